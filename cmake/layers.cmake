@@ -1,0 +1,59 @@
+# Each folder under runtime/ and compiler/ is one library, and may include only itself and the
+# layers that it names (with theirs). The build fails on any other include.
+
+function(relc_set_warnings target)
+  target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -Wshadow
+    -Wno-missing-field-initializers $<$<BOOL:${RELC_WARNINGS_AS_ERRORS}>:-Werror>)
+endfunction()
+
+# relc_layer(NAME [USES layer...] [LIBRARIES private-library...]) builds this folder as relc_NAME.
+function(relc_layer name)
+  cmake_parse_arguments(LAYER "" "" "USES;LIBRARIES" ${ARGN})
+  file(GLOB_RECURSE files CONFIGURE_DEPENDS *.cpp *.h)
+  list(FILTER files EXCLUDE REGEX "/main\\.cpp$")
+  add_library(relc_${name} STATIC ${files})
+  set_target_properties(relc_${name} PROPERTIES LINKER_LANGUAGE CXX RELC_USES "${LAYER_USES}")
+  target_include_directories(relc_${name} PUBLIC "${PROJECT_SOURCE_DIR}")
+  list(TRANSFORM LAYER_USES PREPEND relc_)
+  target_link_libraries(relc_${name} PUBLIC fmt::fmt ${LAYER_USES} PRIVATE ${LAYER_LIBRARIES})
+  relc_set_warnings(relc_${name})
+  set_property(GLOBAL APPEND PROPERTY RELC_LAYERS ${name})
+endfunction()
+
+function(relc_layers_below name result)
+  set(found ${name})
+  get_target_property(uses relc_${name} RELC_USES)
+  foreach(used IN LISTS uses)
+    relc_layers_below(${used} below)
+    list(APPEND found ${below})
+  endforeach()
+  list(REMOVE_DUPLICATES found)
+  set(${result} ${found} PARENT_SCOPE)
+endfunction()
+
+function(relc_check_includes name)
+  relc_layers_below(${name} allowed)
+  list(JOIN allowed "|" allowed)
+  get_target_property(folder relc_${name} SOURCE_DIR)
+  file(GLOB_RECURSE files "${folder}/*.cpp" "${folder}/*.h")
+  set(script "${PROJECT_SOURCE_DIR}/cmake/check_includes.cmake")
+  set(stamp "${PROJECT_BINARY_DIR}/CMakeFiles/${name}.includes")
+  add_custom_command(OUTPUT "${stamp}" DEPENDS ${files} "${script}" VERBATIM
+    COMMAND ${CMAKE_COMMAND} "-DFOLDER=${folder}" "-DALLOWED=${allowed}" "-DSTAMP=${stamp}" -P "${script}"
+    COMMENT "Checking the includes of ${name}")
+  add_custom_target(relc_${name}_includes ALL DEPENDS "${stamp}")
+endfunction()
+
+function(relc_add_layers)
+  foreach(side IN LISTS ARGN)
+    file(GLOB lists CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/${side}/*/CMakeLists.txt")
+    foreach(list IN LISTS lists)
+      cmake_path(GET list PARENT_PATH folder)
+      add_subdirectory("${folder}")
+    endforeach()
+  endforeach()
+  get_property(layers GLOBAL PROPERTY RELC_LAYERS)
+  foreach(name IN LISTS layers)
+    relc_check_includes(${name})
+  endforeach()
+endfunction()

@@ -1,0 +1,1 @@
+relc_layer(base LIBRARIES Threads::Threads)

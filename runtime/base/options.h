@@ -1,0 +1,17 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+
+#include "runtime/base/limits.h"
+
+namespace relc {
+
+struct RunOptions {
+  std::optional<double> tolerance;  // relative; a measure's own `tolerance` argument overrides it
+  std::uint64_t seed = 1;
+  unsigned threads = 0;  // 0 for every core
+  Limits limits;
+};
+
+}  // namespace relc

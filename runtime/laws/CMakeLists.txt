@@ -1,0 +1,1 @@
+relc_layer(laws USES base LIBRARIES Boost::boost)

@@ -1,0 +1,1 @@
+relc_layer(markov USES base LIBRARIES Eigen3::Eigen Boost::boost)

@@ -1,0 +1,1 @@
+relc_layer(model USES base laws)

@@ -1,0 +1,67 @@
+#include "runtime/model/flat_model.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "runtime/base/wording.h"
+
+namespace relc::model {
+
+std::size_t FlatModel::visible_count() const {
+  return std::count_if(variables.begin(), variables.end(), [](const Variable& variable) {
+    return variable.role != Variable::Role::Hidden;
+  });
+}
+
+TermId FlatModel::required_level() const {
+  if (level) return *level;
+  throw Error(fmt::format("`{}` does not say when it works", name),
+              "give it a `structure`, `works when` or `fails when`");
+}
+
+TermId FlatModel::works(std::optional<double> threshold) const {
+  if (!threshold) return terms->make(Op::Less, {TermPool::kZero, required_level()});
+  return terms->make(Op::LessEqual, {terms->constant(*threshold), required_level()});
+}
+
+std::string FlatModel::describe(std::span<const int> subset,
+                                std::span<const StatePosition> state) const {
+  constexpr std::size_t kMostShown = 12;
+  std::vector<std::string> entries;
+  bool cut_short = false;
+  for (std::size_t i = 0; i < subset.size(); ++i) {
+    const Variable& variable = variables[subset[i]];
+    if (variable.role == Variable::Role::Hidden) continue;
+    // Among many parts, those that are not at their best tell the story.
+    if (subset.size() > kMostShown &&
+        (state[i] == variable.order->best() || entries.size() == kMostShown)) {
+      cut_short = true;
+      continue;
+    }
+    entries.push_back(fmt::format("{} = {}", variable.name, variable.order->state_name(state[i])));
+  }
+  if (entries.empty()) return "every part is at its best";
+  if (cut_short) entries.emplace_back("...");
+  return join(entries, ", ");
+}
+
+void FlatModel::raise(Diagnostic fault, std::span<const int> subset,
+                      std::span<const StatePosition> state) const {
+  if (!subset.empty()) fault.message += fmt::format(" (where {})", describe(subset, state));
+  throw Error(std::move(fault));
+}
+
+std::vector<TermId> terms_of(const Event& event) {
+  std::vector<TermId> terms{event.guard, event.timing.intensity, event.timing.speed,
+                            event.timing.law.selector, event.cost};
+  for (const Assignment& assignment : event.assignments) {
+    for (const Outcome& outcome : assignment.outcomes) {
+      terms.push_back(outcome.position);
+      terms.push_back(outcome.chance);
+    }
+  }
+  return terms;
+}
+
+}  // namespace relc::model

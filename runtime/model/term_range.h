@@ -1,0 +1,10 @@
+#pragma once
+
+#include "runtime/model/term.h"
+
+namespace relc::model {
+
+// Interval arithmetic: a range that holds every value of `term`, from its operands' ranges.
+Range range_of(const TermPool& pool, const Term& term);
+
+}  // namespace relc::model

@@ -1,0 +1,1 @@
+relc_layer(structure USES model LIBRARIES Boost::boost)
