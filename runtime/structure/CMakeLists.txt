@@ -1,1 +1,1 @@
-relc_layer(structure USES model LIBRARIES Boost::boost)
+relc_layer(structure USES model)

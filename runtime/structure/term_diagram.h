@@ -11,19 +11,11 @@
 #include "runtime/base/limits.h"
 #include "runtime/base/method.h"
 #include "runtime/model/flat_model.h"
+#include "runtime/structure/factor.h"
 
 namespace relc::structure {
 
-// One variable of a diagram: a group of the model's variables, and the joint states it can be in.
-struct Factor {
-  std::vector<int> variables;
-  std::vector<model::StatePosition> states;  // one row of variables.size() positions a state
-
-  std::size_t size() const { return states.size() / variables.size(); }
-};
-
-// For each factor, the probability of each of its states.
-using FactorProbabilities = std::span<const std::vector<double>>;
+struct ModularDiagram;
 
 class TermDiagram {
  public:
@@ -38,6 +30,11 @@ class TermDiagram {
 
   // The probability of each of values(). The method's error is that of rounding here alone.
   Solved<std::vector<double>> distribution(FactorProbabilities probabilities) const;
+
+  // For other types of number (evaluation.h) and for the analyses of structure.
+  const ModularDiagram& diagram() const;
+  // That of distribution().
+  const Method& method() const;
 
  private:
   struct Parts;

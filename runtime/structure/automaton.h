@@ -1,0 +1,32 @@
+#pragma once
+
+// Dynamic programming over a row of inputs: each is read in turn, and the readings so far are
+// summed up in a state. That gives a diagram in time proportional to its size.
+
+#include <optional>
+#include <vector>
+
+#include "runtime/model/term.h"
+#include "runtime/structure/mdd.h"
+
+namespace relc::structure {
+
+// Layer i holds, for each state and each reading of input i, a terminal edge or the number of a
+// state of layer i + 1. The first layer has one state. There is at least one input.
+using Automaton = std::vector<std::vector<Edge>>;
+
+// The sum of one term from each of `addends`, or whether it is at least `cut`. A state is a
+// partial sum on which the result still depends.
+Automaton sum_automaton(const std::vector<std::vector<double>>& addends, std::optional<double> cut,
+                        ValueTable& values, Pace& pace);
+
+// Whether the edges that read 1 join source and sink. A state tells which nodes of the frontier,
+// those with both read and unread edges, are joined to each other and to the two ends.
+Automaton frontier_automaton(const model::Network& network, Pace& pace);
+
+// The automaton's result when reading r of input i is "inputs[i] has the value readings[i][r]".
+// The inputs may share variables, but the work is least when each lies wholly above the next.
+Edge run_on_diagrams(const Automaton& automaton, Mdd& mdd, std::span<const Edge> inputs,
+                     const std::vector<std::vector<ValueId>>& readings, Pace& pace);
+
+}  // namespace relc::structure
