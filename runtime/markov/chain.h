@@ -24,6 +24,9 @@ struct Chain {
   std::size_t size() const { return row_start.size() - 1; }
 };
 
+// Direct is state elimination or squaring; Iterative is excursions or uniformization.
+enum class Algorithm { Auto, Direct, Iterative };
+
 // What a caller needs of a vector of results x, one entry a state.
 struct Request {
   const Limits& limits;
@@ -31,6 +34,9 @@ struct Request {
   // Non-negative weights w. The relative error aimed at, and reported, is the worst over the
   // sums w·x. With none, it is the worst over the entries of x themselves.
   std::vector<std::span<const double>> watched;
+  Algorithm algorithm = Algorithm::Auto;
+  // Work predicted to pass this many multiplications, about half an hour, is refused.
+  double max_work = 1e12;
 };
 
 }  // namespace relc::markov

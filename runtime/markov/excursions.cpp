@@ -1,0 +1,233 @@
+#include "runtime/markov/excursions.h"
+
+#include <algorithm>
+#include <bit>
+
+#include "runtime/base/numbers.h"
+#include "runtime/markov/graph.h"
+
+namespace relc::markov {
+namespace {
+
+// The reference state passes on only this share of its residual, so that sweeps cannot cycle.
+constexpr double kDamping = 0.875;
+// Fewer visits than this, beside kScale at the reference, cannot show in a double.
+constexpr double kLeastVisits = 0x1p-700;
+
+}  // namespace
+
+Excursions::Excursions(const Chain& chain, const Request& request)
+    : chain_(chain),
+      request_(request),
+      meter_(request.limits),
+      hold_(exit_weights(chain)),
+      reach_end_(reach_ends(chain)) {
+  for (double& hold : hold_) hold = 1 / hold;
+  for (const auto weights : request.watched) {
+    double greatest = 0;
+    for (std::size_t i = 0; i < hold_.size(); ++i) {
+      greatest = std::max(greatest, weights[i] * hold_[i]);
+    }
+    greatest_per_visit_.push_back(greatest);
+  }
+  greatest_per_visit_.push_back(std::ranges::max(hold_));
+  start_from(0);
+}
+
+void Excursions::start_from(StateIndex reference) {
+  reference_ = reference;
+  visits_ = {Vector(chain_.size()), Vector(chain_.size()), reach_end_[reference], kScale};
+  push(visits_, reference, kScale);
+  jumps_left_.clear();
+  error_flow_ = {};
+  certified_ = false;
+}
+
+// The sweeps add and take away amounts as large as the visits in an excursion, so they are
+// accurate only from a state that is visited often.
+bool Excursions::move_reference() {
+  const auto most = std::max_element(visits_.amount.begin(), visits_.amount.begin() + visits_.end);
+  if (*most <= 16 * visits_.amount[reference_]) return false;
+  start_from(static_cast<StateIndex>(most - visits_.amount.begin()));
+  return true;
+}
+
+inline void Excursions::push(Flow& flow, StateIndex i, double amount) const {
+  flow.amount[i] += amount;
+  const double time = amount * hold_[i];
+  double* residual = flow.residual.data();
+  const std::size_t end = chain_.row_start[i + 1];
+  for (std::size_t move = chain_.row_start[i]; move < end; ++move) {
+    residual[chain_.target[move]] += time * chain_.weight[move];
+  }
+}
+
+// The residuals add up to 0, which gives the reference its own without a drift from rounding.
+template <class IsNegligible>
+void Excursions::sweep(Flow& flow, const IsNegligible& is_negligible) {
+  std::size_t moves = 0;
+  for (StateIndex i = 0; i < flow.end; ++i) {
+    const double residual = flow.residual[i];
+    if (is_negligible(i, std::abs(residual)) || i == reference_) continue;
+    flow.residual[i] = 0;
+    push(flow, i, residual);
+    flow.end = std::max<std::size_t>(flow.end, reach_end_[i]);
+    moves += chain_.row_start[i + 1] - chain_.row_start[i];
+  }
+  flow.residual[reference_] = 0;
+  double total = 0;
+  double size = 0;
+  for (std::size_t i = 0; i < flow.end; ++i) {
+    total += flow.residual[i];
+    size += std::abs(flow.residual[i]);
+  }
+  push(flow, reference_, -kDamping * total);
+  flow.residual_size = size + std::abs(total);
+  meter_.add(static_cast<double>(moves + 2 * flow.end));
+}
+
+// The greatest relative change of a watched sum, or of the total time, from one visit more.
+double Excursions::error_per_visit() const {
+  Vector totals(greatest_per_visit_.size());
+  for (std::size_t w = 0; w < request_.watched.size(); ++w) {
+    const auto weights = request_.watched[w];
+    for (std::size_t i = 0; i < visits_.end; ++i) {
+      totals[w] += visits_.amount[i] * hold_[i] * weights[i];
+    }
+  }
+  totals.back() = dot(std::span(visits_.amount).first(visits_.end), hold_);
+  double worst = 0;
+  for (std::size_t w = 0; w < totals.size(); ++w) {
+    if (greatest_per_visit_[w] == 0) continue;
+    worst = std::max(worst, 1 / std::max(totals[w] / greatest_per_visit_[w], kLeastVisits));
+  }
+  return worst;
+}
+
+// One sweep on g - P g = 1, with the reference as a sink for all that the others put in. Then
+// g - P g falls short of 1 by no more than the greatest rise of g in the sweep.
+void Excursions::improve_jumps_left() {
+  Vector& g = jumps_left_;
+  g.resize(chain_.size());
+  const auto after_jump = [&](StateIndex i) {
+    double total = 0;
+    for (std::size_t move = chain_.row_start[i]; move < chain_.row_start[i + 1]; ++move) {
+      total += chain_.weight[move] * g[chain_.target[move]];
+    }
+    return total * hold_[i];
+  };
+  double rise = 0;
+  double size = 0;
+  for (StateIndex i = 0; i < g.size(); ++i) {
+    if (i == reference_) continue;
+    const double next = 1 + after_jump(i);
+    rise = std::max(rise, next - g[i]);
+    size = std::max(size, std::abs(next));
+    g[i] = next;
+  }
+  meter_.add(static_cast<double>(chain_.target.size() + g.size()));
+  const double slack = 1 - rise - 64 * kRoundoff * size;
+  const double base = g[reference_];
+  if (slack < 0.25) {
+    const double excursion = sum(visits_.amount) / visits_.amount[reference_];
+    g[reference_] += kDamping * (1 - excursion + after_jump(reference_) - base);
+    return;
+  }
+  for (double& jumps : g) jumps = (jumps - base) / slack;
+  longest_ = std::ranges::max(g);
+  certified_ = true;
+}
+
+double Excursions::improve_sums() {
+  const double negligible = 0.02 * visits_.residual_size / static_cast<double>(visits_.end);
+  sweep(visits_, [&](StateIndex, double residual) { return residual <= negligible; });
+  // Measuring costs as much as a sweep that skips most states.
+  if (sweeps_ % 4 != 0 && jumps_left_.empty()) return error_;
+  if (sweeps_ % 4 != 0 && !certified_) improve_jumps_left();
+  if (sweeps_ % 4 != 0) return error_;
+  double stray_visits = visits_.residual_size;
+  if (certified_) {
+    stray_visits = 0;
+    for (std::size_t i = 0; i < visits_.end; ++i) {
+      stray_visits += std::abs(visits_.residual[i]) * jumps_left_[i];
+    }
+  }
+  const double error = 2 * stray_visits * error_per_visit();
+  if (certified_) return error;
+  if (!jumps_left_.empty() || (error < request_.tolerance && !move_reference())) {
+    improve_jumps_left();
+  }
+  return std::max(error, request_.tolerance);
+}
+
+double Excursions::worst_relative_residual(const Flow& flow) const {
+  double worst = 0;
+  for (StateIndex i = 0; i < flow.end; ++i) {
+    if (i == reference_) continue;
+    worst = std::max(worst, std::abs(flow.residual[i]) / std::max(visits_.amount[i], kLeastVisits));
+  }
+  return worst;
+}
+
+// One sweep on z - z P = y, with the reference as the sink. A multiple of y may be added to z,
+// and the one that makes it 0 at the reference is meant.
+void Excursions::improve_error_flow() {
+  const Vector& y = visits_.amount;
+  if (error_flow_.amount.empty()) error_flow_ = {Vector(y.size()), y, y.size()};
+  sweep(error_flow_, [&](StateIndex i, double residual) { return residual <= 1e-3 * y[i]; });
+  if (worst_relative_residual(error_flow_) > 0.4) return;
+  const double base = error_flow_.amount[reference_] / y[reference_];
+  longest_ = 1;
+  for (std::size_t i = 0; i < y.size(); ++i) {
+    if (y[i] > kLeastVisits)
+      longest_ = std::max(longest_, 2 * (error_flow_.amount[i] / y[i] - base));
+  }
+  certified_ = true;
+  error_flow_ = {};
+}
+
+double Excursions::improve_entries() {
+  sweep(visits_, [](StateIndex, double residual) { return residual <= kLeastVisits * 0x1p-100; });
+  const double residual = worst_relative_residual(visits_);
+  meter_.add(static_cast<double>(visits_.end));
+  if (certified_) return 2 * residual * longest_;
+  if (!error_flow_.amount.empty() || (residual < request_.tolerance && !move_reference())) {
+    improve_error_flow();
+  }
+  return std::max(residual, request_.tolerance);
+}
+
+bool Excursions::run_until(double work) {
+  const FlushSubnormals flush;
+  const double halfway = (work + meter_.done()) / 2;
+  double earlier_work = 0;
+  double earlier_size = 0;
+  const double aim = request_.tolerance / 8;
+  while (meter_.done() < work) {
+    ++sweeps_;
+    if (sweeps_ >= 8 && std::has_single_bit(sweeps_) && !certified_) move_reference();
+    error_ = request_.watched.empty() ? improve_entries() : improve_sums();
+    if (error_ <= aim) return true;
+    if (earlier_work == 0 && meter_.done() >= halfway) {
+      earlier_work = meter_.done();
+      earlier_size = visits_.residual_size;
+    }
+  }
+  const double progress = std::log(earlier_size / visits_.residual_size);
+  predicted_work_left_ = progress > 0 ? (meter_.done() - earlier_work) *
+                                            std::log(std::min(error_, 1.0) / aim) / progress
+                                      : kInfinity;
+  return false;
+}
+
+Solved<WideVector> Excursions::result() const {
+  WideVector times(chain_.size());
+  for (std::size_t i = 0; i < times.size(); ++i) {
+    times[i] = Wide(std::max(visits_.amount[i], 0.0)) * hold_[i];
+  }
+  const double rounding = kRoundoff * (64 + 2 * longest_);
+  return {std::move(times),
+          {"iteration on excursions", chain_.size(), error_ + rounding, ErrorKind::Bound}};
+}
+
+}  // namespace relc::markov

@@ -1,0 +1,1 @@
+relc_test(markov USES markov LIBRARIES Boost::boost gmp)
