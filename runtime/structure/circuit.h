@@ -46,6 +46,12 @@ struct Gate {
   double cut = 0;
   std::vector<Wire> inputs;
   std::vector<double> weights;
+
+  // By its kind alone.
+  bool gives_truth() const {
+    return kind == Kind::All || kind == Kind::SumReaches || kind == Kind::Reaches ||
+           kind == Kind::IsFault || kind == Kind::Connected;
+  }
 };
 
 struct Addend {

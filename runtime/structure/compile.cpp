@@ -42,10 +42,10 @@ void refine(Level& level, std::span<const ValueId> entries) {
 
 class Compiler {
  public:
-  Compiler(Circuit& circuit, Wire root, Pace& pace)
+  Compiler(Circuit& circuit, Wire root, Split split, Pace& pace)
       : circuit_(circuit),
         pace_(pace),
-        is_module_(find_modules(circuit, root)),
+        is_module_(find_modules(circuit, root, split)),
         step_of_gate_(circuit.size(), kNone) {
     for (const ValueId id : add_module(root)) diagram.values.push_back(circuit.values()[id]);
   }
@@ -74,6 +74,7 @@ class Compiler {
         step.branch_values[level.branch_of_state[state]] = entries[state];
       }
     }
+    rank_branches(plan, circuit_.values());
     BuiltModule built = build_in_best_order(circuit_, plan, pace_);
     diagram.modules.push_back(std::move(built.diagram));
     return std::move(built.terminals);
@@ -127,8 +128,8 @@ class Compiler {
 
 }  // namespace
 
-ModularDiagram compile(Circuit& circuit, Wire root, Pace& pace) {
-  return std::move(Compiler(circuit, with_modules_exposed(circuit, root), pace).diagram);
+ModularDiagram compile(Circuit& circuit, Wire root, Split split, Pace& pace) {
+  return std::move(Compiler(circuit, with_modules_exposed(circuit, root), split, pace).diagram);
 }
 
 }  // namespace relc::structure

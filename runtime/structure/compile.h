@@ -5,7 +5,6 @@
 
 namespace relc::structure {
 
-// The diagram of a circuit, with its modules split off.
-ModularDiagram compile(Circuit& circuit, Wire root, Pace& pace);
+ModularDiagram compile(Circuit& circuit, Wire root, Split split, Pace& pace);
 
 }  // namespace relc::structure

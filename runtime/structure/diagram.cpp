@@ -39,30 +39,6 @@ class Copier {
   std::vector<NodeId> pending_;
 };
 
-void steer_module(const ModularDiagram& whole, const Diagram& diagram, NodeId terminal,
-                  std::vector<std::uint32_t>& states) {
-  std::vector<bool> leads_there(diagram.size());
-  leads_there[terminal] = true;
-  const auto is_good = [&](NodeId node) -> bool { return leads_there[node]; };
-  for (NodeId node = diagram.terminal_count; node < diagram.size(); ++node) {
-    leads_there[node] = std::ranges::any_of(diagram.children(node), is_good);
-  }
-  for (NodeId node = diagram.root(); node != terminal;) {
-    const Level& level = diagram.levels[diagram.node_levels[node]];
-    const auto children = diagram.children(node);
-    std::uint32_t branch = std::ranges::find_if(children, is_good) - children.begin();
-    if (level.is_module) {
-      steer_module(whole, whole.modules[level.source], branch, states);
-    } else if (std::uint32_t& state = states[level.source];
-               is_good(children[level.branch_of_state[state]])) {
-      branch = level.branch_of_state[state];
-    } else {
-      state = std::ranges::find(level.branch_of_state, branch) - level.branch_of_state.begin();
-    }
-    node = children[branch];
-  }
-}
-
 }  // namespace
 
 std::size_t ModularDiagram::node_count() const {
@@ -82,7 +58,39 @@ Diagram finished(const Mdd& mdd, Edge root, std::vector<Level> levels,
 }
 
 void steer_to(const ModularDiagram& diagram, NodeId terminal, std::vector<std::uint32_t>& states) {
-  steer_module(diagram, diagram.modules.back(), terminal, states);
+  steer_to_node(diagram, diagram.modules.back(), terminal, states);
+}
+
+void steer_to_node(const ModularDiagram& whole, const Diagram& module, NodeId target,
+                   std::vector<std::uint32_t>& states) {
+  std::vector<bool> leads_there(module.size());
+  leads_there[target] = true;
+  const auto is_good = [&](NodeId node) -> bool { return leads_there[node]; };
+  for (NodeId node = std::max(module.terminal_count, target + 1); node < module.size(); ++node) {
+    leads_there[node] = std::ranges::any_of(module.children(node), is_good);
+  }
+  for (NodeId node = module.root(); node != target;) {
+    const auto children = module.children(node);
+    node = children[steer_level(whole, module.levels[module.node_levels[node]], states,
+                                [&](std::uint32_t branch) { return is_good(children[branch]); })];
+  }
+}
+
+std::uint32_t steer_level(const ModularDiagram& whole, const Level& level,
+                          std::vector<std::uint32_t>& states,
+                          const std::function<bool(std::uint32_t)>& is_good) {
+  if (!level.is_module && is_good(level.branch_of_state[states[level.source]])) {
+    return level.branch_of_state[states[level.source]];
+  }
+  std::uint32_t branch = 0;
+  while (!is_good(branch)) ++branch;
+  if (level.is_module) {
+    steer_to_node(whole, whole.modules[level.source], branch, states);
+  } else {
+    states[level.source] =
+        std::ranges::find(level.branch_of_state, branch) - level.branch_of_state.begin();
+  }
+  return branch;
 }
 
 }  // namespace relc::structure

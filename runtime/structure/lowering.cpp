@@ -197,7 +197,7 @@ const std::vector<double>& Lowering::possible_values(TermId id) {
       values.push_back(circuit_.values()[entry]);
     }
   } else {
-    values = compile(circuit_, wire, pace_).values;
+    values = compile(circuit_, wire, Split::All, pace_).values;
   }
   std::erase_if(values, [](double x) { return std::isnan(x); });
   std::ranges::sort(values);

@@ -24,4 +24,7 @@ struct ModulePlan {
   bool is_negated = false;  // the module's value is that of the last step, or its negation
 };
 
+// Ranks the branches of each variable that reaches the result through monotone gates alone.
+void rank_branches(ModulePlan& plan, const ValueTable& values);
+
 }  // namespace relc::structure

@@ -157,11 +157,13 @@ Wire with_modules_exposed(Circuit& circuit, Wire root) {
   return with_clusters_gated(circuit, with_nests_merged(circuit, root));
 }
 
-std::vector<bool> find_modules(const Circuit& circuit, Wire root) {
+std::vector<bool> find_modules(const Circuit& circuit, Wire root, Split split) {
   const DatedWalk walk(circuit, root);
   std::vector<bool> is_module(circuit.size());
   for (std::uint32_t gate = 0; gate < circuit.size(); ++gate) {
-    is_module[gate] = walk.is_module(gate << 1);
+    const bool is_wanted =
+        split == Split::All || (split == Split::Truths && circuit[gate << 1].gives_truth());
+    is_module[gate] = is_wanted && walk.is_module(gate << 1);
   }
   return is_module;
 }

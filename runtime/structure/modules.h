@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "runtime/structure/circuit.h"
+#include "runtime/structure/diagram.h"
 
 namespace relc::structure {
 
@@ -14,6 +15,6 @@ namespace relc::structure {
 Wire with_modules_exposed(Circuit& circuit, Wire root);
 
 // By gate number: whether it is a gate with inputs that shares no factor with the rest of `root`.
-std::vector<bool> find_modules(const Circuit& circuit, Wire root);
+std::vector<bool> find_modules(const Circuit& circuit, Wire root, Split split);
 
 }  // namespace relc::structure

@@ -1,0 +1,74 @@
+#include "runtime/structure/compile_term.h"
+
+#include <algorithm>
+
+#include "runtime/base/numbers.h"
+#include "runtime/model/evaluator.h"
+#include "runtime/structure/compile.h"
+#include "runtime/structure/lowering.h"
+
+namespace relc::structure {
+namespace {
+
+// The state with the most variables at their best.
+std::uint32_t soundest_state(const model::FlatModel& model, const Factor& factor) {
+  std::vector<std::uint32_t> scores(factor.size());
+  for (std::size_t i = 0; i < factor.variables.size(); ++i) {
+    const auto best = model.variables[factor.variables[i]].order->best();
+    for (std::size_t state = 0; state < scores.size(); ++state) {
+      if (factor.row(state)[i] == best) ++scores[state];
+    }
+  }
+  return std::ranges::max_element(scores) - scores.begin();
+}
+
+[[noreturn]] void raise_fault(const model::FlatModel& model, model::TermId term,
+                              const model::State& everything) {
+  const std::vector<int> variables = model::variables_of(*model.terms, std::span(&term, 1));
+  model::State state;
+  for (const int variable : variables) state.push_back(everything[variable]);
+  model::Evaluator evaluator(*model.terms, std::span(&term, 1), variables);
+  evaluator.run(state);
+  model.raise(evaluator.fault(0), variables, state);
+}
+
+}  // namespace
+
+ModularDiagram compile_term(const model::FlatModel& model, model::TermId term,
+                            const std::vector<Factor>& factors, Split split, const Limits& limits) {
+  Pace pace(limits);
+  Circuit circuit;
+  Lowering lowering(*model.terms, factors, circuit, pace);
+  if (const Wire faulty = lowering.faults(term); faulty != kFalseWire) {
+    const ModularDiagram faults = compile(circuit, faulty, Split::All, pace);
+    if (faults.values.back() == 1)
+      raise_fault(model, term, state_of_greatest(model, factors, faults));
+  }
+  return compile(circuit, lowering.number(term), split, pace);
+}
+
+model::State state_of_greatest(const model::FlatModel& model, const std::vector<Factor>& factors,
+                               const ModularDiagram& diagram) {
+  std::vector<std::uint32_t> states;
+  states.reserve(factors.size());
+  for (const Factor& factor : factors) states.push_back(soundest_state(model, factor));
+  steer_to(diagram, diagram.values.size() - 1, states);
+  model::State everything(model.variables.size());
+  for (std::size_t f = 0; f < factors.size(); ++f) {
+    for (std::size_t i = 0; i < factors[f].variables.size(); ++i) {
+      everything[factors[f].variables[i]] = factors[f].row(states[f])[i];
+    }
+  }
+  return everything;
+}
+
+// A path meets one product and one sum of branches on each level.
+Method method_of(const ModularDiagram& diagram) {
+  double roundings = 1;
+  for (const Diagram& module : diagram.modules) {
+    for (const Level& level : module.levels) roundings += 1 + std::sqrt(level.arity);
+  }
+  return {"decision diagram", diagram.node_count(), roundings * kRoundoff};
+}
+
+}  // namespace relc::structure
