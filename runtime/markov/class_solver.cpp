@@ -114,7 +114,7 @@ void ClassSolver::refuse() const {
 std::optional<Solved<WideVector>> ClassSolver::iterate(const Chain& chain, const Watched& watched) {
   Request request = request_;
   request.watched = watched;
-  const std::size_t bytes = 5 * sizeof(double) * chain.size();
+  const std::size_t bytes = 16 * sizeof(double) * chain.size();
   if (bytes > kFewBytes) request.limits.check_memory(bytes, "the iteration");
   Excursions excursions(chain, request);
   const bool may_eliminate = request.algorithm == Algorithm::Auto;

@@ -38,7 +38,7 @@ void Excursions::start_from(StateIndex reference) {
   reference_ = reference;
   visits_ = {Vector(chain_.size()), Vector(chain_.size()), reach_end_[reference], kScale};
   push(visits_, reference, kScale);
-  jumps_left_.clear();
+  jumps_left_ = {};
   error_flow_ = {};
   certified_ = false;
 }
@@ -75,6 +75,7 @@ void Excursions::sweep(Flow& flow, const IsNegligible& is_negligible) {
     moves += chain_.row_start[i + 1] - chain_.row_start[i];
   }
   flow.residual[reference_] = 0;
+  flow.extrapolation.observe(flow.amount, flow.residual, flow.end);
   double total = 0;
   double size = 0;
   for (std::size_t i = 0; i < flow.end; ++i) {
@@ -104,11 +105,29 @@ double Excursions::error_per_visit() const {
   return worst;
 }
 
+// Where the chain drifts back, a multiple of the distance is nearly an h already. From 0, the
+// sweeps would have to carry the news of the reference all the way out.
+void Excursions::guess_jumps_left() {
+  constexpr double kJumpsPerMove = 16;
+  jumps_left_ = {Vector(chain_.size(), -1), Vector(chain_.size())};
+  Vector& g = jumps_left_.amount;
+  g[reference_] = 0;
+  std::vector<StateIndex> queue{reference_};
+  for (std::size_t next = 0; next < queue.size(); ++next) {
+    const StateIndex i = queue[next];
+    for (std::size_t move = chain_.row_start[i]; move < chain_.row_start[i + 1]; ++move) {
+      if (g[chain_.target[move]] >= 0) continue;
+      g[chain_.target[move]] = g[i] + kJumpsPerMove;
+      queue.push_back(chain_.target[move]);
+    }
+  }
+}
+
 // One sweep on g - P g = 1, with the reference as a sink for all that the others put in. Then
 // g - P g falls short of 1 by no more than the greatest rise of g in the sweep.
 void Excursions::improve_jumps_left() {
-  Vector& g = jumps_left_;
-  g.resize(chain_.size());
+  if (jumps_left_.amount.empty()) guess_jumps_left();
+  Vector& g = jumps_left_.amount;
   const auto after_jump = [&](StateIndex i) {
     double total = 0;
     for (std::size_t move = chain_.row_start[i]; move < chain_.row_start[i + 1]; ++move) {
@@ -121,6 +140,7 @@ void Excursions::improve_jumps_left() {
   for (StateIndex i = 0; i < g.size(); ++i) {
     if (i == reference_) continue;
     const double next = 1 + after_jump(i);
+    jumps_left_.residual[i] = next - g[i];
     rise = std::max(rise, next - g[i]);
     size = std::max(size, std::abs(next));
     g[i] = next;
@@ -130,33 +150,38 @@ void Excursions::improve_jumps_left() {
   const double base = g[reference_];
   if (slack < 0.25) {
     const double excursion = sum(visits_.amount) / visits_.amount[reference_];
-    g[reference_] += kDamping * (1 - excursion + after_jump(reference_) - base);
+    // An h that is too large will do, so the reference never has to rise.
+    g[reference_] += std::min(kDamping * (1 - excursion + after_jump(reference_) - base), 0.0);
+    jumps_left_.extrapolation.observe(g, jumps_left_.residual, g.size());
     return;
   }
   for (double& jumps : g) jumps = (jumps - base) / slack;
   longest_ = std::ranges::max(g);
+  jumps_left_ = {std::move(g)};
   certified_ = true;
 }
 
 double Excursions::improve_sums() {
-  const double negligible = 0.02 * visits_.residual_size / static_cast<double>(visits_.end);
+  // What is skipped must be small beside what a sweep gains, or it would spoil the extrapolation.
+  const auto stride = static_cast<double>(visits_.extrapolation.stride());
+  const double negligible =
+      0.1 / (stride * stride) * visits_.residual_size / static_cast<double>(visits_.end);
+  const bool seeking = !certified_ && !jumps_left_.amount.empty();
+  if (seeking) improve_jumps_left();
+  // Meanwhile the visits improve only slowly, in case a slow part of the chain has misled them.
+  if (seeking && !certified_ && sweeps_ % 4 != 0) return error_;
   sweep(visits_, [&](StateIndex, double residual) { return residual <= negligible; });
-  // Measuring costs as much as a sweep that skips most states.
-  if (sweeps_ % 4 != 0 && jumps_left_.empty()) return error_;
-  if (sweeps_ % 4 != 0 && !certified_) improve_jumps_left();
-  if (sweeps_ % 4 != 0) return error_;
+  if (sweeps_ % 4 != 0) return error_;  // measuring costs as much as a sweep that skips most states
   double stray_visits = visits_.residual_size;
   if (certified_) {
     stray_visits = 0;
     for (std::size_t i = 0; i < visits_.end; ++i) {
-      stray_visits += std::abs(visits_.residual[i]) * jumps_left_[i];
+      stray_visits += std::abs(visits_.residual[i]) * jumps_left_.amount[i];
     }
   }
   const double error = 2 * stray_visits * error_per_visit();
   if (certified_) return error;
-  if (!jumps_left_.empty() || (error < request_.tolerance && !move_reference())) {
-    improve_jumps_left();
-  }
+  if (!seeking && error < request_.tolerance && !move_reference()) improve_jumps_left();
   return std::max(error, request_.tolerance);
 }
 
@@ -225,7 +250,7 @@ Solved<WideVector> Excursions::result() const {
   for (std::size_t i = 0; i < times.size(); ++i) {
     times[i] = Wide(std::max(visits_.amount[i], 0.0)) * hold_[i];
   }
-  const double rounding = kRoundoff * (64 + 2 * longest_);
+  const double rounding = kRoundoff * (64 + 2 * longest_ + visits_.extrapolation.magnification());
   return {std::move(times),
           {"iteration on excursions", chain_.size(), error_ + rounding, ErrorKind::Bound}};
 }

@@ -15,6 +15,7 @@
 // pass for convergence.
 
 #include "runtime/markov/arithmetic.h"
+#include "runtime/markov/extrapolation.h"
 
 namespace relc::markov {
 
@@ -40,6 +41,7 @@ class Excursions {
     Vector residual;
     std::size_t end = 0;  // both are 0 from here on
     double residual_size = 0;
+    Extrapolation extrapolation;
   };
 
   void start_from(StateIndex reference);
@@ -51,6 +53,7 @@ class Excursions {
   // Each does one sweep, and gives the error bound, or a guess of it until `certified_`.
   double improve_sums();
   double improve_entries();
+  void guess_jumps_left();
   void improve_jumps_left();
   void improve_error_flow();
   double error_per_visit() const;
@@ -65,8 +68,8 @@ class Excursions {
 
   StateIndex reference_ = 0;
   Flow visits_;
-  Vector jumps_left_;  // h
-  Flow error_flow_;    // z
+  Flow jumps_left_;  // h, with its last change as the residual
+  Flow error_flow_;  // z
   bool certified_ = false;
   double longest_ = 0;  // the greatest h, or z / y
   double error_ = 1;
