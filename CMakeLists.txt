@@ -17,7 +17,12 @@ find_package(fmt REQUIRED)
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(Boost 1.74 REQUIRED)
 find_package(Threads REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(utf8proc REQUIRED IMPORTED_TARGET libutf8proc)
 
+add_custom_target(relc_generated)
+include(cmake/antlr.cmake)
+include(cmake/embed.cmake)
 include(cmake/layers.cmake)
 relc_add_layers(runtime compiler)
 

@@ -1,0 +1,182 @@
+#include "compiler/driver/command.h"
+
+#include <fmt/core.h>
+
+#include <ostream>
+
+#include "compiler/driver/command_line.h"
+#include "compiler/driver/help.h"
+#include "compiler/driver/output_file.h"
+#include "compiler/driver/session.h"
+#include "compiler/syntax/decode.h"
+#include "compiler/syntax/parse.h"
+#include "runtime/base/wording.h"
+#include "runtime/report/json.h"
+#include "runtime/report/text.h"
+
+namespace relc::driver {
+namespace {
+
+class Command {
+ public:
+  explicit Command(const Console& console) : console_(console) {}
+
+  int run(const std::vector<std::string>& arguments) {
+    if (asks_for_json(arguments)) line_.format = Format::Json;
+    note(fault_in([&] {
+      line_ = read_command_line(arguments);
+      act();
+    }));
+    const std::size_t printed = outcome_.diagnostics.size();
+    note(fault_in([&] { print_output(); }));
+    // JSON on standard output holds the messages, save those that came of printing it.
+    print_messages(line_.format == Format::Json && !writes_file_ ? printed : 0);
+    return exit_status(outcome_);
+  }
+
+ private:
+  using Action = CommandLine::Action;
+
+  void note(std::optional<Diagnostic> fault) {
+    if (fault) outcome_.diagnostics.push_back(std::move(*fault));
+  }
+
+  report::Painter painter(bool shows_color) const {
+    return {line_.color == Color::Always || (line_.color == Color::Auto && shows_color)};
+  }
+
+  report::TextOptions text_options() const {
+    return {line_.digits, painter(console_.out_shows_color && line_.output_path.empty()),
+            line_.expressions.size() != 1};
+  }
+
+  void act() {
+    allow_output_beside(line_.files);
+    switch (line_.action) {
+      case Action::Run:
+        return run_model();
+      case Action::Check:
+        return check_files();
+      case Action::Help:
+        message_ = help_text(line_.help_name, only_file(), session_, text_options().paint);
+        return;
+      case Action::PrintTree:
+        return print_tree();
+      case Action::PrintMessage:
+        message_ = line_.message;
+        return;
+    }
+  }
+
+  // Once the path has been refused, nothing is written to it.
+  void allow_output_beside(const std::vector<std::string>& inputs) {
+    if (line_.output_path.empty() || is_output_refused_) return;
+    writes_file_ = false;
+    is_output_refused_ = true;
+    check_output_path(line_.output_path, inputs);
+    writes_file_ = true;
+    is_output_refused_ = false;
+  }
+
+  std::optional<SourceText> only_file() const {
+    if (line_.files.empty()) return std::nullopt;
+    return read_source(line_.files.front(), console_.in);
+  }
+
+  Outcome outcome_of(std::optional<SourceText> model) {
+    return session_.run({std::move(model), line_.settings, line_.expressions, line_.run,
+                         [this](const auto& inputs) { allow_output_beside(inputs); }});
+  }
+
+  void run_model() {
+    outcome_ = outcome_of(only_file());
+    if (line_.format != Format::Text) return;
+    text_ = report::results_as_text(outcome_, text_options());
+    if (!outcome_.results.empty() || !outcome_.diagnostics.empty()) return;
+    note(Diagnostic{Severity::Warning,
+                    {},
+                    "this file has nothing to show",
+                    "add a `show` statement, or a model that needs no arguments"});
+  }
+
+  void check_files() {
+    const report::TextOptions options = text_options();
+    std::size_t passed = 0;
+    std::size_t failed = 0;
+    std::size_t refused = 0;
+    for (const std::string& path : line_.files) {
+      Outcome outcome;
+      if (auto fault = fault_in([&] { outcome = outcome_of(read_source(path, console_.in)); })) {
+        outcome.diagnostics.push_back(std::move(*fault));
+      }
+      if (exit_status(outcome) > 1) ++refused;
+      for (Diagnostic& diagnostic : outcome.diagnostics) note(std::move(diagnostic));
+      for (Result& result : outcome.results) {
+        if (result.kind != Result::Kind::Expect) continue;
+        ++(result.passed ? passed : failed);
+        if (!result.passed)
+          text_ += report::failed_expect_as_text(result, outcome.time_unit, options) + '\n';
+        outcome_.results.push_back(std::move(result));
+      }
+    }
+    text_ += fmt::format(
+        "{} checked: {}{}\n", counted(line_.files.size(), "file"),
+        refused > 0 ? options.paint(report::Style::Bad, fmt::format("{} with errors, ", refused))
+                    : "",
+        report::expect_count_as_text(passed, failed, options.paint));
+  }
+
+  void print_tree() {
+    Diagnostics diagnostics;
+    SourceText model = read_source(line_.files.front(), console_.in);
+    const SourceFile& file =
+        syntax::decode_source(model.path, std::move(model.bytes), session_.sources(), diagnostics);
+    message_ = syntax::print_tree(syntax::parse_statements(syntax::whole(file), diagnostics).root);
+    outcome_.diagnostics = diagnostics.sorted();
+  }
+
+  void print_output() {
+    const std::string text = !message_.empty()              ? message_
+                             : line_.format == Format::Json ? report::outcome_as_json(outcome_)
+                                                            : text_;
+    if (text.empty() && exit_status(outcome_) != 0) return;
+    if (writes_file_) return write_whole_file(line_.output_path, text);
+    if (!(console_.out << text).flush()) {
+      throw LimitError("the results could not be written to standard output",
+                       "the pipe is closed or the disk is full");
+    }
+  }
+
+  void print_messages(std::size_t first) const {
+    const report::Painter paint = painter(console_.err_shows_color);
+    for (std::size_t i = first; i < outcome_.diagnostics.size(); ++i) {
+      console_.err << (i > first ? "\n" : "") +
+                          report::diagnostic_as_text(outcome_.diagnostics[i], paint);
+    }
+    console_.err.flush();
+  }
+
+  const Console& console_;
+  CommandLine line_;
+  Session session_;
+  Outcome outcome_;
+  std::string text_;     // the results, in the text format
+  std::string message_;  // what is printed instead of results, in any format
+  bool writes_file_ = false;
+  bool is_output_refused_ = false;
+};
+
+}  // namespace
+}  // namespace relc::driver
+
+namespace relc {
+
+int run_command(const std::vector<std::string>& arguments, const Console& console) {
+  int status = 0;
+  const auto fault = fault_in([&] { status = driver::Command(console).run(arguments); });
+  if (!fault) return status;
+  console.err << report::diagnostic_as_text(*fault, {});
+  return exit_status({.diagnostics = {*fault}});
+}
+
+}  // namespace relc

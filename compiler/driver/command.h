@@ -1,0 +1,21 @@
+#pragma once
+
+#include <iosfwd>
+#include <string>
+#include <vector>
+
+namespace relc {
+
+struct Console {
+  std::istream& in;
+  std::ostream& out;
+  std::ostream& err;
+  // What `--color auto` means for each.
+  bool out_shows_color = false;
+  bool err_shows_color = false;
+};
+
+// All that `relc ARGUMENTS…` does. Gives the exit status, and never throws.
+int run_command(const std::vector<std::string>& arguments, const Console& console);
+
+}  // namespace relc

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "runtime/base/options.h"
+#include "runtime/report/digits.h"
+
+namespace relc::driver {
+
+enum class Format { Text, Json };
+enum class Color { Auto, Always, Never };
+
+struct CommandLine {
+  enum class Action { Run, Check, Help, PrintTree, PrintMessage };
+
+  Action action = Action::Run;
+  std::string message;    // the usage or the version
+  std::string help_name;  // may be empty
+  std::vector<std::string> files;
+  std::vector<std::string> settings;
+  std::vector<std::string> expressions;
+  std::string output_path;  // empty for standard output
+  Format format = Format::Text;
+  Color color = Color::Auto;
+  int digits = report::kDefaultDigits;
+  RunOptions run;
+};
+
+// Throws an Error for a command line that is wrong.
+CommandLine read_command_line(const std::vector<std::string>& arguments);
+
+// Tells the format even of a wrong command line, so that its error can be given as JSON.
+bool asks_for_json(const std::vector<std::string>& arguments);
+
+}  // namespace relc::driver

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace relc::driver {
+
+// Throws an Error if `path` is one of `inputs` or could not be written, so that no long run is
+// made in vain.
+void check_output_path(const std::string& path, const std::vector<std::string>& inputs);
+
+// Writes the file whole or leaves it as it was. Throws a LimitError if the disk refuses.
+void write_whole_file(const std::string& path, std::string_view text);
+
+}  // namespace relc::driver

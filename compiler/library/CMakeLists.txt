@@ -1,0 +1,1 @@
+relc_layer(library USES syntax LIBRARIES relc_embedded)

@@ -1,0 +1,1 @@
+relc_layer(lower USES ir syntax library)

@@ -1,0 +1,180 @@
+#include "compiler/lower/compile.h"
+
+#include <fmt/core.h>
+
+#include "compiler/lower/cycles.h"
+#include "compiler/lower/expressions.h"
+#include "compiler/lower/imports.h"
+#include "compiler/lower/models.h"
+#include "compiler/lower/orders.h"
+#include "compiler/lower/outputs.h"
+#include "compiler/lower/placement.h"
+#include "compiler/lower/settings.h"
+#include "compiler/syntax/literals.h"
+
+namespace relc::lower {
+namespace {
+
+using syntax::Kind;
+using syntax::Node;
+
+class ProgramLowering {
+ public:
+  ProgramLowering(const CompileRequest& request, Library& library, Diagnostics& diagnostics)
+      : request_(request),
+        diagnostics_(diagnostics),
+        linker_(library, program_, diagnostics),
+        settings_(request.settings, diagnostics) {}
+
+  // File i becomes module i, and the last is the main one.
+  ir::Program lower(const std::deque<LoadedFile>& files) {
+    program_.modules.resize(files.size());
+    std::deque<TopLevel> tops;
+    for (const LoadedFile& file : files) {
+      TopLevel top{.module = static_cast<int>(tops.size()),
+                   .lacks_an_import = file.lacks_an_import};
+      for (const std::size_t imported : file.imports) take_in(tops[imported], top);
+      lower_module(file.parsed, top);
+      Names names(top, linker_, diagnostics_);
+      program_.outputs = lower_outputs(file.parsed.root, top.module, names, diagnostics_);
+      tops.push_back(std::move(top));
+    }
+    settings_.check_names(tops.back(), diagnostics_);
+    if (!request_.expressions.empty()) show_expressions(tops.back());
+    program_.time_unit = files.back().time_unit;
+    program_.seconds_per_unit = syntax::seconds_in(program_.time_unit).value_or(0);
+    lower_library();
+    return std::move(program_);
+  }
+
+ private:
+  void add_value(TopLevel& top, const std::string& name, const Declared& declared) {
+    const auto [first, is_new] = top.values.emplace(name, declared);
+    if (first->second.statement != declared.statement) {
+      report_duplicate(name, declared.span, first->second.span, diagnostics_);
+    }
+  }
+
+  void take_in(const TopLevel& imported, TopLevel& top) {
+    for (const auto& [name, declared] : imported.values) add_value(top, name, declared);
+    for (const auto& [name, symbol] : imported.symbols) add_symbol(top.symbols, name, symbol);
+    top.doubtful_names.insert(imported.doubtful_names.begin(), imported.doubtful_names.end());
+    top.lacks_an_import = top.lacks_an_import || imported.lacks_an_import;
+  }
+
+  // Gives the statement of each slot.
+  std::vector<const Node*> declare(const syntax::ParsedText& parsed, TopLevel& top) {
+    top.doubtful_names.insert(parsed.doubtful_names.begin(), parsed.doubtful_names.end());
+    collect_symbols(parsed.root, top.symbols);
+    std::vector<const Node*> declarations;
+    for (const Node& statement : parsed.root.children) {
+      if (!check_placement(statement, Place::File, diagnostics_)) {
+        doubt_names_declared_by(statement, top);
+      } else if (syntax::is_declaration(statement)) {
+        const ir::Reference place{top.module, 0, static_cast<int>(declarations.size())};
+        add_value(top, statement[0].text,
+                  {ir::Binding::Kind::Value, place, statement[0].span, &statement});
+        declarations.push_back(&statement);
+      }
+      if (statement.is(Kind::Model)) doubt_names_declared_by(statement[2], top);
+    }
+    for (const auto& [name, symbol] : top.symbols) {
+      const auto value = top.values.find(name);
+      if (value != top.values.end())
+        check_not_a_state(name, value->second.span, &symbol, diagnostics_);
+    }
+    return declarations;
+  }
+
+  // A misplaced declaration gets one error, and not another at each use of its name.
+  static void doubt_names_declared_by(const Node& statement, TopLevel& top) {
+    if (syntax::is_declaration(statement)) top.doubtful_names.insert(statement[0].text);
+    if (statement.is(Kind::Parts)) {
+      for (const Node& part : statement[0].children) top.doubtful_names.insert(part[0].text);
+    }
+    if (!statement.is(Kind::Block)) return;
+    for (const Node& inner : statement.children) {
+      if (!inner.is(Kind::Let) && !inner.is(Kind::Parts)) doubt_names_declared_by(inner, top);
+    }
+  }
+
+  void lower_module(const syntax::ParsedText& parsed, TopLevel& top) {
+    Names names(top, linker_, diagnostics_);
+    ir::Scope scope;
+    for (const Node* statement : declare(parsed, top)) {
+      const Node& name = (*statement)[0];
+      scope.bindings.push_back(
+          {ir::Binding::Kind::Value, name.text, name.span, value_of(*statement, names)});
+    }
+    check_value_cycles(scope, top.module, diagnostics_);
+    program_.modules[top.module].scope = std::move(scope);
+  }
+
+  ir::ExprPtr value_of(const Node& statement, Names& names) {
+    if (statement.is(Kind::Model)) return lower_model(statement, names, program_, diagnostics_);
+    if (statement.is(Kind::Order)) return named_order(statement);
+    ExpressionLowering expressions(names, diagnostics_);
+    ir::ExprPtr value = expressions.definition(statement);
+    const Node* replacement =
+        statement.is(Kind::Param) ? settings_.value_for(statement[0].text) : nullptr;
+    if (replacement == nullptr) return value;
+    names.set_defining(&statement);
+    value = expressions.lower(*replacement);
+    names.set_defining(nullptr);
+    return value;
+  }
+
+  ir::ExprPtr named_order(const Node& statement) {
+    const Node& name = statement[0];
+    if (statement[1].children.empty() && !diagnostics_.has_errors()) {
+      diagnostics_.error(name.span, fmt::format("the order `{}` has no states", name.text),
+                         "write a chain between the braces, as in `broken < worn < new`");
+    }
+    program_.orders.push_back(lower_order(statement[1].children, statement.span, diagnostics_));
+    program_.orders.back().name = name.text;
+    return make_expr(statement.span,
+                     ir::OrderLiteral{static_cast<int>(program_.orders.size()) - 1});
+  }
+
+  void show_expressions(const TopLevel& top) {
+    Names names(top, linker_, diagnostics_);
+    ExpressionLowering expressions(names, diagnostics_);
+    program_.outputs.clear();
+    for (const SourceFile* source : request_.expressions) {
+      const Span text = syntax::whole(*source);
+      ir::ExprPtr value = expressions.lower(syntax::parse_expression(text, diagnostics_));
+      program_.outputs.push_back(
+          {text, top.module, ir::Show{false, source->text(), std::move(value)}});
+    }
+  }
+
+  void lower_library() {
+    if (request_.whole_library) linker_.reach_all();
+    while (const auto reached = linker_.take_reached()) {
+      TopLevel top{.module = reached->module};
+      lower_module(*reached->parsed, top);
+    }
+  }
+
+  const CompileRequest& request_;
+  Diagnostics& diagnostics_;
+  ir::Program program_;
+  LibraryLinker linker_;
+  Settings settings_;
+};
+
+}  // namespace
+}  // namespace relc::lower
+
+namespace relc {
+
+Compilation compile(const CompileRequest& request, Library& library, SourceSet& sources,
+                    Diagnostics& diagnostics) {
+  const SourceFile& main = request.file != nullptr ? *request.file : sources.add({"", ""});
+  const std::deque<lower::LoadedFile> files = lower::load_files(main, sources, diagnostics);
+  Compilation compilation{lower::ProgramLowering(request, library, diagnostics).lower(files)};
+  for (const lower::LoadedFile& file : files) compilation.files.push_back(file.source);
+  return compilation;
+}
+
+}  // namespace relc

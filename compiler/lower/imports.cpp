@@ -1,0 +1,130 @@
+#include "compiler/lower/imports.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <filesystem>
+#include <map>
+#include <optional>
+
+#include "compiler/syntax/decode.h"
+#include "compiler/syntax/literals.h"
+#include "runtime/base/wording.h"
+
+namespace relc::lower {
+namespace {
+
+using syntax::Kind;
+using syntax::Node;
+
+// The same for every way of naming one file.
+std::string identity_of(const std::string& path) {
+  std::error_code failure;
+  const auto canonical = std::filesystem::weakly_canonical(path, failure);
+  return failure ? path : canonical.string();
+}
+
+class Loader {
+ public:
+  Loader(SourceSet& sources, Diagnostics& diagnostics)
+      : sources_(sources), diagnostics_(diagnostics) {}
+
+  std::size_t load(const SourceFile& source) {
+    LoadedFile file{&source, syntax::parse_statements(syntax::whole(source), diagnostics_)};
+    file.lacks_an_import = file.parsed.doubtful_names.contains("import");
+    read_time_unit(file);
+    open_.push_back(&source);
+    for (const Node& statement : file.parsed.root.children) {
+      if (!statement.is(Kind::Import)) continue;
+      try {
+        file.imports.push_back(import(statement, file));
+        check_same_unit(statement, file, files_[file.imports.back()]);
+      } catch (Error& error) {
+        error.diagnostic().reached_from(statement[0].span);
+        diagnostics_.add(error.diagnostic());
+        file.lacks_an_import = true;
+      }
+    }
+    open_.pop_back();
+    files_.push_back(std::move(file));
+    return files_.size() - 1;
+  }
+
+  std::deque<LoadedFile> take_files() { return std::move(files_); }
+
+ private:
+  std::size_t import(const Node& statement, const LoadedFile& importer) {
+    const Node& name = statement[0];
+    if (statement[1].is_present() || name.text.ends_with(".xml")) {
+      throw Error(statement.span, "`import … as` is for Open-PSA files, which cannot be read yet",
+                  "a .rel file is imported without `as`");
+    }
+    if (!name.is(Kind::Text)) {
+      throw Error("one `import` takes one .rel file", "write an `import` for each file");
+    }
+    const auto folder = std::filesystem::path(importer.source->path()).parent_path();
+    const std::string path = (folder / name.text).string();
+    const std::string identity = identity_of(path);
+    if (const auto known = loaded_.find(identity); known != loaded_.end()) return known->second;
+    refuse_cycle(identity);
+    const std::size_t index =
+        load(syntax::decode_source(path, syntax::read_file(path), sources_, diagnostics_));
+    return loaded_[identity] = index;
+  }
+
+  void refuse_cycle(const std::string& identity) const {
+    std::vector<std::string> cycle;
+    for (const SourceFile* file : open_) {
+      if (!cycle.empty() || identity_of(file->path()) == identity) cycle.push_back(file->path());
+    }
+    if (cycle.empty()) return;
+    cycle.push_back(cycle.front());
+    throw Error(fmt::format("these imports form a cycle: {}", join(cycle, " -> ")),
+                "move what the files share into one that imports neither");
+  }
+
+  void check_same_unit(const Node& statement, const LoadedFile& importer,
+                       const LoadedFile& imported) {
+    if (importer.time_unit == imported.time_unit) return;
+    diagnostics_.error(
+        statement.span,
+        fmt::format("`{}` has the time unit `{}`, but this file has `{}`", statement[0].text,
+                    imported.time_unit, importer.time_unit),
+        "a bare number is read in its file's unit, so give both files the same `unit`");
+  }
+
+  void read_time_unit(LoadedFile& file) {
+    const Node* first = nullptr;
+    for (const Node& statement : file.parsed.root.children) {
+      if (!statement.is(Kind::Unit)) continue;
+      const Node& unit = statement[0];
+      if (first != nullptr) {
+        diagnostics_.error(statement.span, "a file has one time unit", {},
+                           {{first->span, "it is first set here"}});
+      } else if (syntax::seconds_in(unit.text)) {
+        file.time_unit = unit.text;
+      } else {
+        diagnostics_.error(unit.span, fmt::format("`{}` is not a unit of time", unit.text),
+                           syntax::time_unit_hint(unit.text));
+      }
+      if (first == nullptr) first = &statement;
+    }
+  }
+
+  SourceSet& sources_;
+  Diagnostics& diagnostics_;
+  std::deque<LoadedFile> files_;
+  std::map<std::string, std::size_t> loaded_;
+  std::vector<const SourceFile*> open_;
+};
+
+}  // namespace
+
+std::deque<LoadedFile> load_files(const SourceFile& main, SourceSet& sources,
+                                  Diagnostics& diagnostics) {
+  Loader loader(sources, diagnostics);
+  loader.load(main);
+  return loader.take_files();
+}
+
+}  // namespace relc::lower

@@ -1,0 +1,198 @@
+#include "compiler/lower/names.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+
+#include "compiler/syntax/literals.h"
+#include "runtime/base/wording.h"
+
+namespace relc::lower {
+namespace {
+
+using syntax::Kind;
+using syntax::Node;
+using BindingKind = ir::Binding::Kind;
+
+enum class Callable { Never, Perhaps, Surely };
+
+Callable callability(const Declared& declared) {
+  if (declared.kind == BindingKind::Argument) return Callable::Perhaps;
+  if (declared.kind != BindingKind::Value) return Callable::Never;
+  if (declared.statement == nullptr) return Callable::Perhaps;
+  const Node& statement = *declared.statement;
+  if (statement.is(Kind::Order)) return Callable::Never;
+  if (statement.is(Kind::Param)) return Callable::Perhaps;
+  if (!statement.is(Kind::Let) || statement[1].is_present()) return Callable::Surely;
+  switch (statement[2].kind) {
+    case Kind::Lambda:
+      return Callable::Surely;
+    case Kind::Name:
+    case Kind::Conditional:
+    case Kind::Index:
+    case Kind::Member:
+    case Kind::Call:
+      return Callable::Perhaps;
+    default:
+      return Callable::Never;
+  }
+}
+
+// Names from other languages and from textbooks.
+constexpr auto kForeignNames = std::to_array<std::pair<std::string_view, std::string_view>>({
+    {"True", "write `true`"},
+    {"False", "write `false`"},
+    {"None", "write `none`"},
+    {"null", "write `none`"},
+    {"Inf", "write `inf`"},
+    {"infinity", "write `inf`"},
+    {"e", "write `exp(x)` for a power of e"},
+    {"pi", "declare it: `let pi = 3.141592653589793`"},
+    {"π", "declare it: `let π = 3.141592653589793`"},
+    {"ln", "write `log`, which is the natural logarithm"},
+    {"pow", "write a power as `a^b`"},
+    {"range", "write a range as `1..n`"},
+    {"length", "write `len`"},
+    {"size", "write `len`"},
+    {"mttr", "write `mean_down_time`"},
+    {"FIT", "a unit follows a number, as in `100 FIT`"},
+    {"state", "only a component has a `state`; in a system, name the part"},
+    {"self", "a component's own variable is `state`"},
+});
+
+}  // namespace
+
+int Names::declare(ir::Scope& scope, BindingKind kind, const std::string& name, const Span& span,
+                   const Node* statement) {
+  const int slot = static_cast<int>(scope.bindings.size());
+  scope.bindings.push_back({kind, name, span});
+  const auto [place, is_new] =
+      scopes_.back().emplace(name, Declared{kind, {.slot = slot}, span, statement});
+  if (!is_new) report_duplicate(name, span, place->second.span, diagnostics_);
+  return slot;
+}
+
+const Declared* Names::find_innermost(const std::string& name) const {
+  const auto found = scopes_.back().find(name);
+  return found == scopes_.back().end() ? nullptr : &found->second;
+}
+
+const Declared* Names::find_top_level(const std::string& name) const {
+  const auto found = top_.values.find(name);
+  return found == top_.values.end() ? nullptr : &found->second;
+}
+
+const Symbol* Names::find_symbol(const std::string& name) const {
+  const auto found = top_.symbols.find(name);
+  return found == top_.symbols.end() ? nullptr : &found->second;
+}
+
+bool Names::is_own_state(const Node& expression) const {
+  if (!expression.is(Kind::Name, "state")) return false;
+  const std::vector<Declared> found = visible(expression.text);
+  return !found.empty() && found.front().kind == BindingKind::State;
+}
+
+std::vector<Declared> Names::visible(const std::string& name) const {
+  const Declared* top_level = find_top_level(name);
+  const auto is_hidden = [&](const Declared& declared) {
+    if (declared.kind == BindingKind::Level) return top_level != nullptr && !is_in_utility_;
+    return defining_ != nullptr && declared.statement == defining_;
+  };
+  std::vector<Declared> found;
+  int hops = 0;
+  for (auto scope = scopes_.rbegin(); scope != scopes_.rend(); ++scope, ++hops) {
+    const auto local = scope->find(name);
+    if (local == scope->end() || is_hidden(local->second)) continue;
+    found.emplace_back(local->second).place.hops = hops;
+  }
+  if (top_level != nullptr && !is_hidden(*top_level)) found.push_back(*top_level);
+  return found;
+}
+
+ir::Expr Names::resolve(const Node& name) {
+  if (const std::vector<Declared> found = visible(name.text); !found.empty()) {
+    return {name.span, ir::Name{name.text, {found.front().place}}};
+  }
+  if (find_symbol(name.text) == nullptr) {
+    if (const auto place = library_.reach(name.text))
+      return {name.span, ir::Name{name.text, {*place}}};
+    if (name.text != "wait" && !library_.has_symbol(name.text)) report_unknown(name, false);
+  }
+  return {name.span, ir::SymbolLiteral{name.text}};
+}
+
+ir::Expr Names::resolve_callee(const Node& name) {
+  ir::Name callee{name.text};
+  for (const Declared& declared : visible(name.text)) {
+    const Callable callable = callability(declared);
+    if (callable != Callable::Never) callee.candidates.push_back(declared.place);
+    if (callable == Callable::Surely) return {name.span, std::move(callee)};
+  }
+  if (const auto place = library_.reach(name.text)) callee.candidates.push_back(*place);
+  if (callee.candidates.empty()) report_unknown(name, true);
+  return {name.span, std::move(callee)};
+}
+
+void Names::report_unknown(const Node& name, bool is_callee) {
+  if (top_.lacks_an_import || top_.doubtful_names.contains(name.text)) return;
+  if (const std::vector<Declared> found = visible(name.text); !found.empty()) {
+    diagnostics_.error(
+        name.span, fmt::format("`{}` is not a function or a model", name.text),
+        fmt::format("to pick an element, write `{0}[…]`; to multiply, `{0} * (…)`", name.text));
+    return;
+  }
+  const Symbol* symbol = find_symbol(name.text);
+  const std::string message =
+      symbol != nullptr
+          ? fmt::format("the {} `{}` is not a function or a model", symbol->noun, name.text)
+          : fmt::format("unknown {} `{}`", is_callee ? "function or model" : "name", name.text);
+  const bool wants_hint = symbol == nullptr && !diagnostics_.is_full();
+  diagnostics_.error(name.span, message, wants_hint ? hint_for_unknown(name.text, is_callee) : "");
+}
+
+std::string Names::hint_for_unknown(const std::string& name, bool is_callee) const {
+  if (defining_ != nullptr && (*defining_)[0].text == name) {
+    return is_callee
+               ? fmt::format("a function that calls itself is written `let {}(x) = …`", name)
+               : "a value does not see itself, and never changes; give the new one another name";
+  }
+  if (!is_callee && syntax::seconds_in(name) && name != "s" && name != "d") {
+    return fmt::format("a unit follows a number or `per`: write `1 {0}`, or `x per {0}` for a rate",
+                       name);
+  }
+  std::vector<std::string> candidates;
+  const auto add_sorted = [&](const auto& names) {
+    const auto start = std::ssize(candidates);
+    for (const auto& entry : names) candidates.push_back(entry.first);
+    std::sort(candidates.begin() + start, candidates.end());
+  };
+  std::for_each(scopes_.rbegin(), scopes_.rend(), add_sorted);
+  add_sorted(top_.values);
+  if (!is_callee) add_sorted(top_.symbols);
+  std::ranges::copy(library_.public_names(), std::back_inserter(candidates));
+  if (defining_ != nullptr) std::erase(candidates, (*defining_)[0].text);
+  for (const auto& [foreign, hint] : kForeignNames) {
+    if (name == foreign) return std::string(hint);
+  }
+  return did_you_mean(name, candidates);
+}
+
+void report_duplicate(const std::string& name, const Span& again, const Span& first,
+                      Diagnostics& diagnostics) {
+  const bool is_in_order = again.file != first.file || first.begin < again.begin;
+  diagnostics.error(is_in_order ? again : first, fmt::format("`{}` is declared twice", name),
+                    "give one of them another name",
+                    {{is_in_order ? first : again, "it is first declared here"}});
+}
+
+void check_not_a_state(const std::string& name, const Span& value, const Symbol* symbol,
+                       Diagnostics& diagnostics) {
+  if (symbol == nullptr || symbol->is_action()) return;
+  diagnostics.error(value, fmt::format("`{}` is already the name of a {}", name, symbol->noun),
+                    "give one of them another name",
+                    {{symbol->span, fmt::format("the {} is declared here", symbol->noun)}});
+}
+
+}  // namespace relc::lower

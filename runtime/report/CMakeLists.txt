@@ -1,0 +1,1 @@
+relc_layer(report USES base LIBRARIES PkgConfig::utf8proc)

@@ -1,0 +1,164 @@
+#include "runtime/report/text.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "runtime/base/numbers.h"
+#include "runtime/base/wording.h"
+#include "runtime/report/layout.h"
+
+namespace relc::report {
+namespace {
+
+// The many uses of one function, as in a table, become one with the largest size and error.
+std::vector<MethodUse> merged_by_function(const std::vector<MethodUse>& uses) {
+  std::vector<MethodUse> merged;
+  for (const MethodUse& use : uses) {
+    const auto same = std::ranges::find(merged, use.function, &MethodUse::function);
+    if (same == merged.end()) {
+      merged.push_back(use);
+      continue;
+    }
+    const double largest = std::max(same->method.error, use.method.error);
+    same->method.include(use.method);
+    same->method.error = largest;
+  }
+  return merged;
+}
+
+std::string method_note(const Method& method) {
+  std::string note = method.name;
+  if (method.states > 0) {
+    const bool counts_nodes =
+        method.name.ends_with("diagram") && method.name.find(',') == std::string::npos;
+    note += "; " + counted(method.states, counts_nodes ? "node" : "state");
+  }
+  if (method.kind == ErrorKind::Ci95) return note + "; simulated, ± is a 95% confidence interval";
+  if (method.error == 0) return note;
+  return fmt::format("{}; relative error {} {}", note,
+                     method.kind == ErrorKind::Bound ? "at most" : "about",
+                     format_error(method.error));
+}
+
+// A label that was written over several lines reads as one.
+std::string label_of(const Result& result) {
+  std::string label = printable(result.name);
+  if (result.name.find('\n') == std::string::npos) return label;
+  label.erase(
+      std::unique(label.begin(), label.end(), [](char a, char b) { return a == ' ' && b == ' '; }),
+      label.end());
+  return label;
+}
+
+std::string result_as_text(const Result& result, const Layout& layout, const TextOptions& options) {
+  const bool is_table = result.kind == Result::Kind::Table || result.kind == Result::Kind::Plot;
+  const Passage passage = is_table ? Passage{{}, layout.table(result.columns, result.rows)}
+                                   : layout.passage(result.value);
+  std::string text = passage.beside;
+  if (options.names_values) {
+    text = options.paint(Style::Strong, label_of(result)) + (text.empty() ? "" : " = " + text);
+  }
+  const std::string_view indent = text.empty() ? "" : "  ";
+  if (!text.empty() || passage.below.empty()) text += '\n';
+  for (const std::string& line : passage.below) text.append(indent).append(line) += '\n';
+  const std::vector<MethodUse> uses = merged_by_function(result.methods);
+  for (const MethodUse& use : uses) {
+    const std::string subject = uses.size() > 1 ? use.function + ": " : "";
+    text += fmt::format(
+        "  {}\n",
+        options.paint(Style::Quiet, fmt::format("({}{})", subject, method_note(use.method))));
+  }
+  return text;
+}
+
+// Without its errors a value shows every digit asked for, which two sides that differ need.
+Datum without_errors(Datum value) {
+  if (auto* number = std::get_if<datum::Number>(&value.content);
+      number != nullptr && !number->simulated) {
+    number->error = 0;
+  }
+  auto* list = std::get_if<datum::List>(&value.content);
+  auto* map = std::get_if<datum::Map>(&value.content);
+  if (list == nullptr && map == nullptr) return value;
+  for (Datum& element : list != nullptr ? list->items : map->values)
+    element = without_errors(std::move(element));
+  return value;
+}
+
+// In as many digits as it takes to tell them apart.
+std::pair<std::string, std::string> two_sides(const Result& expect, const std::string& time_unit,
+                                              int digits) {
+  const Datum actual = without_errors(*expect.actual);
+  const Datum expected = without_errors(*expect.expected);
+  const auto at = [&](int shown) {
+    const Layout layout(shown, time_unit);
+    return std::pair(layout.one_line(actual), layout.one_line(expected));
+  };
+  const auto sides = at(std::max(digits, 12));
+  return sides.first == sides.second ? at(17) : sides;
+}
+
+std::string shortened(const std::string& text) {
+  constexpr std::size_t kLongest = 400;
+  return text.size() <= kLongest
+             ? text
+             : text.substr(0, text.rfind(' ', kLongest)).substr(0, kLongest) + " …";
+}
+
+}  // namespace
+
+std::string failed_expect_as_text(const Result& expect, const std::string& time_unit,
+                                  const TextOptions& options) {
+  std::string text = message_at(
+      expect.span, Style::Bad, "failed",
+      expect.reason.empty() ? "this expectation is not met" : expect.reason, options.paint);
+  if (expect.actual && expect.expected) {
+    const auto [actual, expected] = two_sides(expect, time_unit, options.digits);
+    text += fmt::format("  actual    {}\n  expected  {}\n", printable(shortened(actual)),
+                        printable(shortened(expected)));
+  }
+  if (expect.tolerance) {
+    text += fmt::format("  within    {}{}\n", format_number(*expect.tolerance),
+                        expect.tolerance_is_relative ? " relative" : "");
+  }
+  return text;
+}
+
+std::string expect_count_as_text(std::size_t passed, std::size_t failed, const Painter& paint) {
+  const std::string all = counted(passed + failed, "expectation");
+  if (failed == 0) return paint(Style::Good, all + " passed");
+  return paint(Style::Bad, fmt::format("{} of {} failed", failed, all));
+}
+
+std::string results_as_text(const Outcome& outcome, const TextOptions& options) {
+  const Layout layout(options.digits, outcome.time_unit);
+  std::vector<std::string> paragraphs;
+  std::size_t passed = 0;
+  std::size_t failed = 0;
+  for (const Result& result : outcome.results) {
+    if (result.kind != Result::Kind::Expect) {
+      paragraphs.push_back(result_as_text(result, layout, options));
+    } else if (result.passed) {
+      ++passed;
+    } else {
+      ++failed;
+      paragraphs.push_back(failed_expect_as_text(result, outcome.time_unit, options));
+    }
+  }
+  if (passed + failed > 0)
+    paragraphs.push_back(expect_count_as_text(passed, failed, options.paint) + '\n');
+
+  std::string text;
+  bool follows_single_line = false;
+  for (const std::string& paragraph : paragraphs) {
+    const bool is_single_line = paragraph.find('\n') + 1 == paragraph.size();
+    if (!text.empty() && !(is_single_line && follows_single_line)) text += '\n';
+    text += paragraph;
+    follows_single_line = is_single_line;
+  }
+  return text;
+}
+
+}  // namespace relc::report

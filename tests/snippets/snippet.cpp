@@ -1,0 +1,136 @@
+#include "tests/snippets/snippet.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <sstream>
+
+#include "compiler/driver/session.h"
+#include "runtime/report/text.h"
+
+namespace relc::snippets {
+namespace {
+
+constexpr double kSecondsAllowed = 60;
+
+std::vector<std::string> split(const std::string& text, char separator) {
+  std::vector<std::string> pieces;
+  std::istringstream stream(text);
+  for (std::string piece; std::getline(stream, piece, separator);) pieces.push_back(piece);
+  return pieces;
+}
+
+std::string trimmed(std::string text) {
+  text.erase(text.find_last_not_of(' ') + 1);
+  return text.erase(0, text.find_first_not_of(' '));
+}
+
+bool holds_code(const std::string& text) {
+  return std::ranges::any_of(split(text, '\n'), [](const std::string& line) {
+    return !trimmed(line).empty() && !trimmed(line).starts_with('#');
+  });
+}
+
+struct Mark {
+  int line;
+  Severity severity;
+  std::string words;
+  bool is_met = false;
+};
+
+std::vector<Mark> marks_in(const std::string& text) {
+  const std::vector<std::pair<std::string, Severity>> kinds{{"# error:", Severity::Error},
+                                                            {"# limit:", Severity::Limit},
+                                                            {"# warning:", Severity::Warning}};
+  std::vector<Mark> marks;
+  int number = 0;
+  for (const std::string& line : split(text, '\n')) {
+    ++number;
+    for (const auto& [opening, severity] : kinds) {
+      const std::size_t at = line.find(opening);
+      if (at != std::string::npos)
+        marks.push_back({number, severity, line.substr(at + opening.size())});
+    }
+  }
+  return marks;
+}
+
+bool meets(const Diagnostic& diagnostic, const Mark& mark, const std::string& path) {
+  if (diagnostic.severity != mark.severity || diagnostic.span.file == nullptr) return false;
+  if (diagnostic.span.file->path() != path || diagnostic.span.start().line != mark.line)
+    return false;
+  const std::string said = diagnostic.message + " " + diagnostic.hint;
+  return std::ranges::all_of(split(mark.words, ','), [&](const std::string& word) {
+    return said.find(trimmed(word)) != std::string::npos;
+  });
+}
+
+}  // namespace
+
+std::vector<Snippet> split_snippets(const std::string& path, const std::string& text) {
+  const std::string separator = "# ---";
+  std::vector<Snippet> snippets{{path, "", "", true}};
+  std::size_t number = 0;
+  for (const std::string& line : split(text, '\n')) {
+    if (line.starts_with(separator)) {
+      snippets.push_back(
+          {path, trimmed(line.substr(separator.size())), std::string(number, '\n'), true});
+    }
+    snippets.back().text += line + '\n';
+    ++number;
+  }
+  if (snippets.size() > 1 && !holds_code(snippets.front().text)) snippets.erase(snippets.begin());
+  return snippets;
+}
+
+Snippet fences_of(const std::string& path, const std::string& page) {
+  std::vector<std::string> lines = split(page, '\n');
+  const auto is_fence = [](const std::string& line) { return trimmed(line).starts_with("```"); };
+  Snippet snippet{path};
+  for (auto line = lines.begin(); line != lines.end();) {
+    const auto opening = std::find_if(line, lines.end(), is_fence);
+    if (opening == lines.end()) break;
+    const auto closing = std::find_if(opening + 1, lines.end(), is_fence);
+    const bool runs =
+        trimmed(*opening) == "```rel" && std::find(opening, closing, "#| eval: false") == closing;
+    const auto next = closing == lines.end() ? closing : closing + 1;
+    for (; line != next; ++line)
+      snippet.text += runs && line > opening && line < closing ? *line + '\n' : "\n";
+  }
+  return snippet;
+}
+
+std::string faults_of(const Snippet& snippet) {
+  Session session;
+  Job job{SourceText{snippet.path, snippet.text}};
+  job.options.limits.deadline = seconds_now() + kSecondsAllowed;
+  const Outcome outcome = session.run(std::move(job));
+  std::vector<Mark> marks = marks_in(snippet.text);
+  std::string faults;
+  for (const Diagnostic& diagnostic : outcome.diagnostics) {
+    const auto mark = std::ranges::find_if(
+        marks, [&](const Mark& candidate) { return meets(diagnostic, candidate, snippet.path); });
+    if (mark != marks.end())
+      mark->is_met = true;
+    else
+      faults += (diagnostic.severity == Severity::Limit ? "(a limit) " : "") +
+                report::diagnostic_as_text(diagnostic, {});
+  }
+  for (const Mark& mark : marks) {
+    if (mark.is_met) continue;
+    faults +=
+        fmt::format("{}:{}: no diagnostic met the mark:{}\n", snippet.path, mark.line, mark.words);
+  }
+  bool checks_something = !marks.empty();
+  for (const Result& result : outcome.results) {
+    if (result.kind != Result::Kind::Expect) continue;
+    checks_something = true;
+    if (!result.passed) faults += report::failed_expect_as_text(result, outcome.time_unit, {});
+  }
+  if (faults.empty() && snippet.must_check_something && !checks_something) {
+    return "it has neither an `expect` nor a mark\n";
+  }
+  return faults;
+}
+
+}  // namespace relc::snippets
