@@ -3,7 +3,9 @@
 #include <map>
 #include <memory>
 #include <optional>
+#include <span>
 #include <string>
+#include <vector>
 
 #include "runtime/base/method.h"
 
@@ -31,6 +33,18 @@ class Law {
   // The first `count` non-zero terms of the cdf's expansion at 0, by power.
   virtual Solved<std::map<double, double>> early_terms(int count) const = 0;
 
+  // These follow from the above. A law overrides one to be faster, or right where a tail
+  // underflows.
+  virtual Solved<double> cv() const;
+  // On whole periods, P(T = t) over P(T >= t), and over P(T <= t).
+  virtual Solved<double> hazard(double t) const;
+  virtual Solved<double> reversed_hazard(double t) const;
+  enum class Curve { Cdf, Survival, Density, Hazard, ReversedHazard };
+  // At many times, in any order.
+  virtual Solved<std::vector<double>> curve(Curve which, std::span<const double> times) const;
+
+  // Whether it is known to be the law of a time, so that its mean is a duration.
+  virtual bool is_time() const { return false; }
   virtual bool on_whole_periods() const { return false; }
   virtual std::optional<double> exponential_rate() const { return std::nullopt; }
 };

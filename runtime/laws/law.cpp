@@ -1,0 +1,80 @@
+#include "runtime/laws/law.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "runtime/base/diagnostic.h"
+#include "runtime/base/numbers.h"
+
+namespace relc::laws {
+namespace {
+
+Solved<double> density_over(Solved<double> density, const Solved<double>& tail) {
+  density.value /= tail.value;
+  density.method.include(tail.method);
+  return density;
+}
+
+Solved<double> point_of(const Law& law, Law::Curve which, double t) {
+  switch (which) {
+    case Law::Curve::Cdf:
+      return law.cdf(t);
+    case Law::Curve::Survival:
+      return law.survival(t);
+    case Law::Curve::Density:
+      return law.density(t);
+    case Law::Curve::Hazard:
+      return law.hazard(t);
+    case Law::Curve::ReversedHazard:
+      break;
+  }
+  return law.reversed_hazard(t);
+}
+
+}  // namespace
+
+Solved<double> Law::cv() const {
+  const Solved<double> mean = moment(1);
+  if (mean.value == 0 || std::isinf(mean.value)) {
+    throw Error(fmt::format("{} has no coefficient of variation, because its mean is {}",
+                            description(), format_number(mean.value)));
+  }
+  Solved<double> result = variance();
+  result.value = std::sqrt(result.value) / mean.value;
+  result.method.error /= 2;
+  result.method.include(mean.method);
+  return result;
+}
+
+Solved<double> Law::hazard(double t) const {
+  const Solved<double> left = survival(on_whole_periods() ? std::ceil(t) - 1 : t);
+  if (left.value == 0) {
+    throw Error(fmt::format("{} has no hazard at {}: the chance of lasting so long is 0",
+                            description(), format_number(t)));
+  }
+  return density_over(density(t), left);
+}
+
+Solved<double> Law::reversed_hazard(double t) const {
+  const Solved<double> gone = cdf(t);
+  if (gone.value == 0) {
+    throw Error(fmt::format("{} has no reversed hazard at {}: its cdf is 0 there", description(),
+                            format_number(t)));
+  }
+  return density_over(density(t), gone);
+}
+
+Solved<std::vector<double>> Law::curve(Curve which, std::span<const double> times) const {
+  Solved<std::vector<double>> result{{}, {.kind = ErrorKind::Bound}};
+  for (const double t : times) {
+    const Solved<double> point = point_of(*this, which, t);
+    const double worst = std::max(result.method.error, point.method.error);
+    result.value.push_back(point.value);
+    result.method.include(point.method);
+    result.method.error = worst;
+  }
+  return result;
+}
+
+}  // namespace relc::laws
