@@ -124,7 +124,7 @@ PASTED_ARROW : ([\u2192\u27F6] | [\u2010-\u2013\u2212] '>') -> type(ARROW) ;
 PASTED_MAPS_TO : '\u21D2' -> type(MAPS_TO) ;
 
 NUMBER : (DIGITS ('.' DIGITS)? | '.' DIGITS) ([eE] [+\-\u2212]? [0-9]+)? ;
-NAME : (LETTER | '_') (LETTER | [_0-9\p{M}\u2080-\u2089])* ;
+NAME : LETTER (LETTER | [0-9\u2080-\u2089])* ;
 TEXT : '"' ('\\' ~'\n' | ~["\\\n])* '"' | [\u201C\u201D\u201E] ~[\u201C\u201D\n]* [\u201C\u201D] ;
 UNCLOSED_TEXT : '"' ('\\' ~'\n' | ~["\\\n])* ;
 LINE_END : '\n' ;
@@ -133,4 +133,9 @@ SPACE : [ \t\f\u001A\u00A0\u00AD\u2000-\u200F\u202F\u205F\u2060\u3000\uFEFF]+ ->
 STRAY : . ;
 
 fragment DIGITS : [0-9]+ ('_' [0-9]+)* ;
-fragment LETTER : [\p{L}] ;
+// The blocks of Unicode that hold alphabets. The exact class \p{L} would slow every start.
+fragment LETTER
+  : [a-zA-Z_\u00AA\u00B5\u00BA\u00C0-\u00D6\u00D8-\u00F6\u00F8-\u1FFF\u2090-\u209C\u2102-\u214E]
+  | [\u2C00-\u2DFF\u3005-\u3007\u3040-\uD7FF\uF900-\uFDFF\uFE70-\uFEFC\uFF21-\uFF3A\uFF41-\uFF5A]
+  | [\uFF66-\uFFDC\u{10000}-\u{1EFFF}\u{20000}-\u{3FFFF}]
+  ;

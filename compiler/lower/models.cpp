@@ -9,6 +9,7 @@
 #include "compiler/lower/expressions.h"
 #include "compiler/lower/orders.h"
 #include "compiler/lower/placement.h"
+#include "compiler/syntax/token.h"
 
 namespace relc::lower {
 namespace {
@@ -206,7 +207,26 @@ class ModelLowering {
     return lowered;
   }
 
+  void check_part_slips(const Node& part, const Node& type) {
+    const std::string& name = part[0].text;
+    if (!part[1].children.empty() && part[1][0][1].is(Kind::Number)) {
+      const Node& count = part[1][0][1];
+      diagnostics_.error(count.span, "an array of parts needs its indices, not their number",
+                         fmt::format("write `{}[1..{}]`", name, count.text));
+    }
+    const bool is_structure =
+        type.is(Kind::Call) && names_.find_top_level(type[0].text) == nullptr &&
+        (type[0].text == "series" || type[0].text == "parallel" || type[0].text == "k_of_n");
+    if (!is_structure && !type.is(Kind::Number)) return;
+    diagnostics_.error(type.span,
+                       fmt::format("`{}` needs a model or a set of states after its colon", name),
+                       syntax::is_statement_word(name)
+                           ? fmt::format("if this is a `{}` statement, leave out the colon", name)
+                           : fmt::format("for a value, write `let {} = …`", name));
+  }
+
   ir::Parts parts(const Node& part, const Node& statement) {
+    check_part_slips(part, statement[1][0]);
     const Names::Nest nest(names_);
     ir::PartName name{part[0].span, part_slots_.at(part[0].text), expressions_.loop(part[1])};
     return {std::move(name), domain(statement[1]), expressions_.lower(statement[2])};

@@ -71,7 +71,7 @@ class Names {
   // What the user has declared under this name, innermost first.
   std::vector<Declared> visible(const std::string& name) const;
   void report_unknown(const syntax::Node& name, bool is_callee);
-  std::string hint_for_unknown(const std::string& name, bool is_callee) const;
+  std::string hint_for_unknown(const syntax::Node& use, bool is_callee) const;
 
   const TopLevel& top_;
   LibraryLinker& library_;

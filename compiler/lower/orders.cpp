@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <unordered_map>
+#include <utility>
 
 #include "compiler/lower/cycles.h"
 
@@ -86,6 +87,7 @@ class OrderBuilder {
   }
 
   void refuse_member(const Node& member) {
+    if (std::exchange(has_refused_, true)) return;
     diagnostics_.error(member.span, fmt::format("`{}` cannot name a state", member.span.text()),
                        member.is(Kind::Number) ? "write numbered states as a range: `states 0..3`"
                        : member.is(Kind::Text) ? "leave out the quotes"
@@ -96,6 +98,7 @@ class OrderBuilder {
   ir::OrderDeclaration order_;
   std::unordered_map<std::string, int> indices_;
   std::vector<Span> first_places_;
+  bool has_refused_ = false;
 };
 
 bool is_single_chain(const Node& chains) {

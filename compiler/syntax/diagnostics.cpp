@@ -13,11 +13,7 @@ void Diagnostics::add(Diagnostic diagnostic) {
   const auto repeats = [&](const Diagnostic& earlier) {
     return earlier.span == diagnostic.span && earlier.message == diagnostic.message;
   };
-  if (std::ranges::any_of(kept_, repeats)) return;
-  if (is_full()) {
-    dropped_some_ = true;
-    return;
-  }
+  if (is_full() || std::ranges::any_of(kept_, repeats)) return;
   if (diagnostic.severity != Severity::Warning) ++error_count_;
   kept_.push_back(std::move(diagnostic));
 }
@@ -39,7 +35,7 @@ std::vector<Diagnostic> Diagnostics::sorted() const {
   };
   std::vector<Diagnostic> ordered = kept_;
   std::ranges::stable_sort(ordered, {}, place);
-  if (dropped_some_) {
+  if (is_full()) {
     ordered.push_back({Severity::Error, {}, fmt::format("stopped after {} errors", kMostErrors)});
   }
   return ordered;

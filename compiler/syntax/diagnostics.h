@@ -24,7 +24,6 @@ class Diagnostics {
  private:
   std::vector<Diagnostic> kept_;
   std::size_t error_count_ = 0;
-  bool dropped_some_ = false;
 };
 
 }  // namespace relc

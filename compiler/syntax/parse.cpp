@@ -2,7 +2,8 @@
 
 #include "compiler/syntax/filters.h"
 #include "compiler/syntax/literals.h"
-#include "compiler/syntax/slips.h"
+#include "compiler/syntax/slip.h"
+#include "compiler/syntax/spelling.h"
 #include "compiler/syntax/statement_parser.h"
 
 namespace relc::syntax {
@@ -75,7 +76,7 @@ class BlockParser {
       check_spelling(head);
       auto parsed = parser_.parse(head, goal);
       if (auto* node = std::get_if<Node>(&parsed)) return std::move(*node);
-      diagnostics_.add(explain_mismatch(head, goal, std::get<Mismatch>(parsed)));
+      diagnostics_.add(explain({head, goal, std::get<Mismatch>(parsed)}));
     } catch (const Error& error) {
       diagnostics_.add(error.diagnostic());
     }

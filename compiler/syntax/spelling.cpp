@@ -1,9 +1,10 @@
+#include "compiler/syntax/spelling.h"
+
 #include <fmt/core.h>
 #include <utf8proc.h>
 
 #include <array>
 
-#include "compiler/syntax/slips.h"
 #include "runtime/base/numbers.h"
 
 namespace relc::syntax {

@@ -2,7 +2,7 @@
 
 #include <RelParser.h>
 
-#include "compiler/syntax/tree_builder.h"
+#include "compiler/syntax/rule_reader.h"
 #include "runtime/base/diagnostic.h"
 
 namespace relc::syntax {
@@ -69,7 +69,7 @@ class StatementParser::Generated final : public RelParser {
     getInterpreter<antlr4::atn::ParserATNSimulator>()->setPredictionMode(mode);
     open_rules_.clear();
     start_ = tokens.front().span;
-    return build_tree(*parse_goal(goal), tokens);
+    return RuleReader(*parse_goal(goal), tokens).build();
   }
 
   // Brackets have their own limit. This one catches `- - - …` and `else if` without end.

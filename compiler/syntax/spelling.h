@@ -1,8 +1,8 @@
 #pragma once
 
-// The wording of syntax errors: what the writer probably meant, and what to type.
+// Slips that show in the tokens alone.
 
-#include "compiler/syntax/statement_parser.h"
+#include "compiler/syntax/token.h"
 #include "runtime/base/diagnostic.h"
 
 namespace relc::syntax {
@@ -11,10 +11,8 @@ namespace relc::syntax {
 // parse as something else than was meant, as `0,001` does in a list.
 void check_spelling(Tokens statement);
 
-Diagnostic explain_mismatch(Tokens statement, Goal goal, const Mismatch& mismatch);
-
-// For two numbers joined by the comma at `comma`.
-Diagnostic explain_decimal_comma(Tokens statement, std::size_t comma);
+// Whether the token at `at` is a comma that joins two numbers.
 bool is_comma_in_number(Tokens statement, std::size_t at);
+Diagnostic explain_decimal_comma(Tokens statement, std::size_t comma);
 
 }  // namespace relc::syntax
