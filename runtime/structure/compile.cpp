@@ -12,17 +12,37 @@ namespace {
 
 constexpr std::uint32_t kNone = ~0U;
 
-// Several orders take turns, with ever more steps each, until one is done.
+// Several orders take turns, with ever more steps, until one is done. The one that has built the
+// most gates gets most of the steps; of equals, the one that is listed first.
 BuiltModule build_in_best_order(Circuit& circuit, const ModulePlan& plan, Pace& pace) {
+  constexpr std::uint64_t kLeadersShare = 8;
+  const auto builder_for = [&](OrderRule rule) {
+    std::vector<std::uint32_t> order = variable_order(plan, circuit.values(), rule);
+    if (order.size() < plan.variables.size()) return std::unique_ptr<ModuleBuilder>();
+    return std::make_unique<ModuleBuilder>(circuit, plan, std::move(order), pace);
+  };
+  std::uint64_t steps = 5000 + 10 * plan.steps.size();
+  auto plainest = builder_for(OrderRule::LargestFirst);
+  if (plainest->advance(steps)) return plainest->result();
+
   std::vector<std::unique_ptr<ModuleBuilder>> builders;
-  for (std::uint64_t steps = 20'000 + 10 * plan.steps.size();; steps += steps / 2) {
-    for (int rule = 0; rule < kOrderRuleCount; ++rule) {
-      if (rule == std::ssize(builders)) {
-        builders.push_back(
-            std::make_unique<ModuleBuilder>(circuit, plan, variable_order(plan, rule), pace));
-      }
-      if (builders[rule]->advance(steps)) return builders[rule]->result();
+  builders.push_back(builder_for(OrderRule::FinishingFlow));
+  builders.push_back(builder_for(OrderRule::Flow));
+  builders.push_back(builder_for(OrderRule::SmallestFirst));
+  const bool has_network = std::ranges::any_of(plan.steps, [](const ModulePlan::Step& step) {
+    return !step.inputs.empty() && step.gate->kind == Gate::Kind::Connected;
+  });
+  builders.insert(builders.begin() + (has_network ? 0 : 2), std::move(plainest));
+  std::erase(builders, nullptr);
+  for (const ModuleBuilder* leader = builders[0].get();; steps += steps / 4) {
+    for (auto& builder : builders) {
+      if (!builder->advance(builder.get() == leader ? kLeadersShare * steps : steps)) continue;
+      const auto winner = std::move(builder);
+      builders.clear();
+      return winner->result();
     }
+    const auto progress = [](const auto& builder) { return builder->gates_done(); };
+    leader = std::ranges::max_element(builders, {}, progress)->get();
   }
 }
 

@@ -34,16 +34,22 @@ std::uint32_t soundest_state(const model::FlatModel& model, const Factor& factor
 
 }  // namespace
 
+void check_for_faults(const model::FlatModel& model, model::TermId term,
+                      const std::vector<Factor>& factors, Lowering& lowering, Circuit& circuit,
+                      Pace& pace) {
+  const Wire faulty = lowering.faults(term);
+  if (faulty == kFalseWire) return;
+  const ModularDiagram faults = compile(circuit, faulty, Split::All, pace);
+  if (faults.values.back() == 1)
+    raise_fault(model, term, state_of_greatest(model, factors, faults));
+}
+
 ModularDiagram compile_term(const model::FlatModel& model, model::TermId term,
                             const std::vector<Factor>& factors, Split split, const Limits& limits) {
   Pace pace(limits);
   Circuit circuit;
   Lowering lowering(*model.terms, factors, circuit, pace);
-  if (const Wire faulty = lowering.faults(term); faulty != kFalseWire) {
-    const ModularDiagram faults = compile(circuit, faulty, Split::All, pace);
-    if (faults.values.back() == 1)
-      raise_fault(model, term, state_of_greatest(model, factors, faults));
-  }
+  check_for_faults(model, term, factors, lowering, circuit, pace);
   return compile(circuit, lowering.number(term), split, pace);
 }
 

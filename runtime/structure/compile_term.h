@@ -6,8 +6,15 @@
 
 namespace relc::structure {
 
-// `factors` cover the variables of `term`. Throws, naming a state, if the term faults in some
-// combination of the factors' states.
+class Circuit;
+class Lowering;
+
+// Throws, naming a state, if the term faults in some combination of the factors' states.
+void check_for_faults(const model::FlatModel& model, model::TermId term,
+                      const std::vector<Factor>& factors, Lowering& lowering, Circuit& circuit,
+                      Pace& pace);
+
+// `factors` cover the variables of `term`. Throws as check_for_faults() does.
 ModularDiagram compile_term(const model::FlatModel& model, model::TermId term,
                             const std::vector<Factor>& factors, Split split, const Limits& limits);
 

@@ -3,6 +3,7 @@
 // Probabilities in a diagram whose factors are independent, in any type of number. Only sums of
 // products are formed. Each factor's probabilities must sum to 1, as a path may skip the factor.
 
+#include <numeric>
 #include <span>
 #include <type_traits>
 #include <vector>
@@ -14,6 +15,19 @@ namespace relc::structure {
 // One list for each factor, module or level.
 template <class Number>
 using Chances = std::vector<std::vector<Number>>;
+
+// Rescaled so that each list sums to 1 in that precision too. A path that skips a level counts it
+// as exactly 1, and a difference between two results would show any excess.
+inline Chances<long double> in_extended_precision(std::span<const std::vector<double>> factors) {
+  Chances<long double> extended;
+  extended.reserve(factors.size());
+  for (const std::vector<double>& given : factors) {
+    std::vector<long double>& chances = extended.emplace_back(given.begin(), given.end());
+    const long double total = std::accumulate(chances.begin(), chances.end(), 0.0L);
+    for (long double& chance : chances) chance /= total;
+  }
+  return extended;
+}
 
 // The chance of each branch of each level, given those of the factors' states and of the terminals
 // of the modules inside.

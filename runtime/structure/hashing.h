@@ -5,6 +5,8 @@
 #include <span>
 #include <vector>
 
+#include "runtime/structure/large_array.h"
+
 namespace relc::structure {
 
 // The upper half of the result is well mixed.
@@ -52,7 +54,7 @@ class RowNumbers {
   };
 
   void grow() {
-    std::vector<Slot> larger(std::max<std::size_t>(16, 2 * slots_.size()));
+    LargeArray<Slot> larger(std::max<std::size_t>(16, 2 * slots_.size()));
     for (const Slot slot : slots_) {
       if (slot.number == kFree) continue;
       std::size_t at = slot.hash & (larger.size() - 1);
@@ -62,9 +64,9 @@ class RowNumbers {
     slots_ = std::move(larger);
   }
 
-  std::vector<Word> words_;
+  LargeArray<Word> words_;
   std::vector<std::size_t> starts_{0};
-  std::vector<Slot> slots_;
+  LargeArray<Slot> slots_;
 };
 
 // A map from pairs of words to words, which forgets nothing.
@@ -80,7 +82,7 @@ class PairMap {
   void add(std::uint32_t a, std::uint32_t b, std::uint32_t value) {
     slots_[place(a, b)] = {a, b, value};
     if (3 * ++count_ < 2 * slots_.size()) return;
-    std::vector<Slot> old(2 * slots_.size());
+    LargeArray<Slot> old(2 * slots_.size());
     old.swap(slots_);
     for (const Slot& slot : old) {
       if (slot.value != kAbsent) slots_[place(slot.a, slot.b)] = slot;
@@ -103,7 +105,7 @@ class PairMap {
     return at;
   }
 
-  std::vector<Slot> slots_ = std::vector<Slot>(16);
+  LargeArray<Slot> slots_ = LargeArray<Slot>(16);
   std::size_t count_ = 0;
 };
 

@@ -175,7 +175,6 @@ Wire Lowering::number_from_cuts(TermId id) {
   return values.empty() ? kFalseWire : among(0, values.size());
 }
 
-// Rising, and perhaps with some that the term never takes.
 const std::vector<double>& Lowering::possible_values(TermId id) {
   if (const auto known = possible_values_.find(id); known != possible_values_.end()) {
     return known->second;

@@ -25,6 +25,8 @@ class Lowering {
   // Whether the term is at least `cut`, compared exactly.
   Wire reaches(model::TermId id, double cut);
   Wire faults(model::TermId id);
+  // Rising, and perhaps with some that the term never takes.
+  const std::vector<double>& possible_values(model::TermId id);
 
  private:
   using TermId = model::TermId;
@@ -46,11 +48,11 @@ class Lowering {
   Wire selected(const model::Term& select, const std::function<Wire(TermId)>& branch_wire,
                 bool truths);
   Wire number_from_cuts(TermId id);
-  const std::vector<double>& possible_values(TermId id);
 
   Wire new_reaches(TermId id, double cut);
   std::vector<Wire> each_reaches(const std::vector<TermId>& ids, double cut);
   Wire network_reaches(const model::Term& term, double cut);
+  Wire sum_reaches(TermId id, double cut);
   Wire comparison(TermId id);
   Wire product_reaches(TermId id, double cut);
   std::optional<Wire> through_one_operand(TermId id, double cut);

@@ -79,7 +79,7 @@ Wire Lowering::new_reaches(TermId id, double cut) {
     case Op::Connected:
       return network_reaches(term, cut);
     case Op::Sum:
-      return circuit_.sum_reaches(addends_of({{id, 1}}), cut);
+      return sum_reaches(id, cut);
     case Op::Select:
       return selected(
           term,
@@ -95,6 +95,14 @@ Wire Lowering::new_reaches(TermId id, double cut) {
       if (const auto wire = through_one_operand(id, cut)) return *wire;
       return circuit_.reaches(operation_on_numbers(term), cut);
   }
+}
+
+Wire Lowering::sum_reaches(TermId id, double cut) {
+  // Otherwise sums are opened, so that the sizes of their rounding errors are known.
+  if (pool_[id].operands.size() == 2 && pool_[id].range.whole) {
+    if (const auto wire = through_one_operand(id, cut)) return *wire;
+  }
+  return circuit_.sum_reaches(addends_of({{id, 1}}), cut);
 }
 
 Wire Lowering::network_reaches(const Term& term, double cut) {
@@ -132,6 +140,7 @@ std::optional<Wire> Lowering::through_one_operand(TermId id, double cut) {
   switch (term.op) {
     case Op::Less:
     case Op::LessEqual:
+    case Op::Sum:
     case Op::RoundLevel:
     case Op::Exp:
     case Op::Log:

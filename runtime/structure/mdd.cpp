@@ -57,7 +57,7 @@ Edge Mdd::node(std::uint32_t level, std::span<Edge> children) {
 
 void Mdd::grow_slots() {
   pace_->reserve(2 * slots_.size() * sizeof(Slot));
-  std::vector<Slot> larger(2 * slots_.size());
+  LargeArray<Slot> larger(2 * slots_.size());
   const std::size_t mask = larger.size() - 1;
   for (const Slot slot : slots_) {
     if (slot.offset == 0) continue;
@@ -74,7 +74,7 @@ Mdd::Computed& Mdd::computed(Edge f, Edge g, Edge h) {
 
 void Mdd::grow_computed() {
   pace_->reserve(2 * computed_.size() * sizeof(Computed));
-  std::vector<Computed> old(2 * computed_.size());
+  LargeArray<Computed> old(2 * computed_.size());
   old.swap(computed_);
   for (const Computed& entry : old) {
     if (entry.f != 0) computed(entry.f, entry.g, entry.h) = entry;
@@ -116,13 +116,20 @@ Edge Mdd::both(Edge f, Edge g) {
   if (f > g) std::swap(f, g);
   if (is_terminal(g)) return g == kTrueEdge ? f : kFalseEdge;
   if ((f ^ g) <= 1) return f == g ? f : kFalseEdge;
-  const std::uint32_t f_level = words_[f >> 1];
-  const std::uint32_t g_level = words_[g >> 1];
+  __builtin_prefetch(&words_[f >> 1]);
+  __builtin_prefetch(&words_[g >> 1]);
   if (const Computed& known = computed(f, g, kFalseEdge);
       known.f == f && known.g == g && known.h == kFalseEdge) {
     return known.result;
   }
+  const std::uint32_t f_level = words_[f >> 1];
+  const std::uint32_t g_level = words_[g >> 1];
   const std::uint32_t top = std::min(f_level, g_level);
+  // The second branch is fetched from memory while the first is worked on.
+  const Edge f_second = f_level == top ? child(f, 1) : f;
+  const Edge g_second = g_level == top ? child(g, 1) : g;
+  __builtin_prefetch(
+      &computed(std::min(f_second, g_second), std::max(f_second, g_second), kFalseEdge));
   const Edge result = expand(top, [&](std::uint32_t branch) {
     return both(f_level == top ? child(f, branch) : f, g_level == top ? child(g, branch) : g);
   });
@@ -191,7 +198,7 @@ std::vector<ValueId> Mdd::values_of(Edge f) const {
 }
 
 // A node that has been moved holds its new edge in place of its level.
-Edge Mdd::moved(Edge f, std::vector<std::uint32_t>& old_words) {
+Edge Mdd::moved(Edge f, LargeArray<std::uint32_t>& old_words) {
   if (is_terminal(f)) return f;
   std::uint32_t& head = old_words[f >> 1];
   if ((head & kMovedBit) == 0) {
@@ -203,7 +210,7 @@ Edge Mdd::moved(Edge f, std::vector<std::uint32_t>& old_words) {
 }
 
 void Mdd::keep_only(std::span<Edge> roots) {
-  std::vector<std::uint32_t> old_words{0};
+  LargeArray<std::uint32_t> old_words{0};
   old_words.swap(words_);
   words_.reserve(old_words.size());
   node_count_ = 0;

@@ -78,7 +78,7 @@ class Mdd {
   template <class Branch>
   Edge expand(std::uint32_t top, Branch branch_result);
   Edge combine(Edge f, Edge g, Edge tag, const Operation& operation);
-  Edge moved(Edge f, std::vector<std::uint32_t>& old_words);
+  Edge moved(Edge f, LargeArray<std::uint32_t>& old_words);
   Computed& computed(Edge f, Edge g, Edge h);
   void count_step();
   void grow_slots();
@@ -86,10 +86,10 @@ class Mdd {
 
   std::vector<std::uint32_t> arities_;
   Pace* pace_;
-  std::vector<std::uint32_t> words_{0};  // each node is its level, then its children
-  std::vector<Slot> slots_;
-  std::vector<Computed> computed_;  // a newer entry overwrites an older one
-  std::vector<Edge> pending_;       // the children of the nodes being made
+  LargeArray<std::uint32_t> words_{0};  // each node is its level, then its children
+  LargeArray<Slot> slots_;
+  LargeArray<Computed> computed_;  // a newer entry overwrites an older one
+  std::vector<Edge> pending_;      // the children of the nodes being made
   std::size_t node_count_ = 0;
   std::uint64_t misses_ = 0;
   std::uint64_t steps_left_ = ~0ULL;

@@ -9,13 +9,17 @@ namespace relc::structure {
 // Counts small steps of work, and checks the limits of time and memory every few milliseconds.
 class Pace {
  public:
+  struct OverBudget {};
+
   explicit Pace(const Limits& limits) : limits_(limits) {}
 
-  std::uint64_t steps() const { return steps_; }
+  // From now on, OverBudget is thrown after about this many steps.
+  void set_budget(std::uint64_t steps) { last_step_ = steps_ + steps; }
 
   void step(std::uint64_t count = 1) {
     steps_ += count;
     if (steps_ < next_check_) return;
+    if (steps_ > last_step_) throw OverBudget{};
     next_check_ = steps_ + kStepsBetweenChecks;
     limits_.check_time();
     limits_.check_memory(0, kWhat);
@@ -33,6 +37,7 @@ class Pace {
 
   Limits limits_;
   std::uint64_t steps_ = 0;
+  std::uint64_t last_step_ = ~0ULL;
   std::uint64_t next_check_ = kStepsBetweenChecks;
 };
 

@@ -1,7 +1,6 @@
 #include "runtime/structure/sensitivity.h"
 
 #include <algorithm>
-#include <numeric>
 #include <utility>
 
 namespace relc::structure {
@@ -42,14 +41,7 @@ Sensitivity::Sensitivity(const IndexedDiagram& diagram, FactorProbabilities prob
     : diagram_(diagram), pace_(limits), modules_(diagram.outermost() + 1), first_branches_{0} {
   limits.check_time();
   pace_.reserve(diagram.method().states * 3 * sizeof(long double));
-  // A path that skips a level counts it as exactly 1, and differences would show any excess.
-  Chances<long double> factors;
-  factors.reserve(probabilities.size());
-  for (const std::vector<double>& given : probabilities) {
-    std::vector<long double>& chances = factors.emplace_back(given.begin(), given.end());
-    const long double total = std::accumulate(chances.begin(), chances.end(), 0.0L);
-    for (long double& chance : chances) chance /= total;
-  }
+  const Chances<long double> factors = in_extended_precision(probabilities);
   Chances<long double> ends;
   for (std::uint32_t number = 0; number < modules_.size(); ++number) weigh(number, factors, ends);
 }

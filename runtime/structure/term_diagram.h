@@ -31,10 +31,8 @@ class TermDiagram {
   // The probability of each of values(). The method's error is that of rounding here alone.
   Solved<std::vector<double>> distribution(FactorProbabilities probabilities) const;
 
-  // For other types of number (evaluation.h) and for the analyses of structure.
+  // For other types of number (evaluation.h). It may have to be built now.
   const ModularDiagram& diagram() const;
-  // That of distribution().
-  const Method& method() const;
 
  private:
   struct Parts;

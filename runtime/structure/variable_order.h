@@ -1,7 +1,7 @@
 #pragma once
 
 // The size of a diagram hangs on the order of its variables, and no one rule is best for all
-// structures. Each order here comes from a depth-first walk, which keeps related variables close.
+// structures.
 
 #include <vector>
 
@@ -9,9 +9,19 @@
 
 namespace relc::structure {
 
-inline constexpr int kOrderRuleCount = 3;
+enum class OrderRule {
+  // A depth-first walk, which keeps related variables close and follows a network's frontier.
+  LargestFirst,
+  SmallestFirst,
+  // A unit of weight flows down from the result, and the variable that gets most comes next
+  // (after Minato). A gate shares its weight among its inputs, in favour of the large ones.
+  Flow,
+  // The same, also in favour of inputs whose variables are nearly all placed.
+  FinishingFlow,
+};
 
-// The module's variables from the top level down. Rule 0 is the likeliest to do well.
-std::vector<std::uint32_t> variable_order(const ModulePlan& plan, int rule);
+// The module's variables from the top level down. Empty if the rule would take too long.
+std::vector<std::uint32_t> variable_order(const ModulePlan& plan, const ValueTable& values,
+                                          OrderRule rule);
 
 }  // namespace relc::structure

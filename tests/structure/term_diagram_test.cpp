@@ -62,6 +62,36 @@ TEST_CASE("600 of 1000 parts keep a small chance of failure accurate") {
   CHECK(relative_gap(sample.chance_that(sample.model.works(2), false), 7.030147530267e-12) < 1e-11);
 }
 
+TEST_CASE("the levels of a large vote match a count of the parts at each level") {
+  constexpr int kParts = 70;
+  constexpr int kNeeded = 40;
+  Sample sample;
+  std::vector<TermId> parts(kParts);
+  for (TermId& part : parts) part = sample.add_part({.1, .2, .3, .4});
+  const TermId level = sample.pool().make(
+      Op::Product, {sample.pool().constant(5), sample.pool().kth_largest(kNeeded, parts)});
+  const TermDiagram diagram(sample.model, level, sample.factors, {});
+  REQUIRE(diagram.values() == std::vector<double>{0, 5, 10, 15});
+  const auto ways = [](int count, double chance) {
+    return count == 0 ? 1 : std::pow(chance, count) / std::tgamma(count + 1);
+  };
+  for (const std::vector<double>& own :
+       {std::vector{.1, .2, .3, .4}, {.5, 0, .25, .25}, {.4, 1e-13, .3 - 1e-13, .3}}) {
+    const auto chances = diagram.distribution(std::vector(kParts, own)).value;
+    for (int j = 0; j < 4; ++j) {
+      double expected = 0;
+      for (int above = 0; above < kNeeded; ++above) {
+        for (int at = kNeeded - above; above + at <= kParts; ++at) {
+          expected += std::tgamma(kParts + 1) * ways(at, own[j]) *
+                      ways(above, std::accumulate(own.begin() + j + 1, own.end(), 0.0)) *
+                      ways(kParts - above - at, std::accumulate(own.begin(), own.begin() + j, 0.0));
+        }
+      }
+      CHECK(relative_gap(chances[j], expected) < 1e-12);
+    }
+  }
+}
+
 TEST_CASE("sums of decimal and recurring fractions reach their thresholds") {
   for (const double share : {0.1, 1.0 / 3, 1.0 / 7}) {
     Sample sample;
