@@ -55,6 +55,7 @@ struct Timing {
   enum class Kind { Rate, Prob, After, Instant, Calendar };
   Kind kind = Kind::Rate;
   TermId intensity = TermPool::kOne;  // Rate and Prob; it faults where it is out of range
+  TermId miss = TermPool::kZero;  // Prob, of an event: 1 - intensity, to full relative accuracy
   LawChoice law;                      // After; exponential laws have become Rate
   TermId speed = TermPool::kOne;      // After
   double first = 0;                   // Calendar
@@ -101,8 +102,8 @@ struct Unit {
   std::optional<TermId> level;
   TermId own_cost = TermPool::kZero;
   TermId may_wait = TermPool::kOne;
-  // In a part with actions, the hidden variable that is 1 while one of them stops it. Its `level`
-  // is 0 there. Only an engine that runs actions ever sets it.
+  // Only in a model built for running its actions: the hidden variable that is 1 while one of
+  // this unit's own actions stops it. Its `level` is 0 there.
   std::optional<int> stopped;
 };
 

@@ -1,0 +1,180 @@
+#include <fmt/core.h>
+
+#include <array>
+
+#include "runtime/base/numbers.h"
+#include "runtime/eval/convert.h"
+#include "runtime/eval/describe.h"
+#include "runtime/eval/operators.h"
+#include "runtime/eval/split.h"
+#include "runtime/eval/symbolic.h"
+
+namespace relc::eval {
+namespace {
+
+using ir::BinaryOp;
+using model::Op;
+using model::TermId;
+using model::TermPool;
+
+using ScalarOperation = std::function<Value(const Value&, const Value&)>;
+
+bool spreads(const Value& value) {
+  return value.is_collection() && verdict_truth(value) == nullptr;
+}
+
+// Takes an operation on plain or Symbolic numbers to parts, choices, lists and maps.
+Value elementwise(Context& context, const Value& left_given, const Value& right_given,
+                  const ScalarOperation& operation) {
+  const Value left = operand_of(left_given);
+  const Value right = operand_of(right_given);
+  const auto with_left = [&](const Value& one) { return elementwise(context, one, right, operation); };
+  const auto with_right = [&](const Value& one) { return elementwise(context, left, one, operation); };
+  if (const auto* choice = left.as<Choice>()) return distribute(context, *choice, with_left);
+  if (const auto* choice = right.as<Choice>()) return distribute(context, *choice, with_right);
+
+  const auto map_items = [&](const Value& collection, const auto& each) -> Value {
+    List results;
+    const auto* open = collection.as<OpenCollection>();
+    for (const Value& item : open != nullptr ? open->items : items_of(collection)) {
+      const bool may_be_absent = open != nullptr || item.kind() == Kind::Fault;
+      results.push_back(may_be_absent ? context.attempt([&] { return each(item); }) : each(item));
+    }
+    if (open == nullptr) return with_items(collection, std::move(results));
+    return OpenCollection{open->is_map, open->keys, std::move(results), open->present, open->span};
+  };
+  const bool left_many = spreads(left) || left.kind() == Kind::Open;
+  const bool right_many = spreads(right) || right.kind() == Kind::Open;
+  if (!left_many && !right_many) return operation(left, right);
+  if (!right_many) return map_items(left, with_left);
+  if (!left_many) return map_items(right, with_right);
+  if (left.kind() == Kind::Open) return with_left(settle(context, left));
+  if (right.kind() == Kind::Open) return with_right(settle(context, right));
+
+  List results = paired_items(context, left, right);
+  for (std::size_t i = 0; i < results.size(); ++i) {
+    results[i] = elementwise(context, items_of(left)[i], results[i], operation);
+  }
+  return with_items(left.kind() == Kind::Map ? left : right, std::move(results));
+}
+
+Number plain_arithmetic(BinaryOp op, const Number& a, const Number& b) {
+  switch (op) {
+    case BinaryOp::Add:
+      return a + b;
+    case BinaryOp::Subtract:
+      return a - b;
+    case BinaryOp::Multiply:
+      return a * b;
+    case BinaryOp::Divide:
+      return a / b;
+    default:
+      return power(a, b);
+  }
+}
+
+Value symbolic_arithmetic(Context& context, TermPool& pool, BinaryOp op, const Value& left,
+                          const Value& right) {
+  const TermId a = to_term(context, pool, left);
+  const TermId b = to_term(context, pool, right);
+  const Dimension of_left = dimension_of(left);
+  const Dimension of_right = dimension_of(right);
+  const auto result = [&](Op term_op, TermId second, Dimension dimension) {
+    return symbolic_number(pool, pool.make(term_op, {a, second}, context.place()), dimension);
+  };
+  switch (op) {
+    case BinaryOp::Add:
+      return result(Op::Sum, b, common_dimension(of_left, of_right, "add"));
+    case BinaryOp::Subtract:
+      return result(Op::Sum, pool.make(Op::Product, {pool.constant(-1), b}),
+                    common_dimension(of_left, of_right, "add"));
+    case BinaryOp::Multiply:
+      return result(Op::Product, b, product_dimension(of_left, of_right));
+    case BinaryOp::Divide:
+      return result(Op::Divide, b, product_dimension(of_left, power_dimension(of_right, -1)));
+    default:
+      return result(Op::Power, b, power_dimension(of_left, pool[b].value));
+  }
+}
+
+Value range_list(Context& context, const List& ends) {
+  const double low = to_number(context, ends[0]).value;
+  const double high = to_number(context, ends[1]).value;
+  if (high >= low) context.limits().check_list_length(high == low ? 1 : high - low + 1);
+  const auto whole = [&](const Value& end) {
+    if (!is_whole(to_number(context, end).value)) {
+      throw Error(fmt::format("the ends of a range are whole numbers, but one is {}", quote(end)),
+                  "for other steps, use `linspace(a, b, n)`");
+    }
+    return to_integer(context, end);
+  };
+  const std::int64_t first = whole(ends[0]);
+  const std::int64_t last = whole(ends[1]);
+  List list;
+  list.reserve(std::max<std::int64_t>(last - first + 1, 0));
+  for (std::int64_t i = first; i <= last; ++i) list.push_back(Value::exact(i));
+  return list;
+}
+
+}  // namespace
+
+List paired_items(const Context& context, const Value& left, const Value& right) {
+  const List& items = items_of(right);
+  if (items_of(left).size() != items.size()) {
+    throw Error(fmt::format("cannot pair up {} with {}", describe(left), describe(right)));
+  }
+  if (left.kind() != Kind::Map || right.kind() != Kind::Map) return items;
+  List paired;
+  for (const Value& key : left.as<Map>()->keys()) {
+    const Value* item = find_entry(context, *right.as<Map>(), key);
+    if (item == nullptr) {
+      throw Error(fmt::format("two maps pair up by key, but only the first has {}", quote(key)));
+    }
+    paired.push_back(*item);
+  }
+  return paired;
+}
+
+Value arithmetic(Context& context, BinaryOp op, const Value& left, const Value& right) {
+  if (op == BinaryOp::Range) {
+    return split(context, {left, right}, [&](const List& ends) { return range_list(context, ends); });
+  }
+  if (left.is_numeric() && right.is_numeric()) {
+    return plain_arithmetic(op, left.number(), right.number());
+  }
+  return elementwise(context, left, right, [&](const Value& a, const Value& b) -> Value {
+    if (TermPool* pool = pool_of(std::array{a, b})) {
+      return symbolic_arithmetic(context, *pool, op, a, b);
+    }
+    if (op == BinaryOp::Add && (a.kind() == Kind::Text || b.kind() == Kind::Text)) {
+      throw Error("`+` adds numbers, not texts", "join texts with `text(a, b)`");
+    }
+    const Number first = to_number(context, a);
+    return plain_arithmetic(op, first, to_number(context, b));
+  });
+}
+
+Value negate(Context& context, const Value& value) {
+  return arithmetic(context, BinaryOp::Subtract, Value::exact(0), value);
+}
+
+Value math_function(Context& context, Op op, const Value& value) {
+  return elementwise(context, value, {}, [&](const Value& x, const Value&) -> Value {
+    const auto* term = x.as<Symbolic>();
+    if (term == nullptr) return apply_function(op, to_number(context, x));
+    return symbolic_number(*term->pool, term->pool->make(op, {term->term}, context.place()),
+                           op == Op::Abs ? term->dimension : Dimension{});
+  });
+}
+
+Value math_function(Context& context, Op op, const Value& left, const Value& right) {
+  return elementwise(context, left, right, [&](const Value& a, const Value& b) -> Value {
+    TermPool* pool = pool_of(std::array{a, b});
+    if (pool == nullptr) return apply_function(op, to_number(context, a), to_number(context, b));
+    return symbolic_number(
+        *pool,
+        pool->make(op, {to_term(context, *pool, a), to_term(context, *pool, b)}, context.place()));
+  });
+}
+
+}  // namespace relc::eval
