@@ -147,6 +147,7 @@ class Definer {
   void finish_level(const Instance& instance) {
     if (!instance.has_level()) return;
     model_.units[instance.unit].level = eval::to_term(interpreter_, pool_, instance.level());
+    model_.units[instance.unit].level_is_height = !instance.structure;
     if (!instance.memory) return;
     const auto [remembered, actual] = *instance.memory;
     model::Event update;

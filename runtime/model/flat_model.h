@@ -100,6 +100,7 @@ struct Unit {
   std::vector<int> variables;  // its own and its parts'
   std::vector<int> events;     // its own, not its parts'
   std::optional<TermId> level;
+  bool level_is_height = false;  // a component without a structure of its own
   TermId own_cost = TermPool::kZero;
   TermId may_wait = TermPool::kOne;
   // Only in a model built for running its actions: the hidden variable that is 1 while one of

@@ -7,6 +7,7 @@
 #include <functional>
 #include <numeric>
 
+#include "runtime/base/disjoint_sets.h"
 #include "runtime/base/numbers.h"
 
 namespace relc::model {
@@ -165,16 +166,10 @@ double best_path_level(const Network& network, std::span<const double> edge_leve
   std::iota(best_first.begin(), best_first.end(), 0);
   std::sort(best_first.begin(), best_first.end(),
             [&](int a, int b) { return edge_levels[a] > edge_levels[b]; });
-  std::vector<int> leader(network.node_count);
-  std::iota(leader.begin(), leader.end(), 0);
-  const auto find = [&](int node) {
-    while (leader[node] != node) node = leader[node] = leader[leader[node]];
-    return node;
-  };
+  DisjointSets joined(network.node_count);
   for (const int edge : best_first) {
-    const int one_end = find(network.edges[edge].first);
-    leader[one_end] = find(network.edges[edge].second);
-    if (find(network.source) == find(network.sink)) return edge_levels[edge];
+    joined.join(network.edges[edge].first, network.edges[edge].second);
+    if (joined.leader(network.source) == joined.leader(network.sink)) return edge_levels[edge];
   }
   return 0;
 }

@@ -1,0 +1,1 @@
+relc_layer(builtins USES instantiate measures LIBRARIES Eigen3::Eigen Boost::boost)

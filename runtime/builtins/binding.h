@@ -1,0 +1,17 @@
+#pragma once
+
+// What every file of bindings needs.
+
+#include "runtime/eval/convert.h"
+#include "runtime/eval/interpreter.h"
+
+namespace relc::builtins {
+
+using eval::List;
+using eval::NativeCall;
+using eval::Number;
+using eval::Value;
+
+inline constexpr auto kTakesSymbolic = eval::Native::Arguments::Symbolic;
+
+}  // namespace relc::builtins

@@ -1,0 +1,31 @@
+#include "runtime/builtins/natives.h"
+
+namespace relc::builtins {
+
+// Each is defined in the file of its name.
+void bind_calculus(eval::NativeTable& table);
+void bind_collections(eval::NativeTable& table);
+void bind_combinators(eval::NativeTable& table);
+void bind_matrices(eval::NativeTable& table);
+void bind_measures(eval::NativeTable& table);
+void bind_models(eval::NativeTable& table);
+void bind_reductions(eval::NativeTable& table);
+void bind_scalars(eval::NativeTable& table);
+
+const eval::NativeTable& natives() {
+  static const eval::NativeTable table = [] {
+    eval::NativeTable all;
+    bind_calculus(all);
+    bind_collections(all);
+    bind_combinators(all);
+    bind_matrices(all);
+    bind_measures(all);
+    bind_models(all);
+    bind_reductions(all);
+    bind_scalars(all);
+    return all;
+  }();
+  return table;
+}
+
+}  // namespace relc::builtins

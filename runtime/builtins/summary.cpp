@@ -1,0 +1,105 @@
+#include "runtime/builtins/summary.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "runtime/base/numbers.h"
+#include "runtime/builtins/subject.h"
+#include "runtime/measures/expectation.h"
+#include "runtime/measures/first_failure.h"
+#include "runtime/measures/state_list.h"
+
+namespace relc::builtins {
+namespace {
+
+constexpr std::size_t kMostStatesInSummary = 500'000;
+
+class Summary {
+ public:
+  Summary(eval::Interpreter& interpreter, const model::FlatModel& model)
+      : interpreter_(interpreter), model_(model), limits_(interpreter.limits()), analysis_(model, limits_) {
+    limits_.max_states = std::min(limits_.max_states, kMostStatesInSummary);
+    question_.tolerance = interpreter.options().tolerance.value_or(kDefaultTolerance);
+  }
+
+  Value run() {
+    const bool continuous = model_.time == model::Time::Continuous;
+    const bool discrete = model_.time == model::Time::Discrete;
+    fields_.add(std::string("time"), std::string(continuous ? "continuous" : discrete ? "discrete" : "static"));
+    if (!measures::is_component(model_)) fields_.add(std::string("parts"), Value::exact(model_.visible_count()));
+    if (!model_.actions.empty()) fields_.add(std::string("actions"), Value::exact(model_.actions.size()));
+    const auto waits = [](const model::Unit& unit) { return unit.may_wait == model::TermPool::kOne; };
+    if (!std::all_of(model_.units.begin(), model_.units.end(), waits)) return fields_;
+
+    const auto finite = [](const model::Variable& variable) { return variable.order->is_finite(); };
+    if (std::all_of(model_.variables.begin(), model_.variables.end(), finite)) {
+      add("states", [&] {
+        const double count = measures::reachable_state_count(analysis_);
+        return Number{count, 0, count > 0x1p53 ? 1e-12 * count : 0};
+      });
+    }
+    if (model_.level) add_level_measures(continuous || discrete);
+    std::vector<model::TermId> lumps;
+    for (const model::Event& event : model_.events) lumps.push_back(event.cost);
+    if (model_.cost != model::TermPool::kZero || std::any_of(lumps.begin(), lumps.end(), std::identity())) {
+      add_long_run("expected_cost", model_.cost, lumps);
+    }
+    return fields_;
+  }
+
+ private:
+  void add_level_measures(bool moves) {
+    const model::TermId works = model_.works(std::nullopt);
+    add_long_run(moves ? "availability" : "reliability", works);
+    add_long_run(moves ? "unavailability" : "unreliability", analysis_.terms().make(model::Op::Not, {works}));
+    if (moves) {
+      add("mttf", [&] {
+        return noted("mttf",
+                     measures::first_failure(analysis_, works, measures::Side::Survival,
+                                             {measures::Horizon::Kind::UpTo, {kInfinity}}, question_),
+                     model_.time == model::Time::Continuous ? eval::kMeasuredDuration : eval::Dimension{});
+      });
+    }
+    const model::TermId utility = model_.utility.value_or(works);
+    if (!analysis_.terms()[utility].range.is_truth()) add_long_run("expected_utility", utility);
+  }
+
+  void add_long_run(const std::string& name, model::TermId term, std::span<const model::TermId> lumps = {}) {
+    add(name, [&] { return noted(name, measures::expectation(analysis_, term, {}, question_, lumps), {}); });
+  }
+
+  Number noted(const std::string& name, Solved<std::vector<measures::Mean>> solved, eval::Dimension dimension) {
+    if (solved.method.name.empty()) solved.method.name = "enumeration";
+    interpreter_.used({name, solved.method});
+    solved.method.error += model_.input_error;
+    return eval::measured(solved.value[0].gains, solved.method, dimension) -
+           eval::measured(solved.value[0].losses, solved.method, dimension);
+  }
+
+  void add(const std::string& name, const std::function<Number()>& measure) {
+    const auto failure = interpreter_.catching([&] { fields_.add(name, measure()); });
+    if (!failure) return;
+    if (failure->severity != Severity::Limit) throw Error(*failure);
+    limits_.check_time();
+    interpreter_.report(Severity::Warning,
+                        fmt::format("the summary of `{}` leaves out `{}`: {}", model_.name, name, failure->message),
+                        fmt::format("ask for it with `show {}({})`", name == "states" ? "state_count" : name, model_.name));
+  }
+
+  eval::Interpreter& interpreter_;
+  const model::FlatModel& model_;
+  Limits limits_;
+  measures::Analysis analysis_;
+  measures::Question question_;
+  eval::Map fields_;
+};
+
+}  // namespace
+
+Value summarize(eval::Interpreter& interpreter, const Value& model) {
+  const SubjectPtr subject = subject_of(interpreter, model);
+  return Summary(interpreter, subject->analysis.model()).run();
+}
+
+}  // namespace relc::builtins

@@ -1,0 +1,1 @@
+relc_layer(measures USES statespace structure LIBRARIES Boost::boost)

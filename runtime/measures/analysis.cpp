@@ -1,0 +1,109 @@
+#include "runtime/measures/analysis.h"
+
+#include <algorithm>
+
+namespace relc::measures {
+namespace {
+
+constexpr std::size_t kCachedItems = 64;
+constexpr std::size_t kCachedStates = 1'000'000;  // beyond the latest chain
+
+// Moves the item that `matches` to the front of a cache, and says whether there was one.
+template <class Item, class Matches>
+bool recall(std::list<Item>& cache, Matches matches) {
+  const auto known = std::find_if(cache.begin(), cache.end(), matches);
+  if (known == cache.end()) return false;
+  cache.splice(cache.begin(), cache, known);
+  return true;
+}
+
+template <class Item, class Size>
+void forget_oldest(std::list<Item>& cache, Size size_of) {
+  std::size_t items = 0;
+  std::size_t states = 0;
+  cache.remove_if([&](const Item& item) {
+    if (++items > 1) states += size_of(item);
+    return items > kCachedItems || states > kCachedStates;
+  });
+}
+
+}  // namespace
+
+Analysis::Analysis(model::FlatModel model, const Limits& limits)
+    : model_(std::move(model)), limits_(limits), groups_(model_) {}
+
+std::vector<int> Analysis::groups_of(model::TermId term) const {
+  return groups_.holding(model::variables_of(terms(), {&term, 1}));
+}
+
+std::shared_ptr<const statespace::StateSpace> Analysis::space(const statespace::Exploration& exploration) {
+  return space_within(exploration, limits_);
+}
+
+std::shared_ptr<const statespace::StateSpace> Analysis::space_within(
+    const statespace::Exploration& exploration, const Limits& limits) {
+  if (!recall(spaces_, [&](const auto& space) { return space->exploration() == exploration; })) {
+    spaces_.push_front(std::make_shared<statespace::StateSpace>(model_, exploration, limits));
+    forget_oldest(spaces_, [](const auto& space) { return space->size(); });
+  }
+  return spaces_.front();
+}
+
+ProcessPtr Analysis::make_process(const statespace::Exploration& exploration) {
+  const statespace::Group& group = exploration.group;
+  if (group.events.empty() && group.variables.size() == 1 && exploration.start.size() <= 1) {
+    const int index = group.variables.front();
+    const model::Variable& variable = model_.variables[index];
+    const bool given = !exploration.start.empty() && variable.role != model::Variable::Role::Hidden;
+    if (given) return static_process(model_, index, {{exploration.start[0].first[index], 1.0}});
+    if (!variable.initial_law) return static_process(model_, index, variable.initial);
+  }
+  return markov_process(model_, space(exploration));
+}
+
+ProcessPtr Analysis::process(const statespace::Exploration& exploration) {
+  if (!recall(processes_, [&](const auto& entry) { return entry.first == exploration; })) {
+    processes_.emplace_front(exploration, make_process(exploration));
+    forget_oldest(processes_, [](const auto& entry) { return entry.second->size(); });
+  }
+  return processes_.front().second;
+}
+
+ProcessPtr Analysis::small_process(const statespace::Exploration& exploration, std::size_t most_states) {
+  Limits tight = limits_;
+  tight.max_states = std::min(most_states, limits_.max_states);
+  try {
+    auto small = space_within(exploration, tight);
+    return small->size() <= most_states ? markov_process(model_, std::move(small)) : nullptr;
+  } catch (const LimitError&) {
+    limits_.check_time();
+    return nullptr;
+  }
+}
+
+ProcessPtr Analysis::group_process(int group, const Start& start) {
+  model::State own_start;
+  for (const int variable : groups_[group].variables) {
+    if (!start.empty() && variable < std::ssize(start[0].first)) own_start.push_back(start[0].first[variable]);
+  }
+  ProcessPtr& known = group_processes_[{group, std::move(own_start)}];
+  if (known) return known;
+  ProcessPtr made = make_process({groups_[group], start});
+  if (start.empty() || made->size() < kCachedItems) known = made;
+  return made;
+}
+
+std::shared_ptr<const structure::TermDiagram> Analysis::diagram(model::TermId term,
+                                                                const std::vector<ProcessPtr>& processes) {
+  const auto same = [&](const CachedDiagram& known) { return known.term == term && known.processes == processes; };
+  if (!recall(diagrams_, same)) {
+    std::vector<structure::Factor> factors;
+    factors.reserve(processes.size());
+    for (const ProcessPtr& process : processes) factors.push_back(process->factor());
+    diagrams_.push_front({term, processes, std::make_shared<structure::TermDiagram>(model_, term, factors, limits_)});
+    if (diagrams_.size() > kCachedItems / 8) diagrams_.pop_back();
+  }
+  return diagrams_.front().diagram;
+}
+
+}  // namespace relc::measures

@@ -1,0 +1,66 @@
+#pragma once
+
+#include <list>
+#include <map>
+
+#include "runtime/measures/process.h"
+
+namespace relc::measures {
+
+using statespace::Start;
+
+// What every measure is asked with.
+struct Question {
+  Start from;
+  double tolerance = kDefaultTolerance;
+};
+
+// A flat model, with the chains and diagrams that have been built for it.
+class Analysis {
+ public:
+  // `limits` outlives it.
+  Analysis(model::FlatModel model, const Limits& limits);
+  Analysis(const Analysis&) = delete;
+  Analysis& operator=(const Analysis&) = delete;
+
+  const model::FlatModel& model() const { return model_; }
+  model::TermPool& terms() const { return *model_.terms; }
+  const Limits& limits() const { return limits_; }
+  const statespace::Groups& groups() const { return groups_; }
+  // The groups that a term reads.
+  std::vector<int> groups_of(model::TermId term) const;
+
+  // These three are cached.
+  std::shared_ptr<const statespace::StateSpace> space(const statespace::Exploration& exploration);
+  // The process of any union of groups, by the method that suits its events.
+  ProcessPtr process(const statespace::Exploration& exploration);
+  std::shared_ptr<const structure::TermDiagram> diagram(model::TermId term,
+                                                        const std::vector<ProcessPtr>& processes);
+
+  // One group's process. `start` has one state at most, so that the groups stay independent.
+  ProcessPtr group_process(int group, const Start& start);
+  // The Markov chain, or null if it has more than `most_states`.
+  ProcessPtr small_process(const statespace::Exploration& exploration, std::size_t most_states);
+
+ private:
+  struct CachedDiagram {
+    model::TermId term;
+    std::vector<ProcessPtr> processes;
+    std::shared_ptr<const structure::TermDiagram> diagram;
+  };
+
+  std::shared_ptr<const statespace::StateSpace> space_within(const statespace::Exploration& exploration,
+                                                             const Limits& limits);
+  ProcessPtr make_process(const statespace::Exploration& exploration);
+
+  model::FlatModel model_;
+  const Limits& limits_;
+  statespace::Groups groups_;
+  // Most recent first.
+  std::list<std::shared_ptr<const statespace::StateSpace>> spaces_;
+  std::list<std::pair<statespace::Exploration, ProcessPtr>> processes_;
+  std::list<CachedDiagram> diagrams_;
+  std::map<std::pair<int, model::State>, ProcessPtr> group_processes_;
+};
+
+}  // namespace relc::measures

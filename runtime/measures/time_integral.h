@@ -1,0 +1,31 @@
+#pragma once
+
+// The integral over [0, t] of a mean that is known at any moment, or its sum over periods.
+//
+// The mean is a mixture of exponentials, which is smooth on panels that double in length, however
+// far apart the rates are. A panel is halved until its two rules agree: Gauss's and Kronrod's or,
+// for a sum, two extrapolations of strided trapezoid sums to a stride of 1 (Euler-Maclaurin).
+
+#include <functional>
+#include <span>
+
+#include "runtime/base/limits.h"
+#include "runtime/base/method.h"
+#include "runtime/measures/horizon.h"
+
+namespace relc::measures {
+
+struct TimeIntegrand {
+  // At rising times.
+  std::function<Solved<std::vector<Mean>>(const std::vector<double>&)> at;
+  // A bound on the magnitude of all that comes after t. Needed only for an infinite time.
+  std::function<double(double)> tail;
+  double fastest_rate = 0;
+  bool discrete = false;
+};
+
+// Up to each of `times`, which rise. The last may be infinite.
+Solved<std::vector<Mean>> integrate_in_time(const TimeIntegrand& integrand, std::span<const double> times,
+                                            double tolerance, const Limits& limits);
+
+}  // namespace relc::measures

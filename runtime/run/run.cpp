@@ -1,0 +1,142 @@
+#include "runtime/run/run.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "runtime/base/stack.h"
+#include "runtime/base/wording.h"
+#include "runtime/builtins/natives.h"
+#include "runtime/builtins/summary.h"
+#include "runtime/eval/convert.h"
+#include "runtime/run/expect.h"
+#include "runtime/run/to_datum.h"
+
+namespace relc {
+namespace {
+
+// Runs one output statement, and fills in its result.
+class StatementRunner {
+ public:
+  StatementRunner(eval::Interpreter& interpreter, const eval::FramePtr& frame, Result& result)
+      : interpreter_(interpreter), frame_(frame), result_(result) {}
+
+  void operator()(const ir::Show& show) const {
+    result_.kind = show.is_answer ? Result::Kind::Answer : Result::Kind::Value;
+    result_.name = show.label;
+    result_.value = datum(*show.value, frame_);
+    if (!show.tolerance) return;
+    result_.tolerance = tolerance_of(interpreter_, *show.tolerance, frame_);
+    result_.tolerance_is_relative = true;
+  }
+
+  void operator()(const ir::Expect& expect) const {
+    result_.kind = Result::Kind::Expect;
+    result_.name = expect.condition->span.text();
+    interpreter_.at(expect.condition->span, [&] { check_expectation(interpreter_, expect, frame_, result_); });
+  }
+
+  void operator()(const ir::Summary& summary) const {
+    result_.name = summary.name;
+    result_.value = to_datum(interpreter_, builtins::summarize(interpreter_, interpreter_.evaluate(*summary.model, frame_)));
+  }
+
+  void operator()(const ir::Table& table) const {
+    result_.kind = table.is_plot ? Result::Kind::Plot : Result::Kind::Table;
+    result_.name = table.name;
+    for (const ir::Argument& option : table.options) add_option(option);
+    for (const ir::Generator& generator : table.loop) add_columns(generator.scope);
+    result_.loop_columns = result_.columns.size();
+    add_columns(table.columns);
+    interpreter_.run_fixed_loop(table.loop, frame_, [&](const eval::FramePtr& turn) {
+      const eval::FramePtr row = eval::make_frame(table.columns, turn);
+      std::vector<Datum> cells;
+      add_cells(row, table.loop.size(), cells);
+      result_.rows.push_back(std::move(cells));
+      row->slots.clear();  // a function in a column holds this frame
+    });
+  }
+
+ private:
+  Datum datum(const ir::Expr& expression, const eval::FramePtr& frame) const {
+    return interpreter_.at(expression.span, [&] { return to_datum(interpreter_, interpreter_.evaluate(expression, frame)); });
+  }
+
+  void add_option(const ir::Argument& option) const {
+    static const std::vector<std::string> known{"log_x", "log_y", "x_label", "y_label", "title"};
+    if (std::find(known.begin(), known.end(), option.name) == known.end()) {
+      const std::string near = did_you_mean(option.name, known);
+      throw Error(option.name.empty() ? option.value->span : option.name_span,
+                  option.name.empty() ? "an option needs its name" : fmt::format("there is no option `{}`", option.name),
+                  near.empty() ? "the options are " + quoted_list(known) : near);
+    }
+    interpreter_.at(option.value->span, [&] {
+      const eval::Value value = interpreter_.evaluate(*option.value, frame_);
+      result_.options.values.push_back(option.name.starts_with("log_") ? Datum{eval::to_truth(value)}
+                                                                       : Datum{datum::Text{eval::to_text(value)}});
+    });
+    result_.options.keys.push_back({datum::Text{option.name}});
+  }
+
+  void add_columns(const ir::Scope& scope) const {
+    for (const ir::Binding& binding : scope.bindings) result_.columns.push_back(binding.name);
+  }
+
+  // The values of the `outer` frames round this one, outermost first, and then its own.
+  void add_cells(const eval::FramePtr& frame, std::size_t outer, std::vector<Datum>& cells) const {
+    if (outer > 0) add_cells(frame->parent, outer - 1, cells);
+    for (std::size_t slot = 0; slot < frame->slots.size(); ++slot) {
+      cells.push_back(interpreter_.at(frame->scope->bindings[slot].span, [&] {
+        return to_datum(interpreter_, interpreter_.force(frame, static_cast<int>(slot)));
+      }));
+    }
+  }
+
+  eval::Interpreter& interpreter_;
+  const eval::FramePtr& frame_;
+  Result& result_;
+};
+
+// A fault in a model shows in every statement that uses the model, and is said once.
+void add_diagnostic(Outcome& outcome, Diagnostic diagnostic) {
+  const auto same = [&](const Diagnostic& said) { return said.span == diagnostic.span && said.message == diagnostic.message; };
+  if (std::none_of(outcome.diagnostics.begin(), outcome.diagnostics.end(), same)) {
+    outcome.diagnostics.push_back(std::move(diagnostic));
+  }
+}
+
+void run_statement(eval::Interpreter& interpreter, const ir::Output& output, Outcome& outcome) {
+  Result result;
+  result.span = output.span;
+  interpreter.methods.clear();
+  const auto failure = interpreter.catching([&] {
+    interpreter.at(output.span, [&] {
+      interpreter.limits().check_time();
+      std::visit(StatementRunner(interpreter, interpreter.module_frame(output.module), result), output.node);
+    });
+  });
+  for (Diagnostic& diagnostic : std::exchange(interpreter.diagnostics, {})) add_diagnostic(outcome, std::move(diagnostic));
+  if (failure) return add_diagnostic(outcome, *failure);
+  result.methods = interpreter.methods;
+  outcome.results.push_back(std::move(result));
+}
+
+}  // namespace
+
+Outcome run(const ir::Program& program, const RunOptions& options) {
+  Outcome outcome;
+  outcome.time_unit = program.time_unit;
+  run_on_deep_stack([&] {
+    eval::Interpreter interpreter(program, options, builtins::natives());
+    for (const ir::Output& output : program.outputs) {
+      const bool out_of_time = options.limits.deadline != 0 && seconds_now() > options.limits.deadline;
+      const auto is_limit = [](const Diagnostic& said) { return said.severity == Severity::Limit; };
+      if (out_of_time && std::any_of(outcome.diagnostics.begin(), outcome.diagnostics.end(), is_limit)) break;
+      run_statement(interpreter, output, outcome);
+    }
+  });
+  return outcome;
+}
+
+}  // namespace relc

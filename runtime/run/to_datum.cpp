@@ -1,0 +1,50 @@
+#include "runtime/run/to_datum.h"
+
+#include <cmath>
+
+#include "runtime/eval/convert.h"
+#include "runtime/eval/describe.h"
+#include "runtime/eval/split.h"
+
+namespace relc {
+namespace {
+
+std::vector<Datum> to_data(eval::Context& context, const eval::List& values) {
+  std::vector<Datum> data;
+  data.reserve(values.size());
+  for (const eval::Value& value : values) data.push_back(to_datum(context, value));
+  return data;
+}
+
+}  // namespace
+
+Datum to_datum(eval::Context& context, const eval::Value& value) {
+  using eval::Kind;
+  switch (value.kind()) {
+    case Kind::None:
+      return {};
+    case Kind::Truth:
+      return {eval::to_truth(value)};
+    case Kind::Number: {
+      const eval::Number& number = value.number();
+      const bool sure_of_unit = number.dimension.basis != eval::Dimension::Basis::Assumed;
+      const double error = std::isinf(number.value) ? 0 : number.error + std::abs(number.residual);
+      return {datum::Number{number.value, error, sure_of_unit ? number.dimension.power : 0, number.simulated}};
+    }
+    case Kind::Text:
+      return {datum::Text{eval::to_text(value)}};
+    case Kind::List:
+      return {datum::List{to_data(context, eval::items_of(value))}};
+    case Kind::Map: {
+      const eval::Map& map = *value.as<eval::Map>();
+      return {datum::Map{to_data(context, map.keys()), to_data(context, map.values()), map.role}};
+    }
+    case Kind::Open:
+      return to_datum(context, eval::settle(context, value));
+    default:
+      if (value.depends_on_state()) eval::throw_expected("a value that can be shown", value);
+      return {datum::Name{eval::spell(value)}};
+  }
+}
+
+}  // namespace relc

@@ -1,0 +1,1 @@
+relc_layer(statespace USES model markov)
