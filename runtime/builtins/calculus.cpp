@@ -22,7 +22,9 @@ class UserFunction {
     x.error = 0;
     x.dimension = {};
     eval::Interpreter& interpreter = call_.interpreter();
-    return interpreter.at(call_.span("f"), [&] { return eval::to_number(interpreter, interpreter.call(function_, {x})); });
+    return interpreter.at(call_.span("f"), [&] {
+      return eval::to_number(interpreter, interpreter.call(function_, {x}));
+    });
   }
   Number operator()(double x) const { return (*this)(Number{x}); }
 
@@ -55,10 +57,13 @@ class UserIntegral {
   // The value, and the method with an error relative to the integral of |f|.
   std::pair<Number, Method> refine() {
     constexpr int kMostHalvings = 4000;
-    for (int halving = 0; halving < kMostHalvings && rule_error_ > tolerance_ / 16 * magnitude_; ++halving) {
+    for (int halving = 0; halving < kMostHalvings && rule_error_ > tolerance_ / 16 * magnitude_;
+         ++halving) {
       const Piece worst = pieces_.top();
       const double middle = (worst.near + worst.far) / 2;
-      if (worst.far < 1e-28 * std::abs(worst.anchor.value) || middle == worst.near || middle < 1e-290) break;
+      if (worst.far < 1e-28 * std::abs(worst.anchor.value) || middle == worst.near ||
+          middle < 1e-290)
+        break;
       pieces_.pop();
       rule_error_ -= worst.error;
       magnitude_ -= worst.magnitude;
@@ -87,11 +92,13 @@ class UserIntegral {
     const auto sample = [&](double x) {
       const Number point = anchor + Number{direction * (near + half * (1 + x))};
       const Number y = f_(point);
-      if (std::isinf(y.value)) throw Error(fmt::format("the function is infinite at {}", format_number(point.value)));
+      if (std::isinf(y.value))
+        throw Error(fmt::format("the function is infinite at {}", format_number(point.value)));
       piece.noise = std::max(piece.noise, 2 * half * y.error);
       return half * y.value;
     };
-    piece.value = boost::math::quadrature::gauss_kronrod<double, 21>::integrate(sample, -1, 1, 0, 0, &piece.error, &piece.magnitude);
+    piece.value = boost::math::quadrature::gauss_kronrod<double, 21>::integrate(
+        sample, -1, 1, 0, 0, &piece.error, &piece.magnitude);
     rule_error_ += piece.error;
     magnitude_ += piece.magnitude;
     pieces_.push(piece);
@@ -114,7 +121,9 @@ class UserIntegral {
       if (near > 1e300) throw LimitError("this integral does not converge");
       const double piece = add_piece(anchor, direction, near, 2 * near);
       // What is left, if the pieces go on shrinking as they do.
-      const double rest = piece == 0 ? 0 : piece < previous ? piece / (1 - piece / previous) : kInfinity;
+      const double rest = piece == 0         ? 0
+                          : piece < previous ? piece / (1 - piece / previous)
+                                             : kInfinity;
       negligible = rest < tolerance_ / 1024 * magnitude_ ? negligible + 1 : 0;
       if (negligible == 2) tail_ += rest;
       previous = piece;
@@ -142,7 +151,8 @@ Value integrate(const NativeCall& call) {
 
 std::pair<double, double> finite_interval(const NativeCall& call) {
   for (const char* end : {"a", "b"}) {
-    if (std::isinf(call.number(end).value)) call.fail(end, fmt::format("`{}` searches between finite ends", call.name()));
+    if (std::isinf(call.number(end).value))
+      call.fail(end, fmt::format("`{}` searches between finite ends", call.name()));
   }
   const double a = call.number("a").value;
   const double b = call.number("b").value;
@@ -165,9 +175,11 @@ Value root(const NativeCall& call) {
   const double at_low = finite_f(low);
   const double at_high = finite_f(high);
   if ((at_low > 0 && at_high > 0) || (at_low < 0 && at_high < 0)) {
-    throw Error(fmt::format("the function is {} at {} and {} at {}, so no root is known to lie between",
-                            format_number(at_low), format_number(low), format_number(at_high), format_number(high)),
-                "give ends at which its signs differ");
+    throw Error(
+        fmt::format("the function is {} at {} and {} at {}, so no root is known to lie between",
+                    format_number(at_low), format_number(low), format_number(at_high),
+                    format_number(high)),
+        "give ends at which its signs differ");
   }
   std::pair bracket(at_low == 0 ? low : high, at_low == 0 ? low : high);
   std::uintmax_t steps = 4000;
@@ -178,17 +190,20 @@ Value root(const NativeCall& call) {
   const double x = bracket.first + (bracket.second - bracket.first) / 2;
   const Number there = f(x);
   if (std::abs(there.value) > std::max(std::abs(at_low), std::abs(at_high))) {
-    throw Error(fmt::format("the function changes sign at {} through a pole, not a root", format_number(x)));
+    throw Error(fmt::format("the function changes sign at {} through a pole, not a root",
+                            format_number(x)));
   }
   double radius = 0;
   if (there.value != 0 || there.error != 0) {
-    radius = certain_radius(x, std::max(bracket.second - bracket.first, x == 0 ? (high - low) * 1e-30 : 0), low, high,
-                            [&](double side) {
-                              const Number y = f(side);
-                              return std::abs(y.value) > y.error;
-                            });
+    radius = certain_radius(
+        x, std::max(bracket.second - bracket.first, x == 0 ? (high - low) * 1e-30 : 0), low, high,
+        [&](double side) {
+          const Number y = f(side);
+          return std::abs(y.value) > y.error;
+        });
   }
-  call.interpreter().used({call.name(), {"bracketing", 0, radius / (x == 0 ? 1 : std::abs(x)), ErrorKind::Bound}});
+  call.interpreter().used(
+      {call.name(), {"bracketing", 0, radius / (x == 0 ? 1 : std::abs(x)), ErrorKind::Bound}});
   return Number{x, 0, radius};
 }
 
@@ -197,7 +212,8 @@ std::vector<double> scan_points(double low, double high) {
   constexpr int kEvenSteps = 64;
   constexpr int kShrinkingSteps = 30;
   std::vector<double> points{low};
-  for (int i = kShrinkingSteps; i >= 1; --i) points.push_back(low + std::ldexp((high - low) / kEvenSteps, -i));
+  for (int i = kShrinkingSteps; i >= 1; --i)
+    points.push_back(low + std::ldexp((high - low) / kEvenSteps, -i));
   for (int i = 1; i < kEvenSteps; ++i) points.push_back(low + (high - low) / kEvenSteps * i);
   points.push_back(high);
   points.erase(std::unique(points.begin(), points.end()), points.end());
@@ -211,7 +227,8 @@ Value minimize(const NativeCall& call) {
   std::size_t best = 0;
   Number least{kInfinity};
   for (std::size_t i = 0; i < points.size(); ++i) {
-    if (const Number y = f(points[i]); y.value < least.value) std::tie(best, least) = std::pair(i, y);
+    if (const Number y = f(points[i]); y.value < least.value)
+      std::tie(best, least) = std::pair(i, y);
   }
   double x = points[best];
   double radius = 0;
@@ -219,8 +236,11 @@ Value minimize(const NativeCall& call) {
     const double left = points[best - std::min<std::size_t>(best, 1)];
     const double width = points[std::min(best + 1, points.size() - 1)] - left;
     // The rise above the best point keeps digits that the value itself has no room for.
-    const auto rise = [&](double share) { return std::min((f(left + share * width) - least).value, 1e300); };
-    const auto [share, fall] = boost::math::tools::brent_find_minima(rise, 0.0, 1.0, std::numeric_limits<double>::digits);
+    const auto rise = [&](double share) {
+      return std::min((f(left + share * width) - least).value, 1e300);
+    };
+    const auto [share, fall] =
+        boost::math::tools::brent_find_minima(rise, 0.0, 1.0, std::numeric_limits<double>::digits);
     if (fall < 0) least = f(x = left + share * width);
     double spread = 0;
     radius = certain_radius(x, 1e-9 * width, low, high, [&](double side) {
@@ -230,7 +250,10 @@ Value minimize(const NativeCall& call) {
     });
     least.error += spread;
   }
-  call.interpreter().used({call.name(), {"scan and Brent's method", points.size(), least.value == 0 || std::isinf(least.value) ? 0 : least.error / std::abs(least.value)}});
+  call.interpreter().used(
+      {call.name(),
+       {"scan and Brent's method", points.size(),
+        least.value == 0 || std::isinf(least.value) ? 0 : least.error / std::abs(least.value)}});
   return eval::record({{"at", Number{x, 0, x == low || x == high ? 0 : radius}}, {"value", least}});
 }
 

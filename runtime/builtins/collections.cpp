@@ -44,7 +44,8 @@ Value keys_of(const NativeCall& call) {
 }
 
 Value values_of(const NativeCall& call) {
-  return of_each_shape(call.interpreter(), call["xs"], [](const Value& xs) -> Value { return eval::items_of(xs); });
+  return of_each_shape(call.interpreter(), call["xs"],
+                       [](const Value& xs) -> Value { return eval::items_of(xs); });
 }
 
 Value reversed(const NativeCall& call) {
@@ -89,8 +90,9 @@ bool sorts_before(eval::Context& context, const Value& a, const Value& b) {
   }
   const List& first = eval::items_of(a);
   const List& second = eval::items_of(b);
-  return std::lexicographical_compare(first.begin(), first.end(), second.begin(), second.end(),
-                                      [&](const Value& x, const Value& y) { return sorts_before(context, x, y); });
+  return std::lexicographical_compare(
+      first.begin(), first.end(), second.begin(), second.end(),
+      [&](const Value& x, const Value& y) { return sorts_before(context, x, y); });
 }
 
 Value sorted(const NativeCall& call) {
@@ -101,8 +103,9 @@ Value sorted(const NativeCall& call) {
   }
   std::vector<std::size_t> order(items.size());
   std::iota(order.begin(), order.end(), 0);
-  std::stable_sort(order.begin(), order.end(),
-                   [&](std::size_t a, std::size_t b) { return sorts_before(call.interpreter(), ranks[a], ranks[b]); });
+  std::stable_sort(order.begin(), order.end(), [&](std::size_t a, std::size_t b) {
+    return sorts_before(call.interpreter(), ranks[a], ranks[b]);
+  });
   List result;
   for (const std::size_t i : order) result.push_back(items[i]);
   return result;
@@ -113,13 +116,15 @@ Value spaced(const NativeCall& call) {
   const Number first = call.number("a");
   const Number last = call.number("b");
   const std::int64_t count = call.integer("n");
-  if (count < 1) call.fail("n", fmt::format("`{}` needs at least 1 point, not {}", call.name(), count));
+  if (count < 1)
+    call.fail("n", fmt::format("`{}` needs at least 1 point, not {}", call.name(), count));
   call.interpreter().limits().check_list_length(static_cast<double>(count));
   for (const char* end : {"a", "b"}) {
     const double value = call.number(end).value;
     if (std::isinf(value) || (geometric && value <= 0)) {
-      call.fail(end, fmt::format("the ends of `{}` are finite{}, but this is {}", call.name(),
-                                 geometric ? " and above 0" : "", format_number(value)),
+      call.fail(end,
+                fmt::format("the ends of `{}` are finite{}, but this is {}", call.name(),
+                            geometric ? " and above 0" : "", format_number(value)),
                 geometric ? "give the end values themselves, as in `logspace(0.001, 100, 6)`" : "");
     }
   }
@@ -149,8 +154,10 @@ Value pick(const NativeCall& call) {
   const List& choices = call.list("xs");
   if (choices.empty()) call.fail("xs", "there is nothing to pick from an empty list");
   const Position place = call.interpreter().place().start();
-  const std::uint64_t where = static_cast<std::uint64_t>(place.line) << 32 | static_cast<std::uint64_t>(place.column);
-  return choices[scrambled(scrambled(call.interpreter().options().seed + 1) ^ where) % choices.size()];
+  const std::uint64_t where =
+      static_cast<std::uint64_t>(place.line) << 32 | static_cast<std::uint64_t>(place.column);
+  return choices[scrambled(scrambled(call.interpreter().options().seed + 1) ^ where) %
+                 choices.size()];
 }
 
 }  // namespace

@@ -18,7 +18,8 @@ Value of_each_level(eval::Context& context, const Value& value,
                     const std::function<Value(const Value&)>& operation) {
   const auto of_inner = [&](const Value& one) { return of_each_level(context, one, operation); };
   if (const auto* part = value.as<eval::Part>()) return operation(part->level());
-  if (const auto* choice = value.as<eval::Choice>()) return eval::distribute(context, *choice, of_inner);
+  if (const auto* choice = value.as<eval::Choice>())
+    return eval::distribute(context, *choice, of_inner);
   if (const auto* open = value.as<eval::OpenCollection>()) {
     eval::OpenCollection results = *open;
     for (Value& item : results.items) item = context.attempt([&] { return of_inner(item); });
@@ -32,13 +33,15 @@ Value of_each_level(eval::Context& context, const Value& value,
   }
   if (const auto* symbol = value.as<eval::Symbol>()) {
     if (!symbol->order) return operation(eval::to_number(context, value));
-    return operation(Value::exact(symbol->order->height(symbol->order->find(symbol->name).value_or(0))));
+    return operation(
+        Value::exact(symbol->order->height(symbol->order->find(symbol->name).value_or(0))));
   }
   if (value.is_numeric() || value.kind() == eval::Kind::Symbolic) return operation(value);
-  eval::throw_expected("a part, a level or a truth", value,
-                       value.kind() == eval::Kind::Model
-                           ? fmt::format("make it a part of a system first: `a : {}`", eval::spell(value))
-                           : "");
+  eval::throw_expected(
+      "a part, a level or a truth", value,
+      value.kind() == eval::Kind::Model
+          ? fmt::format("make it a part of a system first: `a : {}`", eval::spell(value))
+          : "");
 }
 
 Value level_of(eval::Context& context, const Value& value) {
@@ -57,7 +60,8 @@ template <bool working>
 Value works_or_fails(const NativeCall& call) {
   eval::Context& context = call.interpreter();
   return of_each_level(context, call["x"], [&](const Value& level) {
-    return working ? is_working(context, level) : eval::logical_not(context, is_working(context, level));
+    return working ? is_working(context, level)
+                   : eval::logical_not(context, is_working(context, level));
   });
 }
 
@@ -88,9 +92,11 @@ Value for_each_k(const NativeCall& call, const std::function<Value(std::int64_t)
   eval::Context& context = call.interpreter();
   return context.at(call.span("k"), [&] {
     return eval::split(context, {call["k"]}, [&](const List& fixed) {
-      if (fixed[0].is_collection()) eval::throw_expected("the number `k` before the parts", fixed[0]);
+      if (fixed[0].is_collection())
+        eval::throw_expected("the number `k` before the parts", fixed[0]);
       const std::int64_t k = eval::to_integer(context, fixed[0]);
-      if (k < 1) throw Error(fmt::format("`k` of `{}` is at least 1, but this is {}", call.name(), k));
+      if (k < 1)
+        throw Error(fmt::format("`k` of `{}` is at least 1, but this is {}", call.name(), k));
       return operation(k);
     });
   });
@@ -113,7 +119,8 @@ Value consecutive(const NativeCall& call) {
   return for_each_k(call, [&](std::int64_t k) {
     List windows;
     for (std::int64_t first = 0; first + k <= std::ssize(working); ++first) {
-      windows.push_back(eval::logical(context, false, List(working.begin() + first, working.begin() + first + k)));
+      windows.push_back(eval::logical(context, false,
+                                      List(working.begin() + first, working.begin() + first + k)));
     }
     return eval::logical(context, true, windows);
   });
@@ -141,11 +148,13 @@ Value connected(const NativeCall& call) {
   });
   network.node_count = static_cast<int>(nodes.size());
   for (const char* end : {"source", "sink"}) {
-    if (nodes.find(call[end]) == nullptr) call.fail(end, fmt::format("no edge touches {}", eval::quote(call[end])));
+    if (nodes.find(call[end]) == nullptr)
+      call.fail(end, fmt::format("no edge touches {}", eval::quote(call[end])));
   }
   network.source = node(call["source"]);
   network.sink = node(call["sink"]);
-  if (network.source == network.sink) call.fail("sink", "the source and the sink are the same node");
+  if (network.source == network.sink)
+    call.fail("sink", "the source and the sink are the same node");
 
   model::TermPool* pool = eval::pool_of(levels);
   model::TermPool constants;

@@ -14,7 +14,8 @@ using Row = std::vector<Number>;
 using Matrix = std::vector<Row>;
 
 bool is_vector(const Value& value) {
-  return value.is_collection() && !eval::items_of(value).empty() && !eval::items_of(value)[0].is_collection();
+  return value.is_collection() && !eval::items_of(value).empty() &&
+         !eval::items_of(value)[0].is_collection();
 }
 
 const List& checked_rows(const NativeCall& call, std::string_view parameter) {
@@ -22,11 +23,13 @@ const List& checked_rows(const NativeCall& call, std::string_view parameter) {
   if (rows.empty()) call.fail(parameter, "a matrix needs at least one row");
   call.interpreter().at(call.span(parameter), [&] {
     for (const Value& row : rows) {
-      if (!row.is_collection()) eval::throw_expected("a row of a matrix", row, "a matrix is a list of lists");
+      if (!row.is_collection())
+        eval::throw_expected("a row of a matrix", row, "a matrix is a list of lists");
       const std::size_t length = eval::items_of(row).size();
       if (length == 0) throw Error("a row of this matrix is empty");
       if (length != eval::items_of(rows[0]).size()) {
-        throw Error(fmt::format("the rows of this matrix differ in length: {} and {}", eval::items_of(rows[0]).size(), length));
+        throw Error(fmt::format("the rows of this matrix differ in length: {} and {}",
+                                eval::items_of(rows[0]).size(), length));
       }
     }
   });
@@ -34,7 +37,8 @@ const List& checked_rows(const NativeCall& call, std::string_view parameter) {
 }
 
 // A vector is read as one row.
-Matrix matrix_argument(const NativeCall& call, std::string_view parameter, bool allow_vector = false) {
+Matrix matrix_argument(const NativeCall& call, std::string_view parameter,
+                       bool allow_vector = false) {
   const bool one_row = allow_vector && is_vector(call[parameter]);
   Matrix matrix;
   call.interpreter().at(call.span(parameter), [&] {
@@ -52,11 +56,13 @@ Matrix matrix_argument(const NativeCall& call, std::string_view parameter, bool 
 Matrix square_argument(const NativeCall& call) {
   Matrix matrix = matrix_argument(call, "A");
   if (matrix.size() != matrix[0].size()) {
-    call.fail("A", fmt::format("`{}` needs a square matrix, but this is {} by {}", call.name(), matrix.size(), matrix[0].size()));
+    call.fail("A", fmt::format("`{}` needs a square matrix, but this is {} by {}", call.name(),
+                               matrix.size(), matrix[0].size()));
   }
   for (const Row& row : matrix) {
     for (const Number& entry : row) {
-      if (std::isinf(entry.value)) call.fail("A", fmt::format("`{}` needs finite entries", call.name()));
+      if (std::isinf(entry.value))
+        call.fail("A", fmt::format("`{}` needs finite entries", call.name()));
     }
   }
   return matrix;
@@ -80,7 +86,8 @@ Matrix times(const Matrix& a, const Matrix& b, const Limits& limits) {
     limits.check_time();
     for (std::size_t k = 0; k < b.size(); ++k) {
       if (a[i][k].value == 0 && a[i][k].error == 0) continue;
-      for (std::size_t j = 0; j < b[k].size(); ++j) product[i][j] = product[i][j] + a[i][k] * b[k][j];
+      for (std::size_t j = 0; j < b[k].size(); ++j)
+        product[i][j] = product[i][j] + a[i][k] * b[k][j];
     }
   }
   return product;
@@ -96,8 +103,8 @@ Value matmul(const NativeCall& call) {
     for (const Number& entry : entries) right.push_back({entry});
   }
   if (left[0].size() != right.size()) {
-    throw Error(fmt::format("cannot multiply a {} by {} matrix with a {} by {} one", left.size(), left[0].size(),
-                            right.size(), right[0].size()));
+    throw Error(fmt::format("cannot multiply a {} by {} matrix with a {} by {} one", left.size(),
+                            left[0].size(), right.size(), right[0].size()));
   }
   List rows = eval::items_of(to_value(times(left, right, call.interpreter().limits())));
   for (Value& row : rows) {
@@ -125,12 +132,14 @@ Matrix inverted(const NativeCall& call, Matrix matrix) {
   for (Eigen::Index i = 0; i < size; ++i) {
     for (Eigen::Index j = 0; j < size; ++j) {
       a(i, j) = static_cast<long double>(matrix[i][j].value) + matrix[i][j].residual;
-      doubt(i, j) = matrix[i][j].error + 2 * std::numeric_limits<long double>::epsilon() * std::abs(a(i, j));
+      doubt(i, j) =
+          matrix[i][j].error + 2 * std::numeric_limits<long double>::epsilon() * std::abs(a(i, j));
     }
   }
   const Dense x = a.partialPivLu().inverse();
   const Dense magnitude = x.cwiseAbs();
-  const Dense residual = (Dense::Identity(size, size) - a.lazyProduct(x)).cwiseAbs() + doubt.lazyProduct(magnitude);
+  const Dense residual =
+      (Dense::Identity(size, size) - a.lazyProduct(x)).cwiseAbs() + doubt.lazyProduct(magnitude);
   const Dense error = 2 * magnitude.lazyProduct(residual);
   if (!x.allFinite() || !(error.maxCoeff() < magnitude.maxCoeff() / 2)) {
     call.fail("A", "this matrix has no inverse: it is singular, or too nearly so");
@@ -140,7 +149,8 @@ Matrix inverted(const NativeCall& call, Matrix matrix) {
       const bool noise = magnitude(i, j) <= error(i, j);
       const auto value = static_cast<double>(x(i, j));
       matrix[i][j] = noise ? Number{0, 0, static_cast<double>(2 * error(i, j))}
-                           : Number{value, static_cast<double>(x(i, j) - value), static_cast<double>(error(i, j))};
+                           : Number{value, static_cast<double>(x(i, j) - value),
+                                    static_cast<double>(error(i, j))};
     }
   }
   return matrix;
@@ -171,7 +181,8 @@ Value matrix_exp(const NativeCall& call) {
   for (const Row& row : small) {
     for (const Number& entry : row) largest = std::max(largest, std::abs(entry.value));
   }
-  const int squarings = largest == 0 ? 0 : std::max(0, std::ilogb(largest) + std::ilogb(small.size()) + 3);
+  const int squarings =
+      largest == 0 ? 0 : std::max(0, std::ilogb(largest) + std::ilogb(small.size()) + 3);
   for (Row& row : small) {
     for (Number& entry : row) entry = entry * Number{std::ldexp(1.0, -squarings)};
   }

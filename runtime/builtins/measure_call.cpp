@@ -16,20 +16,24 @@ MeasureCall::MeasureCall(const NativeCall& call, std::string_view model_paramete
   require_waiting_allowed(model());
   question_.tolerance = call.tolerance();
   if (call.has("from")) {
-    question_.from = call.interpreter().at(call.span("from"), [&] { return to_start(call.interpreter(), model(), call["from"]); });
+    question_.from = call.interpreter().at(
+        call.span("from"), [&] { return to_start(call.interpreter(), model(), call["from"]); });
   }
   if (!call.has("method")) return;
   const std::string& method = call.text("method");
-  if (method == "simulation") call.fail("method", "relc cannot simulate yet", "leave `method` out, to solve the model");
+  if (method == "simulation")
+    call.fail("method", "relc cannot simulate yet", "leave `method` out, to solve the model");
   if (method != "auto" && method != "numeric") {
-    call.fail("method", fmt::format("there is no method \"{}\"", method), R"(write "auto", "numeric" or "simulation")");
+    call.fail("method", fmt::format("there is no method \"{}\"", method),
+              R"(write "auto", "numeric" or "simulation")");
   }
 }
 
 Value MeasureCall::by_level(const std::function<Value(std::optional<double>)>& answer) const {
   if (!call_.has("level")) return answer(std::nullopt);
   const auto at_level = [&](const Value& level) {
-    return answer(call_.interpreter().at(call_.span("level"), [&] { return to_level(call_.interpreter(), model(), level); }));
+    return answer(call_.interpreter().at(
+        call_.span("level"), [&] { return to_level(call_.interpreter(), model(), level); }));
   };
   if (!call_["level"].is_collection()) return at_level(call_["level"]);
   List answers;
@@ -40,45 +44,56 @@ Value MeasureCall::by_level(const std::function<Value(std::optional<double>)>& a
 double MeasureCall::checked_time(const Value& value) const {
   const Span& place = call_.span("t");
   return call_.interpreter().at(place, [&] {
-    if (value.kind() == eval::Kind::Symbol) eval::throw_expected("a time", value, "`level` and `from` go by name");
+    if (value.kind() == eval::Kind::Symbol)
+      eval::throw_expected("a time", value, "`level` and `from` go by name");
     const Number time = eval::to_number(call_.interpreter(), value);
-    eval::require_duration(time.dimension, "`t`", place.is_users() && !call_["t"].is_collection() ? place.text() : "");
-    if (time.value < 0) throw Error(fmt::format("a time cannot be negative, but this is {}", format_number(time.value)));
+    eval::require_duration(time.dimension, "`t`",
+                           place.is_users() && !call_["t"].is_collection() ? place.text() : "");
+    if (time.value < 0)
+      throw Error(
+          fmt::format("a time cannot be negative, but this is {}", format_number(time.value)));
     if (model().time == model::Time::Discrete && time.value != std::floor(time.value)) {
-      throw Error(fmt::format("`{}` moves in whole periods, but this time is {}", model().name, format_number(time.value)));
+      throw Error(fmt::format("`{}` moves in whole periods, but this time is {}", model().name,
+                              format_number(time.value)));
     }
     return time.value;
   });
 }
 
-Value MeasureCall::by_time(Horizon::Kind kind, const std::function<List(const Horizon&)>& answers) const {
+Value MeasureCall::by_time(Horizon::Kind kind,
+                           const std::function<List(const Horizon&)>& answers) const {
   if (!call_.has("t")) {
     if (kind == Horizon::Kind::UpTo) eval::throw_expected("a time", Value());
     return answers({}).front();
   }
   const Value& given = call_["t"];
   std::vector<double> asked;
-  for (const Value& time : given.is_collection() ? eval::items_of(given) : List{given}) asked.push_back(checked_time(time));
+  for (const Value& time : given.is_collection() ? eval::items_of(given) : List{given})
+    asked.push_back(checked_time(time));
   Horizon horizon{kind, asked};
   std::sort(horizon.times.begin(), horizon.times.end());
   horizon.times.erase(std::unique(horizon.times.begin(), horizon.times.end()), horizon.times.end());
-  const bool also_long_run = kind == Horizon::Kind::At && !asked.empty() && std::isinf(horizon.times.back());
+  const bool also_long_run =
+      kind == Horizon::Kind::At && !asked.empty() && std::isinf(horizon.times.back());
   if (also_long_run) horizon.times.pop_back();
   List found = horizon.times.empty() ? List() : answers(horizon);
   if (also_long_run) found.push_back(answers({}).front());
 
   List in_order;
   for (const double time : asked) {
-    in_order.push_back(found[std::lower_bound(horizon.times.begin(), horizon.times.end(), time) - horizon.times.begin()]);
+    in_order.push_back(found[std::lower_bound(horizon.times.begin(), horizon.times.end(), time) -
+                             horizon.times.begin()]);
   }
   return given.is_collection() ? Value(std::move(in_order)) : in_order.front();
 }
 
 Value MeasureCall::applied(std::string_view parameter) const {
   if (call_[parameter].kind() != eval::Kind::Function) {
-    eval::throw_expected("a function of the model", call_[parameter], "write one as in `s => s.pump == down`");
+    eval::throw_expected("a function of the model", call_[parameter],
+                         "write one as in `s => s.pump == down`");
   }
-  if (subject_->root.is_none()) throw Error(fmt::format("a function cannot see the parts of `{}`", model().name));
+  if (subject_->root.is_none())
+    throw Error(fmt::format("a function cannot see the parts of `{}`", model().name));
   return call_.interpreter().call(call_[parameter], {subject_->root});
 }
 
@@ -103,16 +118,19 @@ Number MeasureCall::number(double value, const Method& method, eval::Dimension d
   Number result = eval::measured(value, method, dimension);
   // A result of the order x^n or exp(-n) moves n times as much as the numbers that it comes from.
   if (value != 0 && std::isfinite(value)) {
-    result.error += std::abs(value) * (model().input_error + kRoundoff) * (1 + std::abs(std::log(std::abs(value))));
+    result.error += std::abs(value) * (model().input_error + kRoundoff) *
+                    (1 + std::abs(std::log(std::abs(value))));
   }
   return result;
 }
 
-List MeasureCall::results(const Solved<std::vector<measures::Mean>>& solved, eval::Dimension dimension) const {
+List MeasureCall::results(const Solved<std::vector<measures::Mean>>& solved,
+                          eval::Dimension dimension) const {
   used(solved.method);
   List numbers;
   for (const measures::Mean& mean : solved.value) {
-    numbers.emplace_back(number(mean.gains, solved.method, dimension) - number(mean.losses, solved.method, dimension));
+    numbers.emplace_back(number(mean.gains, solved.method, dimension) -
+                         number(mean.losses, solved.method, dimension));
   }
   return numbers;
 }
@@ -127,7 +145,8 @@ eval::Dimension MeasureCall::rate() const {
 
 List as_probabilities(List numbers) {
   for (Value& value : numbers) {
-    if (value.number().value >= 1) value = Number{1, 0, value.number().error, {}, value.number().simulated};
+    if (value.number().value >= 1)
+      value = Number{1, 0, value.number().error, {}, value.number().simulated};
   }
   return numbers;
 }

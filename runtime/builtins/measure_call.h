@@ -21,14 +21,16 @@ class MeasureCall {
 
   // The answer for `t`, or a list of them for a list. `answers` gets each time once, rising, and
   // gives a value for each. Under At, no `t` or an infinite one is asked as LongRun.
-  Value by_time(measures::Horizon::Kind kind, const std::function<List(const measures::Horizon&)>& answers) const;
+  Value by_time(measures::Horizon::Kind kind,
+                const std::function<List(const measures::Horizon&)>& answers) const;
 
   // A function of the model, as a term.
   model::TermId condition(std::string_view parameter) const;
   model::TermId quantity(std::string_view parameter) const;
 
   // Notes the method, and gives numbers whose errors include that of the model's own numbers.
-  List results(const Solved<std::vector<measures::Mean>>& solved, eval::Dimension dimension = {}) const;
+  List results(const Solved<std::vector<measures::Mean>>& solved,
+               eval::Dimension dimension = {}) const;
   // The same for one of many values whose method has been noted.
   Number number(double value, const Method& method, eval::Dimension dimension = {}) const;
   // Notes the method, which for a static model may have no name.

@@ -23,7 +23,9 @@ constexpr Horizon::Kind kUpTo = Horizon::Kind::UpTo;
 
 List means_of(const MeasureCall& measure, TermId term, const Horizon& horizon,
               std::span<const TermId> amounts = {}, eval::Dimension dimension = {}) {
-  return measure.results(measures::expectation(measure.analysis(), term, horizon, measure.question(), amounts), dimension);
+  return measure.results(
+      measures::expectation(measure.analysis(), term, horizon, measure.question(), amounts),
+      dimension);
 }
 
 TermId on_side(const MeasureCall& measure, Side side, std::optional<double> level) {
@@ -35,9 +37,10 @@ template <Side side>
 Value reliability(const NativeCall& call) {
   const MeasureCall measure(call);
   if (!call.has("t") && measure.model().time != model::Time::Static) {
-    throw Error(fmt::format("`{}` changes with time, so `{}` needs a time `t`", measure.model().name, call.name()),
-                fmt::format("write `{}({}, 1000)`, or use `availability` for the long run", call.name(),
-                            call.span("S").is_users() ? call.span("S").text() : "S"));
+    throw Error(fmt::format("`{}` changes with time, so `{}` needs a time `t`",
+                            measure.model().name, call.name()),
+                fmt::format("write `{}({}, 1000)`, or use `availability` for the long run",
+                            call.name(), call.span("S").is_users() ? call.span("S").text() : "S"));
   }
   return measure.by_level([&](std::optional<double> level) {
     return measure.by_time(kAt, [&](const Horizon& horizon) {
@@ -50,20 +53,25 @@ Value reliability(const NativeCall& call) {
 Value mttf(const NativeCall& call) {
   const MeasureCall measure(call);
   return measure.by_level([&](std::optional<double> level) {
-    const auto time = measures::first_failure(measure.analysis(), measure.model().works(level), Side::Survival,
-                                              {kUpTo, {kInfinity}}, measure.question());
+    const auto time =
+        measures::first_failure(measure.analysis(), measure.model().works(level), Side::Survival,
+                                {kUpTo, {kInfinity}}, measure.question());
     return measure.results(time, measure.duration()).front();
   });
 }
 
 Value chance_by_time(const MeasureCall& measure, TermId condition) {
-  return measure.by_time(kAt, [&](const Horizon& horizon) { return as_probabilities(means_of(measure, condition, horizon)); });
+  return measure.by_time(kAt, [&](const Horizon& horizon) {
+    return as_probabilities(means_of(measure, condition, horizon));
+  });
 }
 
 template <Side side>
 Value availability(const NativeCall& call) {
   const MeasureCall measure(call);
-  return measure.by_level([&](std::optional<double> level) { return chance_by_time(measure, on_side(measure, side, level)); });
+  return measure.by_level([&](std::optional<double> level) {
+    return chance_by_time(measure, on_side(measure, side, level));
+  });
 }
 
 List averages_of(const MeasureCall& measure, TermId condition, Horizon horizon) {
@@ -75,7 +83,8 @@ List averages_of(const MeasureCall& measure, TermId condition, Horizon horizon) 
   }
   if (horizon.times.empty()) return averages;
   const List totals = means_of(measure, condition, {kUpTo, horizon.times});
-  for (std::size_t i = 0; i < totals.size(); ++i) averages.emplace_back(totals[i].number() / Number{horizon.times[i]});
+  for (std::size_t i = 0; i < totals.size(); ++i)
+    averages.emplace_back(totals[i].number() / Number{horizon.times[i]});
   return averages;
 }
 
@@ -91,12 +100,14 @@ Value mean_availability(const NativeCall& call) {
 
 // A map from key_of(k) to its chance, for each moment.
 template <class Key, class KeyOf>
-List probability_maps(const MeasureCall& measure, const Solved<std::vector<std::map<Key, double>>>& solved, KeyOf key_of) {
+List probability_maps(const MeasureCall& measure,
+                      const Solved<std::vector<std::map<Key, double>>>& solved, KeyOf key_of) {
   measure.used(solved.method);
   List maps;
   for (const auto& chances : solved.value) {
     eval::Map map;
-    for (const auto& [key, chance] : chances) map.add(key_of(key), measure.number(std::min(chance, 1.0), solved.method));
+    for (const auto& [key, chance] : chances)
+      map.add(key_of(key), measure.number(std::min(chance, 1.0), solved.method));
     maps.emplace_back(std::move(map));
   }
   return maps;
@@ -105,8 +116,9 @@ List probability_maps(const MeasureCall& measure, const Solved<std::vector<std::
 Value state_probabilities(const NativeCall& call) {
   const MeasureCall measure(call);
   return measure.by_time(kAt, [&](const Horizon& horizon) {
-    return probability_maps(measure, measures::state_distribution(measure.analysis(), horizon, measure.question()),
-                            [&](const model::State& state) { return system_state_value(measure.model(), state); });
+    return probability_maps(
+        measure, measures::state_distribution(measure.analysis(), horizon, measure.question()),
+        [&](const model::State& state) { return system_state_value(measure.model(), state); });
   });
 }
 
@@ -114,11 +126,13 @@ Value level_probabilities(const NativeCall& call) {
   const MeasureCall measure(call);
   const model::FlatModel& model = measure.model();
   return measure.by_time(kAt, [&](const Horizon& horizon) {
-    auto solved = measures::distribution(measure.analysis(), model.required_level(), horizon, measure.question());
+    auto solved = measures::distribution(measure.analysis(), model.required_level(), horizon,
+                                         measure.question());
     for (const double level : measures::declared_levels(model)) {
       for (auto& chances : solved.value) chances.emplace(level, 0);
     }
-    return probability_maps(measure, solved, [&](double level) { return eval::level_value(model.level_names, level); });
+    return probability_maps(
+        measure, solved, [&](double level) { return eval::level_value(model.level_names, level); });
   });
 }
 
@@ -130,7 +144,8 @@ Value probability(const NativeCall& call) {
 Value expected(const NativeCall& call) {
   const MeasureCall measure(call);
   const TermId quantity = measure.quantity("quantity");
-  return measure.by_time(kAt, [&](const Horizon& horizon) { return means_of(measure, quantity, horizon); });
+  return measure.by_time(
+      kAt, [&](const Horizon& horizon) { return means_of(measure, quantity, horizon); });
 }
 
 template <Horizon::Kind kind>
@@ -138,7 +153,8 @@ Value utility(const NativeCall& call) {
   const MeasureCall measure(call);
   const model::FlatModel& model = measure.model();
   const TermId term = model.utility ? *model.utility : model.required_level();
-  return measure.by_time(kind, [&](const Horizon& horizon) { return means_of(measure, term, horizon); });
+  return measure.by_time(kind,
+                         [&](const Horizon& horizon) { return means_of(measure, term, horizon); });
 }
 
 template <Horizon::Kind kind>
@@ -146,12 +162,15 @@ Value cost(const NativeCall& call) {
   const MeasureCall measure(call);
   std::vector<TermId> lumps;
   for (const model::Event& event : measure.model().events) lumps.push_back(event.cost);
-  return measure.by_time(kind, [&](const Horizon& horizon) { return means_of(measure, measure.model().cost, horizon, lumps); });
+  return measure.by_time(kind, [&](const Horizon& horizon) {
+    return means_of(measure, measure.model().cost, horizon, lumps);
+  });
 }
 
 // A family's name stands for all its members.
 bool is_named_by(const std::string& full_name, const std::string& name) {
-  return full_name == name || (full_name.starts_with(name + "[") && full_name.find("].", name.size()) == std::string::npos);
+  return full_name == name || (full_name.starts_with(name + "[") &&
+                               full_name.find("].", name.size()) == std::string::npos);
 }
 
 Value frequency(const NativeCall& call) {
@@ -165,7 +184,8 @@ Value frequency(const NativeCall& call) {
     if (!event.name.empty()) names.insert(event.name);
   }
   for (const model::Action& action : measure.model().actions) names.insert(action.name);
-  if (std::none_of(names.begin(), names.end(), [&](const std::string& known) { return is_named_by(known, name); })) {
+  if (std::none_of(names.begin(), names.end(),
+                   [&](const std::string& known) { return is_named_by(known, name); })) {
     const std::vector<std::string> known(names.begin(), names.end());
     const std::string near = did_you_mean(name, known);
     call.fail("name", fmt::format("`{}` has no event or action \"{}\"", measure.model().name, name),

@@ -15,7 +15,8 @@ namespace {
 Value list_states(const NativeCall& call) {
   List states;
   if (const auto order = call["model"].shared<model::Order>()) {
-    for (int position = 0; position < order->size(); ++position) states.push_back(eval::state_value(order, position));
+    for (int position = 0; position < order->size(); ++position)
+      states.push_back(eval::state_value(order, position));
     return states;
   }
   const SubjectPtr subject = subject_argument(call, "model");
@@ -29,7 +30,8 @@ Value list_parts(const NativeCall& call) {
   const SubjectPtr subject = subject_argument(call, "model");
   const model::FlatModel& model = subject->analysis.model();
   List names;
-  for (std::size_t i = 0, count = model.visible_count(); i < count; ++i) names.emplace_back(model.variables[i].name);
+  for (std::size_t i = 0, count = model.visible_count(); i < count; ++i)
+    names.emplace_back(model.variables[i].name);
   return names;
 }
 
@@ -46,7 +48,8 @@ Value generator(const NativeCall& call) {
   List rows;
   for (const measures::Vector& row : measures::generator_matrix(subject->analysis)) {
     List entries;
-    for (const double entry : row) entries.emplace_back(Number{entry, 0, is_whole(entry) ? 0 : doubt * std::abs(entry)});
+    for (const double entry : row)
+      entries.emplace_back(Number{entry, 0, is_whole(entry) ? 0 : doubt * std::abs(entry)});
     rows.emplace_back(std::move(entries));
   }
   return rows;
@@ -63,7 +66,8 @@ std::vector<double> point_in(const NativeCall& call, const model::FlatModel& mod
     const model::Order& order = *variable.order;
     const bool continuous = order.kind() == model::Order::Kind::Continuous;
     const double level = entries[i].number().value;
-    const bool inside = continuous && entries[i].is_numeric() && level >= order.low() && level <= order.high();
+    const bool inside =
+        continuous && entries[i].is_numeric() && level >= order.low() && level <= order.high();
     point[i] = inside ? level : eval::to_position(order, entries[i], variable.name);
   }
   return point;
@@ -72,7 +76,8 @@ std::vector<double> point_in(const NativeCall& call, const model::FlatModel& mod
 Value structure_at(const NativeCall& call) {
   const SubjectPtr subject = subject_argument(call, "S");
   const model::FlatModel& model = subject->analysis.model();
-  const std::vector<double> point = call.interpreter().at(call.span("system_state"), [&] { return point_in(call, model); });
+  const std::vector<double> point =
+      call.interpreter().at(call.span("system_state"), [&] { return point_in(call, model); });
   std::vector<int> variables(point.size());
   std::iota(variables.begin(), variables.end(), 0);
   const model::TermId level = model.required_level();

@@ -16,16 +16,22 @@ struct Flattener {
 
   static bool holds_collection(const Value& value) {
     const auto* choice = value.as<eval::Choice>();
-    if (choice == nullptr) return value.kind() == eval::Kind::Open || (value.is_collection() && !eval::verdict_truth(value));
+    if (choice == nullptr)
+      return value.kind() == eval::Kind::Open ||
+             (value.is_collection() && !eval::verdict_truth(value));
     return std::any_of(choice->alternatives.begin(), choice->alternatives.end(), holds_collection);
   }
 
   void add(const Value& value, int depth, const Value& present) {
-    const auto also = [&](const Value& condition) { return eval::logical(context, true, {present, condition}); };
+    const auto also = [&](const Value& condition) {
+      return eval::logical(context, true, {present, condition});
+    };
     if (depth == 0 || !holds_collection(value)) {
-      elements.push_back(eval::branch(context, present, [&] { return convert(value); }, [&] { return absent; }));
+      elements.push_back(eval::branch(
+          context, present, [&] { return convert(value); }, [&] { return absent; }));
     } else if (const auto* open = value.as<eval::OpenCollection>()) {
-      for (std::size_t i = 0; i < open->items.size(); ++i) add(open->items[i], depth - 1, also(open->present[i]));
+      for (std::size_t i = 0; i < open->items.size(); ++i)
+        add(open->items[i], depth - 1, also(open->present[i]));
     } else if (const auto* choice = value.as<eval::Choice>()) {
       const Value selector = eval::symbolic_number(*choice->pool, choice->selector);
       for (std::size_t i = 0; i < choice->alternatives.size(); ++i) {
@@ -54,15 +60,18 @@ List flatten(eval::Context& context, const List& arguments, int depth, const Val
 
 Value kth_greatest(eval::Context& context, std::size_t k, const List& values) {
   eval::Dimension dimension;
-  for (const Value& value : values) dimension = eval::common_dimension(dimension, eval::dimension_of(value), "compare");
+  for (const Value& value : values)
+    dimension = eval::common_dimension(dimension, eval::dimension_of(value), "compare");
   if (model::TermPool* pool = eval::pool_of(values)) {
     std::vector<model::TermId> terms;
     for (const Value& value : values) terms.push_back(eval::to_term(context, *pool, value));
-    return eval::symbolic({pool, pool->kth_largest(static_cast<int>(k), std::move(terms)), dimension,
-                           std::all_of(values.begin(), values.end(), is_truth), nullptr});
+    return eval::symbolic({pool, pool->kth_largest(static_cast<int>(k), std::move(terms)),
+                           dimension, std::all_of(values.begin(), values.end(), is_truth),
+                           nullptr});
   }
   std::vector<std::pair<double, std::size_t>> ranked;
-  for (const Value& value : values) ranked.emplace_back(-eval::to_number(context, value).value, ranked.size());
+  for (const Value& value : values)
+    ranked.emplace_back(-eval::to_number(context, value).value, ranked.size());
   std::nth_element(ranked.begin(), ranked.begin() + (k - 1), ranked.end());
   return values[ranked[k - 1].second];
 }

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <limits>
+
 #include "runtime/builtins/binding.h"
 
 namespace relc::builtins {

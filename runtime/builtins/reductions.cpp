@@ -23,12 +23,15 @@ bool names_a_state(const eval::Context& context, const Value& value) {
 Value extreme_state(eval::Context& context, bool greatest, const List& states) {
   Value extreme = states.front();
   for (const Value& state : states) {
-    const auto when = [&](ir::CompareOp op, const Value& result, const std::function<Value()>& otherwise) {
-      return eval::branch(context, eval::compare(context, op, state, extreme), [&] { return result; }, otherwise);
+    const auto when = [&](ir::CompareOp op, const Value& result,
+                          const std::function<Value()>& otherwise) {
+      return eval::branch(
+          context, eval::compare(context, op, state, extreme), [&] { return result; }, otherwise);
     };
     extreme = when(ir::CompareOp::GreaterEqual, greatest ? state : extreme, [&] {
       return when(ir::CompareOp::Less, greatest ? extreme : state, []() -> Value {
-        throw Error("neither of two of these states is the better, so there is no least or greatest");
+        throw Error(
+            "neither of two of these states is the better, so there is no least or greatest");
       });
     });
   }
@@ -63,15 +66,18 @@ Value combined(eval::Context& context, bool is_sum, const List& values) {
     terms.push_back(eval::to_term(context, *varying.pool, value));
   }
   if (varying.pool == nullptr) return rest.value_or(Value::exact(is_sum ? 0 : 1));
-  varying.term = varying.pool->make(is_sum ? model::Op::Sum : model::Op::Product, std::move(terms), context.place());
-  return rest ? eval::arithmetic(context, op, eval::symbolic(varying), *rest) : eval::symbolic(varying);
+  varying.term = varying.pool->make(is_sum ? model::Op::Sum : model::Op::Product, std::move(terms),
+                                    context.place());
+  return rest ? eval::arithmetic(context, op, eval::symbolic(varying), *rest)
+              : eval::symbolic(varying);
 }
 
 template <bool is_sum>
 Value sum_or_product(const NativeCall& call) {
   eval::Context& context = call.interpreter();
   const Value neutral = Value::exact(is_sum ? 0 : 1);
-  return combined(context, is_sum, flatten(context, call.list("values"), 1, neutral, eval::operand_of));
+  return combined(context, is_sum,
+                  flatten(context, call.list("values"), 1, neutral, eval::operand_of));
 }
 
 List truths_given(const NativeCall& call, bool absent) {

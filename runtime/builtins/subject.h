@@ -6,11 +6,12 @@
 namespace relc::eval {
 
 struct Subject {
-  Subject(model::FlatModel model, const Limits& limits, Value root_part, std::shared_ptr<const void> owner)
+  Subject(model::FlatModel model, const Limits& limits, Value root_part,
+          std::shared_ptr<const void> owner)
       : storage(std::move(owner)), root(std::move(root_part)), analysis(std::move(model), limits) {}
 
   std::shared_ptr<const void> storage;  // keeps `root` good
-  Value root;                           // `s` in a function of the model; none if there is no such view
+  Value root;  // `s` in a function of the model; none if there is no such view
   measures::Analysis analysis;
 };
 
@@ -28,7 +29,8 @@ SubjectPtr subject_argument(const NativeCall& call, std::string_view parameter);
 Value derived_model(SubjectPtr subject);
 
 // A component's state as itself, and a system's as the list of its variables' states.
-Value system_state_value(const model::FlatModel& model, std::span<const model::StatePosition> state);
+Value system_state_value(const model::FlatModel& model,
+                         std::span<const model::StatePosition> state);
 model::State to_system_state(const model::FlatModel& model, const Value& value);
 // A state, a system state or a distribution over them.
 measures::Start to_start(eval::Context& context, const model::FlatModel& model, const Value& value);

@@ -18,7 +18,10 @@ constexpr std::size_t kMostStatesInSummary = 500'000;
 class Summary {
  public:
   Summary(eval::Interpreter& interpreter, const model::FlatModel& model)
-      : interpreter_(interpreter), model_(model), limits_(interpreter.limits()), analysis_(model, limits_) {
+      : interpreter_(interpreter),
+        model_(model),
+        limits_(interpreter.limits()),
+        analysis_(model, limits_) {
     limits_.max_states = std::min(limits_.max_states, kMostStatesInSummary);
     question_.tolerance = interpreter.options().tolerance.value_or(kDefaultTolerance);
   }
@@ -26,10 +29,16 @@ class Summary {
   Value run() {
     const bool continuous = model_.time == model::Time::Continuous;
     const bool discrete = model_.time == model::Time::Discrete;
-    fields_.add(std::string("time"), std::string(continuous ? "continuous" : discrete ? "discrete" : "static"));
-    if (!measures::is_component(model_)) fields_.add(std::string("parts"), Value::exact(model_.visible_count()));
-    if (!model_.actions.empty()) fields_.add(std::string("actions"), Value::exact(model_.actions.size()));
-    const auto waits = [](const model::Unit& unit) { return unit.may_wait == model::TermPool::kOne; };
+    fields_.add(std::string("time"), std::string(continuous ? "continuous"
+                                                 : discrete ? "discrete"
+                                                            : "static"));
+    if (!measures::is_component(model_))
+      fields_.add(std::string("parts"), Value::exact(model_.visible_count()));
+    if (!model_.actions.empty())
+      fields_.add(std::string("actions"), Value::exact(model_.actions.size()));
+    const auto waits = [](const model::Unit& unit) {
+      return unit.may_wait == model::TermPool::kOne;
+    };
     if (!std::all_of(model_.units.begin(), model_.units.end(), waits)) return fields_;
 
     const auto finite = [](const model::Variable& variable) { return variable.order->is_finite(); };
@@ -42,7 +51,8 @@ class Summary {
     if (model_.level) add_level_measures(continuous || discrete);
     std::vector<model::TermId> lumps;
     for (const model::Event& event : model_.events) lumps.push_back(event.cost);
-    if (model_.cost != model::TermPool::kZero || std::any_of(lumps.begin(), lumps.end(), std::identity())) {
+    if (model_.cost != model::TermPool::kZero ||
+        std::any_of(lumps.begin(), lumps.end(), std::identity())) {
       add_long_run("expected_cost", model_.cost, lumps);
     }
     return fields_;
@@ -52,24 +62,30 @@ class Summary {
   void add_level_measures(bool moves) {
     const model::TermId works = model_.works(std::nullopt);
     add_long_run(moves ? "availability" : "reliability", works);
-    add_long_run(moves ? "unavailability" : "unreliability", analysis_.terms().make(model::Op::Not, {works}));
+    add_long_run(moves ? "unavailability" : "unreliability",
+                 analysis_.terms().make(model::Op::Not, {works}));
     if (moves) {
       add("mttf", [&] {
-        return noted("mttf",
-                     measures::first_failure(analysis_, works, measures::Side::Survival,
-                                             {measures::Horizon::Kind::UpTo, {kInfinity}}, question_),
-                     model_.time == model::Time::Continuous ? eval::kMeasuredDuration : eval::Dimension{});
+        return noted(
+            "mttf",
+            measures::first_failure(analysis_, works, measures::Side::Survival,
+                                    {measures::Horizon::Kind::UpTo, {kInfinity}}, question_),
+            model_.time == model::Time::Continuous ? eval::kMeasuredDuration : eval::Dimension{});
       });
     }
     const model::TermId utility = model_.utility.value_or(works);
     if (!analysis_.terms()[utility].range.is_truth()) add_long_run("expected_utility", utility);
   }
 
-  void add_long_run(const std::string& name, model::TermId term, std::span<const model::TermId> lumps = {}) {
-    add(name, [&] { return noted(name, measures::expectation(analysis_, term, {}, question_, lumps), {}); });
+  void add_long_run(const std::string& name, model::TermId term,
+                    std::span<const model::TermId> lumps = {}) {
+    add(name, [&] {
+      return noted(name, measures::expectation(analysis_, term, {}, question_, lumps), {});
+    });
   }
 
-  Number noted(const std::string& name, Solved<std::vector<measures::Mean>> solved, eval::Dimension dimension) {
+  Number noted(const std::string& name, Solved<std::vector<measures::Mean>> solved,
+               eval::Dimension dimension) {
     if (solved.method.name.empty()) solved.method.name = "enumeration";
     interpreter_.used({name, solved.method});
     solved.method.error += model_.input_error;
@@ -82,9 +98,11 @@ class Summary {
     if (!failure) return;
     if (failure->severity != Severity::Limit) throw Error(*failure);
     limits_.check_time();
-    interpreter_.report(Severity::Warning,
-                        fmt::format("the summary of `{}` leaves out `{}`: {}", model_.name, name, failure->message),
-                        fmt::format("ask for it with `show {}({})`", name == "states" ? "state_count" : name, model_.name));
+    interpreter_.report(
+        Severity::Warning,
+        fmt::format("the summary of `{}` leaves out `{}`: {}", model_.name, name, failure->message),
+        fmt::format("ask for it with `show {}({})`", name == "states" ? "state_count" : name,
+                    model_.name));
   }
 
   eval::Interpreter& interpreter_;

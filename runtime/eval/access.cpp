@@ -16,9 +16,10 @@ using model::Op;
 using model::TermId;
 
 Diagnostic out_of_range(const Context& context, const std::string& position, std::size_t size) {
-  return {Severity::Error, context.place(),
-          fmt::format("index {} is out of range for a list of {}", position, counted(size, "element")),
-          size == 0 ? "" : fmt::format("the indices run from 0 to {}", size - 1)};
+  return {
+      Severity::Error, context.place(),
+      fmt::format("index {} is out of range for a list of {}", position, counted(size, "element")),
+      size == 0 ? "" : fmt::format("the indices run from 0 to {}", size - 1)};
 }
 
 Value list_entry(Context& context, const List& list, const Value& key) {
@@ -38,7 +39,8 @@ Value list_entry(Context& context, const List& list, const Value& key) {
                 pool[term->term].range.whole
                     ? model::TermPool::kOne
                     : pool.make(Op::Equal, {term->term, pool.make(Op::Round, {term->term})})});
-  const TermId position = pool[term->term].range.whole ? term->term : pool.make(Op::Round, {term->term});
+  const TermId position =
+      pool[term->term].range.whole ? term->term : pool.make(Op::Round, {term->term});
   List alternatives = list;
   if (fits != model::TermPool::kOne) {
     if (list.empty() || fits == model::TermPool::kZero) {
@@ -56,13 +58,15 @@ Value list_entry(Context& context, const List& list, const Value& key) {
   std::vector<std::string> names;
   for (const Value& known : map.keys()) names.push_back(name_of(known));
   std::string hint = key.is_numeric() ? "" : did_you_mean(name_of(key), names);
-  if (hint.empty() && !names.empty()) hint = fmt::format("the {}s are {}", noun, quoted_list(names));
+  if (hint.empty() && !names.empty())
+    hint = fmt::format("the {}s are {}", noun, quoted_list(names));
   throw Error(fmt::format("there is no {} {} here", noun, quote(key)), hint);
 }
 
 Value map_entry(Context& context, const Map& map, const Value& key) {
   if (holds_state(key)) {
-    return split(context, {key}, [&](const List& fixed) { return map_entry(context, map, fixed[0]); });
+    return split(context, {key},
+                 [&](const List& fixed) { return map_entry(context, map, fixed[0]); });
   }
   const Value* entry = find_entry(context, map, key);
   if (entry == nullptr) throw_missing_key(map, key, "key");
@@ -93,8 +97,9 @@ const Value* find_entry(const Context& context, const Map& map, const Value& key
   for (std::size_t i = 0; key.is_numeric() && i < map.size(); ++i) {
     const Value& known = map.keys()[i];
     const auto* symbol = known.as<Symbol>();
-    if (symbol != nullptr ? context.level_number(*symbol) == key.number().value
-                          : known.is_numeric() && compare_levels(known.number().value, key.number().value) == 0) {
+    if (symbol != nullptr
+            ? context.level_number(*symbol) == key.number().value
+            : known.is_numeric() && compare_levels(known.number().value, key.number().value) == 0) {
       return &map.values()[i];
     }
   }
@@ -117,7 +122,8 @@ Value index(Context& context, const Value& target, const Value& key_given) {
   }
   if (!target.is_collection()) throw_expected("a list or a map before `[`", target);
   const auto* map = target.as<Map>();
-  const bool keys_are_lists = map != nullptr && map->size() > 0 && map->keys()[0].kind() == Kind::List;
+  const bool keys_are_lists =
+      map != nullptr && map->size() > 0 && map->keys()[0].kind() == Kind::List;
   if (key.is_collection() && !keys_are_lists) {
     List picked;
     for (const Value& one : items_of(key)) picked.push_back(at_key(one));
@@ -129,7 +135,8 @@ Value index(Context& context, const Value& target, const Value& key_given) {
 
 Value member(Context& context, const Value& target, const std::string& name) {
   if (const auto* choice = target.as<Choice>()) {
-    return distribute(context, *choice, [&](const Value& one) { return member(context, one, name); });
+    return distribute(context, *choice,
+                      [&](const Value& one) { return member(context, one, name); });
   }
   if (const auto* part = target.as<Part>()) return part->member(name);
   if (const auto* model = target.as<ModelValue>()) return model_member(*model, name);

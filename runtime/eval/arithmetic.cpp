@@ -28,8 +28,12 @@ Value elementwise(Context& context, const Value& left_given, const Value& right_
                   const ScalarOperation& operation) {
   const Value left = operand_of(left_given);
   const Value right = operand_of(right_given);
-  const auto with_left = [&](const Value& one) { return elementwise(context, one, right, operation); };
-  const auto with_right = [&](const Value& one) { return elementwise(context, left, one, operation); };
+  const auto with_left = [&](const Value& one) {
+    return elementwise(context, one, right, operation);
+  };
+  const auto with_right = [&](const Value& one) {
+    return elementwise(context, left, one, operation);
+  };
   if (const auto* choice = left.as<Choice>()) return distribute(context, *choice, with_left);
   if (const auto* choice = right.as<Choice>()) return distribute(context, *choice, with_right);
 
@@ -137,7 +141,8 @@ List paired_items(const Context& context, const Value& left, const Value& right)
 
 Value arithmetic(Context& context, BinaryOp op, const Value& left, const Value& right) {
   if (op == BinaryOp::Range) {
-    return split(context, {left, right}, [&](const List& ends) { return range_list(context, ends); });
+    return split(context, {left, right},
+                 [&](const List& ends) { return range_list(context, ends); });
   }
   if (left.is_numeric() && right.is_numeric()) {
     return plain_arithmetic(op, left.number(), right.number());

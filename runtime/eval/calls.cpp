@@ -85,7 +85,8 @@ Value Interpreter::call(const Value& callee, List arguments) {
   return apply(callee, std::move(given));
 }
 
-Value Interpreter::evaluate_call(const ir::Call& call, const FramePtr& frame, bool defer_arguments) {
+Value Interpreter::evaluate_call(const ir::Call& call, const FramePtr& frame,
+                                 bool defer_arguments) {
   const Value callee = callee_of(*call.callee, frame);
   if (callee.kind() == Kind::Model) defer_arguments = frame->defers_model_arguments;
   std::vector<Argument> arguments;
@@ -93,7 +94,8 @@ Value Interpreter::evaluate_call(const ir::Call& call, const FramePtr& frame, bo
   for (const ir::Argument& argument : call.arguments) {
     const ir::Expr& value = *argument.value;
     if (defer_arguments && !std::holds_alternative<ir::NumberLiteral>(value.node)) {
-      arguments.push_back({&argument, Slot([this, &value, frame] { return evaluate(value, frame); })});
+      arguments.push_back(
+          {&argument, Slot([this, &value, frame] { return evaluate(value, frame); })});
     } else {
       arguments.push_back({&argument, Slot(evaluate(value, frame))});
     }
@@ -102,7 +104,8 @@ Value Interpreter::evaluate_call(const ir::Call& call, const FramePtr& frame, bo
 }
 
 Value Interpreter::apply(const Value& callee, std::vector<Argument> arguments) {
-  if (const auto* closure = callee.as<Closure>()) return apply_function(*closure, std::move(arguments));
+  if (const auto* closure = callee.as<Closure>())
+    return apply_function(*closure, std::move(arguments));
   if (const auto* model = callee.as<ModelValue>()) return apply_model(*model, std::move(arguments));
   if (const auto* choice = callee.as<Choice>()) {
     return distribute(*this, *choice, [&](const Value& one) { return apply(one, arguments); });
@@ -123,9 +126,12 @@ Interpreter::Bound Interpreter::bind(const std::string& callee,
     const Span span = argument.written != nullptr ? argument.written->value->span : Span{};
     std::size_t position = next;
     if (argument.written != nullptr && !argument.written->name.empty()) {
-      const auto named = [&](const ir::Parameter& one) { return one.name == argument.written->name; };
+      const auto named = [&](const ir::Parameter& one) {
+        return one.name == argument.written->name;
+      };
       position = std::find_if(parameters.begin(), parameters.end(), named) - parameters.begin();
-      if (position == parameters.size()) throw_unknown_argument(callee, parameters, *argument.written);
+      if (position == parameters.size())
+        throw_unknown_argument(callee, parameters, *argument.written);
     } else if (next == parameters.size() || parameters[next].by_name_only) {
       throw_too_many(callee, parameters, span);
     } else if (parameters[next].variadic) {
@@ -143,7 +149,8 @@ Interpreter::Bound Interpreter::bind(const std::string& callee,
   for (std::size_t i = 0; i < parameters.size(); ++i) {
     if (!parameters[i].variadic || (bound.slots[i].is_given() && rest.empty())) continue;
     List values;
-    for (const Slot& slot : rest) values.push_back(slot.deferred ? slot.deferred->compute() : slot.value);
+    for (const Slot& slot : rest)
+      values.push_back(slot.deferred ? slot.deferred->compute() : slot.value);
     bound.slots[i] = Slot(Value(std::move(values)));
   }
   return bound;
@@ -159,13 +166,14 @@ void Interpreter::fill_parameters(const FramePtr& frame, const std::string& call
       frame->defers_model_arguments |= given[i].deferred != nullptr;
       frame->slots[i] = std::move(given[i]);
     } else if (fallback != nullptr) {
-      frame->slots[i] = Slot([this, fallback, own = std::weak_ptr(frame)] {
-        return evaluate(*fallback, own.lock());
-      });
+      frame->slots[i] = Slot(
+          [this, fallback, own = std::weak_ptr(frame)] { return evaluate(*fallback, own.lock()); });
     } else {
-      const auto needed = parameter_names(parameters, [](const auto& one) { return !one.default_value; });
-      throw Error(fmt::format("{} needs a value for `{}`", callee_label(callee), parameters[i].name),
-                  callee.empty() ? "" : fmt::format("call it as `{}({})`", callee, join(needed, ", ")));
+      const auto needed =
+          parameter_names(parameters, [](const auto& one) { return !one.default_value; });
+      throw Error(
+          fmt::format("{} needs a value for `{}`", callee_label(callee), parameters[i].name),
+          callee.empty() ? "" : fmt::format("call it as `{}({})`", callee, join(needed, ", ")));
     }
   }
 }
@@ -181,16 +189,19 @@ Value Interpreter::apply_model(const ModelValue& model, std::vector<Argument> ar
   if (model.called || model.declaration == nullptr) {
     throw Error(fmt::format("the model `{}` has its arguments already", model.name));
   }
-  ModelValue called{model.name, model.declaration, model.frame, true,
+  ModelValue called{model.name,
+                    model.declaration,
+                    model.frame,
+                    true,
                     bind(model.name, model.declaration->parameters, std::move(arguments)).slots,
                     place()};
   model_frame(called);  // refuses a missing argument at the call
   const auto is_fixed = [](const Slot& slot) { return !slot.deferred && !holds_state(slot.value); };
   if (!std::all_of(called.arguments.begin(), called.arguments.end(), is_fixed)) return called;
 
-  const auto known = std::find_if(recent_models_.begin(), recent_models_.end(), [&](const Value& one) {
-    return same_call(*one.as<ModelValue>(), called);
-  });
+  const auto known =
+      std::find_if(recent_models_.begin(), recent_models_.end(),
+                   [&](const Value& one) { return same_call(*one.as<ModelValue>(), called); });
   Value result = known != recent_models_.end() ? *known : Value(std::move(called));
   if (known != recent_models_.end()) recent_models_.erase(known);
   result.as<ModelValue>()->call = place();
@@ -213,8 +224,8 @@ Value Interpreter::apply_function(const Closure& closure, std::vector<Argument> 
 
 Value Interpreter::run_body(const ir::Function& function, const FramePtr& frame) {
   if (calls.size() >= limits().max_call_depth) {
-    throw LimitError(fmt::format("the calls of {} go more than {} deep", callee_label(function.name),
-                                 limits().max_call_depth),
+    throw LimitError(fmt::format("the calls of {} go more than {} deep",
+                                 callee_label(function.name), limits().max_call_depth),
                      "a function that calls itself needs a case in which it does not");
   }
   calls.push_back({place(), &function.name});
@@ -256,7 +267,8 @@ Value Interpreter::run_native(const ir::Function& function, const FramePtr& fram
                               const std::vector<Span>& spans) {
   const auto native = natives_.find(function.name);
   if (native == natives_.end()) {
-    throw Error(fmt::format("`{}` is declared `native`, but relc has no such function", function.name));
+    throw Error(
+        fmt::format("`{}` is declared `native`, but relc has no such function", function.name));
   }
   List arguments;
   for (std::size_t i = 0; i < function.parameters.size(); ++i) arguments.push_back(force(frame, i));

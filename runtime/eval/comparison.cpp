@@ -117,8 +117,9 @@ class Comparer {
     const bool by_key = left.kind() == Kind::Map && right.kind() == Kind::Map;
     List open_questions;
     for (std::size_t i = 0; i < items.size(); ++i) {
-      const Value* other = by_key ? find_entry(context_, *right.as<Map>(), left.as<Map>()->keys()[i])
-                                  : &items_of(right)[i];
+      const Value* other = by_key
+                               ? find_entry(context_, *right.as<Map>(), left.as<Map>()->keys()[i])
+                               : &items_of(right)[i];
       Value equal = other != nullptr ? run(items[i], *other) : Value::truth(false);
       if (equal.depends_on_state()) {
         open_questions.push_back(std::move(equal));
@@ -135,8 +136,9 @@ class Comparer {
     }
     if (op_ == Op::Equal) return Value::truth(identical(left, right));
     if (left.kind() != Kind::Text || right.kind() != Kind::Text) {
-      throw Error(fmt::format("cannot rank {} against {}", describe(left), describe(right)),
-                  left.is_collection() ? "compare the elements, as in `all([x < 1 for x in xs])`" : "");
+      throw Error(
+          fmt::format("cannot rank {} against {}", describe(left), describe(right)),
+          left.is_collection() ? "compare the elements, as in `all([x < 1 for x in xs])`" : "");
     }
     const int order = to_text(left).compare(to_text(right));
     return Value::truth(op_ == Op::Less ? order < 0 : order <= 0);
@@ -197,7 +199,8 @@ Value compare(Context& context, ir::CompareOp op, const Value& left, const Value
   if (op == NotEqual) return logical_not(context, compare(context, Equal, left, right));
   const bool strict = op == Less || op == Greater;
   Comparer comparer(context, op == Equal ? Op::Equal : strict ? Op::Less : Op::LessEqual);
-  return op == Greater || op == GreaterEqual ? comparer.run(right, left) : comparer.run(left, right);
+  return op == Greater || op == GreaterEqual ? comparer.run(right, left)
+                                             : comparer.run(left, right);
 }
 
 }  // namespace relc::eval

@@ -87,8 +87,8 @@ model::StatePosition to_position(const model::Order& order, const Value& value,
     throw_expected(fmt::format("a state of `{}`", owner), value);
   }
   if (hint.empty()) {
-    hint = fmt::format("its states are {}", order.is_named() ? quoted_list(order.names())
-                                                             : order.description());
+    hint = fmt::format("its states are {}",
+                       order.is_named() ? quoted_list(order.names()) : order.description());
   }
   throw Error(fmt::format("{} is not a state of `{}`", quote(value), owner), hint);
 }

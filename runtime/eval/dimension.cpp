@@ -25,7 +25,8 @@ std::string inverse_hint(std::string_view source, std::string_view otherwise) {
 }  // namespace
 
 Dimension product_dimension(Dimension a, Dimension b) {
-  if (a.power != 0 && b.power != 0) return with_power(a.power + b.power, std::max(a.basis, b.basis));
+  if (a.power != 0 && b.power != 0)
+    return with_power(a.power + b.power, std::max(a.basis, b.basis));
   const Dimension& timed = a.power != 0 ? a : b;
   if (timed.basis == Dimension::Basis::Measured) return {};
   return with_power(timed.power, Dimension::Basis::Assumed);

@@ -21,7 +21,8 @@ class Interpreter::CycleError : public Error {
 
 class Interpreter::NodeVisitor {
  public:
-  NodeVisitor(Interpreter& interpreter, const FramePtr& frame) : self_(interpreter), frame_(frame) {}
+  NodeVisitor(Interpreter& interpreter, const FramePtr& frame)
+      : self_(interpreter), frame_(frame) {}
 
   Value operator()(const ir::NoneLiteral&) const { return {}; }
   Value operator()(const ir::TruthLiteral& node) const { return Value::truth(node.value); }
@@ -29,7 +30,9 @@ class Interpreter::NodeVisitor {
   Value operator()(const ir::SymbolLiteral& node) const { return Symbol{node.name}; }
   Value operator()(const ir::OrderLiteral& node) const { return self_.order(node.index); }
   Value operator()(const ir::Function& node) const { return Closure{&node, frame_}; }
-  Value operator()(const ir::Collection& node) const { return self_.build_collection(node, frame_); }
+  Value operator()(const ir::Collection& node) const {
+    return self_.build_collection(node, frame_);
+  }
   Value operator()(const ir::Call& node) const { return self_.evaluate_call(node, frame_, false); }
 
   Value operator()(const ir::ModelLiteral& node) const {
@@ -139,7 +142,8 @@ class Interpreter::NodeVisitor {
 Interpreter::Interpreter(const ir::Program& program, const RunOptions& options,
                          const NativeTable& natives)
     : Context(program, options), natives_(natives) {
-  for (const ir::Module& module : program.modules) modules_.push_back(make_frame(module.scope, nullptr));
+  for (const ir::Module& module : program.modules)
+    modules_.push_back(make_frame(module.scope, nullptr));
 }
 
 // A function holds the frame that holds it.

@@ -72,7 +72,8 @@ class Interpreter : public Context {
   Value apply(const Value& callee, std::vector<Argument> arguments);
   Value apply_model(const ModelValue& model, std::vector<Argument> arguments);
   Value apply_function(const Closure& closure, std::vector<Argument> arguments);
-  Value run_native(const ir::Function& function, const FramePtr& frame, const std::vector<Span>& spans);
+  Value run_native(const ir::Function& function, const FramePtr& frame,
+                   const std::vector<Span>& spans);
   Value run_body(const ir::Function& function, const FramePtr& frame);
   Value run_body_on_state(const ir::Function& function, const FramePtr& frame);
   static Bound bind(const std::string& callee, const std::vector<ir::Parameter>& parameters,
@@ -83,9 +84,9 @@ class Interpreter : public Context {
   const NativeTable& natives_;
   std::vector<FramePtr> modules_;
   std::unordered_map<const ir::NumberLiteral*, Number> literals_;
-  std::vector<Pending> pending_;       // the slots being computed, outermost first
+  std::vector<Pending> pending_;     // the slots being computed, outermost first
   std::deque<Value> recent_models_;  // so that `Station(1)`, written twice, is solved once
-  std::size_t calls_on_state_ = 0;     // running calls that have state-dependent arguments
+  std::size_t calls_on_state_ = 0;   // running calls that have state-dependent arguments
   std::size_t steps_ = 0;
 };
 

@@ -45,7 +45,8 @@ void Interpreter::run_over(std::span<const ir::Generator> generators, const Fram
     const Value selector = symbolic_number(*choice->pool, choice->selector);
     for (std::size_t i = 0; i < choice->alternatives.size(); ++i) {
       const Value chosen = compare(*this, ir::CompareOp::Equal, selector, Value::exact(i));
-      run_over(generators, frame, choice->alternatives[i], logical(*this, true, {taken, chosen}), body);
+      run_over(generators, frame, choice->alternatives[i], logical(*this, true, {taken, chosen}),
+               body);
     }
     return;
   }
@@ -53,8 +54,9 @@ void Interpreter::run_over(std::span<const ir::Generator> generators, const Fram
   if (open != nullptr && open->is_map) {
     return run_over(generators, frame, settle(*this, source), taken, body);
   }
-  const List& items =
-      open != nullptr ? open->items : *at(generator.source->span, [&] { return &items_of(source); });
+  const List& items = open != nullptr
+                          ? open->items
+                          : *at(generator.source->span, [&] { return &items_of(source); });
   for (std::size_t i = 0; i < items.size(); ++i) {
     count_step();
     const FramePtr turn = make_frame(generator.scope, frame);
@@ -63,7 +65,9 @@ void Interpreter::run_over(std::span<const ir::Generator> generators, const Fram
     if (generator.filter && !never(turn_taken)) {
       const auto filter = [&] { return evaluate(*generator.filter, turn); };
       const Value passes = turn_taken.depends_on_state() ? attempt(filter) : filter();
-      turn_taken = at(generator.filter->span, [&] { return logical(*this, true, {turn_taken, passes}); });
+      turn_taken = at(generator.filter->span, [&] {
+        return logical(*this, true, {turn_taken, passes});
+      });
     }
     if (!never(turn_taken)) run_generators(generators.subspan(1), turn, turn_taken, body);
   }

@@ -37,7 +37,8 @@ const Span& NativeCall::span(std::string_view parameter) const {
 }
 
 Number NativeCall::number(std::string_view parameter) const {
-  return interpreter_.at(span(parameter), [&] { return to_number(interpreter_, (*this)[parameter]); });
+  return interpreter_.at(span(parameter),
+                         [&] { return to_number(interpreter_, (*this)[parameter]); });
 }
 
 double NativeCall::duration(std::string_view parameter) const {
@@ -61,7 +62,8 @@ double NativeCall::rate(std::string_view parameter) const {
 }
 
 std::int64_t NativeCall::integer(std::string_view parameter) const {
-  return interpreter_.at(span(parameter), [&] { return to_integer(interpreter_, (*this)[parameter]); });
+  return interpreter_.at(span(parameter),
+                         [&] { return to_integer(interpreter_, (*this)[parameter]); });
 }
 
 bool NativeCall::truth(std::string_view parameter) const {
@@ -87,7 +89,8 @@ std::vector<double> NativeCall::numbers(std::string_view parameter) const {
 const Value& NativeCall::function(std::string_view parameter) const {
   const Value& value = (*this)[parameter];
   if (value.kind() != Kind::Function) {
-    interpreter_.at(span(parameter), [&] { throw_expected("a function", value, "write one as `x => ...`"); });
+    interpreter_.at(span(parameter),
+                    [&] { throw_expected("a function", value, "write one as `x => ...`"); });
   }
   return value;
 }
@@ -100,7 +103,8 @@ double NativeCall::tolerance(double fallback) const {
   if (!has("tolerance")) return interpreter_.options().tolerance.value_or(fallback);
   const double given = number("tolerance").value;
   if (given <= 0 || given >= 1) {
-    fail("tolerance", fmt::format("a tolerance lies between 0 and 1, but this is {}", format_number(given)),
+    fail("tolerance",
+         fmt::format("a tolerance lies between 0 and 1, but this is {}", format_number(given)),
          "it is a relative error, such as 1e-9");
   }
   return given;
@@ -109,7 +113,8 @@ double NativeCall::tolerance(double fallback) const {
 void NativeCall::used(const Method& method) const {
   constexpr double kSimulationTolerance = 1e-2;
   interpreter_.used({name(), method});
-  const double wanted = tolerance(method.kind == ErrorKind::Ci95 ? kSimulationTolerance : kDefaultTolerance);
+  const double wanted =
+      tolerance(method.kind == ErrorKind::Ci95 ? kSimulationTolerance : kDefaultTolerance);
   if (method.error <= wanted) return;
   interpreter_.report(
       Severity::Limit,
@@ -125,7 +130,8 @@ Number NativeCall::result(const Solved<double>& solved, Dimension dimension) con
 
 Number measured(double value, const Method& method, Dimension dimension) {
   if (std::isnan(value)) {
-    throw LimitError(fmt::format("the numbers in this model are beyond the range of {}", method.name));
+    throw LimitError(
+        fmt::format("the numbers in this model are beyond the range of {}", method.name));
   }
   const double error = std::isinf(value) || value == 0 ? 0 : std::abs(value) * method.error;
   return {value, 0, error, dimension, method.kind == ErrorKind::Ci95};

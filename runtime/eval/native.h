@@ -44,7 +44,8 @@ class NativeCall {
   // Checks that it can be called.
   const Value& function(std::string_view parameter) const;
 
-  [[noreturn]] void fail(std::string_view parameter, std::string message, std::string hint = {}) const;
+  [[noreturn]] void fail(std::string_view parameter, std::string message,
+                         std::string hint = {}) const;
 
   // The `tolerance` argument if there is one, else --tolerance, else `fallback`.
   double tolerance(double fallback = kDefaultTolerance) const;

@@ -32,14 +32,16 @@ long double extended(const Number& x) {
 Number from_extended(long double x, double further_error = 0) {
   const auto value = static_cast<double>(x);
   if (!std::isfinite(value)) return {value};
-  return {value, static_cast<double>(x - value), kExtendedRoundoff * std::abs(value) + further_error};
+  return {value, static_cast<double>(x - value),
+          kExtendedRoundoff * std::abs(value) + further_error};
 }
 
 // The plain result, which throws if there is none.
 double checked(Op op, std::span<const double> operands, double result) {
   if (std::isnan(result)) throw Error(model::fault_message(op, operands));
   const auto is_infinite = [](double x) { return std::isinf(x); };
-  if (op != Op::Log && is_infinite(result) && std::none_of(operands.begin(), operands.end(), is_infinite)) {
+  if (op != Op::Log && is_infinite(result) &&
+      std::none_of(operands.begin(), operands.end(), is_infinite)) {
     throw Error("the result is too large: numbers end near 1.8e308");
   }
   return result;
@@ -136,7 +138,8 @@ Number operator+(const Number& a, const Number& b) {
   Number sum = exact_sum(high.value, high.residual + a.residual + b.residual);
   sum.error = a.error + b.error;
   if (a.residual != 0 || b.residual != 0) {
-    sum.error += 2 * kRoundoff * (std::abs(high.residual) + std::abs(a.residual) + std::abs(b.residual));
+    sum.error +=
+        2 * kRoundoff * (std::abs(high.residual) + std::abs(a.residual) + std::abs(b.residual));
   }
   // Nothing is left but the rounding of the 31st digit, as in 0.1 + 0.2 - 0.3.
   if (std::abs(sum.value) <= sum.error && sum.error <= 1e-27 * std::abs(a.value)) sum = {};
@@ -195,7 +198,8 @@ Number power(const Number& base, const Number& exponent) {
     result = exponential_of(logarithm_of(bare) * exponent);
   } else if (std::isfinite(plain) && plain != 0 && plain != 1) {
     const double moved = std::abs(exponent.value) * (kRoundoff + base.error / std::abs(base.value));
-    result.error = std::abs(plain) * (moved + kRoundoff) + std::numeric_limits<double>::denorm_min();
+    result.error =
+        std::abs(plain) * (moved + kRoundoff) + std::numeric_limits<double>::denorm_min();
   }
   return tagged(result, power_dimension(base.dimension, exponent.value), base, exponent);
 }

@@ -72,8 +72,9 @@ class Splitter {
   using Replacements = std::unordered_map<TermId, TermId>;
 
   static LimitError too_many_cases() {
-    return LimitError("this has to be worked out for each state that it reads, and there are too many",
-                      "arithmetic, comparisons, `if`, `min`, `max`, `sum` and `count` have no such limit");
+    return LimitError(
+        "this has to be worked out for each state that it reads, and there are too many",
+        "arithmetic, comparisons, `if`, `min`, `max`, `sum` and `count` have no such limit");
   }
 
   void gather(const Value& value, std::vector<TermId>& terms) {
@@ -86,8 +87,8 @@ class Splitter {
     } else if (TermPool* pool = pool_of({&value, 1})) {
       if (pool_ == nullptr) pool_ = pool;
       const auto* choice = value.as<Choice>();
-      terms.push_back(to_term(context_, *pool_,
-                              choice != nullptr ? symbolic_number(*pool, choice->selector) : value));
+      terms.push_back(to_term(
+          context_, *pool_, choice != nullptr ? symbolic_number(*pool, choice->selector) : value));
     }
   }
 
@@ -144,7 +145,8 @@ class Splitter {
 
   Value fix_choice(const Choice& choice, const Replacements& fixed) {
     const TermId selector = fixed_term(*choice.pool, choice.selector, fixed);
-    if (!choice.pool->is_constant(selector)) return Choice{choice.pool, selector, choice.alternatives};
+    if (!choice.pool->is_constant(selector))
+      return Choice{choice.pool, selector, choice.alternatives};
     const double chosen = (*choice.pool)[selector].value;
     if (chosen < 0 || chosen >= static_cast<double>(choice.alternatives.size())) {
       throw Error("this case cannot arise");

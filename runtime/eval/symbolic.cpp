@@ -174,9 +174,9 @@ Value distribute(Context& context, const Choice& choice,
                  const std::function<Value(const Value&)>& operation) {
   List results;
   for (const Value& alternative : choice.alternatives) {
-    results.push_back(alternative.kind() == Kind::Fault
-                          ? alternative
-                          : context.attempt([&] { return operation(alternative); }));
+    results.push_back(alternative.kind() == Kind::Fault ? alternative : context.attempt([&] {
+      return operation(alternative);
+    }));
   }
   return merge(context, *choice.pool, choice.selector, std::move(results));
 }

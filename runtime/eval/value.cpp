@@ -24,7 +24,8 @@ std::size_t hash_of_key(const Value& key) {
 }
 
 void check_key(const Value& key) {
-  if (const auto* list = key.as<List>()) return void(std::for_each(list->begin(), list->end(), check_key));
+  if (const auto* list = key.as<List>())
+    return void(std::for_each(list->begin(), list->end(), check_key));
   if (key.kind() <= Kind::Symbol) return;
   throw Error(fmt::format("{} cannot be a key", describe(key)),
               "a key is a number, a text, a state or a list of these");
@@ -54,7 +55,8 @@ bool Map::add(Value key, Value value) {
   keys_.push_back(std::move(key));
   values_.push_back(std::move(value));
   if (size() > kSearchedInTurn) {
-    for (std::size_t i = by_hash_.size(); i < size(); ++i) by_hash_.emplace(hash_of_key(keys_[i]), i);
+    for (std::size_t i = by_hash_.size(); i < size(); ++i)
+      by_hash_.emplace(hash_of_key(keys_[i]), i);
   }
   return true;
 }

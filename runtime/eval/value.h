@@ -79,7 +79,8 @@ template <>
 inline constexpr Kind kKindOf<Fault> = Kind::Fault;
 
 template <class T>
-concept Boxed = kKindOf<T> != Kind::None;
+concept Boxed = kKindOf<T>
+!= Kind::None;
 
 // Immutable, and cheap to copy. The default is `none`.
 class Value {

@@ -44,8 +44,9 @@ void Assembly::walk(const ir::Block& block, const FramePtr& frame,
   for (const ir::Statement& statement : block.statements) {
     if (const auto* loop = std::get_if<ir::ForStatement>(&statement.node)) {
       if (!contains(loop->body, wanted)) continue;
-      interpreter.run_fixed_loop(loop->loop, frame,
-                                 [&](const FramePtr& turn) { enter(loop->body, turn, TermPool::kOne); });
+      interpreter.run_fixed_loop(loop->loop, frame, [&](const FramePtr& turn) {
+        enter(loop->body, turn, TermPool::kOne);
+      });
     } else if (const auto* choice = std::get_if<ir::IfStatement>(&statement.node)) {
       if (!contains(choice->then_block, wanted) && !contains(choice->else_block, wanted)) continue;
       const TermId condition = truth(*choice->condition, frame);
@@ -91,8 +92,8 @@ std::shared_ptr<const VariablePart> Assembly::add_variable(const std::string& na
 }
 
 TermId Assembly::add_hidden_variable(const std::string& name, int most) {
-  const auto variable =
-      add_variable(name, name, model::Variable::Role::Hidden, model::Order::integers(0, most, true));
+  const auto variable = add_variable(name, name, model::Variable::Role::Hidden,
+                                     model::Order::integers(0, most, true));
   model.variables.back().initial = {{0, 1.0}};
   return variable->term();
 }

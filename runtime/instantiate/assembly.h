@@ -120,10 +120,13 @@ class Assembly {
   TermId probability(const Value& value);
   // `term` where `valid` holds, and elsewhere a fault whose message shows the term for its {}.
   // Throws at once if it never holds.
-  TermId checked(TermId term, TermId valid, const std::string& message, const std::string& hint = {});
+  TermId checked(TermId term, TermId valid, const std::string& message,
+                 const std::string& hint = {});
 
-  std::shared_ptr<const VariablePart> add_variable(const std::string& name, const std::string& label,
-                                                   model::Variable::Role role, model::OrderPtr order);
+  std::shared_ptr<const VariablePart> add_variable(const std::string& name,
+                                                   const std::string& label,
+                                                   model::Variable::Role role,
+                                                   model::OrderPtr order);
   // One that counts from 0 to `most`.
   TermId add_hidden_variable(const std::string& name, int most);
   // Notes that `user` moves in this kind of time. Throws if another part moves in the other.

@@ -27,7 +27,8 @@ void Assignments::add_where(TermId applies, const Value& target, const ir::Expr&
       where(eval::to_truth_term(assembly_.interpreter, pool, open->present[i]), open->items[i]);
     }
   } else if (const auto* fault = target.as<eval::Fault>()) {
-    faults_.push_back(pool.if_else(applies, pool.fault(fault->diagnostic, fault->shown), TermPool::kOne));
+    faults_.push_back(
+        pool.if_else(applies, pool.fault(fault->diagnostic, fault->shown), TermPool::kOne));
   } else if (target.is_collection()) {
     for (const Value& one : eval::items_of(target)) where(TermPool::kOne, one);
   } else {
@@ -36,7 +37,8 @@ void Assignments::add_where(TermId applies, const Value& target, const ir::Expr&
       throw Error(fmt::format("`{}` is a system, and has no one state to set", instance->name()),
                   "set its parts, as in `set sub.part = ...`");
     }
-    if (target.kind() != eval::Kind::Part) eval::throw_expected("a part or a variable to set", target);
+    if (target.kind() != eval::Kind::Part)
+      eval::throw_expected("a part or a variable to set", target);
     const VariablePart& variable = *variables_in(target).front();
     Changes& changes = by_variable_[variable.index()];
     changes.variable = &variable;

@@ -32,7 +32,8 @@ class CrewPool {
       : assembly_(assembly), pool_(assembly.pool), model_(assembly.model) {
     const ir::Crews& crews = *placed.as<ir::Crews>();
     discipline_ = crews.discipline;
-    count_ = assembly.read(*crews.count, placed.frame, [&](const Value& value) { return count_term(value); });
+    count_ = assembly.read(*crews.count, placed.frame,
+                           [&](const Value& value) { return count_term(value); });
     for (const ir::ExprPtr& parts : crews.parts) {
       assembly.read(*parts, placed.frame, [&](const Value& value) {
         for (const VariablePart* variable : variables_in(value)) {
@@ -58,7 +59,8 @@ class CrewPool {
       for (const Repair& repair : members_[i].repairs) {
         Timing& timing = model_.events[repair.event].timing;
         TermId& scaled = timing.kind == Timing::Kind::After ? timing.speed : timing.intensity;
-        scaled = pool_.make(Op::Product, {scaled, pool_.if_else(repair.improves, shares[i], TermPool::kOne)});
+        scaled = pool_.make(Op::Product,
+                            {scaled, pool_.if_else(repair.improves, shares[i], TermPool::kOne)});
       }
     }
   }
@@ -69,13 +71,16 @@ class CrewPool {
     const TermId whole = pool_[count].range.whole
                              ? TermPool::kOne
                              : pool_.make(Op::Equal, {count, pool_.make(Op::Round, {count})});
-    const TermId valid = pool_.make(Op::And, {whole, pool_.make(Op::LessEqual, {TermPool::kZero, count})});
-    return assembly_.checked(count, valid, "the number of crews is a whole number from 0 up, but this is {}");
+    const TermId valid =
+        pool_.make(Op::And, {whole, pool_.make(Op::LessEqual, {TermPool::kZero, count})});
+    return assembly_.checked(count, valid,
+                             "the number of crews is a whole number from 0 up, but this is {}");
   }
 
   TermId is_better(const model::Order& order, TermId from, TermId to) {
     if (!order.is_named()) {
-      return order.is_worsening() ? pool_.make(Op::Less, {to, from}) : pool_.make(Op::Less, {from, to});
+      return order.is_worsening() ? pool_.make(Op::Less, {to, from})
+                                  : pool_.make(Op::Less, {from, to});
     }
     if (!pool_.is_constant(from) || !pool_.is_constant(to)) {
       const bool split_from = !pool_.is_constant(from);
@@ -86,7 +91,9 @@ class CrewPool {
       }
       return pool_.make(Op::Select, std::move(table));
     }
-    const auto position = [&](TermId id) { return static_cast<model::StatePosition>(pool_[id].value); };
+    const auto position = [&](TermId id) {
+      return static_cast<model::StatePosition>(pool_[id].value);
+    };
     return order.below(position(from), position(to)) ? TermPool::kOne : TermPool::kZero;
   }
 
@@ -102,14 +109,16 @@ class CrewPool {
       std::vector<TermId> rises;
       for (const model::Outcome& outcome : event.assignments[0].outcomes) {
         rises.push_back(pool_.make(
-            Op::And, {positive(outcome.chance), is_better(*variable.order(), from, outcome.position)}));
+            Op::And,
+            {positive(outcome.chance), is_better(*variable.order(), from, outcome.position)}));
       }
       const TermId improves = pool_.make(Op::Or, std::move(rises));
       if (improves == TermPool::kZero) continue;
       member.repairs.push_back({index, improves});
-      const TermId at_source = event.source ? pool_.make(Op::Equal, {variable.term(), from}) : TermPool::kOne;
-      possible.push_back(
-          pool_.make(Op::And, {at_source, event.guard, positive(event.timing.intensity), improves}));
+      const TermId at_source =
+          event.source ? pool_.make(Op::Equal, {variable.term(), from}) : TermPool::kOne;
+      possible.push_back(pool_.make(
+          Op::And, {at_source, event.guard, positive(event.timing.intensity), improves}));
     }
     member.wants = pool_.make(Op::Or, std::move(possible));
     members_.push_back(std::move(member));
@@ -140,7 +149,8 @@ class CrewPool {
       return model_.events[repair.event].timing.kind == Timing::Kind::Rate;
     };
     const model::Order& order = *member.variable->order();
-    if (!order.is_finite() || !std::all_of(member.repairs.begin(), member.repairs.end(), is_exponential)) {
+    if (!order.is_finite() ||
+        !std::all_of(member.repairs.begin(), member.repairs.end(), is_exponential)) {
       return false;
     }
     std::unordered_set<int> wanting;
@@ -168,15 +178,18 @@ class CrewPool {
                     ? fmt::format("`{}` and `{}` differ, so it matters which is repaired first",
                                   first.variable->name(), differs->variable->name())
                     : fmt::format("the repair of `{}` is not one exponential step, so it matters "
-                                  "which part is repaired first", first.variable->name()),
+                                  "which part is repaired first",
+                                  first.variable->name()),
                 "add `by arrival`, `by priority` or `by sharing`");
   }
 
   std::vector<TermId> by_sharing() {
     std::vector<TermId> wanting;
     for (const Member& member : members_) wanting.push_back(member.wants);
-    const TermId demand = pool_.make(Op::Max, {TermPool::kOne, pool_.make(Op::Sum, std::move(wanting))});
-    const TermId share = pool_.make(Op::Min, {TermPool::kOne, pool_.make(Op::Divide, {count_, demand})});
+    const TermId demand =
+        pool_.make(Op::Max, {TermPool::kOne, pool_.make(Op::Sum, std::move(wanting))});
+    const TermId share =
+        pool_.make(Op::Min, {TermPool::kOne, pool_.make(Op::Divide, {count_, demand})});
     return std::vector<TermId>(members_.size(), share);
   }
 
@@ -249,7 +262,8 @@ void add_crews(Assembly& assembly, const std::vector<Placed>& statements) {
   }
   std::unordered_set<int> served;
   for (const Placed& placed : statements) {
-    assembly.interpreter.at(placed.span(), [&] { CrewPool(assembly, placed, unit_of, served).apply(); });
+    assembly.interpreter.at(placed.span(),
+                            [&] { CrewPool(assembly, placed, unit_of, served).apply(); });
   }
 }
 

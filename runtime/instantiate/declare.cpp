@@ -52,7 +52,8 @@ model::OrderPtr range_order(Assembly& assembly, const ir::Domain& domain, const 
                 "the smaller end comes first; add `worsening` if higher is worse");
   }
   if (continuous) {
-    if (low < 0) throw Error(domain.span, fmt::format("a level cannot be negative, as in {}", range));
+    if (low < 0)
+      throw Error(domain.span, fmt::format("a level cannot be negative, as in {}", range));
     return model::Order::continuous(low, high);
   }
   if (high - low > kMostStatesOfOneVariable && high != kInfinity) {
@@ -71,7 +72,8 @@ model::OrderPtr order_from(const Value& value, bool worsening, std::string_view 
                (*list)[i].number().value == list->front().number().value + static_cast<double>(i);
   }
   if (!in_a_row) eval::throw_expected(expected, value);
-  return model::Order::integers(list->front().number().value, list->back().number().value, worsening);
+  return model::Order::integers(list->front().number().value, list->back().number().value,
+                                worsening);
 }
 
 class Declarer {
@@ -81,9 +83,11 @@ class Declarer {
 
   void run() {
     const ir::Block& body = instance_.declaration->body;
-    assembly_.walk(body, instance_.frame, is_declaration, [&](const Placed& placed) { note(placed); });
-    if (instance_.recovery && (!instance_.structure ||
-                               instance_.structure->as<ir::Clause>()->kind == ClauseKind::Structure)) {
+    assembly_.walk(body, instance_.frame, is_declaration,
+                   [&](const Placed& placed) { note(placed); });
+    if (instance_.recovery &&
+        (!instance_.structure ||
+         instance_.structure->as<ir::Clause>()->kind == ClauseKind::Structure)) {
       throw Error(instance_.recovery->span(), "`recovers when` needs a `fails when`");
     }
     if (instance_.declaration->is_component) declare_state();
@@ -107,7 +111,8 @@ class Declarer {
     } else if (placed.as<ir::Clause>()->kind == ClauseKind::RecoversWhen) {
       set_once(instance_.recovery, placed, "`recovers when`");
     } else {
-      set_once(instance_.structure, placed, "the structure (`structure`, `works when` or `fails when`)");
+      set_once(instance_.structure, placed,
+               "the structure (`structure`, `works when` or `fails when`)");
     }
   }
 
@@ -142,7 +147,8 @@ class Declarer {
     }
     instance_.declared_parts.resize(part_statements_.size());
     for (const auto& entry : statements_by_slot_) {
-      frame.slots[entry.first] = eval::Slot([this, slot = entry.first] { return make_parts(slot); });
+      frame.slots[entry.first] =
+          eval::Slot([this, slot = entry.first] { return make_parts(slot); });
     }
     for (const Placed& placed : part_statements_) {
       interpreter_.force(instance_.frame, placed.as<ir::Parts>()->name.slot);
@@ -166,7 +172,8 @@ class Declarer {
         throw Error(parts.name.span, fmt::format("the part `{}` is declared more than once", name),
                     fmt::format("for several parts, write `{}[1..n] : ...`", name));
       }
-      return made.emplace_back(make_part(parts, placed.frame, part_type(parts, placed.frame), name));
+      return made.emplace_back(
+          make_part(parts, placed.frame, part_type(parts, placed.frame), name));
     }
     return array;
   }
@@ -186,7 +193,8 @@ class Declarer {
         throw Error(fmt::format("the part `{}` is declared more than once", element));
       }
     };
-    const Value source = all_alike ? interpreter_.evaluate(*indices[0].source, placed.frame) : Value();
+    const Value source =
+        all_alike ? interpreter_.evaluate(*indices[0].source, placed.frame) : Value();
     if (!source.is_numeric() && source.kind() != eval::Kind::Symbol) {
       return interpreter_.run_fixed_loop(indices, placed.frame, add);
     }
@@ -202,7 +210,8 @@ class Declarer {
   // A model or an order.
   Value part_type(const ir::Parts& parts, const FramePtr& frame) {
     return interpreter_.at(parts.type.span, [&]() -> Value {
-      if (parts.type.kind != ir::Domain::Kind::Value) return range_order(assembly_, parts.type, frame);
+      if (parts.type.kind != ir::Domain::Kind::Value)
+        return range_order(assembly_, parts.type, frame);
       Value type = interpreter_.evaluate_part_type(*parts.type.value, frame);
       if (type.kind() == eval::Kind::Model) return type;
       if (type.kind() == eval::Kind::Law) {
@@ -225,7 +234,8 @@ class Declarer {
       auto part = declare(assembly_, *type.as<eval::ModelValue>(), path, instance_.depth + 1);
       if (!parts.initial) return part;
       if (!part->state) {
-        throw Error(parts.initial->span, fmt::format("`{}` is a system, and has no one state", path));
+        throw Error(parts.initial->span,
+                    fmt::format("`{}` is a system, and has no one state", path));
       }
       set_initial(assembly_, *part->state, *parts.initial, frame);
       return part;
@@ -247,7 +257,8 @@ std::shared_ptr<Instance> declare(Assembly& assembly, const eval::ModelValue& va
                                   std::string path, int depth) {
   eval::Interpreter& interpreter = assembly.interpreter;
   if (value.declaration == nullptr) {
-    throw Error(fmt::format("`{}` was made by a function, and can be measured but not be a part", value.name));
+    throw Error(fmt::format("`{}` was made by a function, and can be measured but not be a part",
+                            value.name));
   }
   if (depth > kDeepestNesting) {
     throw LimitError(fmt::format("`{}` is nested more than {} deep", value.name, kDeepestNesting),
@@ -292,8 +303,9 @@ TermId check_requirement(const Instance& instance, const Placed& placed) {
     if (holds == TermPool::kZero) throw Error(worded);
     return pool.fault(std::move(worded));
   };
-  Value message = requirement.message ? assembly.interpreter.evaluate(*requirement.message, placed.frame)
-                                      : Value();
+  Value message = requirement.message
+                      ? assembly.interpreter.evaluate(*requirement.message, placed.frame)
+                      : Value();
   if (holds == TermPool::kZero && message.depends_on_state()) message = {};
   return pool.if_else(holds, TermPool::kOne,
                       eval::term_by_cases(assembly.interpreter, pool, message, fault_saying));
@@ -303,7 +315,9 @@ TermId check_requirements(const Instance& instance) {
   std::vector<TermId> checks;
   instance.assembly.walk(
       instance.declaration->body, instance.frame,
-      [](const ir::Statement& statement) { return std::holds_alternative<ir::Require>(statement.node); },
+      [](const ir::Statement& statement) {
+        return std::holds_alternative<ir::Require>(statement.node);
+      },
       [&](const Placed& placed) { checks.push_back(check_requirement(instance, placed)); });
   return instance.assembly.pool.make(Op::And, std::move(checks));
 }
@@ -312,11 +326,13 @@ void set_initial(Assembly& assembly, const VariablePart& variable, const ir::Exp
                  const FramePtr& frame) {
   assembly.read(expression, frame, [&](const Value& value) {
     if (variable.order()->kind() != model::Order::Kind::Continuous) {
-      auto initial = fixed_distribution(assembly.interpreter, variable.order(), value, variable.name());
+      auto initial =
+          fixed_distribution(assembly.interpreter, variable.order(), value, variable.name());
       assembly.model.variables[variable.index()].initial = std::move(initial);
       return;
     }
-    if (value.kind() != eval::Kind::Law) eval::throw_expected("a law, such as `uniform(0, 1)`", value);
+    if (value.kind() != eval::Kind::Law)
+      eval::throw_expected("a law, such as `uniform(0, 1)`", value);
     assembly.model.variables[variable.index()].initial_law = value.shared<laws::Law>();
   });
 }

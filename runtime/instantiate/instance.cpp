@@ -29,7 +29,8 @@ TermId level_term(const Instance& instance, const Value& value) {
     }
   }
   if (value.is_collection() && eval::verdict_truth(value) == nullptr) {
-    eval::throw_expected("one level", value, "combine them with `series`, `parallel`, `k_of_n` or `sum`");
+    eval::throw_expected("one level", value,
+                         "combine them with `series`, `parallel`, `k_of_n` or `sum`");
   }
   return number(value);
 }
@@ -38,9 +39,9 @@ TermId checked_level(const Instance& instance, TermId raw) {
   Assembly& assembly = instance.assembly;
   TermPool& pool = assembly.pool;
   const TermId negative = pool.make(Op::Less, {raw, TermPool::kZero});
-  const TermId level = pool.make(
-      Op::RoundLevel, {assembly.checked(raw, pool.make(Op::Not, {negative}),
-                                        "a level cannot be negative, but this is {}")});
+  const TermId level =
+      pool.make(Op::RoundLevel, {assembly.checked(raw, pool.make(Op::Not, {negative}),
+                                                  "a level cannot be negative, but this is {}")});
   if (!instance.level_names) return level;
   const int count = instance.level_names->size();
   const TermId whole = pool[level].range.whole
@@ -81,7 +82,8 @@ Value VariablePart::level() const {
                 "say when it is down with `fails when`");
   }
   const TermId fall = pool_.make(Op::Product, {pool_.constant(-1), term_});
-  return eval::symbolic_number(pool_, pool_.make(Op::Sum, {pool_.constant(order_->size() - 1), fall}));
+  return eval::symbolic_number(pool_,
+                               pool_.make(Op::Sum, {pool_.constant(order_->size() - 1), fall}));
 }
 
 Value VariablePart::member(const std::string& member_name) const {
@@ -117,7 +119,8 @@ TermId Instance::structure_term() const {
   if (!recovery) return works;
   const TermId recovers = assembly.truth(*recovery->as<ir::Clause>()->value, recovery->frame);
   const TermId was_down = assembly.add_hidden_variable(qualified("failed"), 1);
-  works = pool.make(Op::And, {works, pool.make(Op::Or, {pool.make(Op::Not, {was_down}), recovers})});
+  works =
+      pool.make(Op::And, {works, pool.make(Op::Or, {pool.make(Op::Not, {was_down}), recovers})});
   memory = {was_down, pool.make(Op::Not, {works})};
   return works;
 }
@@ -125,8 +128,9 @@ TermId Instance::structure_term() const {
 Value Instance::level() const {
   if (level_) return *level_;
   if (!structure && !state) {
-    throw Error(fmt::format("`{}` does not say when it works", name()),
-                fmt::format("give `{}` a `structure`, `works when` or `fails when`", declaration->name));
+    throw Error(
+        fmt::format("`{}` does not say when it works", name()),
+        fmt::format("give `{}` a `structure`, `works when` or `fails when`", declaration->name));
   }
   if (finding_level_) throw Error(fmt::format("the level of `{}` depends on itself", name()));
   struct Finding {
@@ -134,7 +138,8 @@ Value Instance::level() const {
     ~Finding() { flag = false; }
   };
   const Finding finding{finding_level_ = true};
-  TermId term = assembly.interpreter.at(structure ? origin : Span{}, [&] { return structure_term(); });
+  TermId term =
+      assembly.interpreter.at(structure ? origin : Span{}, [&] { return structure_term(); });
   if (stopped) term = assembly.pool.if_else(*stopped, TermPool::kZero, term);
   return level_.emplace(eval::symbolic({&assembly.pool, term, {}, false, level_names}));
 }

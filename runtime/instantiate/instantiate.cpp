@@ -25,7 +25,10 @@ Instance* instance_in(const Value& part) {
 class Definer {
  public:
   explicit Definer(Assembly& assembly)
-      : assembly_(assembly), interpreter_(assembly.interpreter), model_(assembly.model), pool_(assembly.pool) {}
+      : assembly_(assembly),
+        interpreter_(assembly.interpreter),
+        model_(assembly.model),
+        pool_(assembly.pool) {}
 
   void run(const Value& root_part) {
     Instance& root = *instance_in(root_part);
@@ -69,7 +72,8 @@ class Definer {
     instance->unit = static_cast<int>(model_.units.size());
     instances_.push_back(instance);
     model::Unit unit{instance->path, instance->declaration->name, instance->origin, parent};
-    for (const VariablePart* variable : variables_in(part)) unit.variables.push_back(variable->index());
+    for (const VariablePart* variable : variables_in(part))
+      unit.variables.push_back(variable->index());
     if (instance->stopped) unit.stopped = pool_[*instance->stopped].detail;
     model_.units.push_back(std::move(unit));
     for (const List& declared : instance->declared_parts) {
@@ -102,7 +106,9 @@ class Definer {
           add_to_unit(instance, placed, *clause);
         }
       };
-      assembly_.walk(instance.declaration->body, instance.frame, [](const ir::Statement&) { return true; }, visit);
+      assembly_.walk(
+          instance.declaration->body, instance.frame, [](const ir::Statement&) { return true; },
+          visit);
       rules.add_leftovers();
     });
   }
@@ -116,10 +122,12 @@ class Definer {
                                                  assembly_.truth(*clause.value, placed.frame)});
       unit.may_wait = pool_.make(Op::And, {unit.may_wait, allowed});
     } else if (clause.kind == ModelClause::Utility && instance.path.empty()) {
-      model_.utility = assembly_.read(*clause.value, placed.frame,
-                                      [&](const Value& value) { return utility_term(instance, value); });
+      model_.utility = assembly_.read(*clause.value, placed.frame, [&](const Value& value) {
+        return utility_term(instance, value);
+      });
     } else if (clause.kind == ModelClause::Initial) {
-      if (!instance.state) throw Error("`initial` is for a component", "a system starts where its parts do");
+      if (!instance.state)
+        throw Error("`initial` is for a component", "a system starts where its parts do");
       const model::Variable& variable = model_.variables[instance.state->index()];
       // An `=` after the part's declaration comes first.
       if (variable.initial.empty() && !variable.initial_law) {
@@ -132,12 +140,15 @@ class Definer {
     if (!value.is_collection()) return eval::to_term(interpreter_, pool_, value);
     const TermId level = eval::to_term(interpreter_, pool_, instance.level());
     const auto* map = value.as<eval::Map>();
-    TermId utility = pool_.fault({Severity::Error, interpreter_.place(), "`utility` has no entry for level {}",
-                                  map == nullptr ? "a list starts at level 0" : ""}, {level});
+    TermId utility =
+        pool_.fault({Severity::Error, interpreter_.place(), "`utility` has no entry for level {}",
+                     map == nullptr ? "a list starts at level 0" : ""},
+                    {level});
     const List& entries = eval::items_of(value);
     for (std::size_t i = 0; i < entries.size(); ++i) {
       const Value key = map != nullptr ? map->keys()[i] : Value::exact(static_cast<double>(i));
-      const Value matches = eval::compare(interpreter_, ir::CompareOp::Equal, instance.level(), key);
+      const Value matches =
+          eval::compare(interpreter_, ir::CompareOp::Equal, instance.level(), key);
       utility = pool_.if_else(eval::to_truth_term(interpreter_, pool_, matches),
                               eval::to_term(interpreter_, pool_, entries[i]), utility);
     }
@@ -197,7 +208,8 @@ class Definer {
 
 }  // namespace
 
-Instantiation instantiate(eval::Interpreter& interpreter, const eval::ModelValue& value, Purpose purpose) {
+Instantiation instantiate(eval::Interpreter& interpreter, const eval::ModelValue& value,
+                          Purpose purpose) {
   struct InputErrorScope {
     double& error;
     double outer;

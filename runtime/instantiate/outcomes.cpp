@@ -27,7 +27,8 @@ bool is_distribution(const Value& value) {
   return value.is_collection() || value.kind() == eval::Kind::Open;
 }
 
-void check_one_for_each_state(const model::Order& order, const Value& list, const std::string& owner) {
+void check_one_for_each_state(const model::Order& order, const Value& list,
+                              const std::string& owner) {
   const std::size_t length = eval::items_of(list).size();
   if (order.is_finite() && length == static_cast<std::size_t>(order.size())) return;
   throw Error(fmt::format("this list has {}, but `{}` has {}", counted(length, "element"), owner,
@@ -36,8 +37,8 @@ void check_one_for_each_state(const model::Order& order, const Value& list, cons
 }
 
 // The states and chances of a distribution, before either is checked.
-eval::OpenCollection distribution_entries(const model::OrderPtr& order,
-                                          const Value& value, const std::string& owner) {
+eval::OpenCollection distribution_entries(const model::OrderPtr& order, const Value& value,
+                                          const std::string& owner) {
   if (const auto* open = value.as<eval::OpenCollection>()) return *open;
   eval::OpenCollection entries{true, {}, eval::items_of(value), {}, {}};
   entries.present.assign(entries.items.size(), Value::truth(true));
@@ -55,24 +56,26 @@ eval::OpenCollection distribution_entries(const model::OrderPtr& order,
 TermId position_term(Assembly& assembly, const VariablePart& variable, const Value& value) {
   TermPool& pool = assembly.pool;
   const model::Order& order = *variable.order();
-  return eval::term_by_cases(assembly.interpreter, pool, eval::operand_of(value), [&](const Value& one) {
-    if (one.kind() == eval::Kind::Part) return position_term(assembly, variable, one);
-    if (one.kind() != eval::Kind::Symbolic || order.is_named()) {
-      return pool.constant(eval::to_position(order, one, variable.name()));
-    }
-    TermId number = eval::to_term(assembly.interpreter, pool, one);
-    const TermId rounded = pool[number].range.whole ? number : pool.make(Op::Round, {number});
-    const TermId valid = pool.make(
-        Op::And, {number == rounded ? TermPool::kOne : pool.make(Op::Equal, {number, rounded}),
-                  pool.make(Op::LessEqual, {pool.constant(order.low()), number}),
-                  pool.make(Op::LessEqual, {number, pool.constant(order.high())})});
-    number = assembly.checked(number, valid,
-                              fmt::format("`{}` would become {{}}, which is outside its states {}",
-                                          variable.name(), order.description()),
-                              "add a `when` that rules this out");
-    if (!pool[number].range.whole) number = pool.make(Op::Round, {number});
-    return pool.make(Op::Sum, {number, pool.constant(-order.low())});
-  });
+  return eval::term_by_cases(
+      assembly.interpreter, pool, eval::operand_of(value), [&](const Value& one) {
+        if (one.kind() == eval::Kind::Part) return position_term(assembly, variable, one);
+        if (one.kind() != eval::Kind::Symbolic || order.is_named()) {
+          return pool.constant(eval::to_position(order, one, variable.name()));
+        }
+        TermId number = eval::to_term(assembly.interpreter, pool, one);
+        const TermId rounded = pool[number].range.whole ? number : pool.make(Op::Round, {number});
+        const TermId valid = pool.make(
+            Op::And, {number == rounded ? TermPool::kOne : pool.make(Op::Equal, {number, rounded}),
+                      pool.make(Op::LessEqual, {pool.constant(order.low()), number}),
+                      pool.make(Op::LessEqual, {number, pool.constant(order.high())})});
+        number =
+            assembly.checked(number, valid,
+                             fmt::format("`{}` would become {{}}, which is outside its states {}",
+                                         variable.name(), order.description()),
+                             "add a `when` that rules this out");
+        if (!pool[number].range.whole) number = pool.make(Op::Round, {number});
+        return pool.make(Op::Sum, {number, pool.constant(-order.low())});
+      });
 }
 
 std::vector<TermId> chance_terms(Assembly& assembly, const eval::OpenCollection& entries) {
@@ -86,10 +89,11 @@ std::vector<TermId> chance_terms(Assembly& assembly, const eval::OpenCollection&
     return chances;
   }
   for (std::size_t i = 0; i < entries.items.size(); ++i) {
-    const TermId chance = pool.if_else(eval::to_truth_term(interpreter, pool, entries.present[i]),
-                                       eval::to_term(interpreter, pool, entries.items[i]), TermPool::kZero);
-    chances.push_back(
-        assembly.checked(chance, pool.make(Op::LessEqual, {TermPool::kZero, chance}), kNegativeChance));
+    const TermId chance =
+        pool.if_else(eval::to_truth_term(interpreter, pool, entries.present[i]),
+                     eval::to_term(interpreter, pool, entries.items[i]), TermPool::kZero);
+    chances.push_back(assembly.checked(chance, pool.make(Op::LessEqual, {TermPool::kZero, chance}),
+                                       kNegativeChance));
   }
   const TermId sum = pool.make(Op::Sum, chances);
   const TermId valid =
@@ -111,7 +115,8 @@ std::vector<Outcome> outcomes_by_cases(Assembly& assembly, const VariablePart& v
     const auto failure = assembly.interpreter.catching(
         [&] { of_case = outcomes_of(assembly, variable, choice.alternatives[i]); });
     if (failure) of_case = {{pool.fault(*failure), TermPool::kOne}};
-    const TermId chosen = pool.make(Op::Equal, {choice.selector, pool.constant(static_cast<double>(i))});
+    const TermId chosen =
+        pool.make(Op::Equal, {choice.selector, pool.constant(static_cast<double>(i))});
     for (const Outcome& outcome : of_case) {
       outcomes.push_back({outcome.position, pool.if_else(chosen, outcome.chance, TermPool::kZero)});
     }
@@ -140,10 +145,9 @@ std::vector<double> checked_chances(eval::Context& context, const List& chances)
   return scaled;
 }
 
-std::vector<std::pair<model::StatePosition, double>> fixed_distribution(eval::Context& context,
-                                                                        const model::OrderPtr& order,
-                                                                        const Value& value,
-                                                                        const std::string& owner) {
+std::vector<std::pair<model::StatePosition, double>> fixed_distribution(
+    eval::Context& context, const model::OrderPtr& order, const Value& value,
+    const std::string& owner) {
   eval::OpenCollection entries{true, {value}, {Value::exact(1)}, {}, {}};
   if (value.is_collection() || value.kind() == eval::Kind::Open) {
     entries = distribution_entries(order, value, owner);
@@ -156,17 +160,20 @@ std::vector<std::pair<model::StatePosition, double>> fixed_distribution(eval::Co
   const std::vector<double> chances = checked_chances(context, entries.items);
   std::map<model::StatePosition, double> by_position;
   for (std::size_t i = 0; i < chances.size(); ++i) {
-    if (chances[i] > 0) by_position[eval::to_position(*order, entries.keys[i], owner)] += chances[i];
+    if (chances[i] > 0)
+      by_position[eval::to_position(*order, entries.keys[i], owner)] += chances[i];
   }
   return {by_position.begin(), by_position.end()};
 }
 
-std::vector<Outcome> outcomes_of(Assembly& assembly, const VariablePart& variable, const Value& value) {
+std::vector<Outcome> outcomes_of(Assembly& assembly, const VariablePart& variable,
+                                 const Value& value) {
   if (variable.order()->kind() == model::Order::Kind::Continuous) {
     throw Error(fmt::format("`{}` is continuous, so it keeps its initial level", variable.name()));
   }
   if (!is_distribution(value)) return {{position_term(assembly, variable, value), TermPool::kOne}};
-  if (const auto* choice = value.as<eval::Choice>()) return outcomes_by_cases(assembly, variable, *choice);
+  if (const auto* choice = value.as<eval::Choice>())
+    return outcomes_by_cases(assembly, variable, *choice);
   const auto* open = value.as<eval::OpenCollection>();
   if (open != nullptr && !open->is_map) {
     return outcomes_of(assembly, variable, eval::settle(assembly.interpreter, value));
@@ -194,7 +201,8 @@ std::vector<std::pair<model::StatePosition, Value>> entries_by_state(const model
   std::vector<std::pair<model::StatePosition, Value>> entries;
   for (const Value& item : eval::items_of(table)) {
     const auto i = static_cast<model::StatePosition>(entries.size());
-    entries.emplace_back(map != nullptr ? eval::to_position(order, map->keys()[i], owner) : i, item);
+    entries.emplace_back(map != nullptr ? eval::to_position(order, map->keys()[i], owner) : i,
+                         item);
   }
   return entries;
 }

@@ -28,12 +28,13 @@ class Rules::Body {
     TermPool& pool = assembly_.pool;
     std::vector<TermId> conditions{outer};
     for (const Placed& placed : others_) {
-      if (placed.as<ir::Require>() != nullptr) conditions.push_back(check_requirement(instance_, placed));
+      if (placed.as<ir::Require>() != nullptr)
+        conditions.push_back(check_requirement(instance_, placed));
     }
     each(Keyword::When, [&](const Placed& placed, const ir::Clause& clause) {
       if (conditions.back() == TermPool::kZero) return;
-      conditions.push_back(pool.make(
-          Op::Or, {pool.make(Op::Not, {placed.guard}), assembly_.truth(*clause.value, placed.frame)}));
+      conditions.push_back(pool.make(Op::Or, {pool.make(Op::Not, {placed.guard}),
+                                              assembly_.truth(*clause.value, placed.frame)}));
     });
     return pool.make(Op::And, std::move(conditions));
   }
@@ -55,7 +56,8 @@ class Rules::Body {
       }
     }
     each(Keyword::To, [&](const Placed& placed, const ir::Clause& clause) {
-      if (!instance_.state) throw Error("`to` is for a component", "in a system, write `set part = ...`");
+      if (!instance_.state)
+        throw Error("`to` is for a component", "in a system, write `set part = ...`");
       gathered.add(std::shared_ptr<const eval::Part>(instance_.state), *clause.value, placed);
     });
     return gathered.finish();
@@ -65,7 +67,8 @@ class Rules::Body {
     std::vector<int> indices;
     each(keyword, [&](const Placed& placed, const ir::Clause& clause) {
       require_unguarded(placed);
-      for (const VariablePart* variable : assembly_.read(*clause.value, placed.frame, variables_in)) {
+      for (const VariablePart* variable :
+           assembly_.read(*clause.value, placed.frame, variables_in)) {
         indices.push_back(variable->index());
       }
     });
@@ -83,7 +86,8 @@ class Rules::Body {
 
   TermId success() {
     std::optional<Placed> given;
-    each(Keyword::Success, [&](const Placed& placed, const ir::Clause&) { set_once(given, placed, "`success`"); });
+    each(Keyword::Success,
+         [&](const Placed& placed, const ir::Clause&) { set_once(given, placed, "`success`"); });
     if (!given) return TermPool::kOne;
     return assembly_.read(*given->as<ir::Clause>()->value, given->frame,
                           [&](const Value& value) { return assembly_.probability(value); });
@@ -121,7 +125,8 @@ std::vector<std::optional<model::StatePosition>> sources_of(const Instance& inst
 }
 
 void check_law_is_own(const Instance& instance, const model::Timing& timing) {
-  for (const int variable : model::variables_of(instance.assembly.pool, {&timing.law.selector, 1})) {
+  for (const int variable :
+       model::variables_of(instance.assembly.pool, {&timing.law.selector, 1})) {
     if (variable == instance.state->index()) continue;
     throw Error(fmt::format("the law of `{}` depends on `{}`", instance.name(),
                             instance.assembly.model.variables[variable].name),
@@ -143,11 +148,13 @@ TermId cost_term(const Instance& instance, const Placed& placed) {
   return assembly.read(*placed.as<ir::Clause>()->value, placed.frame, [&](const Value& value) {
     if (!value.is_collection()) return pool.if_else(placed.guard, finite(value), TermPool::kZero);
     if (!instance.state || !instance.state->order()->is_finite()) {
-      eval::throw_expected("one cost", value, "only a component has costs by state; add these up with `sum`");
+      eval::throw_expected("one cost", value,
+                           "only a component has costs by state; add these up with `sum`");
     }
     std::vector<TermId> table(1 + instance.state->order()->size(), TermPool::kZero);
     table[0] = instance.state->term();
-    for (const auto& [position, cost] : entries_by_state(*instance.state->order(), value, instance.name())) {
+    for (const auto& [position, cost] :
+         entries_by_state(*instance.state->order(), value, instance.name())) {
       table[1 + position] = finite(cost);
     }
     return pool.if_else(placed.guard, pool.make(Op::Select, std::move(table)), TermPool::kZero);
@@ -156,7 +163,8 @@ TermId cost_term(const Instance& instance, const Placed& placed) {
 
 void Rules::append(model::Event event) {
   event.span = assembly_.interpreter.place();
-  assembly_.model.units[instance_.unit].events.push_back(static_cast<int>(assembly_.model.events.size()));
+  assembly_.model.units[instance_.unit].events.push_back(
+      static_cast<int>(assembly_.model.events.size()));
   assembly_.model.events.push_back(std::move(event));
 }
 
@@ -172,7 +180,8 @@ void Rules::add_transition(const Placed& placed) {
   event.guard = body.guard(assembly_.pool.make(Op::And, {placed.guard, requirement_}));
   if (event.guard == TermPool::kZero) return;
   const std::optional<model::Timing> timing = body.timing.timing();
-  if (!timing) throw Error("this transition does not say when it happens", "add `rate`, `prob` or `after`");
+  if (!timing)
+    throw Error("this transition does not say when it happens", "add `rate`, `prob` or `after`");
   if (timing->intensity == TermPool::kZero) return;
   event.timing = *timing;
   check_law_is_own(instance_, event.timing);
@@ -204,7 +213,8 @@ void Rules::add_leftovers() {
     model::Event stay;
     stay.component = instance_.state->index();
     stay.source = source;
-    stay.timing = {.kind = model::Timing::Kind::Prob, .intensity = assembly_.pool.constant(leftover)};
+    stay.timing = {.kind = model::Timing::Kind::Prob,
+                   .intensity = assembly_.pool.constant(leftover)};
     stay.assignments = {{instance_.state->index(), {{assembly_.pool.constant(source)}}}};
     append(std::move(stay));
   }
@@ -215,11 +225,12 @@ void Rules::add_event_or_action(const Placed& placed) {
   assembly_.interpreter.run_fixed_loop(rule.family, placed.frame, [&](const FramePtr& turn) {
     Body body(instance_);
     assembly_.walk(
-        rule.body, assembly_.block_frame(rule.body, turn), [](const ir::Statement&) { return true; },
-        [&](const Placed& clause) { body.add(clause); });
+        rule.body, assembly_.block_frame(rule.body, turn),
+        [](const ir::Statement&) { return true; }, [&](const Placed& clause) { body.add(clause); });
     body.timing.note_time();
     std::string name = instance_.qualified(
-        rule.family.empty() ? rule.name : eval::subscripted(rule.name, loop_key(rule.family, turn)));
+        rule.family.empty() ? rule.name
+                            : eval::subscripted(rule.name, loop_key(rule.family, turn)));
     assembly_.interpreter.at(rule.name_span, [&] {
       if (rule.is_action) return add_action(body, std::move(name), placed);
       add_event(body, std::move(name), placed);

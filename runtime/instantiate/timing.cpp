@@ -31,12 +31,13 @@ bool TimingClauses::add(const Placed& placed) {
   if (placed.as<ir::Clause>() == nullptr) return false;
   const Trigger kind = trigger_of(placed);
   if (kind == Trigger::Speed || kind == Trigger::First) {
-    set_once(kind == Trigger::Speed ? speed_ : first_, placed, kind == Trigger::Speed ? "`speed`" : "`first`");
+    set_once(kind == Trigger::Speed ? speed_ : first_, placed,
+             kind == Trigger::Speed ? "`speed`" : "`first`");
     return true;
   }
   const bool has_intensity = kind == Trigger::Rate || kind == Trigger::Prob;
-  if (!has_intensity && kind != Trigger::After && kind != Trigger::Instant && kind != Trigger::Every &&
-      kind != Trigger::At) {
+  if (!has_intensity && kind != Trigger::After && kind != Trigger::Instant &&
+      kind != Trigger::Every && kind != Trigger::At) {
     return false;
   }
   if (!has_intensity) require_unguarded(placed);
@@ -58,7 +59,9 @@ void TimingClauses::note_time() const {
 }
 
 std::optional<Timing> TimingClauses::timing() {
-  const auto is = [&](Trigger kind) { return !triggers_.empty() && trigger_of(triggers_[0]) == kind; };
+  const auto is = [&](Trigger kind) {
+    return !triggers_.empty() && trigger_of(triggers_[0]) == kind;
+  };
   if (speed_ && !is(Trigger::After) && !is(Trigger::Rate)) {
     throw Error(speed_->span(), "`speed` goes with `after` or `rate`");
   }
@@ -89,13 +92,15 @@ TermId TimingClauses::rate_term(const Placed& placed, std::string_view noun) {
   TermPool& pool = assembly.pool;
   const ir::Expr& expression = expression_of(placed);
   return assembly.read(expression, placed.frame, [&](const Value& value) {
-    if (value.kind() == eval::Kind::Law) eval::throw_expected("a number", value, "a law follows `after`");
+    if (value.kind() == eval::Kind::Law)
+      eval::throw_expected("a number", value, "a law follows `after`");
     if (noun == "rate") {
-      eval::require_rate(eval::dimension_of(value),
-                         expression.span.is_users()
-                             ? "what follows `rate`"
-                             : fmt::format("`{}` of `{}`", expression.span.text(), instance_.declaration->name),
-                         users_text(expression));
+      eval::require_rate(
+          eval::dimension_of(value),
+          expression.span.is_users()
+              ? "what follows `rate`"
+              : fmt::format("`{}` of `{}`", expression.span.text(), instance_.declaration->name),
+          users_text(expression));
     }
     TermId rate = eval::to_term(assembly.interpreter, pool, value);
     rate = assembly.checked(rate, pool.make(Op::LessEqual, {TermPool::kZero, rate}),
@@ -130,13 +135,14 @@ Timing TimingClauses::after_law() {
   return assembly.read(expression_of(triggers_[0]), triggers_[0].frame, [&](const Value& value) {
     Timing timing{.kind = Timing::Kind::After};
     std::vector<laws::LawPtr>& laws = timing.law.laws;
-    timing.law.selector = eval::term_by_cases(assembly.interpreter, pool, value, [&](const Value& one) {
-      if (one.kind() != eval::Kind::Law) {
-        eval::throw_expected("a law", one, "a delay that is always the same is `fixed(...)`");
-      }
-      laws.push_back(one.shared<laws::Law>());
-      return pool.constant(static_cast<double>(laws.size() - 1));
-    });
+    timing.law.selector =
+        eval::term_by_cases(assembly.interpreter, pool, value, [&](const Value& one) {
+          if (one.kind() != eval::Kind::Law) {
+            eval::throw_expected("a law", one, "a delay that is always the same is `fixed(...)`");
+          }
+          laws.push_back(one.shared<laws::Law>());
+          return pool.constant(static_cast<double>(laws.size() - 1));
+        });
     std::vector<TermId> rates{timing.law.selector};
     for (const laws::LawPtr& law : laws) {
       const std::optional<double> rate = law->exponential_rate();

@@ -36,7 +36,8 @@ std::vector<int> Analysis::groups_of(model::TermId term) const {
   return groups_.holding(model::variables_of(terms(), {&term, 1}));
 }
 
-std::shared_ptr<const statespace::StateSpace> Analysis::space(const statespace::Exploration& exploration) {
+std::shared_ptr<const statespace::StateSpace> Analysis::space(
+    const statespace::Exploration& exploration) {
   return space_within(exploration, limits_);
 }
 
@@ -69,7 +70,8 @@ ProcessPtr Analysis::process(const statespace::Exploration& exploration) {
   return processes_.front().second;
 }
 
-ProcessPtr Analysis::small_process(const statespace::Exploration& exploration, std::size_t most_states) {
+ProcessPtr Analysis::small_process(const statespace::Exploration& exploration,
+                                   std::size_t most_states) {
   Limits tight = limits_;
   tight.max_states = std::min(most_states, limits_.max_states);
   try {
@@ -84,7 +86,8 @@ ProcessPtr Analysis::small_process(const statespace::Exploration& exploration, s
 ProcessPtr Analysis::group_process(int group, const Start& start) {
   model::State own_start;
   for (const int variable : groups_[group].variables) {
-    if (!start.empty() && variable < std::ssize(start[0].first)) own_start.push_back(start[0].first[variable]);
+    if (!start.empty() && variable < std::ssize(start[0].first))
+      own_start.push_back(start[0].first[variable]);
   }
   ProcessPtr& known = group_processes_[{group, std::move(own_start)}];
   if (known) return known;
@@ -93,14 +96,18 @@ ProcessPtr Analysis::group_process(int group, const Start& start) {
   return made;
 }
 
-std::shared_ptr<const structure::TermDiagram> Analysis::diagram(model::TermId term,
-                                                                const std::vector<ProcessPtr>& processes) {
-  const auto same = [&](const CachedDiagram& known) { return known.term == term && known.processes == processes; };
+std::shared_ptr<const structure::TermDiagram> Analysis::diagram(
+    model::TermId term, const std::vector<ProcessPtr>& processes) {
+  const auto same = [&](const CachedDiagram& known) {
+    return known.term == term && known.processes == processes;
+  };
   if (!recall(diagrams_, same)) {
     std::vector<structure::Factor> factors;
     factors.reserve(processes.size());
     for (const ProcessPtr& process : processes) factors.push_back(process->factor());
-    diagrams_.push_front({term, processes, std::make_shared<structure::TermDiagram>(model_, term, factors, limits_)});
+    diagrams_.push_front(
+        {term, processes,
+         std::make_shared<structure::TermDiagram>(model_, term, factors, limits_)});
     if (diagrams_.size() > kCachedItems / 8) diagrams_.pop_back();
   }
   return diagrams_.front().diagram;

@@ -49,8 +49,8 @@ class Analysis {
     std::shared_ptr<const structure::TermDiagram> diagram;
   };
 
-  std::shared_ptr<const statespace::StateSpace> space_within(const statespace::Exploration& exploration,
-                                                             const Limits& limits);
+  std::shared_ptr<const statespace::StateSpace> space_within(
+      const statespace::Exploration& exploration, const Limits& limits);
   ProcessPtr make_process(const statespace::Exploration& exploration);
 
   model::FlatModel model_;

@@ -61,25 +61,29 @@ void add_term(Analysis& analysis, TermId term, double weight, const Horizon& hor
   const std::vector<int> groups = analysis.groups_of(term);
   for_each_start(question, groups.size() <= 1, [&](const Start& start, double chance) {
     const Independent parts = independent_groups(analysis, groups, start, horizon.kind);
-    add_weighted(sum, weight * chance, mean_over(analysis, parts, term, horizon, question.tolerance));
+    add_weighted(sum, weight * chance,
+                 mean_over(analysis, parts, term, horizon, question.tolerance));
   });
 }
 
-void add_events(Analysis& analysis, std::span<const TermId> amounts, double sign, const Horizon& horizon,
-                const Question& question, Solved<std::vector<Mean>>& sum) {
+void add_events(Analysis& analysis, std::span<const TermId> amounts, double sign,
+                const Horizon& horizon, const Question& question, Solved<std::vector<Mean>>& sum) {
   TermPool& pool = analysis.terms();
   std::vector<TermId> of_sign;
   for (const TermId amount : amounts) {
-    of_sign.push_back(pool.make(Op::Max, {TermPool::kZero, pool.make(Op::Product, {pool.constant(sign), amount})}));
+    of_sign.push_back(pool.make(
+        Op::Max, {TermPool::kZero, pool.make(Op::Product, {pool.constant(sign), amount})}));
   }
   for (const int group : analysis.groups().all()) {
     const std::vector<int>& events = analysis.groups()[group].events;
-    if (std::all_of(events.begin(), events.end(), [&](int event) { return of_sign[event] == TermPool::kZero; })) {
+    if (std::all_of(events.begin(), events.end(),
+                    [&](int event) { return of_sign[event] == TermPool::kZero; })) {
       continue;
     }
     const ProcessPtr process = analysis.group_process(group, question.from);
     const statespace::Tally tally = process->tally(of_sign, analysis.limits());
-    auto means = mean_over(*process, tally.per_time, horizon, question.tolerance, analysis.limits());
+    auto means =
+        mean_over(*process, tally.per_time, horizon, question.tolerance, analysis.limits());
     if (horizon.kind == Horizon::Kind::UpTo) {
       for (Mean& mean : means.value) mean.add(1, tally.at_start);
     }
@@ -94,8 +98,9 @@ void settle_endless_total(Analysis& analysis, TermId term, const Question& quest
   const auto rate = expectation(analysis, term, {}, question, amounts);
   const Mean& net = rate.value.front();
   if (std::abs(net.value()) <= 2 * rate.method.error * net.magnitude()) {
-    throw Error("this total over all time has no value: gains and losses go on for ever, and balance",
-                "ask for the total up to a finite time");
+    throw Error(
+        "this total over all time has no value: gains and losses go on for ever, and balance",
+        "ask for the total up to a finite time");
   }
   total = net.value() > 0 ? Mean{kInfinity, 0} : Mean{0, kInfinity};
 }
@@ -113,7 +118,8 @@ void include_alternative(Method& method, Method alternative) {
   method.include(alternative);
 }
 
-void add_weighted(Solved<std::vector<Mean>>& sum, double weight, const Solved<std::vector<Mean>>& part) {
+void add_weighted(Solved<std::vector<Mean>>& sum, double weight,
+                  const Solved<std::vector<Mean>>& part) {
   for (std::size_t i = 0; i < sum.value.size(); ++i) sum.value[i].add(weight, part.value[i]);
   include_alternative(sum.method, part.method);
   sum.method.error += 2 * kRoundoff;
@@ -132,15 +138,16 @@ Solved<std::vector<Mean>> expectation(Analysis& analysis, TermId term, const Hor
   for (const double sign : {1.0, -1.0}) {
     if (!amounts.empty()) add_events(analysis, amounts, sign, horizon, question, sum);
   }
-  if (horizon.is_endless()) settle_endless_total(analysis, term, question, amounts, sum.value.back());
+  if (horizon.is_endless())
+    settle_endless_total(analysis, term, question, amounts, sum.value.back());
   return sum;
 }
 
 Solved<std::vector<std::map<double, double>>> distribution(Analysis& analysis, TermId term,
                                                            const Horizon& horizon,
                                                            const Question& question) {
-  Solved<std::vector<std::map<double, double>>> solved{std::vector<std::map<double, double>>(horizon.size()),
-                                                       {"", 0, 0, ErrorKind::Bound}};
+  Solved<std::vector<std::map<double, double>>> solved{
+      std::vector<std::map<double, double>>(horizon.size()), {"", 0, 0, ErrorKind::Bound}};
   const std::vector<int> groups = analysis.groups_of(term);
   for_each_start(question, groups.size() <= 1, [&](const Start& start, double weight) {
     Independent parts = independent_groups(analysis, groups, start, horizon.kind);
@@ -148,11 +155,14 @@ Solved<std::vector<std::map<double, double>>> distribution(Analysis& analysis, T
     const bool single = parts.processes.size() == 1;
     const auto diagram = single ? nullptr : analysis.diagram(term, parts.processes);
     const Vector values = single ? parts.processes[0]->values_of(term) : diagram->values();
-    auto [by_time, method] = marginals(analysis, parts.processes, horizon, question.tolerance, term);
+    auto [by_time, method] =
+        marginals(analysis, parts.processes, horizon, question.tolerance, term);
     Method combining{"", 0, kRoundoff * std::sqrt(values.size()), ErrorKind::Bound};
     for (std::size_t time = 0; time < by_time.size(); ++time) {
-      const auto chances = single ? Solved<Vector>{by_time[time][0], combining} : diagram->distribution(by_time[time]);
-      for (std::size_t i = 0; i < values.size(); ++i) solved.value[time][values[i]] += weight * chances.value[i];
+      const auto chances = single ? Solved<Vector>{by_time[time][0], combining}
+                                  : diagram->distribution(by_time[time]);
+      for (std::size_t i = 0; i < values.size(); ++i)
+        solved.value[time][values[i]] += weight * chances.value[i];
       include_alternative(combining, chances.method);
     }
     method.include(combining);

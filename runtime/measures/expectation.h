@@ -10,8 +10,8 @@
 namespace relc::measures {
 
 // The mean of `term`, plus what the events bring where `amounts` has a term for each.
-Solved<std::vector<Mean>> expectation(Analysis& analysis, model::TermId term, const Horizon& horizon,
-                                      const Question& question,
+Solved<std::vector<Mean>> expectation(Analysis& analysis, model::TermId term,
+                                      const Horizon& horizon, const Question& question,
                                       std::span<const model::TermId> amounts = {});
 
 // At each moment, the chance of each value that the term can take.
@@ -25,7 +25,8 @@ void for_each_start(const Question& question, bool one_group,
                     const std::function<void(const Start&, double weight)>& visit);
 
 // Adds `weight` times `part` to `sum`, whose relative error is then the larger of the two.
-void add_weighted(Solved<std::vector<Mean>>& sum, double weight, const Solved<std::vector<Mean>>& part);
+void add_weighted(Solved<std::vector<Mean>>& sum, double weight,
+                  const Solved<std::vector<Mean>>& part);
 void include_alternative(Method& method, Method alternative);
 
 }  // namespace relc::measures

@@ -17,11 +17,14 @@ using model::TermPool;
 // The conditions of which a conjunction is made, or none for any other.
 std::vector<TermId> direct_conjuncts(TermPool& pool, TermId condition) {
   const model::Term term = pool[condition];
-  if (term.op == Op::And || (term.op == Op::Min && std::all_of(term.operands.begin(), term.operands.end(), [&](TermId id) { return pool[id].range.is_truth(); }))) {
+  if (term.op == Op::And ||
+      (term.op == Op::Min && std::all_of(term.operands.begin(), term.operands.end(),
+                                         [&](TermId id) { return pool[id].range.is_truth(); }))) {
     return term.operands;
   }
   const bool negation = term.op == Op::Not;
-  const bool threshold = (term.op == Op::Less || term.op == Op::LessEqual) && pool.is_constant(term.operands[0]);
+  const bool threshold =
+      (term.op == Op::Less || term.op == Op::LessEqual) && pool.is_constant(term.operands[0]);
   if (!negation && !threshold) return {};
   const model::Term inner = pool[term.operands.back()];
   const bool splits = negation ? inner.op == Op::Or
@@ -56,14 +59,17 @@ std::vector<TermId> independent_conditions(Analysis& analysis, TermId works) {
   const std::vector<TermId> conjuncts = conjuncts_of(analysis.terms(), works);
   DisjointSets linked(analysis.groups().size() + conjuncts.size());
   for (std::size_t i = 0; i < conjuncts.size(); ++i) {
-    for (const int group : analysis.groups_of(conjuncts[i])) linked.join(i, conjuncts.size() + group);
+    for (const int group : analysis.groups_of(conjuncts[i]))
+      linked.join(i, conjuncts.size() + group);
   }
   std::map<std::size_t, std::vector<TermId>> by_leader;
-  for (std::size_t i = 0; i < conjuncts.size(); ++i) by_leader[linked.leader(i)].push_back(conjuncts[i]);
+  for (std::size_t i = 0; i < conjuncts.size(); ++i)
+    by_leader[linked.leader(i)].push_back(conjuncts[i]);
   if (by_leader.size() == 1) return {works};
   std::vector<TermId> conditions;
   conditions.reserve(by_leader.size());
-  for (auto& [leader, members] : by_leader) conditions.push_back(analysis.terms().make(Op::And, std::move(members)));
+  for (auto& [leader, members] : by_leader)
+    conditions.push_back(analysis.terms().make(Op::And, std::move(members)));
   return conditions;
 }
 
@@ -71,7 +77,8 @@ std::vector<TermId> independent_conditions(Analysis& analysis, TermId works) {
 bool may_only_wear(const model::FlatModel& model, const statespace::Group& group) {
   constexpr double kMostStatesTried = 1e5;
   double states = 1;
-  for (const int variable : group.variables) states *= std::max(1, model.variables[variable].order->size());
+  for (const int variable : group.variables)
+    states *= std::max(1, model.variables[variable].order->size());
   return states <= kMostStatesTried;
 }
 
@@ -96,7 +103,8 @@ std::vector<ProcessPtr> wearing_processes(Analysis& analysis, const std::vector<
 FirstFailure plan_first_failure(Analysis& analysis, TermId works, const Start& start) {
   TermPool& pool = analysis.terms();
   const auto stopped_at_failure = [&](const std::vector<int>& groups, TermId condition) {
-    return statespace::Exploration{analysis.groups().joined(groups), start, pool.make(Op::Not, {condition}), true};
+    return statespace::Exploration{analysis.groups().joined(groups), start,
+                                   pool.make(Op::Not, {condition}), true};
   };
   FirstFailure plan{{{}, stopped_at_failure(analysis.groups_of(works), works)}, works};
   for (const TermId condition : independent_conditions(analysis, works)) {
@@ -109,19 +117,24 @@ FirstFailure plan_first_failure(Analysis& analysis, TermId works, const Start& s
   return plan;
 }
 
-Solved<std::vector<Mean>> first_failure(Analysis& analysis, TermId works, Side side, const Horizon& horizon,
-                                        const Question& question) {
+Solved<std::vector<Mean>> first_failure(Analysis& analysis, TermId works, Side side,
+                                        const Horizon& horizon, const Question& question) {
   Solved<std::vector<Mean>> sum{std::vector<Mean>(horizon.size()), {"", 0, 0, ErrorKind::Bound}};
-  for_each_start(question, analysis.groups_of(works).size() <= 1, [&](const Start& start, double chance) {
-    FirstFailure plan = plan_first_failure(analysis, works, start);
-    const auto& processes = plan.parts.processes;
-    if (horizon.kind == Horizon::Kind::LongRun && processes.size() > 1 &&
-        std::count_if(processes.begin(), processes.end(), [](const auto& one) { return one->is_periodic(); }) > 1) {
-      plan.parts.processes = {analysis.process(plan.parts.joint)};
-    }
-    const TermId asked = side == Side::Survival ? plan.survived : analysis.terms().make(Op::Not, {plan.survived});
-    add_weighted(sum, chance, mean_over(analysis, plan.parts, asked, horizon, question.tolerance));
-  });
+  for_each_start(
+      question, analysis.groups_of(works).size() <= 1, [&](const Start& start, double chance) {
+        FirstFailure plan = plan_first_failure(analysis, works, start);
+        const auto& processes = plan.parts.processes;
+        if (horizon.kind == Horizon::Kind::LongRun && processes.size() > 1 &&
+            std::count_if(processes.begin(), processes.end(),
+                          [](const auto& one) { return one->is_periodic(); }) > 1) {
+          plan.parts.processes = {analysis.process(plan.parts.joint)};
+        }
+        const TermId asked = side == Side::Survival
+                                 ? plan.survived
+                                 : analysis.terms().make(Op::Not, {plan.survived});
+        add_weighted(sum, chance,
+                     mean_over(analysis, plan.parts, asked, horizon, question.tolerance));
+      });
   return sum;
 }
 

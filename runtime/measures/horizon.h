@@ -16,7 +16,9 @@ struct Horizon {
   std::vector<double> times;  // rising
 
   std::size_t size() const { return kind == Kind::LongRun ? 1 : times.size(); }
-  bool is_endless() const { return kind == Kind::UpTo && !times.empty() && std::isinf(times.back()); }
+  bool is_endless() const {
+    return kind == Kind::UpTo && !times.empty() && std::isinf(times.back());
+  }
 };
 
 // An expected value, as gains less losses. A method's relative error holds for each of the two,
@@ -29,7 +31,8 @@ struct Mean {
   double magnitude() const { return gains + losses; }
   // `weight` times `amount`, where 0 times infinity is 0.
   void add(double weight, double amount) {
-    if (weight != 0 && amount != 0) (weight * amount > 0 ? gains : losses) += std::abs(weight * amount);
+    if (weight != 0 && amount != 0)
+      (weight * amount > 0 ? gains : losses) += std::abs(weight * amount);
   }
   void add(double weight, const Mean& other) {
     add(weight, other.gains);

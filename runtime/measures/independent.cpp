@@ -17,14 +17,16 @@ constexpr std::size_t kSmallJointChain = 200;
 constexpr std::size_t kWatchedByState = 64;
 
 // The largest subterms of `term` that read this process and no other.
-std::vector<TermId> own_subterms(const model::TermPool& pool, TermId term, const std::vector<int>& variables) {
+std::vector<TermId> own_subterms(const model::TermPool& pool, TermId term,
+                                 const std::vector<int>& variables) {
   enum Reads : unsigned { kOwn = 1, kOther = 2 };
   std::unordered_map<TermId, unsigned> reads;
   std::vector<TermId> own;
   for (const TermId id : model::reachable_terms(pool, {&term, 1})) {
     unsigned mask = 0;
     if (pool[id].op == model::Op::Variable) {
-      mask = std::binary_search(variables.begin(), variables.end(), pool[id].detail) ? kOwn : kOther;
+      mask =
+          std::binary_search(variables.begin(), variables.end(), pool[id].detail) ? kOwn : kOther;
     }
     for (const TermId operand : pool[id].operands) mask |= reads[operand];
     for (const TermId operand : pool[id].operands) {
@@ -36,7 +38,8 @@ std::vector<TermId> own_subterms(const model::TermPool& pool, TermId term, const
   return own;
 }
 
-std::vector<Vector> watched_classes(const model::TermPool& pool, const Process& process, TermId term) {
+std::vector<Vector> watched_classes(const model::TermPool& pool, const Process& process,
+                                    TermId term) {
   constexpr std::size_t kMostSubterms = 16;
   const std::vector<TermId> own = own_subterms(pool, term, process.factor().variables);
   const auto may_fault = [&](TermId id) { return pool[id].range.may_fault; };
@@ -54,7 +57,8 @@ Solved<std::vector<Vector>> solve_for(const Process& process, const Horizon& hor
     auto [shares, method] = process.long_run(request);
     return {{std::move(shares)}, std::move(method)};
   }
-  const std::span finite(horizon.times.data(), horizon.times.size() - (horizon.is_endless() ? 1 : 0));
+  const std::span finite(horizon.times.data(),
+                         horizon.times.size() - (horizon.is_endless() ? 1 : 0));
   Solved<std::vector<Vector>> solved{{}, {"", 0, 0, ErrorKind::Bound}};
   if (!finite.empty()) solved = process.accumulated(finite, request);
   if (horizon.is_endless()) {
@@ -83,21 +87,25 @@ Solved<std::vector<Mean>> mean_at_moments(Analysis& analysis, const Independent&
 
 // Once every process has settled, the term stays 0 wherever its long-run mean is 0. So what is
 // left after t is at most its largest size times the time for which some process is unsettled.
-Solved<std::vector<Mean>> total_by_quadrature(Analysis& analysis, const Independent& parts, TermId term,
-                                              const Horizon& horizon, double tolerance) {
+Solved<std::vector<Mean>> total_by_quadrature(Analysis& analysis, const Independent& parts,
+                                              TermId term, const Horizon& horizon,
+                                              double tolerance) {
   TimeIntegrand integrand;
   integrand.discrete = analysis.model().time == model::Time::Discrete;
-  for (const ProcessPtr& process : parts.processes) integrand.fastest_rate += process->fastest_rate();
+  for (const ProcessPtr& process : parts.processes)
+    integrand.fastest_rate += process->fastest_rate();
   integrand.at = [&](const std::vector<double>& times) {
     return mean_at_moments(analysis, parts, term, {Horizon::Kind::At, times}, tolerance / 4);
   };
   const std::vector<double> values = analysis.diagram(term, parts.processes)->values();
   integrand.tail = [&](double t) {
     double unsettled = 0;
-    for (const ProcessPtr& process : parts.processes) unsettled += process->unsettled_time(t, analysis.limits());
+    for (const ProcessPtr& process : parts.processes)
+      unsettled += process->unsettled_time(t, analysis.limits());
     return std::max(-values.front(), values.back()) * unsettled;
   };
-  if (!horizon.is_endless()) return integrate_in_time(integrand, horizon.times, tolerance, analysis.limits());
+  if (!horizon.is_endless())
+    return integrate_in_time(integrand, horizon.times, tolerance, analysis.limits());
 
   // Only which states are possible matters here, so no product of small chances can vanish.
   auto possible = marginals(analysis, parts.processes, {}, tolerance).value.front();
@@ -106,10 +114,12 @@ Solved<std::vector<Mean>> total_by_quadrature(Analysis& analysis, const Independ
   }
   const auto lasting = analysis.diagram(term, parts.processes)->distribution(possible);
   Mean endless;
-  for (std::size_t i = 0; i < values.size(); ++i) endless.add(lasting.value[i] == 0 ? 0 : kInfinity, values[i]);
-  if (endless.magnitude() == 0) return integrate_in_time(integrand, horizon.times, tolerance, analysis.limits());
-  auto totals = integrate_in_time(integrand, std::span(horizon.times).first(horizon.size() - 1), tolerance,
-                                  analysis.limits());
+  for (std::size_t i = 0; i < values.size(); ++i)
+    endless.add(lasting.value[i] == 0 ? 0 : kInfinity, values[i]);
+  if (endless.magnitude() == 0)
+    return integrate_in_time(integrand, horizon.times, tolerance, analysis.limits());
+  auto totals = integrate_in_time(integrand, std::span(horizon.times).first(horizon.size() - 1),
+                                  tolerance, analysis.limits());
   totals.value.push_back(endless);
   totals.method.include({lasting.method.name, lasting.method.states, 0, ErrorKind::Bound});
   return totals;
@@ -117,9 +127,12 @@ Solved<std::vector<Mean>> total_by_quadrature(Analysis& analysis, const Independ
 
 ProcessPtr joint_chain_if_better(Analysis& analysis, const Independent& parts) {
   const auto& processes = parts.processes;
-  const auto is_chain = [](const ProcessPtr& one) { return one->chain_space() != nullptr || one->fastest_rate() == 0; };
+  const auto is_chain = [](const ProcessPtr& one) {
+    return one->chain_space() != nullptr || one->fastest_rate() == 0;
+  };
   if (!std::all_of(processes.begin(), processes.end(), is_chain)) return nullptr;
-  if (std::any_of(processes.begin(), processes.end(), [](const auto& one) { return one->is_periodic(); })) {
+  if (std::any_of(processes.begin(), processes.end(),
+                  [](const auto& one) { return one->is_periodic(); })) {
     return analysis.process(parts.joint);
   }
   // A discrete step of n parts has 2^n outcomes, before the search could give up.
@@ -156,7 +169,8 @@ Independent independent_groups(Analysis& analysis, std::span<const int> groups, 
       parts.processes.push_back(std::move(process));
     }
   }
-  if (!periodic.empty()) parts.processes.push_back(analysis.process({analysis.groups().joined(periodic), start}));
+  if (!periodic.empty())
+    parts.processes.push_back(analysis.process({analysis.groups().joined(periodic), start}));
   return parts;
 }
 
@@ -173,31 +187,35 @@ Solved<std::vector<std::vector<Vector>>> marginals(Analysis& analysis,
                                             : std::vector<Vector>();
     auto [by_time, method] =
         solve_for(*process, horizon, {analysis.limits(), share, {classes.begin(), classes.end()}});
-    for (std::size_t i = 0; i < by_time.size(); ++i) solved.value[i].push_back(std::move(by_time[i]));
+    for (std::size_t i = 0; i < by_time.size(); ++i)
+      solved.value[i].push_back(std::move(by_time[i]));
     solved.method.include(method);
   }
   return solved;
 }
 
-Solved<std::vector<Mean>> mean_over(const Process& process, const Vector& values, const Horizon& horizon,
-                                    double tolerance, const Limits& limits) {
+Solved<std::vector<Mean>> mean_over(const Process& process, const Vector& values,
+                                    const Horizon& horizon, double tolerance,
+                                    const Limits& limits) {
   std::vector<Vector> signed_parts;
   for (const double sign : {1.0, -1.0}) {
-    if (std::none_of(values.begin(), values.end(), [&](double value) { return sign * value > 0; })) continue;
+    if (std::none_of(values.begin(), values.end(), [&](double value) { return sign * value > 0; }))
+      continue;
     Vector& part = signed_parts.emplace_back(values);
     for (double& value : part) value = sign * value == kInfinity ? 1 : std::max(0.0, sign * value);
   }
   Method summing{"", process.size(), 0, ErrorKind::Bound};
   if (signed_parts.empty()) return {std::vector<Mean>(horizon.size()), summing};
-  auto [by_time, method] =
-      solve_for(process, horizon, {limits, tolerance / 2, {signed_parts.begin(), signed_parts.end()}});
+  auto [by_time, method] = solve_for(
+      process, horizon, {limits, tolerance / 2, {signed_parts.begin(), signed_parts.end()}});
   std::vector<Mean> means;
   for (const Vector& weights : by_time) {
     long double gains = 0;
     long double losses = 0;
     for (std::size_t state = 0; state < values.size(); ++state) {
       if (values[state] == 0 || weights[state] == 0) continue;
-      (values[state] > 0 ? gains : losses) += static_cast<long double>(weights[state]) * std::abs(values[state]);
+      (values[state] > 0 ? gains : losses) +=
+          static_cast<long double>(weights[state]) * std::abs(values[state]);
     }
     means.push_back({static_cast<double>(gains), static_cast<double>(losses)});
   }
@@ -210,7 +228,8 @@ Solved<std::vector<Mean>> mean_over(Analysis& analysis, const Independent& parts
                                     const Horizon& horizon, double tolerance) {
   ProcessPtr single = parts.processes.size() == 1 ? parts.processes.front() : nullptr;
   if (parts.processes.empty()) single = analysis.process(parts.joint);
-  if (!single && horizon.kind != Horizon::Kind::UpTo) return mean_at_moments(analysis, parts, term, horizon, tolerance);
+  if (!single && horizon.kind != Horizon::Kind::UpTo)
+    return mean_at_moments(analysis, parts, term, horizon, tolerance);
   if (!single) single = joint_chain_if_better(analysis, parts);
   if (!single) return total_by_quadrature(analysis, parts, term, horizon, tolerance);
   return mean_over(*single, single->values_of(term), horizon, tolerance, analysis.limits());

@@ -24,14 +24,13 @@ Independent independent_groups(Analysis& analysis, std::span<const int> groups, 
 
 // By time and then by process, the chance of each state; in the long run there is one time.
 // Where `term` is given, only what it can tell apart is held to the tolerance.
-Solved<std::vector<std::vector<Vector>>> marginals(Analysis& analysis,
-                                                   const std::vector<ProcessPtr>& processes,
-                                                   const Horizon& horizon, double tolerance,
-                                                   std::optional<model::TermId> term = std::nullopt);
+Solved<std::vector<std::vector<Vector>>> marginals(
+    Analysis& analysis, const std::vector<ProcessPtr>& processes, const Horizon& horizon,
+    double tolerance, std::optional<model::TermId> term = std::nullopt);
 
 // The mean of a term, and of a function of the state of a single process.
-Solved<std::vector<Mean>> mean_over(Analysis& analysis, const Independent& parts, model::TermId term,
-                                    const Horizon& horizon, double tolerance);
+Solved<std::vector<Mean>> mean_over(Analysis& analysis, const Independent& parts,
+                                    model::TermId term, const Horizon& horizon, double tolerance);
 Solved<std::vector<Mean>> mean_over(const Process& process, const Vector& values,
                                     const Horizon& horizon, double tolerance, const Limits& limits);
 

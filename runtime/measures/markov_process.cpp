@@ -26,7 +26,8 @@ class MarkovProcess : public Process {
     return factor_.emplace(std::move(factor));
   }
 
-  statespace::Tally tally(std::span<const model::TermId> amounts, const Limits& limits) const override {
+  statespace::Tally tally(std::span<const model::TermId> amounts,
+                          const Limits& limits) const override {
     return space_->tally(amounts, limits);
   }
 

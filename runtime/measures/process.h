@@ -22,7 +22,8 @@ class Process {
   // A term over its variables, in each state. Throws where it faults.
   virtual Vector values_of(model::TermId term) const = 0;
   // What its events bring, given an amount for each event of the model.
-  virtual statespace::Tally tally(std::span<const model::TermId> amounts, const Limits& limits) const = 0;
+  virtual statespace::Tally tally(std::span<const model::TermId> amounts,
+                                  const Limits& limits) const = 0;
 
   virtual Solved<Vector> long_run(const markov::Request& request) const = 0;
   virtual Solved<std::vector<Vector>> at(std::span<const double> times,

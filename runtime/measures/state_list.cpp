@@ -24,8 +24,9 @@ struct VisibleStates {
 VisibleStates visible_states(const model::FlatModel& model, const Process& process) {
   const structure::Factor& factor = process.factor();
   VisibleStates visible{factor.variables, {}};
-  std::erase_if(visible.variables,
-                [&](int variable) { return model.variables[variable].role == model::Variable::Role::Hidden; });
+  std::erase_if(visible.variables, [&](int variable) {
+    return model.variables[variable].role == model::Variable::Role::Hidden;
+  });
   for (std::size_t state = 0; state < process.size(); ++state) {
     const model::StatePosition* first = factor.states.data() + state * factor.variables.size();
     visible.members[State(first, first + visible.variables.size())].push_back(state);
@@ -49,7 +50,8 @@ bool reach_all_combinations(const Analysis& analysis, const std::vector<ProcessP
 }
 
 std::vector<ProcessPtr> combinable_processes(Analysis& analysis, const Start& start) {
-  Independent parts = independent_groups(analysis, analysis.groups().all(), start, Horizon::Kind::At);
+  Independent parts =
+      independent_groups(analysis, analysis.groups().all(), start, Horizon::Kind::At);
   if (reach_all_combinations(analysis, parts.processes)) return parts.processes;
   return {analysis.process(parts.joint)};
 }
@@ -61,18 +63,23 @@ void for_each_combination(const Analysis& analysis, const std::vector<ProcessPtr
   std::vector<VisibleStates> parts;
   double count = 1;
   for (const ProcessPtr& process : processes) {
-    count *= static_cast<double>(parts.emplace_back(visible_states(analysis.model(), *process)).members.size());
+    count *= static_cast<double>(
+        parts.emplace_back(visible_states(analysis.model(), *process)).members.size());
   }
   State state(analysis.model().visible_count());
-  if (count * static_cast<double>(state.size()) > 3 * static_cast<double>(analysis.limits().max_list_length)) {
-    throw LimitError(fmt::format("`{}` has {} states, too many to list", analysis.model().name, format_number(count)),
-                     "`level_probabilities` and `probability` sum over the states without listing them");
+  if (count * static_cast<double>(state.size()) >
+      3 * static_cast<double>(analysis.limits().max_list_length)) {
+    throw LimitError(
+        fmt::format("`{}` has {} states, too many to list", analysis.model().name,
+                    format_number(count)),
+        "`level_probabilities` and `probability` sum over the states without listing them");
   }
   Combination combination(parts.size());
   const std::function<void(std::size_t)> choose = [&](std::size_t part) {
     if (part == parts.size()) return visit(state, combination);
     for (const auto& [positions, members] : parts[part].members) {
-      for (std::size_t i = 0; i < positions.size(); ++i) state[parts[part].variables[i]] = positions[i];
+      for (std::size_t i = 0; i < positions.size(); ++i)
+        state[parts[part].variables[i]] = positions[i];
       combination[part] = &members;
       choose(part + 1);
     }
@@ -90,7 +97,8 @@ bool is_component(const model::FlatModel& model) {
 std::vector<double> declared_levels(const model::FlatModel& model) {
   std::vector<double> levels(model.level_names ? model.level_names->size() : 0);
   std::iota(levels.begin(), levels.end(), 0);
-  if (!is_component(model) || model.variables.size() > 1 || !model.variables[0].order->is_finite()) return levels;
+  if (!is_component(model) || model.variables.size() > 1 || !model.variables[0].order->is_finite())
+    return levels;
   const model::TermId level = model.required_level();
   model::Evaluator evaluator(*model.terms, {&level, 1}, std::vector{0});
   for (State state{0}; state[0] < model.variables[0].order->size(); ++state[0]) {
@@ -104,9 +112,12 @@ double reachable_state_count(Analysis& analysis) {
   double count = 1;
   for (const ProcessPtr& process : combinable_processes(analysis, {})) {
     const statespace::StateSpace* space = process->chain_space();
-    const bool all_visible = space != nullptr && (space->variables().empty() ||
-                             space->variables().back() < static_cast<int>(analysis.model().visible_count()));
-    count *= static_cast<double>(all_visible ? process->size() : visible_states(analysis.model(), *process).members.size());
+    const bool all_visible =
+        space != nullptr &&
+        (space->variables().empty() ||
+         space->variables().back() < static_cast<int>(analysis.model().visible_count()));
+    count *= static_cast<double>(
+        all_visible ? process->size() : visible_states(analysis.model(), *process).members.size());
   }
   if (std::isinf(count)) {
     throw LimitError(fmt::format("`{}` has more than 1e308 states", analysis.model().name));
@@ -119,7 +130,8 @@ std::vector<State> state_list(Analysis& analysis) {
   const model::FlatModel& model = analysis.model();
   if (is_component(model) && model.variables[0].order->is_finite()) {
     analysis.limits().check_list_length(model.variables[0].order->size());
-    for (int position = 0; position < model.variables[0].order->size(); ++position) states.push_back({position});
+    for (int position = 0; position < model.variables[0].order->size(); ++position)
+      states.push_back({position});
     return states;
   }
   for_each_combination(analysis, combinable_processes(analysis, {}),
@@ -128,7 +140,8 @@ std::vector<State> state_list(Analysis& analysis) {
   return states;
 }
 
-Solved<std::vector<std::map<State, double>>> state_distribution(Analysis& analysis, const Horizon& horizon,
+Solved<std::vector<std::map<State, double>>> state_distribution(Analysis& analysis,
+                                                                const Horizon& horizon,
                                                                 const Question& question) {
   std::map<State, double> zeros;
   for (State& state : state_list(analysis)) zeros.emplace_hint(zeros.end(), std::move(state), 0);
@@ -138,17 +151,19 @@ Solved<std::vector<std::map<State, double>>> state_distribution(Analysis& analys
     // No two periodic processes can both wait, so they come joined.
     const std::vector<ProcessPtr> processes = combinable_processes(analysis, start);
     auto chances = marginals(analysis, processes, horizon, question.tolerance);
-    for_each_combination(analysis, processes, [&](const State& state, const Combination& combination) {
-      for (std::size_t time = 0; time < horizon.size(); ++time) {
-        double product = weight;
-        for (std::size_t part = 0; part < combination.size(); ++part) {
-          double sum = 0;
-          for (const std::size_t member : *combination[part]) sum += chances.value[time][part][member];
-          product *= sum;
-        }
-        solved.value[time][state] += product;
-      }
-    });
+    for_each_combination(analysis, processes,
+                         [&](const State& state, const Combination& combination) {
+                           for (std::size_t time = 0; time < horizon.size(); ++time) {
+                             double product = weight;
+                             for (std::size_t part = 0; part < combination.size(); ++part) {
+                               double sum = 0;
+                               for (const std::size_t member : *combination[part])
+                                 sum += chances.value[time][part][member];
+                               product *= sum;
+                             }
+                             solved.value[time][state] += product;
+                           }
+                         });
     chances.method.error += 2 * kRoundoff * static_cast<double>(processes.size());
     include_alternative(solved.method, chances.method);
   });
@@ -161,7 +176,8 @@ std::vector<Vector> generator_matrix(Analysis& analysis) {
   const auto size = static_cast<double>(states.size());
   analysis.limits().check_list_length(size * size);
   statespace::Exploration whole{analysis.groups().joined(analysis.groups().all())};
-  for (std::size_t i = 0; is_component(model) && i < states.size(); ++i) whole.start.emplace_back(states[i], 1 / size);
+  for (std::size_t i = 0; is_component(model) && i < states.size(); ++i)
+    whole.start.emplace_back(states[i], 1 / size);
   const auto space = analysis.space(whole);
 
   std::vector<std::size_t> row_of;
@@ -171,8 +187,10 @@ std::vector<Vector> generator_matrix(Analysis& analysis) {
     visible.resize(model.visible_count());
     row_of.push_back(std::lower_bound(states.begin(), states.end(), visible) - states.begin());
     if (taken.at(row_of.back())) {
-      throw Error(fmt::format("the states of `{}` alone are not a Markov chain, so it has no generator", model.name),
-                  "its next move also depends on a queue for crews, or on what `recovers` remembers");
+      throw Error(
+          fmt::format("the states of `{}` alone are not a Markov chain, so it has no generator",
+                      model.name),
+          "its next move also depends on a queue for crews, or on what `recovers` remembers");
     }
     taken[row_of.back()] = true;
   }

@@ -26,7 +26,8 @@ class StaticProcess : public Process {
     Vector values;
     for (const model::StatePosition& position : factor_.states) {
       evaluator.run(std::span(&position, 1));
-      if (std::isnan(evaluator[0])) model_.raise(evaluator.fault(0), factor_.variables, {&position, 1});
+      if (std::isnan(evaluator[0]))
+        model_.raise(evaluator.fault(0), factor_.variables, {&position, 1});
       values.push_back(evaluator[0]);
     }
     return values;
@@ -38,7 +39,8 @@ class StaticProcess : public Process {
 
   Solved<Vector> long_run(const markov::Request&) const override { return {chances_, method()}; }
 
-  Solved<std::vector<Vector>> at(std::span<const double> times, const markov::Request&) const override {
+  Solved<std::vector<Vector>> at(std::span<const double> times,
+                                 const markov::Request&) const override {
     return {std::vector(times.size(), chances_), method()};
   }
 
@@ -70,8 +72,9 @@ class StaticProcess : public Process {
 
 }  // namespace
 
-ProcessPtr static_process(const model::FlatModel& model, int variable,
-                          const std::vector<std::pair<model::StatePosition, double>>& distribution) {
+ProcessPtr static_process(
+    const model::FlatModel& model, int variable,
+    const std::vector<std::pair<model::StatePosition, double>>& distribution) {
   return std::make_shared<StaticProcess>(model, variable, distribution);
 }
 

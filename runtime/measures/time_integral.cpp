@@ -35,10 +35,12 @@ std::pair<double, double> strided_sum(const std::vector<double>& samples, double
     squares.push_back(step * stride * step * stride);
     table.push_back(sum * step * stride);
     for (std::size_t i = table.size() - 1; i-- > 0;) {
-      table[i] = table[i + 1] + (table[i + 1] - table[i]) * (squares.back() - 1) / (squares[i] - squares.back());
+      table[i] = table[i + 1] +
+                 (table[i + 1] - table[i]) * (squares.back() - 1) / (squares[i] - squares.back());
     }
   }
-  return {table.front() + (samples.front() - samples.back()) / 2, std::abs(table.front() - previous)};
+  return {table.front() + (samples.front() - samples.back()) / 2,
+          std::abs(table.front() - previous)};
 }
 
 class TimeIntegrator {
@@ -60,12 +62,13 @@ class TimeIntegrator {
 
  private:
   void advance_to(double end) {
-    const double first = integrand_.discrete         ? kStrides
+    const double first = integrand_.discrete           ? kStrides
                          : integrand_.fastest_rate > 0 ? 1 / integrand_.fastest_rate
                                                        : 1;
     while (now_ < end) {
       double length = std::min(std::max(now_, first), end - now_);
-      if (integrand_.discrete && length > kStrides) length = std::exp2(std::floor(std::log2(length)));
+      if (integrand_.discrete && length > kStrides)
+        length = std::exp2(std::floor(std::log2(length)));
       const double next = length == end - now_ ? end : now_ + length;
       if (std::isinf(next)) throw LimitError("this total over all time does not settle");
       const double before = total_.value.magnitude();
@@ -84,9 +87,10 @@ class TimeIntegrator {
   void add_panel(double from, double to, double scale, int depth) {
     limits_.check_time();
     const Panel panel = integrand_.discrete ? periods(from, to) : kronrod(from, to);
-    scale = std::max({scale, panel.value.magnitude(), depth == 0 ? total_.value.magnitude() / 64 : 0});
-    if (panel.error <= tolerance_ / 8 * scale || (depth == kDeepestHalving && !integrand_.discrete) ||
-        ++halvings_ > kMostPanels) {
+    scale =
+        std::max({scale, panel.value.magnitude(), depth == 0 ? total_.value.magnitude() / 64 : 0});
+    if (panel.error <= tolerance_ / 8 * scale ||
+        (depth == kDeepestHalving && !integrand_.discrete) || ++halvings_ > kMostPanels) {
       total_.value.add(1, panel.value);
       total_.error += panel.error;
       ++panels_;
@@ -139,9 +143,11 @@ class TimeIntegrator {
     const std::vector<Mean> near = sample({from, from + 1, from + 2, from + 3, from + 4});
     for (double Mean::*side : {&Mean::gains, &Mean::losses}) {
       std::vector<double> samples(means.size());
-      std::transform(means.begin(), means.end(), samples.begin(), [&](const Mean& mean) { return mean.*side; });
+      std::transform(means.begin(), means.end(), samples.begin(),
+                     [&](const Mean& mean) { return mean.*side; });
       const auto [sum, change] = strided_sum(samples, stride);
-      const double ripple = near[0].*side - 4 * near[1].*side + 6 * near[2].*side - 4 * near[3].*side + near[4].*side;
+      const double ripple =
+          near[0].*side - 4 * near[1].*side + 6 * near[2].*side - 4 * near[3].*side + near[4].*side;
       panel.value.*side = std::max(sum, 0.0);
       panel.error += change + std::abs(ripple) / 16 * (to - from);
     }
@@ -160,8 +166,9 @@ class TimeIntegrator {
 
 }  // namespace
 
-Solved<std::vector<Mean>> integrate_in_time(const TimeIntegrand& integrand, std::span<const double> times,
-                                            double tolerance, const Limits& limits) {
+Solved<std::vector<Mean>> integrate_in_time(const TimeIntegrand& integrand,
+                                            std::span<const double> times, double tolerance,
+                                            const Limits& limits) {
   return TimeIntegrator(integrand, tolerance, limits).run(times);
 }
 

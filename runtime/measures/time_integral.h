@@ -25,7 +25,8 @@ struct TimeIntegrand {
 };
 
 // Up to each of `times`, which rise. The last may be infinite.
-Solved<std::vector<Mean>> integrate_in_time(const TimeIntegrand& integrand, std::span<const double> times,
-                                            double tolerance, const Limits& limits);
+Solved<std::vector<Mean>> integrate_in_time(const TimeIntegrand& integrand,
+                                            std::span<const double> times, double tolerance,
+                                            const Limits& limits);
 
 }  // namespace relc::measures

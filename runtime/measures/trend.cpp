@@ -37,9 +37,12 @@ class TrendFinder {
       Facts facts{from_form(term), term.op == Op::Variable ? term.detail : kNoVariable};
       for (const TermId operand : term.operands) {
         const int read = known_[operand].variable;
-        if (read != kNoVariable) facts.variable = facts.variable == kNoVariable || facts.variable == read ? read : kSeveral;
+        if (read != kNoVariable)
+          facts.variable =
+              facts.variable == kNoVariable || facts.variable == read ? read : kSeveral;
       }
-      if (facts.trend == kEither && facts.variable >= 0) facts.trend = from_table(id, facts.variable);
+      if (facts.trend == kEither && facts.variable >= 0)
+        facts.trend = from_table(id, facts.variable);
       known_[id] = facts;
     }
     return known_[root].trend;
@@ -53,7 +56,9 @@ class TrendFinder {
     int variable = kNoVariable;  // the only one that it reads
   };
 
-  Trend trend(const model::Term& term, std::size_t operand) { return known_[term.operands[operand]].trend; }
+  Trend trend(const model::Term& term, std::size_t operand) {
+    return known_[term.operands[operand]].trend;
+  }
   const model::Range& range(const model::Term& term, std::size_t operand) const {
     return pool_[term.operands[operand]].range;
   }
@@ -72,7 +77,9 @@ class TrendFinder {
     for (int worse = 0; worse < order.size(); ++worse) {
       for (int better = 0; better < order.size(); ++better) {
         if (!order.below(worse, better)) continue;
-        found |= values[worse] < values[better] ? kRises : values[worse] > values[better] ? kFalls : kStill;
+        found |= values[worse] < values[better]   ? kRises
+                 : values[worse] > values[better] ? kFalls
+                                                  : kStill;
       }
     }
     return found;
@@ -91,7 +98,8 @@ class TrendFinder {
       previous = &range(term, i);
     }
     const Trend selector = trend(term, 0);
-    return branches | ((steps & kRises) != 0 ? selector : kStill) | ((steps & kFalls) != 0 ? opposite(selector) : kStill);
+    return branches | ((steps & kRises) != 0 ? selector : kStill) |
+           ((steps & kFalls) != 0 ? opposite(selector) : kStill);
   }
 
   Trend of_product(const model::Term& term) {
@@ -148,7 +156,8 @@ class TrendFinder {
 
 }  // namespace
 
-bool falls_with_wear(const model::FlatModel& model, TermId term, const std::function<bool(int)>& moves) {
+bool falls_with_wear(const model::FlatModel& model, TermId term,
+                     const std::function<bool(int)>& moves) {
   return (TrendFinder(model, moves).of_root(term) & kFalls) == 0;
 }
 

@@ -55,7 +55,7 @@ struct Timing {
   enum class Kind { Rate, Prob, After, Instant, Calendar };
   Kind kind = Kind::Rate;
   TermId intensity = TermPool::kOne;  // Rate and Prob; it faults where it is out of range
-  TermId miss = TermPool::kZero;  // Prob, of an event: 1 - intensity, to full relative accuracy
+  TermId miss = TermPool::kZero;      // Prob, of an event: 1 - intensity, to full relative accuracy
   LawChoice law;                      // After; exponential laws have become Rate
   TermId speed = TermPool::kOne;      // After
   double first = 0;                   // Calendar

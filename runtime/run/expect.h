@@ -11,6 +11,7 @@ void check_expectation(eval::Interpreter& interpreter, const ir::Expect& expect,
                        const eval::FramePtr& frame, Result& result);
 
 // The number after `within`.
-double tolerance_of(eval::Interpreter& interpreter, const ir::Expr& expression, const eval::FramePtr& frame);
+double tolerance_of(eval::Interpreter& interpreter, const ir::Expr& expression,
+                    const eval::FramePtr& frame);
 
 }  // namespace relc

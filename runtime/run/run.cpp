@@ -34,12 +34,15 @@ class StatementRunner {
   void operator()(const ir::Expect& expect) const {
     result_.kind = Result::Kind::Expect;
     result_.name = expect.condition->span.text();
-    interpreter_.at(expect.condition->span, [&] { check_expectation(interpreter_, expect, frame_, result_); });
+    interpreter_.at(expect.condition->span,
+                    [&] { check_expectation(interpreter_, expect, frame_, result_); });
   }
 
   void operator()(const ir::Summary& summary) const {
     result_.name = summary.name;
-    result_.value = to_datum(interpreter_, builtins::summarize(interpreter_, interpreter_.evaluate(*summary.model, frame_)));
+    result_.value =
+        to_datum(interpreter_,
+                 builtins::summarize(interpreter_, interpreter_.evaluate(*summary.model, frame_)));
   }
 
   void operator()(const ir::Table& table) const {
@@ -60,7 +63,9 @@ class StatementRunner {
 
  private:
   Datum datum(const ir::Expr& expression, const eval::FramePtr& frame) const {
-    return interpreter_.at(expression.span, [&] { return to_datum(interpreter_, interpreter_.evaluate(expression, frame)); });
+    return interpreter_.at(expression.span, [&] {
+      return to_datum(interpreter_, interpreter_.evaluate(expression, frame));
+    });
   }
 
   void add_option(const ir::Argument& option) const {
@@ -68,13 +73,15 @@ class StatementRunner {
     if (std::find(known.begin(), known.end(), option.name) == known.end()) {
       const std::string near = did_you_mean(option.name, known);
       throw Error(option.name.empty() ? option.value->span : option.name_span,
-                  option.name.empty() ? "an option needs its name" : fmt::format("there is no option `{}`", option.name),
+                  option.name.empty() ? "an option needs its name"
+                                      : fmt::format("there is no option `{}`", option.name),
                   near.empty() ? "the options are " + quoted_list(known) : near);
     }
     interpreter_.at(option.value->span, [&] {
       const eval::Value value = interpreter_.evaluate(*option.value, frame_);
-      result_.options.values.push_back(option.name.starts_with("log_") ? Datum{eval::to_truth(value)}
-                                                                       : Datum{datum::Text{eval::to_text(value)}});
+      result_.options.values.push_back(option.name.starts_with("log_")
+                                           ? Datum{eval::to_truth(value)}
+                                           : Datum{datum::Text{eval::to_text(value)}});
     });
     result_.options.keys.push_back({datum::Text{option.name}});
   }
@@ -100,7 +107,9 @@ class StatementRunner {
 
 // A fault in a model shows in every statement that uses the model, and is said once.
 void add_diagnostic(Outcome& outcome, Diagnostic diagnostic) {
-  const auto same = [&](const Diagnostic& said) { return said.span == diagnostic.span && said.message == diagnostic.message; };
+  const auto same = [&](const Diagnostic& said) {
+    return said.span == diagnostic.span && said.message == diagnostic.message;
+  };
   if (std::none_of(outcome.diagnostics.begin(), outcome.diagnostics.end(), same)) {
     outcome.diagnostics.push_back(std::move(diagnostic));
   }
@@ -113,10 +122,12 @@ void run_statement(eval::Interpreter& interpreter, const ir::Output& output, Out
   const auto failure = interpreter.catching([&] {
     interpreter.at(output.span, [&] {
       interpreter.limits().check_time();
-      std::visit(StatementRunner(interpreter, interpreter.module_frame(output.module), result), output.node);
+      std::visit(StatementRunner(interpreter, interpreter.module_frame(output.module), result),
+                 output.node);
     });
   });
-  for (Diagnostic& diagnostic : std::exchange(interpreter.diagnostics, {})) add_diagnostic(outcome, std::move(diagnostic));
+  for (Diagnostic& diagnostic : std::exchange(interpreter.diagnostics, {}))
+    add_diagnostic(outcome, std::move(diagnostic));
   if (failure) return add_diagnostic(outcome, *failure);
   result.methods = interpreter.methods;
   outcome.results.push_back(std::move(result));
@@ -130,9 +141,12 @@ Outcome run(const ir::Program& program, const RunOptions& options) {
   run_on_deep_stack([&] {
     eval::Interpreter interpreter(program, options, builtins::natives());
     for (const ir::Output& output : program.outputs) {
-      const bool out_of_time = options.limits.deadline != 0 && seconds_now() > options.limits.deadline;
+      const bool out_of_time =
+          options.limits.deadline != 0 && seconds_now() > options.limits.deadline;
       const auto is_limit = [](const Diagnostic& said) { return said.severity == Severity::Limit; };
-      if (out_of_time && std::any_of(outcome.diagnostics.begin(), outcome.diagnostics.end(), is_limit)) break;
+      if (out_of_time &&
+          std::any_of(outcome.diagnostics.begin(), outcome.diagnostics.end(), is_limit))
+        break;
       run_statement(interpreter, output, outcome);
     }
   });

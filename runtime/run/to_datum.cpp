@@ -29,7 +29,8 @@ Datum to_datum(eval::Context& context, const eval::Value& value) {
       const eval::Number& number = value.number();
       const bool sure_of_unit = number.dimension.basis != eval::Dimension::Basis::Assumed;
       const double error = std::isinf(number.value) ? 0 : number.error + std::abs(number.residual);
-      return {datum::Number{number.value, error, sure_of_unit ? number.dimension.power : 0, number.simulated}};
+      return {datum::Number{number.value, error, sure_of_unit ? number.dimension.power : 0,
+                            number.simulated}};
     }
     case Kind::Text:
       return {datum::Text{eval::to_text(value)}};

@@ -23,7 +23,8 @@ Groups::Groups(const model::FlatModel& model) : group_of_(model.variables.size()
   std::vector<int> term_anchor(pool.size(), -1);
   for (const model::TermId id : model::reachable_terms(pool, roots)) {
     if (pool[id].op == model::Op::Variable) term_anchor[id] = pool[id].detail;
-    for (const model::TermId operand : pool[id].operands) link(term_anchor[id], term_anchor[operand]);
+    for (const model::TermId operand : pool[id].operands)
+      link(term_anchor[id], term_anchor[operand]);
   }
   std::vector<int> event_anchor;
   for (const model::Event& event : model.events) {
@@ -45,7 +46,8 @@ Groups::Groups(const model::FlatModel& model) : group_of_(model.variables.size()
   }
   if (std::count(event_anchor.begin(), event_anchor.end(), -1) > 0) groups_.emplace_back();
   for (std::size_t event = 0; event < event_anchor.size(); ++event) {
-    Group& group = event_anchor[event] < 0 ? groups_.back() : groups_[group_of_[event_anchor[event]]];
+    Group& group =
+        event_anchor[event] < 0 ? groups_.back() : groups_[group_of_[event_anchor[event]]];
     group.events.push_back(static_cast<int>(event));
   }
 }

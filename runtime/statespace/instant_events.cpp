@@ -60,7 +60,8 @@ double InstantEvents::settle_loops(WeightedStates& settled, int end) {
   chain.discrete = true;
   std::vector<std::optional<double>> amounts;  // nothing for a state at rest
   for (std::size_t state = 0; state < seen.size(); ++state) {
-    if (state > kLongestInstantRun && first_enabled(seen[state], end)) throw_endless(seen[state], end);
+    if (state > kLongestInstantRun && first_enabled(seen[state], end))
+      throw_endless(seen[state], end);
     const auto event = first_enabled(seen[state], end);
     amounts.push_back(event ? std::optional(table_.amount(*event)) : std::nullopt);
     next_.truncate(0);
@@ -92,7 +93,8 @@ double InstantEvents::settle_loops(WeightedStates& settled, int end) {
     }
   }
   if (visits.method.error > 100 * kTolerance) {
-    throw LimitError(table_.event(0).span, "the instant events form too large a loop to be solved accurately");
+    throw LimitError(table_.event(0).span,
+                     "the instant events form too large a loop to be solved accurately");
   }
   for (std::size_t state = 0; state < seen.size(); ++state) {
     if (!amounts[state] && arrivals[state] > 0) settled.add(seen[state], total * arrivals[state]);

@@ -8,8 +8,8 @@
 
 namespace relc::statespace {
 
-WeightedStates starting_states(const model::FlatModel& model, const Group& group, const Start& start,
-                               const Layout& layout, const Limits& limits) {
+WeightedStates starting_states(const model::FlatModel& model, const Group& group,
+                               const Start& start, const Layout& layout, const Limits& limits) {
   WeightedStates states(layout.words());
   std::vector<Word> packed(layout.words());
   for (const auto& [system_state, chance] : start) {
@@ -25,7 +25,8 @@ WeightedStates starting_states(const model::FlatModel& model, const Group& group
   for (const int index : group.variables) {
     const model::Variable& variable = model.variables[index];
     if (variable.initial_law) {
-      throw Error(variable.span, fmt::format("`{}` is continuous, which cannot be solved here", variable.name));
+      throw Error(variable.span,
+                  fmt::format("`{}` is continuous, which cannot be solved here", variable.name));
     }
     count *= static_cast<double>(variable.initial.size());
   }
@@ -54,12 +55,14 @@ class StateSpace::Search {
         stepper_(space.model_, plan_.group, space.layout_, limits),
         stop_(*space.model_.terms, {&plan_.stop, 1}, plan_.group.variables) {
     for (std::size_t entry = 0; entry < plan_.group.variables.size(); ++entry) {
-      if (!space.model_.variables[plan_.group.variables[entry]].order->is_finite()) unbounded_.push_back(entry);
+      if (!space.model_.variables[plan_.group.variables[entry]].order->is_finite())
+        unbounded_.push_back(entry);
     }
   }
 
   void run() {
-    WeightedStates next = starting_states(space_.model_, plan_.group, plan_.start, space_.layout_, limits_);
+    WeightedStates next =
+        starting_states(space_.model_, plan_.group, plan_.start, space_.layout_, limits_);
     stepper_.settle(next);
     for (std::size_t i = 0; i < next.size(); ++i) {
       const StateIndex state = index_of(next[i]);
@@ -86,7 +89,8 @@ class StateSpace::Search {
     if (plan_.stop == model::TermPool::kZero) return false;
     space_.layout_.unpack(state, positions_);
     stop_.run(positions_);
-    if (std::isnan(stop_[0])) space_.model_.raise(stop_.fault(0), plan_.group.variables, positions_);
+    if (std::isnan(stop_[0]))
+      space_.model_.raise(stop_.fault(0), plan_.group.variables, positions_);
     return stop_[0] != 0;
   }
 
@@ -123,7 +127,8 @@ class StateSpace::Search {
         row_.emplace_back(target, successors.weight(i));
       }
     }
-    std::sort(row_.begin(), row_.end(), [](const auto& a, const auto& b) { return a.first < b.first; });
+    std::sort(row_.begin(), row_.end(),
+              [](const auto& a, const auto& b) { return a.first < b.first; });
     for (std::size_t i = 0; i < row_.size(); ++i) {
       if (i > 0 && row_[i].first == row_[i - 1].first) {
         chain.weight.back() += row_[i].second;
@@ -181,7 +186,8 @@ std::vector<double> StateSpace::values_of(model::TermId term) const {
 
 Tally StateSpace::tally(std::span<const model::TermId> amounts, const Limits& limits) const {
   Stepper stepper(model_, exploration_.group, layout_, limits, amounts);
-  WeightedStates states = starting_states(model_, exploration_.group, exploration_.start, layout_, limits);
+  WeightedStates states =
+      starting_states(model_, exploration_.group, exploration_.start, layout_, limits);
   Tally tally{std::vector<double>(size()), stepper.settle(states)};
   for (std::size_t state = 0; state < size(); ++state) {
     if (!stopped_[state]) tally.per_time[state] = stepper.step(states_[state], states);

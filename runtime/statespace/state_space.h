@@ -70,7 +70,7 @@ class StateSpace {
 };
 
 // The starting states of a group, before any instant event.
-WeightedStates starting_states(const model::FlatModel& model, const Group& group, const Start& start,
-                               const Layout& layout, const Limits& limits);
+WeightedStates starting_states(const model::FlatModel& model, const Group& group,
+                               const Start& start, const Layout& layout, const Limits& limits);
 
 }  // namespace relc::statespace

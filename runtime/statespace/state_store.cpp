@@ -27,14 +27,16 @@ void Layout::unpack(const Word* state, model::State& positions) const {
 
 std::vector<Word> Layout::pack(std::span<const model::StatePosition> positions) const {
   std::vector<Word> state(words_);
-  for (std::size_t entry = 0; entry < fields_.size(); ++entry) set(state.data(), entry, positions[entry]);
+  for (std::size_t entry = 0; entry < fields_.size(); ++entry)
+    set(state.data(), entry, positions[entry]);
   return state;
 }
 
 std::size_t StateStore::slot_of(const Word* state) const {
   const auto holds_it = [&](StateIndex index) {
     const Word* known = (*this)[index];
-    return known[0] == state[0] && (words_ == 1 || std::equal(known + 1, known + words_, state + 1));
+    return known[0] == state[0] &&
+           (words_ == 1 || std::equal(known + 1, known + words_, state + 1));
   };
   std::size_t slot = home_of(state);
   while (table_[slot] != kEmpty && !holds_it(table_[slot])) slot = (slot + 1) & (table_.size() - 1);
