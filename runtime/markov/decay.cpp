@@ -83,12 +83,8 @@ Eigenpair decay_within(const Chain& chain, const Classes& classes, std::size_t c
 
 // Of the classes whose rates cannot be told from the least, the one that all the others lead to.
 std::optional<std::size_t> last_of_slowest(const Chain& chain, const Classes& classes,
-                                           const std::vector<std::optional<Bracket>>& rates) {
-  std::optional<Wide> least;
-  for (const auto& rate : rates) {
-    if (rate) least = std::min(least.value_or(rate->high), rate->high);
-  }
-  if (!least) return std::nullopt;
+                                           const std::vector<std::optional<Bracket>>& rates,
+                                           Wide least) {
   std::optional<std::size_t> last;
   std::vector<bool> leads_to_last(classes.count());
   for (std::size_t c = classes.count(); c-- > 0;) {
@@ -98,7 +94,7 @@ std::optional<std::size_t> last_of_slowest(const Chain& chain, const Classes& cl
       }
     }
     const auto& rate = rates[c];
-    if (!rate || *least * (1 + 16 * kRoundoff) < rate->low || leads_to_last[c]) continue;
+    if (!rate || least * (1 + 16 * kRoundoff) < rate->low || leads_to_last[c]) continue;
     if (last) return std::nullopt;
     last = c;
     leads_to_last[c] = true;
@@ -121,6 +117,13 @@ Eigenpair spread_downstream(const Chain& chain, const Classes& classes, WideVect
                          request);
 }
 
+Solved<Decay> decay_of(Eigenpair pair, const Chain& chain) {
+  pair.method.include({"inverse iteration", chain.size()});
+  const double rate = ((pair.rate.low + pair.rate.high) * 0.5).to_double();
+  return {{narrowed(pair.shape), rate, pair.rate.width() / 2 + 2 * kRoundoff},
+          std::move(pair.method)};
+}
+
 }  // namespace
 
 std::optional<Solved<Decay>> slowest_decay(const Chain& chain, const Classes& classes,
@@ -130,16 +133,22 @@ std::optional<Solved<Decay>> slowest_decay(const Chain& chain, const Classes& cl
   std::vector<std::optional<Bracket>> rates(classes.count());
   WideVector shapes(chain.size());
   Eigenpair pair;
+  std::optional<Bracket> least;
   std::size_t open_classes = 0;
   for (std::size_t c = 0; c < classes.count(); ++c) {
     if (classes.closed[c]) continue;
     ++open_classes;
     pair = decay_within(chain, classes, c, inner);
     rates[c] = pair.rate;
+    if (!least) least = pair.rate;
+    least = {std::min(least->low, pair.rate.low), std::min(least->high, pair.rate.high)};
     for (const StateIndex i : classes.members(c)) shapes[i] = pair.shape[classes.place[i]];
   }
-  const auto slowest = last_of_slowest(chain, classes, rates);
-  if (!slowest) return std::nullopt;
+  if (!least) return std::nullopt;
+  const auto slowest = last_of_slowest(chain, classes, rates, least->high);
+  if (!slowest) {
+    return decay_of({{}, *least, {pair.method.name, 0, least->width() + kRoundoff}}, chain);
+  }
   for (StateIndex i = 0; i < chain.size(); ++i) {
     if (classes.of_state[i] != *slowest) shapes[i] = 0;
   }
@@ -148,10 +157,7 @@ std::optional<Solved<Decay>> slowest_decay(const Chain& chain, const Classes& cl
   } else {
     pair.shape = std::move(shapes);
   }
-  pair.method.include({"inverse iteration", chain.size()});
-  const double rate = ((pair.rate.low + pair.rate.high) * 0.5).to_double();
-  return Solved<Decay>{{narrowed(pair.shape), rate, pair.rate.width() / 2 + 2 * kRoundoff},
-                       std::move(pair.method)};
+  return decay_of(std::move(pair), chain);
 }
 
 }  // namespace relc::markov

@@ -15,13 +15,15 @@
 namespace relc::markov {
 
 struct Decay {
-  Vector shape;  // adds up to 1
+  // It adds up to 1. Empty where the slowest decay is shared by classes that do not lead to one
+  // another, so that the shape depends on the start.
+  Vector shape;
   double rate = 0;
   double rate_error = 0;  // relative, from the bracket
 };
 
 // The error of the method covers the rate and each entry of the shape. Nothing if there is no
-// transient state, or if the slowest decay is shared by classes that do not lead to one another.
+// transient state.
 std::optional<Solved<Decay>> slowest_decay(const Chain& chain, const Classes& classes,
                                            const Request& request);
 

@@ -100,7 +100,7 @@ std::optional<Ending> EndingSearch::in_decay(const Vector& position, double movi
                                              const Request& request) {
   const Chain& chain = problem_.chain;
   if (!std::exchange(tried_decay_, true)) decay_ = slowest_decay(chain, classes_, request);
-  if (!decay_) return std::nullopt;
+  if (!decay_ || decay_->value.shape.empty()) return std::nullopt;
   const Decay& decay = decay_->value;
   const Vector none(chain.size());
   Ending ending{position, none, none, decay.rate, decay.rate_error, chain.discrete};

@@ -1,1 +1,1 @@
-relc_test(markov USES markov LIBRARIES Boost::boost gmp)
+relc_test(markov USES markov monotone phase LIBRARIES Boost::boost gmp)

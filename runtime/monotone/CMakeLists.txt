@@ -1,0 +1,1 @@
+relc_layer(monotone USES markov model LIBRARIES Boost::boost)

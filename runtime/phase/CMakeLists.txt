@@ -1,0 +1,1 @@
+relc_layer(phase USES laws markov)

@@ -1,0 +1,108 @@
+// Quantiles of a phase-type law. The smaller tail is the one that is matched, since it alone has
+// digits to spare.
+
+#include <algorithm>
+
+#include "runtime/base/diagnostic.h"
+#include "runtime/base/numbers.h"
+#include "runtime/phase/phase_type.h"
+
+namespace relc::phase {
+namespace {
+
+constexpr double kLongestTime = 1e280;
+
+bool reaches(double chance, double p, double error) {
+  return chance >= p * (1 - error - 8 * kRoundoff);
+}
+
+}  // namespace
+
+// Newton's method on the logarithms of the tail and of the time, inside a bracket.
+Solved<double> PhaseType::continuous_quantile(double p, double guess) const {
+  const bool early = p <= 0.5;
+  const double aim = early ? p : 1 - p;
+  double low = 0;
+  double high = kInfinity;
+  double leap = 2;
+  double last_step = kInfinity;
+  for (double t = guess;;) {
+    accuracy_.limits.check_time();
+    auto found = tails_at(std::span(&t, 1), {early, !early, true});
+    const double tail = early ? found.value[0].cdf : found.value[0].survival;
+    const double slope = t * found.value[0].density / tail;
+    const double excess = std::log(tail / aim) * (early ? 1 : -1);
+    (excess >= 0 ? high : low) = t;
+    const double doubt = found.method.error + accuracy_.basis.error;
+    const double step = -excess / slope;
+    if (std::abs(step) <= std::max(1e-14, found.method.error / slope) ||
+        high <= low * (1 + 1e-15)) {
+      found.method.include(accuracy_.basis);
+      found.method.error = doubt / slope + std::min(std::abs(step), 1.0) / 2 + 4 * kRoundoff;
+      return {std::clamp(t * std::exp(std::isfinite(step) ? step : 0), low, high), found.method};
+    }
+    const double next = t * std::exp(step);
+    if (next > low && next < high && std::abs(step) < std::min(last_step / 2, std::log(leap))) {
+      t = next;
+      last_step = std::abs(step);
+    } else if (low > 0 && high < kInfinity) {
+      t = std::sqrt(low) * std::sqrt(high);
+      last_step = kInfinity;
+    } else {
+      t = low > 0 ? t * leap : t / leap;
+      leap = std::min(leap * leap, 1e8);
+      last_step = kInfinity;
+    }
+    if (t > kLongestTime || t < 1e-305) {
+      throw LimitError("this quantile is beyond the range of the numbers");
+    }
+  }
+}
+
+Solved<double> PhaseType::discrete_quantile(double p, double guess) const {
+  const bool early = p <= 0.5;
+  Method method;
+  double slope = 1;
+  const auto is_reached = [&](double t) {
+    accuracy_.limits.check_time();
+    auto found = tails_at(std::span(&t, 1), {early, !early, false});
+    method = with_basis(found).method;
+    const Tails& tails = found.value[0];
+    slope = t * tails.density / (early ? tails.cdf : tails.survival);
+    // The slack in the second test is the rounding of p itself.
+    return early ? reaches(tails.cdf, p, method.error)
+                 : reaches(1 - p + kRoundoff, tails.survival, method.error);
+  };
+  double low = 0;
+  double high = std::ceil(guess);
+  for (; !is_reached(high); high *= 2) {
+    low = high;
+    if (high > kLongestTime) throw LimitError("this quantile is beyond the range of the numbers");
+  }
+  for (;;) {
+    const double middle = std::floor(low / 2 + high / 2);
+    if (middle <= low || middle >= high) break;
+    (is_reached(middle) ? high : low) = middle;
+  }
+  // It is a whole number, and exact while the doubt is far less than one period.
+  const double doubt = slope > 0 ? method.error / slope : 0;
+  method.error = doubt * high < 0.01 ? 0 : doubt;
+  return {high, std::move(method)};
+}
+
+Solved<double> PhaseType::quantile(double p) const {
+  const Method exact{"closed form", absorption_.chain.size(), 0, ErrorKind::Bound};
+  if (reaches(absorption_.initial[absorption_.done()], p, 0)) return {0, exact};
+  const Solved<Tails> end = tails_in_the_end();
+  if (reaches(p, end.value.cdf,
+              absorption_.may_never_finish() ? end.method.error : -8 * kRoundoff)) {
+    const bool attained = on_whole_periods() && reaches(end.value.cdf, p, end.method.error) &&
+                          (p < 1 || !absorption_.may_never_finish());
+    return {attained ? moves_to_finish(absorption_).greatest : kInfinity, exact};
+  }
+  const auto moments = damped_moments(1, 0);
+  const double guess = std::min((moments.value[1] / moments.value[0]).to_double(), kLongestTime);
+  return on_whole_periods() ? discrete_quantile(p, guess) : continuous_quantile(p, guess);
+}
+
+}  // namespace relc::phase

@@ -1,0 +1,91 @@
+#include "runtime/phase/survivors.h"
+
+#include <algorithm>
+
+#include "runtime/base/numbers.h"
+#include "runtime/markov/decay.h"
+
+namespace relc::phase {
+namespace {
+
+// A stretch of time is cut short where less than this would survive it.
+constexpr double kLeastSurvival = 1e-120;
+constexpr int kMostStretches = 20'000;
+
+// Gives the mass that was alive.
+double keep_alive(Vector& masses, const Vector& alive) {
+  const double total = markov::dot(masses, alive);
+  for (std::size_t i = 0; i < masses.size() && total > 0; ++i) masses[i] *= alive[i] / total;
+  return total;
+}
+
+// Where the survivors tend as time goes on, unless that depends on the start.
+std::optional<Solved<Vector>> limit_of_survivors(const Chain& chain, const Vector& start,
+                                                 const Vector& alive,
+                                                 const markov::Request& request) {
+  const markov::Classes classes = markov::find_classes(chain, start);
+  const auto lasts = [&](StateIndex i) { return alive[i] > 0 && classes.is_recurrent(i); };
+  if (std::ranges::any_of(classes.states, lasts)) {
+    Solved<Vector> limit = markov::long_run(chain, start, request);
+    keep_alive(limit.value, alive);
+    return limit;
+  }
+  auto decay = markov::slowest_decay(chain, classes, request);
+  if (!decay || decay->value.shape.empty()) return std::nullopt;
+  // Nothing survives for ever where every state is left at once.
+  if (chain.discrete && decay->value.rate >= 1 - decay->value.rate_error) return std::nullopt;
+  return Solved<Vector>{std::move(decay->value.shape), std::move(decay->method)};
+}
+
+// Once every entry is within a factor of the limit's, it stays so.
+double distance_to(const Vector& limit, const Vector& masses) {
+  double worst = 0;
+  for (std::size_t i = 0; i < limit.size(); ++i) {
+    if (masses[i] != limit[i]) worst = std::max(worst, std::abs(masses[i] / limit[i] - 1));
+  }
+  return worst;
+}
+
+}  // namespace
+
+std::optional<Solved<Vector>> survivors_at(const Chain& chain, Vector initial, const Vector& alive,
+                                           double time, markov::Request request) {
+  if (keep_alive(initial, alive) == 0) return std::nullopt;
+  if (time == kInfinity) return limit_of_survivors(chain, initial, alive, request);
+  if (!request.watched.empty()) request.watched.emplace_back(alive);
+  Solved<Vector> now{std::move(initial), {"closed form", chain.size(), 0, ErrorKind::Bound}};
+  std::optional<Solved<Vector>> limit;
+  double stretch = time;
+  for (int stretches = 0; time > 0;) {
+    request.limits.check_time();
+    stretch = std::min(stretch, time);
+    auto later = markov::transient(chain, now.value, Vector{stretch}, request);
+    const double survival = keep_alive(later.value[0], alive);
+    if (survival < kLeastSurvival && !(chain.discrete && stretch == 1)) {
+      stretch = chain.discrete ? std::ceil(stretch / 4) : stretch / 4;
+      request.watched.clear();  // any entry may matter later
+      continue;
+    }
+    if (survival == 0) return std::nullopt;
+    if (stretches == 0) now.method.name.clear();
+    now.value = std::move(later.value[0]);
+    later.method.error *= 2;
+    now.method.include(later.method);
+    time -= stretch;
+    if (time == 0) break;
+    if (stretches == 0) limit = limit_of_survivors(chain, now.value, alive, request);
+    if (const double distance = limit ? distance_to(limit->value, now.value) : kInfinity;
+        distance < request.tolerance / 4) {
+      limit->method.error += 2 * distance;
+      now.method.include(limit->method);
+      return Solved<Vector>{std::move(limit->value), std::move(now.method)};
+    }
+    if (++stretches == kMostStretches) {
+      throw LimitError("the chance of lasting until this time is too small to condition on",
+                       "ask about an earlier time");
+    }
+  }
+  return now;
+}
+
+}  // namespace relc::phase
