@@ -11,6 +11,21 @@ namespace relc::builtins {
 
 using measures::Horizon;
 
+namespace {
+
+// The same function, run again until no unbounded chain is cut off too low.
+template <class Result, class Argument>
+std::function<Result(Argument)> grown(measures::Analysis& analysis,
+                                      const std::function<Result(Argument)>& answer) {
+  return [&analysis, &answer](Argument argument) {
+    Result result;
+    analysis.with_growth([&] { result = answer(argument); });
+    return result;
+  };
+}
+
+}  // namespace
+
 MeasureCall::MeasureCall(const NativeCall& call, std::string_view model_parameter)
     : call_(call), subject_(subject_argument(call, model_parameter)) {
   require_waiting_allowed(model());
@@ -30,9 +45,10 @@ MeasureCall::MeasureCall(const NativeCall& call, std::string_view model_paramete
 }
 
 Value MeasureCall::by_level(const std::function<Value(std::optional<double>)>& answer) const {
-  if (!call_.has("level")) return answer(std::nullopt);
+  const auto grown_answer = grown(analysis(), answer);
+  if (!call_.has("level")) return grown_answer(std::nullopt);
   const auto at_level = [&](const Value& level) {
-    return answer(call_.interpreter().at(
+    return grown_answer(call_.interpreter().at(
         call_.span("level"), [&] { return to_level(call_.interpreter(), model(), level); }));
   };
   if (!call_["level"].is_collection()) return at_level(call_["level"]);
@@ -62,9 +78,10 @@ double MeasureCall::checked_time(const Value& value) const {
 
 Value MeasureCall::by_time(Horizon::Kind kind,
                            const std::function<List(const Horizon&)>& answers) const {
+  const auto grown_answers = grown(analysis(), answers);
   if (!call_.has("t")) {
     if (kind == Horizon::Kind::UpTo) eval::throw_expected("a time", Value());
-    return answers({}).front();
+    return grown_answers({}).front();
   }
   const Value& given = call_["t"];
   std::vector<double> asked;
@@ -76,8 +93,8 @@ Value MeasureCall::by_time(Horizon::Kind kind,
   const bool also_long_run =
       kind == Horizon::Kind::At && !asked.empty() && std::isinf(horizon.times.back());
   if (also_long_run) horizon.times.pop_back();
-  List found = horizon.times.empty() ? List() : answers(horizon);
-  if (also_long_run) found.push_back(answers({}).front());
+  List found = horizon.times.empty() ? List() : grown_answers(horizon);
+  if (also_long_run) found.push_back(grown_answers({}).front());
 
   List in_order;
   for (const double time : asked) {

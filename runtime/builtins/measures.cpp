@@ -7,6 +7,7 @@
 #include "runtime/base/numbers.h"
 #include "runtime/base/wording.h"
 #include "runtime/builtins/measure_call.h"
+#include "runtime/builtins/state_map.h"
 #include "runtime/measures/expectation.h"
 #include "runtime/measures/first_failure.h"
 #include "runtime/measures/state_list.h"
@@ -101,11 +102,13 @@ Value mean_availability(const NativeCall& call) {
 // A map from key_of(k) to its chance, for each moment.
 template <class Key, class KeyOf>
 List probability_maps(const MeasureCall& measure,
-                      const Solved<std::vector<std::map<Key, double>>>& solved, KeyOf key_of) {
+                      const Solved<std::vector<std::map<Key, double>>>& solved, KeyOf key_of,
+                      const std::vector<model::OrderPtr>& key_orders = {}) {
   measure.used(solved.method);
   List maps;
   for (const auto& chances : solved.value) {
     eval::Map map;
+    map.key_orders = key_orders;
     for (const auto& [key, chance] : chances)
       map.add(key_of(key), measure.number(std::min(chance, 1.0), solved.method));
     maps.emplace_back(std::move(map));
@@ -118,7 +121,8 @@ Value state_probabilities(const NativeCall& call) {
   return measure.by_time(kAt, [&](const Horizon& horizon) {
     return probability_maps(
         measure, measures::state_distribution(measure.analysis(), horizon, measure.question()),
-        [&](const model::State& state) { return system_state_value(measure.model(), state); });
+        [&](const model::State& state) { return system_state_value(measure.model(), state); },
+        visible_orders(measure.model()));
   });
 }
 

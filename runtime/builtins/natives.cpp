@@ -6,9 +6,11 @@ namespace relc::builtins {
 void bind_calculus(eval::NativeTable& table);
 void bind_collections(eval::NativeTable& table);
 void bind_combinators(eval::NativeTable& table);
+void bind_law_functions(eval::NativeTable& table);
 void bind_matrices(eval::NativeTable& table);
 void bind_measures(eval::NativeTable& table);
 void bind_models(eval::NativeTable& table);
+void bind_passages(eval::NativeTable& table);
 void bind_reductions(eval::NativeTable& table);
 void bind_scalars(eval::NativeTable& table);
 
@@ -18,9 +20,11 @@ const eval::NativeTable& natives() {
     bind_calculus(all);
     bind_collections(all);
     bind_combinators(all);
+    bind_law_functions(all);
     bind_matrices(all);
     bind_measures(all);
     bind_models(all);
+    bind_passages(all);
     bind_reductions(all);
     bind_scalars(all);
     return all;

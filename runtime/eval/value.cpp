@@ -78,6 +78,7 @@ Map Map::with_values(List values) const {
   Map map;
   map.keys_ = keys_;
   map.by_hash_ = by_hash_;
+  map.key_orders = key_orders;
   map.values_ = std::move(values);
   return map;
 }

@@ -147,6 +147,9 @@ class Map {
 
   // For a record with a layout of its own; see datum::Map.
   std::string role;
+  // Where the keys are a model's states, the order of each of their parts. A number alone does not
+  // say whether higher is better.
+  std::vector<std::shared_ptr<const model::Order>> key_orders;
 
  private:
   List keys_;

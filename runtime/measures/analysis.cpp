@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "runtime/measures/unbounded.h"
+
 namespace relc::measures {
 namespace {
 
@@ -59,10 +61,39 @@ ProcessPtr Analysis::make_process(const statespace::Exploration& exploration) {
     if (given) return static_process(model_, index, {{exploration.start[0].first[index], 1.0}});
     if (!variable.initial_law) return static_process(model_, index, variable.initial);
   }
-  return markov_process(model_, space(exploration));
+  auto chain = space(exploration);
+  return chain->is_truncated() ? truncated_process(model_, chain) : markov_process(model_, chain);
 }
 
-ProcessPtr Analysis::process(const statespace::Exploration& exploration) {
+statespace::Exploration Analysis::with_ceiling(statespace::Exploration exploration) const {
+  if (const auto first = first_ceiling(model_, exploration)) {
+    const double ceiling = std::ldexp(*first, ceiling_doublings_.value_or(0));
+    exploration.ceiling = static_cast<model::StatePosition>(std::min(ceiling, 0x1p30));
+  }
+  return exploration;
+}
+
+void Analysis::with_growth(const std::function<void()>& work) {
+  constexpr int kMostDoublings = 25;
+  constexpr std::size_t kMostStatesDoubled = 600'000;
+  if (ceiling_doublings_) return work();
+  struct Reset {
+    std::optional<int>& doublings;
+    ~Reset() { doublings.reset(); }
+  };
+  const Reset reset{ceiling_doublings_};
+  for (int doublings = 0;; ++doublings) {
+    ceiling_doublings_ = doublings;
+    try {
+      return work();
+    } catch (const CeilingTooLow& too_low) {
+      if (doublings == kMostDoublings || too_low.states() > kMostStatesDoubled) throw;
+    }
+  }
+}
+
+ProcessPtr Analysis::process(const statespace::Exploration& asked) {
+  const statespace::Exploration exploration = with_ceiling(asked);
   if (!recall(processes_, [&](const auto& entry) { return entry.first == exploration; })) {
     processes_.emplace_front(exploration, make_process(exploration));
     forget_oldest(processes_, [](const auto& entry) { return entry.second->size(); });
@@ -91,7 +122,8 @@ ProcessPtr Analysis::group_process(int group, const Start& start) {
   }
   ProcessPtr& known = group_processes_[{group, std::move(own_start)}];
   if (known) return known;
-  ProcessPtr made = make_process({groups_[group], start});
+  ProcessPtr made = make_process(with_ceiling({groups_[group], start}));
+  if (made->truncated_space() != nullptr) return made;
   if (start.empty() || made->size() < kCachedItems) known = made;
   return made;
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <list>
 #include <map>
 
@@ -33,7 +34,7 @@ class Analysis {
   // These three are cached.
   std::shared_ptr<const statespace::StateSpace> space(const statespace::Exploration& exploration);
   // The process of any union of groups, by the method that suits its events.
-  ProcessPtr process(const statespace::Exploration& exploration);
+  ProcessPtr process(const statespace::Exploration& asked);
   std::shared_ptr<const structure::TermDiagram> diagram(model::TermId term,
                                                         const std::vector<ProcessPtr>& processes);
 
@@ -41,6 +42,10 @@ class Analysis {
   ProcessPtr group_process(int group, const Start& start);
   // The Markov chain, or null if it has more than `most_states`.
   ProcessPtr small_process(const statespace::Exploration& exploration, std::size_t most_states);
+
+  // The processes of unbounded variables are cut off at a ceiling. This runs `work` again and
+  // again, with the ceiling doubled, until their answers no longer depend on it.
+  void with_growth(const std::function<void()>& work);
 
  private:
   struct CachedDiagram {
@@ -52,6 +57,7 @@ class Analysis {
   std::shared_ptr<const statespace::StateSpace> space_within(
       const statespace::Exploration& exploration, const Limits& limits);
   ProcessPtr make_process(const statespace::Exploration& exploration);
+  statespace::Exploration with_ceiling(statespace::Exploration exploration) const;
 
   model::FlatModel model_;
   const Limits& limits_;
@@ -61,6 +67,7 @@ class Analysis {
   std::list<std::pair<statespace::Exploration, ProcessPtr>> processes_;
   std::list<CachedDiagram> diagrams_;
   std::map<std::pair<int, model::State>, ProcessPtr> group_processes_;
+  std::optional<int> ceiling_doublings_;  // set while with_growth runs
 };
 
 }  // namespace relc::measures

@@ -205,7 +205,8 @@ Solved<std::vector<Mean>> mean_over(const Process& process, const Vector& values
     for (double& value : part) value = sign * value == kInfinity ? 1 : std::max(0.0, sign * value);
   }
   Method summing{"", process.size(), 0, ErrorKind::Bound};
-  if (signed_parts.empty()) return {std::vector<Mean>(horizon.size()), summing};
+  if (signed_parts.empty() && process.truncated_space() == nullptr)
+    return {std::vector<Mean>(horizon.size()), summing};
   auto [by_time, method] = solve_for(
       process, horizon, {limits, tolerance / 2, {signed_parts.begin(), signed_parts.end()}});
   std::vector<Mean> means;

@@ -43,6 +43,8 @@ class Process {
 
   // Null unless it is a Markov chain on exactly these states.
   virtual const statespace::StateSpace* chain_space() const { return nullptr; }
+  // Null unless it is the lower part of a Markov chain without a last state; see unbounded.h.
+  virtual const statespace::StateSpace* truncated_space() const { return nullptr; }
 };
 
 using ProcessPtr = std::shared_ptr<const Process>;

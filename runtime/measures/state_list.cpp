@@ -8,6 +8,7 @@
 #include "runtime/base/numbers.h"
 #include "runtime/measures/expectation.h"
 #include "runtime/measures/independent.h"
+#include "runtime/measures/unbounded.h"
 #include "runtime/model/evaluator.h"
 
 namespace relc::measures {
@@ -54,6 +55,16 @@ std::vector<ProcessPtr> combinable_processes(Analysis& analysis, const Start& st
       independent_groups(analysis, analysis.groups().all(), start, Horizon::Kind::At);
   if (reach_all_combinations(analysis, parts.processes)) return parts.processes;
   return {analysis.process(parts.joint)};
+}
+
+// The same, for questions that no truncated chain can answer.
+std::vector<ProcessPtr> complete_processes(Analysis& analysis) {
+  std::vector<ProcessPtr> processes;
+  analysis.with_growth([&] {
+    processes = combinable_processes(analysis, {});
+    for (const ProcessPtr& process : processes) require_every_state(analysis.model(), *process);
+  });
+  return processes;
 }
 
 // Calls `visit` with each combination of the processes' states, and the members that make it.
@@ -110,7 +121,7 @@ std::vector<double> declared_levels(const model::FlatModel& model) {
 
 double reachable_state_count(Analysis& analysis) {
   double count = 1;
-  for (const ProcessPtr& process : combinable_processes(analysis, {})) {
+  for (const ProcessPtr& process : complete_processes(analysis)) {
     const statespace::StateSpace* space = process->chain_space();
     const bool all_visible =
         space != nullptr &&
@@ -134,7 +145,7 @@ std::vector<State> state_list(Analysis& analysis) {
       states.push_back({position});
     return states;
   }
-  for_each_combination(analysis, combinable_processes(analysis, {}),
+  for_each_combination(analysis, complete_processes(analysis),
                        [&](const State& state, const Combination&) { states.push_back(state); });
   std::sort(states.begin(), states.end());
   return states;
@@ -144,7 +155,11 @@ Solved<std::vector<std::map<State, double>>> state_distribution(Analysis& analys
                                                                 const Horizon& horizon,
                                                                 const Question& question) {
   std::map<State, double> zeros;
-  for (State& state : state_list(analysis)) zeros.emplace_hint(zeros.end(), std::move(state), 0);
+  const bool is_endless =
+      first_ceiling(analysis.model(), {analysis.groups().joined(analysis.groups().all())})
+          .has_value();
+  for (State& state : is_endless ? std::vector<State>() : state_list(analysis))
+    zeros.emplace_hint(zeros.end(), std::move(state), 0);
   Solved<std::vector<std::map<State, double>>> solved{std::vector(horizon.size(), zeros),
                                                       {"", 0, 0, ErrorKind::Bound}};
   for_each_start(question, analysis.groups().size() <= 1, [&](const Start& start, double weight) {
@@ -167,6 +182,14 @@ Solved<std::vector<std::map<State, double>>> state_distribution(Analysis& analys
     chances.method.error += 2 * kRoundoff * static_cast<double>(processes.size());
     include_alternative(solved.method, chances.method);
   });
+  // An endless list stops where the chances are too small for a double.
+  const auto is_empty = [&](const State& state) {
+    return std::ranges::all_of(solved.value,
+                               [&](const auto& chances) { return chances.at(state) == 0; });
+  };
+  while (is_endless && is_empty(solved.value[0].rbegin()->first)) {
+    for (auto& chances : solved.value) chances.erase(std::prev(chances.end()));
+  }
   return solved;
 }
 

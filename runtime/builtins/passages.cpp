@@ -1,0 +1,93 @@
+// The times that a model takes, as laws.
+
+#include <fmt/core.h>
+
+#include "runtime/base/numbers.h"
+#include "runtime/builtins/measure_call.h"
+#include "runtime/eval/describe.h"
+#include "runtime/passage/passage_laws.h"
+
+namespace relc::builtins {
+namespace {
+
+// "up_time(Plant, level = 2)".
+std::string law_name(const NativeCall& call, std::optional<double> level) {
+  std::string arguments = eval::spell(call["S"]);
+  if (level) arguments += ", level = " + format_number(*level);
+  for (const char* parameter : {"from", "to"}) {
+    if (!call.has(parameter)) continue;
+    const bool is_written =
+        call[parameter].kind() == eval::Kind::Function && call.span(parameter).is_users();
+    arguments +=
+        fmt::format(", {} = {}", parameter,
+                    is_written ? call.span(parameter).text() : eval::spell(call[parameter]));
+  }
+  return fmt::format("{}({})", call.name(), arguments);
+}
+
+// What is later asked of a law is held to the run's tolerance, whatever the law was made with.
+measures::Question law_question(const NativeCall& call, const MeasureCall& measure) {
+  measures::Question question = measure.question();
+  question.tolerance = std::min(question.tolerance,
+                                call.interpreter().options().tolerance.value_or(kDefaultTolerance));
+  return question;
+}
+
+Value time_to_failure(const NativeCall& call) {
+  const MeasureCall measure(call);
+  return measure.by_level([&](std::optional<double> level) -> Value {
+    const model::TermId failed =
+        measure.analysis().terms().make(model::Op::Not, {measure.model().works(level)});
+    return laws::LawPtr(passage::time_until(measure.analysis(), failed, law_question(call, measure),
+                                            law_name(call, level)));
+  });
+}
+
+model::TermId target_of(const NativeCall& call, const MeasureCall& measure) {
+  if (call["to"].kind() == eval::Kind::Function) return measure.condition("to");
+  const model::FlatModel& model = measure.model();
+  const model::State state =
+      call.interpreter().at(call.span("to"), [&] { return to_system_state(model, call["to"]); });
+  model::TermPool& pool = measure.analysis().terms();
+  std::vector<model::TermId> matches{model::TermPool::kOne};
+  for (std::size_t i = 0; i < state.size(); ++i) {
+    matches.push_back(
+        pool.make(model::Op::Equal, {model.variables[i].term, pool.constant(state[i])}));
+  }
+  return pool.make(model::Op::And, std::move(matches));
+}
+
+Value passage_time(const NativeCall& call) {
+  const MeasureCall measure(call);
+  const model::TermId target = target_of(call, measure);
+  return measure.by_level([&](std::optional<double> level) -> Value {
+    return laws::LawPtr(passage::time_until(measure.analysis(), target, law_question(call, measure),
+                                            law_name(call, level)));
+  });
+}
+
+template <passage::Spell spell>
+Value spell_time(const NativeCall& call) {
+  const MeasureCall measure(call);
+  return measure.by_level([&](std::optional<double> level) -> Value {
+    laws::LawPtr law = passage::spell_law(measure.analysis(), measure.model().works(level), spell,
+                                          law_question(call, measure), law_name(call, level));
+    if (law) return law;
+    throw Error(fmt::format("in the long run `{}` does not keep failing and recovering, so it has "
+                            "no `{}`",
+                            measure.model().name, call.name()),
+                "the time to its first failure is `time_to_failure`");
+  });
+}
+
+}  // namespace
+
+void bind_passages(eval::NativeTable& table) {
+  table["time_to_failure"] = {time_to_failure};
+  table["passage"] = {passage_time};
+  table["up_time"] = {spell_time<passage::Spell::Up>};
+  table["down_time"] = {spell_time<passage::Spell::Down>};
+  table["cycle_time"] = {spell_time<passage::Spell::Cycle>};
+}
+
+}  // namespace relc::builtins

@@ -1,0 +1,1 @@
+relc_layer(passage USES measures monotone phase)
