@@ -43,6 +43,13 @@ if(NOT RELC_ANTLR_CHECKED STREQUAL "${antlr_tool};${RELC_ANTLR_INCLUDE_DIR}")
 endif()
 
 set(grammar_folder "${PROJECT_BINARY_DIR}/generated/grammar")
+
+# Clang refuses one header of the 4.9 runtime, which the parser does not need. The generated
+# headers find this copy of the umbrella header first.
+file(READ "${RELC_ANTLR_INCLUDE_DIR}/antlr4-runtime.h" umbrella)
+string(REPLACE "#include \"misc/InterpreterDataReader.h\"" "" umbrella "${umbrella}")
+file(CONFIGURE OUTPUT "${grammar_folder}/antlr4-runtime.h" CONTENT "${umbrella}" @ONLY)
+
 set(grammar_sources RelLexer.cpp RelLexer.h RelParser.cpp RelParser.h)
 list(TRANSFORM grammar_sources PREPEND "${grammar_folder}/")
 add_custom_command(OUTPUT ${grammar_sources}

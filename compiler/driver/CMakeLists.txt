@@ -1,6 +1,3 @@
-if(NOT EXISTS "${PROJECT_SOURCE_DIR}/runtime/run/CMakeLists.txt")
-  return()
-endif()
 find_package(CLI11 REQUIRED)
 relc_layer(driver USES lower report run LIBRARIES CLI11::CLI11)
 set_source_files_properties(command_line.cpp PROPERTIES

@@ -72,7 +72,7 @@ std::vector<std::vector<int>> find_cycles(const Graph& successors) {
     } else if (marks[vertex] == Mark::OnPath) {
       const auto start = std::find(path.rbegin(), path.rend(), vertex).base() - 1;
       std::vector<int>& cycle = cycles.emplace_back(start, path.end());
-      std::ranges::rotate(cycle, std::ranges::min_element(cycle));
+      std::rotate(cycle.begin(), std::ranges::min_element(cycle), cycle.end());
       for (const int member : cycle) marks[member] = Mark::Done;
       path.erase(start, path.end());
     }

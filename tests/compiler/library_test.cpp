@@ -71,7 +71,7 @@ struct Compiled {
 
 TEST_CASE("the whole standard library parses and lowers") {
   const Compiled compiled("", embedded_library_files(), true);
-  CHECK(compiled.messages() == "");
+  CHECK_THAT(compiled.messages(), Catch::Equals(""));
 }
 
 TEST_CASE("the index of the standard library agrees with the parser") {
@@ -95,14 +95,14 @@ TEST_CASE("the index of the standard library agrees with the parser") {
 TEST_CASE("only the declarations that are reached are parsed") {
   CHECK(Compiled("show 1").program.modules.size() == 1);
   const Compiled compiled("show twice(1)");
-  CHECK(compiled.messages() == "");
+  CHECK_THAT(compiled.messages(), Catch::Equals(""));
   CHECK(compiled.program.modules.size() == 3);
   CHECK(Compiled("show never_parsed").diagnostics.has_errors());
 }
 
 TEST_CASE("the library's states and actions are symbols, unless a value hides them") {
   const Compiled compiled("let dark = 1; show lit; show relamp; show wait; show dark");
-  CHECK(compiled.messages() == "");
+  CHECK_THAT(compiled.messages(), Catch::Equals(""));
   for (const std::size_t output : {0, 1, 2})
     CHECK(std::holds_alternative<ir::SymbolLiteral>(compiled.shown(output).node));
   CHECK(std::holds_alternative<ir::Name>(compiled.shown(3).node));

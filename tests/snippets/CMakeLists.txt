@@ -1,6 +1,3 @@
-if(NOT TARGET relc_driver)
-  return()
-endif()
 # test_snippets AREA runs tests/snippets/AREA; so do `examples`, `docs` and `library` for those.
 file(GLOB files CONFIGURE_DEPENDS *.cpp)
 add_executable(test_snippets ${files})

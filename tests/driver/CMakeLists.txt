@@ -1,0 +1,1 @@
+relc_test(driver USES driver)
