@@ -3,6 +3,10 @@
 #include "runtime/builtins/binding.h"
 #include "runtime/measures/analysis.h"
 
+namespace relc::builtins {
+struct Control;
+}
+
 namespace relc::eval {
 
 struct Subject {
@@ -13,6 +17,7 @@ struct Subject {
   std::shared_ptr<const void> storage;  // keeps `root` good
   Value root;  // `s` in a function of the model; none if there is no such view
   measures::Analysis analysis;
+  std::shared_ptr<const builtins::Control> control;  // for running its actions; see control.h
 };
 
 }  // namespace relc::eval

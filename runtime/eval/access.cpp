@@ -1,7 +1,10 @@
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "runtime/base/numbers.h"
 #include "runtime/base/wording.h"
+#include "runtime/eval/action_names.h"
 #include "runtime/eval/convert.h"
 #include "runtime/eval/describe.h"
 #include "runtime/eval/frame.h"
@@ -75,15 +78,22 @@ Value map_entry(Context& context, const Map& map, const Value& key) {
 
 // `Line.pump` starts the name of a part's action, and `Line.overhaul` is the system's own.
 Value model_member(const ModelValue& model, const std::string& name) {
-  if (model.declaration != nullptr) {
-    for (const ir::Binding& binding : model.declaration->body.scope.bindings) {
-      if (binding.name != name || binding.kind == ir::Binding::Kind::Part) continue;
-      throw Error(fmt::format("`{}` can be read only in a state of `{}`", name, model.name),
-                  fmt::format("use a function of the model, as in `expected({}, s => s.{})`",
-                              model.name, name));
-    }
+  if (model.declaration == nullptr) return Symbol{name};
+  std::vector<std::string> names = action_names(model.declaration->body);
+  bool is_bound = false;
+  for (const ir::Binding& binding : model.declaration->body.scope.bindings) {
+    if (binding.kind == ir::Binding::Kind::Part) names.push_back(binding.name);
+    is_bound |= binding.name == name;
   }
-  return Symbol{name};
+  if (std::find(names.begin(), names.end(), name) != names.end()) return Symbol{name};
+  if (is_bound) {
+    throw Error(fmt::format("`{}` can be read only in a state of `{}`", name, model.name),
+                fmt::format("use a function of the model, as in `expected({}, s => s.{})`",
+                            model.name, name));
+  }
+  const std::string near = did_you_mean(name, names);
+  throw Error(fmt::format("`{}` has no part or action `{}`", model.name, name),
+              near.empty() && !names.empty() ? "it has " + quoted_list(names) : near);
 }
 
 }  // namespace

@@ -1,7 +1,10 @@
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "runtime/base/numbers.h"
 #include "runtime/base/wording.h"
+#include "runtime/eval/action_names.h"
 #include "runtime/eval/convert.h"
 #include "runtime/instantiate/assembly.h"
 
@@ -146,10 +149,13 @@ Value Instance::level() const {
 
 Value Instance::member(const std::string& member_name) const {
   const std::vector<ir::Binding>& bindings = frame->scope->bindings;
-  std::vector<std::string> names;
   for (std::size_t slot = 0; slot < bindings.size(); ++slot) {
     if (bindings[slot].name != member_name) continue;
     return assembly.interpreter.force(frame, static_cast<int>(slot));
+  }
+  std::vector<std::string> names = eval::action_names(declaration->body);
+  if (std::find(names.begin(), names.end(), member_name) != names.end()) {
+    return eval::Symbol{qualified(member_name)};
   }
   for (const ir::Binding& binding : bindings) names.push_back(binding.name);
   std::string hint = did_you_mean(member_name, names);

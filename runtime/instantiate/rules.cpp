@@ -269,6 +269,7 @@ void Rules::add_action(Body& body, std::string name, const Placed& placed) {
     action.timing = body.timing.timing();
     if (!action.timing) assembly_.use_time(model::Time::Discrete, instance_);
     action.assignments = body.assignments();
+    action.renewed = body.variables(Keyword::Renew);
     action.success = body.success();
     action.cost = body.total(Keyword::Cost);
     action.cost_rate = body.total(Keyword::CostRate);

@@ -57,6 +57,26 @@ class Elimination {
     return substitute_back(std::move(flow));
   }
 
+  // The x with A x = cost, for a class that leaks: the expected cost until then, from each state.
+  std::vector<Number> total_cost(const std::vector<Number>& cost) const {
+    std::vector<Number> by_rank(cost.size());
+    for (std::size_t k = 0; k < cost.size(); ++k) by_rank[k] = cost[plan_->state[k]];
+    for (std::size_t k = 0; k < cost.size(); ++k) {
+      by_rank[k] = by_rank[k] / pivot_[k];
+      for (std::size_t at = plan_->neighbour_start[k]; at < plan_->neighbour_start[k + 1]; ++at) {
+        by_rank[plan_->neighbour[at]] += back_[at] * by_rank[k];
+      }
+    }
+    std::vector<Number> result(cost.size());
+    for (std::size_t k = cost.size(); k-- > 0;) {
+      for (std::size_t at = plan_->neighbour_start[k]; at < plan_->neighbour_start[k + 1]; ++at) {
+        by_rank[k] += onward_[at] * by_rank[plan_->neighbour[at]];
+      }
+      result[plan_->state[k]] = by_rank[k];
+    }
+    return result;
+  }
+
   // An x with x A = 0, for a closed class: a multiple of its stationary distribution.
   template <class Value>
   std::vector<Value> balance() const {

@@ -74,6 +74,9 @@ struct Event {
   std::vector<Assignment> assignments;
   std::vector<int> renewed;  // variables whose clocks restart
   TermId cost = TermPool::kZero;
+  // An instant action under a policy. Unlike the states between other instant events, the one
+  // that it leaves ends a first passage and counts as a failure.
+  bool is_instant_action = false;
 };
 
 struct Action {
@@ -83,6 +86,7 @@ struct Action {
   TermId guard = TermPool::kOne;
   std::optional<Timing> timing;  // Rate, After or Instant; none for one period
   std::vector<Assignment> assignments;
+  std::vector<int> renewed;
   TermId success = TermPool::kOne;
   TermId cost = TermPool::kZero;
   TermId cost_rate = TermPool::kZero;

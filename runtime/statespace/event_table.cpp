@@ -7,14 +7,15 @@ namespace relc::statespace {
 
 EventTable::EventTable(const model::FlatModel& model, std::span<const int> variables,
                        const Layout& layout, std::vector<int> events,
-                       std::span<const model::TermId> amounts)
+                       std::span<const model::TermId> amounts, model::TermId stop)
     : model_(model),
       variables_(variables),
       layout_(layout),
       events_(std::move(events)),
-      evaluator_(*model.terms, compile(amounts), variables) {}
+      evaluator_(*model.terms, compile(amounts, stop), variables) {}
 
-std::vector<model::TermId> EventTable::compile(std::span<const model::TermId> amounts) {
+std::vector<model::TermId> EventTable::compile(std::span<const model::TermId> amounts,
+                                               model::TermId stop) {
   const auto entry_of = [&](int variable) -> std::uint32_t {
     return std::lower_bound(variables_.begin(), variables_.end(), variable) - variables_.begin();
   };
@@ -23,7 +24,10 @@ std::vector<model::TermId> EventTable::compile(std::span<const model::TermId> am
   for (std::uint32_t i = 0; i < size(); ++i) {
     const model::Event& rule = event(i);
     Compiled compiled{static_cast<std::uint32_t>(roots.size()), {}};
-    roots.insert(roots.end(), {rule.guard, rule.timing.intensity,
+    const model::TermId guard =
+        rule.is_instant_action ? model_.terms->if_else(stop, model::TermPool::kZero, rule.guard)
+                               : rule.guard;
+    roots.insert(roots.end(), {guard, rule.timing.intensity,
                                rule.component ? model::TermPool::kZero : rule.timing.miss,
                                amounts.empty() ? model::TermPool::kZero : amounts[events_[i]]});
     for (const model::Assignment& assignment : rule.assignments) {

@@ -14,9 +14,11 @@ inline constexpr std::size_t kMostBranches = 50'000'000;
 // and throws, naming the state, where a term that it needs faults.
 class EventTable {
  public:
-  // `amounts` has a term for each event of the model, or is empty for all 0.
+  // `amounts` has a term for each event of the model, or is empty for all 0. Instant actions do not
+  // fire where `stop` holds.
   EventTable(const model::FlatModel& model, std::span<const int> variables, const Layout& layout,
-             std::vector<int> events, std::span<const model::TermId> amounts);
+             std::vector<int> events, std::span<const model::TermId> amounts,
+             model::TermId stop = model::TermPool::kZero);
 
   std::size_t size() const { return events_.size(); }
   // The model's index of the table's i-th event.
@@ -55,7 +57,7 @@ class EventTable {
     std::vector<std::pair<model::StatePosition, std::uint32_t>> by_source;  // sorted
   };
 
-  std::vector<model::TermId> compile(std::span<const model::TermId> amounts);
+  std::vector<model::TermId> compile(std::span<const model::TermId> amounts, model::TermId stop);
   double value(std::size_t root) const {
     const double result = evaluator_[root];
     if (std::isnan(result)) raise(evaluator_.fault(root));

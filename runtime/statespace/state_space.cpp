@@ -52,7 +52,7 @@ class StateSpace::Search {
       : space_(space),
         plan_(space.exploration_),
         limits_(limits),
-        stepper_(space.model_, plan_.group, space.layout_, limits),
+        stepper_(space.model_, plan_.group, space.layout_, limits, {}, plan_.stop),
         stop_(*space.model_.terms, {&plan_.stop, 1}, plan_.group.variables) {
     for (std::size_t entry = 0; entry < plan_.group.variables.size(); ++entry) {
       if (!space.model_.variables[plan_.group.variables[entry]].order->is_finite())
@@ -185,7 +185,7 @@ std::vector<double> StateSpace::values_of(model::TermId term) const {
 }
 
 Tally StateSpace::tally(std::span<const model::TermId> amounts, const Limits& limits) const {
-  Stepper stepper(model_, exploration_.group, layout_, limits, amounts);
+  Stepper stepper(model_, exploration_.group, layout_, limits, amounts, exploration_.stop);
   WeightedStates states =
       starting_states(model_, exploration_.group, exploration_.start, layout_, limits);
   Tally tally{std::vector<double>(size()), stepper.settle(states)};

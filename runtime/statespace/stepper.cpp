@@ -42,11 +42,12 @@ bool is_chance_event(const model::Event& event) {
 }  // namespace
 
 Stepper::Stepper(const model::FlatModel& model, const Group& group, const Layout& layout,
-                 const Limits& limits, std::span<const model::TermId> amounts)
+                 const Limits& limits, std::span<const model::TermId> amounts, model::TermId stop)
     : discrete_(model.time == model::Time::Discrete),
       timed_(model, group.variables, layout, events_where(model, group, moves_first), amounts),
-      instants_({model, group.variables, layout, events_where(model, group, is_instant), amounts},
-                layout.words(), limits),
+      instants_(
+          {model, group.variables, layout, events_where(model, group, is_instant), amounts, stop},
+          layout.words(), limits),
       scratch_(layout.words()) {
   for (const int event : events_where(model, group, is_chance_event)) {
     chance_events_.emplace_back(model, group.variables, layout, std::vector{event}, amounts);

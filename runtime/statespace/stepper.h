@@ -9,9 +9,11 @@ namespace relc::statespace {
 // period with its probabilities. Instant events have run in every state that it gives.
 class Stepper {
  public:
-  // Throws if an event is not Markov. `amounts` is as for EventTable. The arguments outlive it.
+  // Throws if an event is not Markov. `amounts` and `stop` are as for EventTable. The arguments
+  // outlive it.
   Stepper(const model::FlatModel& model, const Group& group, const Layout& layout,
-          const Limits& limits, std::span<const model::TermId> amounts = {});
+          const Limits& limits, std::span<const model::TermId> amounts = {},
+          model::TermId stop = model::TermPool::kZero);
 
   // Fills `successors`, in which `state` itself may appear, and returns the amount that the
   // events bring per unit of time. `state` is not read once `successors` is written.
