@@ -6,6 +6,7 @@ namespace relc::builtins {
 void bind_calculus(eval::NativeTable& table);
 void bind_collections(eval::NativeTable& table);
 void bind_combinators(eval::NativeTable& table);
+void bind_law_families(eval::NativeTable& table);
 void bind_law_functions(eval::NativeTable& table);
 void bind_matrices(eval::NativeTable& table);
 void bind_measures(eval::NativeTable& table);
@@ -20,6 +21,7 @@ const eval::NativeTable& natives() {
     bind_calculus(all);
     bind_collections(all);
     bind_combinators(all);
+    bind_law_families(all);
     bind_law_functions(all);
     bind_matrices(all);
     bind_measures(all);

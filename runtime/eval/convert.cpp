@@ -79,7 +79,7 @@ model::StatePosition to_position(const model::Order& order, const Value& value,
     if (const auto position = order.find(symbol->name)) return *position;
     hint = did_you_mean(symbol->name, order.names());
   } else if (value.is_numeric()) {
-    const double position = value.number().value - order.low();
+    const double position = order.position_of(value.number().value);
     if (!order.is_named() && is_whole(position) && position >= 0 && position < order.size()) {
       return static_cast<model::StatePosition>(position);
     }

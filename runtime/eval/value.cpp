@@ -99,7 +99,7 @@ Value verdict(bool holds, std::string reason, Value witness, bool proved) {
 }
 
 Value state_value(const model::OrderPtr& order, model::StatePosition position) {
-  if (!order->is_named()) return Value::exact(order->low() + position);
+  if (!order->is_named()) return Value::exact(order->number_at(position));
   return Symbol{order->names()[position], order};
 }
 

@@ -1,1 +1,1 @@
-relc_layer(laws USES base LIBRARIES Boost::boost)
+relc_layer(laws USES base profile LIBRARIES Boost::boost)

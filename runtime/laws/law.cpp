@@ -6,6 +6,7 @@
 
 #include "runtime/base/diagnostic.h"
 #include "runtime/base/numbers.h"
+#include "runtime/laws/traits.h"
 
 namespace relc::laws {
 namespace {
@@ -75,6 +76,39 @@ Solved<std::vector<double>> Law::curve(Curve which, std::span<const double> time
     result.method.error = worst;
   }
   return result;
+}
+
+Shape Law::shape() const {
+  Shape shape{.low = 0, .high = kInfinity, .corners = {0}};
+  const double at_once = cdf(0).value;
+  const double in_the_end = cdf(kInfinity).value;
+  if (at_once > 0) shape.atoms.push_back({0, at_once});
+  shape.never = survival(kInfinity).value;
+  shape.has_density = in_the_end > at_once;
+  if (!shape.has_density) return shape;
+  const double early = quantile(at_once + (in_the_end - at_once) / 4).value;
+  const double late = quantile(in_the_end - (in_the_end - at_once) / 4).value;
+  if (late > early && late < kInfinity)
+    shape.bumps.push_back({(early + late) / 2, (late - early) / 2});
+  return shape;
+}
+
+Solved<std::vector<double>> Law::curve_near(Curve which, double base,
+                                            std::span<const double> offsets) const {
+  std::vector<double> times;
+  for (const double offset : offsets) {
+    const bool is_lost = offset != 0 && base + offset == base;
+    times.push_back(is_lost ? std::nextafter(base, offset * kInfinity) : base + offset);
+  }
+  return curve(which, times);
+}
+
+std::optional<Phases> Law::phases(std::size_t) const {
+  return std::nullopt;
+}
+
+AgeingFacts Law::known_ageing() const {
+  return exponential_rate() ? AgeingFacts::of_exponential() : AgeingFacts{};
 }
 
 }  // namespace relc::laws

@@ -11,6 +11,11 @@
 
 namespace relc::laws {
 
+// See traits.h.
+struct AgeingFacts;
+struct Phases;
+struct Shape;
+
 // The distribution of a time or a level. It may have mass at single points, 0 and infinity
 // included. The two tails are computed separately, so each keeps its relative accuracy.
 // A question without an answer (the density at an atom) throws an Error that says why.
@@ -47,6 +52,15 @@ class Law {
   virtual bool is_time() const { return false; }
   virtual bool on_whole_periods() const { return false; }
   virtual std::optional<double> exponential_rate() const { return std::nullopt; }
+
+  // By default, that of a time whose law is smooth but for its masses at 0 and infinity.
+  virtual Shape shape() const;
+  // At base + offset, on the side of `base` that the offset gives, however small it is.
+  virtual Solved<std::vector<double>> curve_near(Curve which, double base,
+                                                 std::span<const double> offsets) const;
+  // As exponential phases, if it can be written with at most `most` of them.
+  virtual std::optional<Phases> phases(std::size_t most) const;
+  virtual AgeingFacts known_ageing() const;
 };
 
 using LawPtr = std::shared_ptr<const Law>;

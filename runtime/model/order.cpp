@@ -64,6 +64,30 @@ OrderPtr Order::continuous(double low, double high) {
   return order;
 }
 
+OrderPtr Order::steps(double low, double high, int count) {
+  auto order = std::make_shared<Order>(*integers(0, count, false));
+  order->low_ = low;
+  order->high_ = high;
+  return order;
+}
+
+OrderPtr Order::clock(int last) {
+  auto order = std::make_shared<Order>(*integers(0, last, true));
+  order->clock_ = true;
+  return order;
+}
+
+double Order::number_at(StatePosition position) const {
+  if (!is_finite() || high_ - low_ == size_ - 1) return low_ + position;
+  return round_level(low_ + (high_ - low_) * position / (size_ - 1));
+}
+
+double Order::position_of(double number) const {
+  if (!is_finite() || high_ - low_ == size_ - 1) return number - low_;
+  const double position = (number - low_) / (high_ - low_) * (size_ - 1);
+  return std::abs(position - std::round(position)) < 1e-9 ? std::round(position) : position;
+}
+
 bool Order::is_finite() const {
   return kind_ != Kind::Continuous && high_ != kInfinity;
 }
@@ -79,11 +103,14 @@ std::optional<StatePosition> Order::find(const std::string& name) const {
 }
 
 std::string Order::state_name(StatePosition position) const {
-  return is_named() ? names_[position] : format_number(low_ + position);
+  return is_named() ? names_[position] : format_number(number_at(position));
 }
 
 std::string Order::description() const {
   if (!name_.empty()) return name_;
+  if (kind_ == Kind::Integers && number_at(1) != low_ + 1) {
+    return fmt::format("{}..{} in {} steps", format_number(low_), format_number(high_), size_ - 1);
+  }
   if (!is_named()) {
     return fmt::format("{}{}..{}{}", kind_ == Kind::Continuous ? "continuous " : "",
                        format_number(low_), format_number(high_), worsening_ ? " worsening" : "");
@@ -96,6 +123,7 @@ std::string Order::description() const {
 
 bool Order::at_most(StatePosition a, StatePosition b) const {
   if (is_named()) return at_or_below_[b][a];
+  if (clock_) return true;
   return worsening_ ? a >= b : a <= b;
 }
 
@@ -127,7 +155,7 @@ std::optional<StatePosition> Order::worst() const {
 
 bool Order::same_as(const Order& other) const {
   return kind_ == other.kind_ && low_ == other.low_ && high_ == other.high_ &&
-         worsening_ == other.worsening_ && names_ == other.names_ &&
+         size_ == other.size_ && worsening_ == other.worsening_ && names_ == other.names_ &&
          at_or_below_ == other.at_or_below_;
 }
 

@@ -24,16 +24,24 @@ class Order {
   // `high` may be infinite.
   static OrderPtr integers(double low, double high, bool worsening);
   static OrderPtr continuous(double low, double high);
+  // Like integers, but `count` equal steps lead from `low` to `high`.
+  static OrderPtr steps(double low, double high, int count);
+  // The phases 0 to `last` of a clock. Each is as good as any other.
+  static OrderPtr clock(int last);
 
   Kind kind() const { return kind_; }
   bool is_named() const { return kind_ == Kind::Named; }
   bool is_finite() const;
   bool is_worsening() const { return worsening_; }
+  bool is_clock() const { return clock_; }
   // Whether every two states are related.
   bool is_chain() const;
-  // The ends of a range of numbers. Position p of Integers is the number low() + p.
+  // The ends of a range of numbers.
   double low() const { return low_; }
   double high() const { return high_; }
+  // Of Integers: the number at a position, and the position of a number, which may not be whole.
+  double number_at(StatePosition position) const;
+  double position_of(double number) const;
   // Of an unbounded range, the positions that a StatePosition can hold. 0 if continuous.
   StatePosition size() const { return size_; }
 
@@ -64,6 +72,7 @@ class Order {
   double low_ = 0;
   double high_ = 0;
   bool worsening_ = false;
+  bool clock_ = false;
   std::vector<std::string> names_;
   std::unordered_map<std::string, StatePosition> positions_;
   std::vector<std::vector<bool>> at_or_below_;  // [b][a]: a <= b

@@ -167,6 +167,11 @@ TermId TermPool::intern(Term term) {
   const std::size_t hash = hash_of(term);
   for (auto [entry, end] = by_hash_.equal_range(hash); entry != end; ++entry) {
     const Term& known = terms_[entry->second];
+    // A derived model may give a variable other states.
+    const bool other_range = known.range.low != term.range.low ||
+                             known.range.high != term.range.high ||
+                             known.range.whole != term.range.whole;
+    if (term.op == Op::Variable && other_range) continue;
     if (known.op == term.op && known.detail == term.detail && known.value == term.value &&
         known.operands == term.operands) {
       return entry->second;

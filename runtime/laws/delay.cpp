@@ -1,0 +1,117 @@
+#include "runtime/laws/delay.h"
+
+#include <fmt/core.h>
+
+#include "runtime/base/numbers.h"
+#include "runtime/base/unsolvable.h"
+#include "runtime/profile/tabulate.h"
+
+namespace relc::laws {
+namespace {
+
+constexpr double kNegligibleMass = 1e-270;
+
+}  // namespace
+
+double start_of(const Law& law) {
+  const double low = law.shape().low;
+  return low > -kInfinity ? low : law.quantile(kNegligibleMass).value;
+}
+
+Delay::Delay(const Law& law, double speed, double origin)
+    : law_(law), speed_(speed), origin_(origin) {
+  if (law.on_whole_periods()) {
+    throw Unsolvable(fmt::format(
+        "{} counts whole periods, so it cannot be mixed with continuous time", law.description()));
+  }
+  shape_ = law.shape();
+  is_whole_law_ = shape_.low >= origin;
+  corners_ = shape_.corners;
+  for (const profile::Atom& atom : shape_.atoms) corners_.push_back(atom.at);
+  const auto moved = [&](double t) { return std::max(0.0, (t - origin) / speed); };
+  if (!is_whole_law_) {
+    std::erase_if(shape_.atoms, [&](const profile::Atom& atom) { return atom.at <= origin; });
+    shape_.atoms.push_back({origin, law.cdf(origin).value});
+    std::erase_if(shape_.atoms, [](const auto& atom) { return atom.mass < 2 * kNegligibleMass; });
+  }
+  shape_.low = moved(shape_.low);
+  shape_.high = moved(shape_.high);
+  for (profile::Atom& atom : shape_.atoms) atom.at = moved(atom.at);
+  for (double& corner : shape_.corners) corner = moved(corner);
+  for (profile::Bump& bump : shape_.bumps) bump = {moved(bump.at), bump.width / speed};
+  profile::tidy(shape_.atoms);
+}
+
+std::vector<double> Delay::sample(Law::Curve which, double base,
+                                  std::span<const double> offsets) const {
+  if (which == Law::Curve::Density && !shape_.has_density)
+    return std::vector<double>(offsets.size());
+  double own_base = origin_ + base * speed_;
+  for (const double corner : corners_) {
+    if (profile::snapped_gap(own_base, corner) == 0) own_base = corner;
+  }
+  std::vector<double> own_offsets(offsets.begin(), offsets.end());
+  for (double& offset : own_offsets) offset *= speed_;
+  auto [values, method] = law_.curve_near(which, own_base, own_offsets);
+  double growth = 1;
+  for (double& value : values) {
+    growth = std::max(growth, profile::error_of(value, 1));
+    if (which == Law::Curve::Density) value *= speed_;
+  }
+  // The errors of a law are greatest in its far tails, which weigh nothing.
+  if (growth < 2) error_ = std::max(error_, method.error / growth);
+  return std::move(values);
+}
+
+double Delay::at(Law::Curve which, double t) const {
+  const double offset = 0;
+  return sample(which, t, {&offset, 1}).front();
+}
+
+double Delay::atom_at(double t) const {
+  for (const profile::Atom& atom : shape_.atoms) {
+    if (profile::snapped_gap(atom.at, t) == 0) return atom.mass;
+  }
+  return 0;
+}
+
+std::optional<Solved<double>> Delay::plain_mean() const {
+  if (origin_ != 0 || (!is_whole_law_ && atom_at(0) > kRoundoff)) return std::nullopt;
+  Solved<double> mean = law_.moment(1);
+  mean.value /= speed_;
+  return mean;
+}
+
+double Delay::end() const {
+  double t = 0;
+  for (const profile::Bump& bump : shape_.bumps) t = std::max(t, bump.at + bump.width);
+  for (const profile::Atom& atom : shape_.atoms) t = std::max(t, atom.at);
+  if (shape_.high < kInfinity) t = shape_.high;
+  if (t == 0) return 1;
+  const auto has_ended = [&] {
+    const double left = at(Law::Curve::Survival, t);
+    return left < kNegligibleMass ||
+           (left <= shape_.never * (1 + 1e-9) && t * at(Law::Curve::Density, t) < kNegligibleMass);
+  };
+  while (t < 1e280 && !has_ended()) t *= 2;
+  return 1.37 * t;
+}
+
+void Delay::add_landmarks(profile::Profile& outline) const {
+  for (const double corner : shape_.corners) outline.anchors.push_back({corner});
+  for (const profile::Atom& atom : shape_.atoms) outline.anchors.push_back({atom.at});
+  outline.bumps.insert(outline.bumps.end(), shape_.bumps.begin(), shape_.bumps.end());
+}
+
+profile::Profile Delay::measure(double horizon, const Limits& limits) const {
+  profile::Profile outline{.atoms = shape_.atoms};
+  add_landmarks(outline);
+  const auto density = [&](double base, std::span<const double> offsets) {
+    return sample(Law::Curve::Density, base, offsets);
+  };
+  profile::Profile made = profile::tabulate(density, std::move(outline), horizon, limits);
+  made.error += error_;
+  return made;
+}
+
+}  // namespace relc::laws

@@ -1,0 +1,153 @@
+#include "runtime/laws/general_law.h"
+
+#include <fmt/core.h>
+
+#include <bit>
+#include <cstdint>
+
+#include "runtime/base/diagnostic.h"
+#include "runtime/base/numbers.h"
+#include "runtime/laws/delay.h"
+#include "runtime/profile/tabulate.h"
+
+namespace relc::laws {
+namespace {
+
+// The doubles, numbered in their order.
+std::int64_t rank_of(double x) {
+  const auto bits = std::bit_cast<std::int64_t>(std::abs(x));
+  return x < 0 ? -bits : bits;
+}
+
+double double_of_rank(std::int64_t rank) {
+  const auto size = std::bit_cast<double>(std::abs(rank));
+  return rank < 0 ? -size : size;
+}
+
+}  // namespace
+
+Solved<double> GeneralLaw::point(Curve which, double t) const {
+  const double offset = 0;
+  auto [values, method] = curve_near(which, t, {&offset, 1});
+  return {values.front(), std::move(method)};
+}
+
+Solved<double> GeneralLaw::density(double t) const {
+  for (const profile::Atom& atom : shape().atoms) {
+    if (profile::snapped_gap(atom.at, t) != 0) continue;
+    throw Error(fmt::format("{} has no density at {}, because it is exactly that with chance {}",
+                            description(), format_number(t), format_number(atom.mass)),
+                "`cdf` gives the chance of that time or less");
+  }
+  return point(Curve::Density, t);
+}
+
+Solved<double> GeneralLaw::quantile(double p) const {
+  const Shape form = shape();
+  const Method exact{"closed form", 0, origin_.doubt + kRoundoff, ErrorKind::Bound};
+  if (p == 0) return {form.low, exact};
+  if (p == 1 || 1 - p < form.never) return {form.high, exact};
+  // Rounding must not carry a quantile across a stretch without mass.
+  const double slack = form.corners.size() + form.atoms.size() > 1 ? 4 * kRoundoff : 0;
+  const auto is_reached = [&](double t) {
+    return p <= 0.5 ? cdf(t).value >= p * (1 - slack)
+                    : survival(t).value <= 1 - p + slack * (p < 0.999);
+  };
+  double high = form.bumps.empty() ? 1 : std::abs(form.bumps[0].at) + form.bumps[0].width;
+  while (high < kInfinity && !is_reached(high)) high *= 4;
+  std::int64_t below = rank_of(form.low) - (form.low > -kInfinity ? 1 : 0);
+  std::int64_t above = rank_of(high);
+  while (below + 1 < above) {
+    const std::int64_t middle = (below >> 1) + (above >> 1) + (below & above & 1);
+    (is_reached(double_of_rank(middle)) ? above : below) = middle;
+  }
+  double t = double_of_rank(above);
+  for (const profile::Atom& atom : form.atoms) {
+    if (std::abs(atom.at - t) <= 2 * profile::kSameTime * std::abs(t)) return {atom.at, exact};
+  }
+  // Next to 0, the cdf cannot tell the doubles apart.
+  if (form.low < 0 && cdf(0).value == p) t = 0;
+  Method method = point(Curve::Cdf, t).method;
+  method.error = 0;
+  method.include({"bisection", 0, quantile_error(t, p) + exact.error, ErrorKind::Bound});
+  return {t, std::move(method)};
+}
+
+double GeneralLaw::quantile_error(double t, double p) const {
+  if (t == 0 || std::isinf(t)) return 0;
+  const Solved<double> tail = point(p <= 0.5 ? Curve::Cdf : Curve::Survival, t);
+  const double slope = std::max(point(Curve::Density, t).value,
+                                point(Curve::Density, t - 1e-12 * std::abs(t)).value);
+  return slope > 0 ? (tail.method.error + 4 * kRoundoff) * tail.value / (slope * std::abs(t)) : 0;
+}
+
+Solved<double> GeneralLaw::mean_of(const std::function<long double(long double)>& function) const {
+  const double start = start_of(*this);
+  const Delay delay(*this, 1, start);
+  const auto weighted = [&](double base, std::span<const double> offsets) {
+    std::vector<double> values = delay.sample(Curve::Density, base, offsets);
+    for (std::size_t i = 0; i < values.size(); ++i) {
+      const long double t = static_cast<long double>(start + base) + offsets[i];
+      if (values[i] > 0) values[i] = static_cast<double>(values[i] * function(t));
+    }
+    return values;
+  };
+  profile::Profile outline{.atoms = delay.shape().atoms};
+  for (profile::Atom& atom : outline.atoms)
+    atom.mass *= static_cast<double>(function(start + atom.at));
+  delay.add_landmarks(outline);
+  const auto table = profile::tabulate(weighted, std::move(outline), delay.end(), origin_.limits);
+  const double mean = table.mass();
+  // What counts must not lie where the density has underflowed.
+  const bool is_cut_off = !table.panels.empty() && delay.shape().high == kInfinity &&
+                          table.panels.back().mass > 1e-14 * mean;
+  const double error = is_cut_off ? 1 : profile::error_of(mean, table.error + delay.error());
+  return {mean, {"quadrature", 0, error}};
+}
+
+void GeneralLaw::require_power(double k) const {
+  if ((is_whole(k) && k >= 0) || shape().low >= 0) return;
+  throw Error(fmt::format("{} can be negative, so it has no moment of order {}", description(),
+                          format_number(k)));
+}
+
+Solved<double> GeneralLaw::narrowed(long double value, Method method) const {
+  if (!(std::abs(value) <= std::numeric_limits<double>::max())) {
+    throw LimitError(fmt::format("this figure of {} is above 1e308", description()));
+  }
+  return {static_cast<double>(value), std::move(method)};
+}
+
+void GeneralLaw::throw_no_early_terms(std::string_view why) const {
+  throw Error(
+      fmt::format("the cdf of {} is no series in powers of t at 0: {}", description(), why));
+}
+
+Series Series::of(const Law& law, int count) {
+  // Some to spare, for those that cancel.
+  const int wanted = 2 * count + 8;
+  auto [terms, method] = law.early_terms(wanted);
+  const double reach = std::ssize(terms) < wanted ? kInfinity : terms.rbegin()->first;
+  return {std::move(terms), reach, std::move(method)};
+}
+
+void Series::add(double power, double coefficient) {
+  const auto entry = terms.try_emplace(round_level(power), 0).first;
+  const double size = std::max(std::abs(entry->second), std::abs(coefficient));
+  entry->second += coefficient;
+  if (std::abs(entry->second) <= 1e-13 * size) {
+    terms.erase(entry);
+  } else {
+    method.error = std::max(method.error, 8 * kRoundoff * size / std::abs(entry->second));
+  }
+}
+
+Solved<std::map<double, double>> Series::first(int count) const {
+  Solved<std::map<double, double>> result{{}, method};
+  for (const auto& term : terms) {
+    if (term.first <= reach && std::ssize(result.value) < count) result.value.insert(term);
+  }
+  return result;
+}
+
+}  // namespace relc::laws

@@ -1,0 +1,1 @@
+relc_layer(profile USES base LIBRARIES Boost::boost)
