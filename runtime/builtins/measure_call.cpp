@@ -6,6 +6,7 @@
 
 #include "runtime/base/numbers.h"
 #include "runtime/eval/symbolic.h"
+#include "runtime/measures/independent.h"
 
 namespace relc::builtins {
 
@@ -111,6 +112,11 @@ Value MeasureCall::applied(std::string_view parameter) const {
   }
   if (subject_->root.is_none())
     throw Error(fmt::format("a function cannot see the parts of `{}`", model().name));
+  struct Reading {
+    int& readers;
+    ~Reading() { --readers; }
+  };
+  const Reading reading{++subject_->readers};
   return call_.interpreter().call(call_[parameter], {subject_->root});
 }
 
@@ -132,6 +138,7 @@ void MeasureCall::used(Method method) const {
 }
 
 Number MeasureCall::number(double value, const Method& method, eval::Dimension dimension) const {
+  if (value != 0 && std::abs(value) < measures::kSmallestAccurate) return {0, 0, measures::kSmallestAccurate, dimension};
   Number result = eval::measured(value, method, dimension);
   // A result of the order x^n or exp(-n) moves n times as much as the numbers that it comes from.
   if (value != 0 && std::isfinite(value)) {

@@ -18,6 +18,7 @@ struct Subject {
   Value root;  // `s` in a function of the model; none if there is no such view
   measures::Analysis analysis;
   std::shared_ptr<const builtins::Control> control;  // for running its actions; see control.h
+  int readers = 0;  // functions of the model that are being evaluated
 };
 
 }  // namespace relc::eval

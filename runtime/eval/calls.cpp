@@ -12,10 +12,13 @@ namespace relc::eval {
 namespace {
 
 constexpr std::size_t kRecentModels = 16;
-constexpr std::size_t kDeepestCallOnState = 20'000;
+constexpr std::size_t kDeepestCallOnState = 5'000;
 
-// Thrown to the outermost call on state-dependent arguments, which then tries case by case.
-struct RecursionOnState : std::exception {};
+// Thrown to the function's outermost call on state-dependent arguments, which then tries case by case.
+struct RecursionOnState : std::exception {
+  explicit RecursionOnState(const ir::Function& culprit) : function(&culprit) {}
+  const ir::Function* function;
+};
 
 std::vector<std::string> parameter_names(const std::vector<ir::Parameter>& parameters,
                                          const std::function<bool(const ir::Parameter&)>& keep) {
@@ -240,13 +243,14 @@ Value Interpreter::run_body_on_state(const ir::Function& function, const FramePt
     std::size_t& count;
     ~Counted() { --count; }
   };
-  const Counted counted{++calls_on_state_};
-  if (calls_on_state_ > kDeepestCallOnState) throw RecursionOnState();
-  if (calls_on_state_ > 1) return run_body(function, frame);
+  const Counted counted{++calls_on_state_[&function]};
+  if (counted.count > kDeepestCallOnState) throw RecursionOnState(function);
+  if (counted.count > 1) return run_body(function, frame);
   const Checkpoint before = checkpoint();
   try {
     return run_body(function, frame);
-  } catch (const RecursionOnState&) {
+  } catch (const RecursionOnState& recursion) {
+    if (recursion.function != &function) throw;
     restore(before);
   }
   List arguments;

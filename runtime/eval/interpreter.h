@@ -86,7 +86,8 @@ class Interpreter : public Context {
   std::unordered_map<const ir::NumberLiteral*, Number> literals_;
   std::vector<Pending> pending_;     // the slots being computed, outermost first
   std::deque<Value> recent_models_;  // so that `Station(1)`, written twice, is solved once
-  std::size_t calls_on_state_ = 0;   // running calls that have state-dependent arguments
+  // How many running calls of each function have state-dependent arguments.
+  std::unordered_map<const ir::Function*, std::size_t> calls_on_state_;
   std::size_t steps_ = 0;
 };
 

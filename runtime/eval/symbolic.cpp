@@ -30,6 +30,8 @@ const Value* common_shape(const List& alternatives, Alike alike) {
   return first;
 }
 
+bool is_fault(const Value& value) { return value.kind() == Kind::Fault; }
+
 bool is_scalar(const Value& value) {
   return value.is_numeric() || value.kind() == Kind::Symbolic;
 }
@@ -110,6 +112,11 @@ TermId term_by_cases(Context& context, TermPool& pool, const Value& value,
   const auto* choice = value.as<Choice>();
   if (choice == nullptr) return convert(value);
   require_same_model(pool, choice->pool);
+  if (std::all_of(choice->alternatives.begin(), choice->alternatives.end(), is_fault)) {
+    std::vector<TermId> faults{choice->selector};
+    for (const Value& one : choice->alternatives) faults.push_back(to_term(context, pool, one));
+    return pool.make(Op::Select, std::move(faults));
+  }
   const auto number_of = [&](const Value& alternative) {
     return symbolic_number(pool, term_by_cases(context, pool, alternative, convert));
   };
@@ -145,7 +152,7 @@ TermId to_truth_term(Context& context, TermPool& pool, const Value& value) {
 }
 
 Value merge(Context& context, TermPool& pool, TermId selector, List alternatives) {
-  const auto is_fault = [](const Value& value) { return value.kind() == Kind::Fault; };
+  
   if (std::all_of(alternatives.begin(), alternatives.end(), is_fault)) {
     // No state can use it, so the error need not wait for one.
     throw Error(alternatives.front().as<Fault>()->diagnostic);

@@ -4,6 +4,7 @@
 #include <unordered_map>
 
 #include "runtime/base/numbers.h"
+#include "runtime/markov/graph.h"
 #include "runtime/measures/time_integral.h"
 
 namespace relc::measures {
@@ -69,6 +70,32 @@ Solved<std::vector<Vector>> solve_for(const Process& process, const Horizon& hor
   return solved;
 }
 
+// 1 for each state that is known to have a chance, though that may have underflowed to 0.
+Vector possible_states(const Process& process, const Horizon& horizon, std::size_t moment, Vector chances) {
+  const statespace::StateSpace* space = process.chain_space();
+  for (double& chance : chances) chance = chance > 0 ? 1 : 0;
+  if (space == nullptr) return chances;
+  const markov::Chain& chain = space->chain();
+  if (horizon.kind == Horizon::Kind::LongRun) {
+    const markov::Classes classes = markov::find_classes(chain, space->initial());
+    for (markov::StateIndex state = 0; state < chances.size(); ++state) chances[state] = classes.is_recurrent(state) ? 1 : 0;
+  } else if (const double t = horizon.times[moment]; t > 0) {
+    for (std::size_t state = 0; state < chances.size(); ++state) {
+      if (!chain.discrete || (chain.stay[state] > 0 && t >= static_cast<double>(chain.size()))) chances[state] = 1;
+    }
+  }
+  return chances;
+}
+
+// A mean that has underflowed is given a token size, so that it is not shown as 0.
+Mean least_mean(const Vector& possible, const Vector& values) {
+  Mean mean;
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    if (possible[i] != 0 && values[i] != 0) mean.gains = kSmallestAccurate / 1024;
+  }
+  return mean;
+}
+
 Solved<std::vector<Mean>> mean_at_moments(Analysis& analysis, const Independent& parts, TermId term,
                                           const Horizon& horizon, double tolerance) {
   const auto diagram = analysis.diagram(term, parts.processes);
@@ -79,10 +106,32 @@ Solved<std::vector<Mean>> mean_at_moments(Analysis& analysis, const Independent&
     auto [chances, method] = diagram->distribution(probabilities);
     Mean& mean = means.value.emplace_back();
     for (std::size_t i = 0; i < chances.size(); ++i) mean.add(chances[i], diagram->values()[i]);
+    if (mean.magnitude() == 0) {
+      std::vector<Vector> possible;
+      for (std::size_t i = 0; i < probabilities.size(); ++i) {
+        possible.push_back(possible_states(*parts.processes[i], horizon, means.value.size() - 1, probabilities[i]));
+      }
+      mean = least_mean(diagram->distribution(possible).value, diagram->values());
+    }
     if (method.error >= combining.error) combining = std::move(method);
   }
   means.method.include(combining);
   return means;
+}
+
+// The values that the term goes on taking for ever, however small their chances.
+std::vector<double> lasting_values(Analysis& analysis, const Independent& parts, TermId term, double tolerance) {
+  const std::vector<Vector> shares = marginals(analysis, parts.processes, {}, tolerance).value.front();
+  std::vector<structure::Factor> lasting;
+  for (std::size_t i = 0; i < shares.size(); ++i) {
+    const structure::Factor& whole = parts.processes[i]->factor();
+    const Vector possible = possible_states(*parts.processes[i], {}, 0, shares[i]);
+    std::vector<model::StatePosition>& kept = lasting.emplace_back(structure::Factor{whole.variables, {}}).states;
+    for (std::size_t entry = 0; entry < whole.states.size(); ++entry) {
+      if (possible[entry / whole.variables.size()] != 0) kept.push_back(whole.states[entry]);
+    }
+  }
+  return structure::TermDiagram(analysis.model(), term, lasting, analysis.limits()).values();
 }
 
 // Once every process has settled, the term stays 0 wherever its long-run mean is 0. So what is
@@ -107,21 +156,14 @@ Solved<std::vector<Mean>> total_by_quadrature(Analysis& analysis, const Independ
   if (!horizon.is_endless())
     return integrate_in_time(integrand, horizon.times, tolerance, analysis.limits());
 
-  // Only which states are possible matters here, so no product of small chances can vanish.
-  auto possible = marginals(analysis, parts.processes, {}, tolerance).value.front();
-  for (Vector& chances : possible) {
-    for (double& chance : chances) chance = chance > 0 ? 1 : 0;
-  }
-  const auto lasting = analysis.diagram(term, parts.processes)->distribution(possible);
   Mean endless;
-  for (std::size_t i = 0; i < values.size(); ++i)
-    endless.add(lasting.value[i] == 0 ? 0 : kInfinity, values[i]);
+  for (const double value : lasting_values(analysis, parts, term, tolerance)) endless.add(kInfinity, value);
   if (endless.magnitude() == 0)
     return integrate_in_time(integrand, horizon.times, tolerance, analysis.limits());
   auto totals = integrate_in_time(integrand, std::span(horizon.times).first(horizon.size() - 1),
                                   tolerance, analysis.limits());
   totals.value.push_back(endless);
-  totals.method.include({lasting.method.name, lasting.method.states, 0, ErrorKind::Bound});
+  totals.method.include({"decision diagram", 0, 0, ErrorKind::Bound});
   return totals;
 }
 
@@ -218,7 +260,9 @@ Solved<std::vector<Mean>> mean_over(const Process& process, const Vector& values
       (values[state] > 0 ? gains : losses) +=
           static_cast<long double>(weights[state]) * std::abs(values[state]);
     }
-    means.push_back({static_cast<double>(gains), static_cast<double>(losses)});
+    Mean mean{static_cast<double>(gains), static_cast<double>(losses)};
+    if (mean.magnitude() == 0) mean = least_mean(possible_states(process, horizon, means.size(), weights), values);
+    means.push_back(mean);
   }
   summing.error = kRoundoff * (1 + static_cast<double>(values.size()) / 1024);
   method.include(summing);

@@ -11,6 +11,9 @@
 
 namespace relc::measures {
 
+// A result below this has lost digits to underflow, or all of them.
+inline constexpr double kSmallestAccurate = 1e-300;
+
 struct Independent {
   std::vector<ProcessPtr> processes;
   // The same variables as one chain, for the questions that are better asked so.
