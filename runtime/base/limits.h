@@ -10,7 +10,7 @@ struct Limits {
   std::size_t max_states = 20'000'000;
   std::size_t max_memory = default_max_memory();  // bytes
   std::size_t max_list_length = 10'000'000;
-  std::size_t max_call_depth = 100'000;
+  std::size_t max_call_depth = 30'000;
   double deadline = 0;  // on the clock of seconds_now(); 0 for none
 
   void check_states(std::size_t count) const;

@@ -22,6 +22,9 @@ struct Number {
   double error = 0;    // absolute; no digit that it puts in doubt may be shown
   int time_power = 0;  // 1 for a duration, -1 for a rate
   bool simulated = false;
+  // Under --exact, one of these two is set, except for an infinite value.
+  std::string fraction;  // "5/12", "3"
+  bool approximate = false;
 };
 struct Text {
   std::string text;
@@ -55,6 +58,7 @@ struct Result {
   std::string name;  // the label, or else the source text of the expression
   Span span;         // of the statement
   std::vector<MethodUse> methods;
+  bool is_working = false;  // from --explain: a step towards the result before it
 
   Datum value;  // Value and Answer
 

@@ -133,7 +133,9 @@ Value spaced(const NativeCall& call) {
   for (std::int64_t i = 0; i < count; ++i) {
     Number point = i == 0 ? first : last;
     if (i > 0 && i < count - 1) {
-      const Number share = Number{static_cast<double>(i)} / Number{static_cast<double>(count - 1)};
+      const Number share = eval::arithmetic(call.interpreter(), ir::BinaryOp::Divide,
+                                            Value::exact(i), Value::exact(count - 1))
+                               .number();
       point = geometric ? first * eval::power(last / first, share) : first + (last - first) * share;
       if (geometric) point = {point.value};  // any nearby point serves, and 10 should be whole
     }

@@ -138,7 +138,8 @@ void MeasureCall::used(Method method) const {
 }
 
 Number MeasureCall::number(double value, const Method& method, eval::Dimension dimension) const {
-  if (value != 0 && std::abs(value) < measures::kSmallestAccurate) return {0, 0, measures::kSmallestAccurate, dimension};
+  if (value != 0 && std::abs(value) < measures::kSmallestAccurate)
+    return {0, 0, measures::kSmallestAccurate, dimension};
   Number result = eval::measured(value, method, dimension);
   // A result of the order x^n or exp(-n) moves n times as much as the numbers that it comes from.
   if (value != 0 && std::isfinite(value)) {

@@ -5,6 +5,7 @@
 #include "runtime/base/numbers.h"
 #include "runtime/eval/convert.h"
 #include "runtime/eval/describe.h"
+#include "runtime/eval/exact.h"
 #include "runtime/eval/operators.h"
 #include "runtime/eval/split.h"
 #include "runtime/eval/symbolic.h"
@@ -62,7 +63,8 @@ Value elementwise(Context& context, const Value& left_given, const Value& right_
   return with_items(left.kind() == Kind::Map ? left : right, std::move(results));
 }
 
-Number plain_arithmetic(BinaryOp op, const Number& a, const Number& b) {
+Number plain_arithmetic(const Context& context, BinaryOp op, const Number& given, const Number& b) {
+  const Number& a = context.exact_values ? promoted(given) : given;
   switch (op) {
     case BinaryOp::Add:
       return a + b;
@@ -145,7 +147,7 @@ Value arithmetic(Context& context, BinaryOp op, const Value& left, const Value& 
                  [&](const List& ends) { return range_list(context, ends); });
   }
   if (left.is_numeric() && right.is_numeric()) {
-    return plain_arithmetic(op, left.number(), right.number());
+    return plain_arithmetic(context, op, left.number(), right.number());
   }
   return elementwise(context, left, right, [&](const Value& a, const Value& b) -> Value {
     if (TermPool* pool = pool_of(std::array{a, b})) {
@@ -155,7 +157,7 @@ Value arithmetic(Context& context, BinaryOp op, const Value& left, const Value& 
       throw Error("`+` adds numbers, not texts", "join texts with `text(a, b)`");
     }
     const Number first = to_number(context, a);
-    return plain_arithmetic(op, first, to_number(context, b));
+    return plain_arithmetic(context, op, first, to_number(context, b));
   });
 }
 
@@ -166,8 +168,14 @@ Value negate(Context& context, const Value& value) {
 Value math_function(Context& context, Op op, const Value& value) {
   return elementwise(context, value, {}, [&](const Value& x, const Value&) -> Value {
     const auto* term = x.as<Symbolic>();
-    if (term == nullptr) return apply_function(op, to_number(context, x));
-    return symbolic_number(*term->pool, term->pool->make(op, {term->term}, context.place()),
+    if (term == nullptr) {
+      const Number number = to_number(context, x);
+      return apply_function(op, context.exact_values ? promoted(number) : number);
+    }
+    // Like a comparison, a step is taken at 12 digits, so that floor(0.29 * 100 * x) is not 28.
+    const bool is_step = op == Op::Floor || op == Op::Ceil || op == Op::Round;
+    const TermId operand = is_step ? term->pool->make(Op::RoundLevel, {term->term}) : term->term;
+    return symbolic_number(*term->pool, term->pool->make(op, {operand}, context.place()),
                            op == Op::Abs ? term->dimension : Dimension{});
   });
 }

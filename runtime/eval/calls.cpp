@@ -14,7 +14,8 @@ namespace {
 constexpr std::size_t kRecentModels = 16;
 constexpr std::size_t kDeepestCallOnState = 5'000;
 
-// Thrown to the function's outermost call on state-dependent arguments, which then tries case by case.
+// Thrown to the function's outermost call on state-dependent arguments, which then tries case by
+// case.
 struct RecursionOnState : std::exception {
   explicit RecursionOnState(const ir::Function& culprit) : function(&culprit) {}
   const ir::Function* function;

@@ -1,10 +1,12 @@
 #include <fmt/core.h>
 
 #include <array>
+#include <tuple>
 
 #include "runtime/base/wording.h"
 #include "runtime/eval/convert.h"
 #include "runtime/eval/describe.h"
+#include "runtime/eval/exact.h"
 #include "runtime/eval/operators.h"
 #include "runtime/eval/split.h"
 #include "runtime/eval/symbolic.h"
@@ -98,8 +100,13 @@ class Comparer {
       const model::TermId a = to_term(context_, *pool, left);
       return symbolic_truth(*pool, pool->make(op_, {a, to_term(context_, *pool, right)}));
     }
-    const double a = left.number().value;
-    const double b = right.number().value;
+    double a = left.number().value;
+    double b = right.number().value;
+    if (a == b && context_.exact_values) {
+      const auto first = fraction_of(left.number());
+      const auto second = fraction_of(right.number());
+      if (first && second) std::tie(a, b) = std::pair(cmp(*first, *second), 0);
+    }
     return Value::truth(op_ == Op::Equal ? a == b : op_ == Op::Less ? a < b : a <= b);
   }
 

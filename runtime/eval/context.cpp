@@ -5,13 +5,16 @@
 #include <algorithm>
 #include <cmath>
 
+#include "runtime/eval/exact.h"
 #include "runtime/eval/symbolic.h"
 #include "runtime/ir/program.h"
+#include "runtime/model/exact_values.h"
 
 namespace relc::eval {
 
 Context::Context(const ir::Program& program, const RunOptions& options)
     : program_(program), options_(options) {
+  if (options.exact) exact_values = std::make_shared<model::ExactValues>();
   for (const ir::OrderDeclaration& order : program.orders) {
     orders_.push_back(model::Order::named(order.name, order.states, order.worse_better));
   }
@@ -114,6 +117,10 @@ void Context::used(const MethodUse& use) {
 }
 
 void Context::note_input(const Number& number) {
+  if (exact_values) {
+    const auto fraction = fraction_of(number);
+    exact_values->note(number.value, fraction ? make_rational(*fraction) : nullptr);
+  }
   if (number.value != 0) input_error = std::max(input_error, number.error / std::abs(number.value));
 }
 

@@ -66,6 +66,9 @@ class Context {
 
   std::vector<MethodUse> methods;
   std::vector<Diagnostic> diagnostics;
+  // From --explain: records {title, columns, rows}, for the statement to show after its result.
+  List working;
+  std::shared_ptr<model::ExactValues> exact_values;  // null except under --exact
   // The largest relative error among the numbers that have gone into the model being built.
   double input_error = 0;
 

@@ -8,6 +8,7 @@
 #include "runtime/base/stack.h"
 #include "runtime/base/wording.h"
 #include "runtime/eval/convert.h"
+#include "runtime/eval/exact.h"
 #include "runtime/eval/operators.h"
 #include "runtime/eval/symbolic.h"
 #include "runtime/ir/program.h"
@@ -42,13 +43,18 @@ class Interpreter::NodeVisitor {
   Value operator()(const ir::NumberLiteral& node) const {
     auto known = self_.literals_.find(&node);
     if (known == self_.literals_.end()) {
-      known = self_.literals_.emplace(&node, parse_number(node.digits)).first;
+      const Number number = parse_number(node.digits);
+      const auto fraction = self_.exact_values ? parse_fraction(node.digits) : std::nullopt;
+      known = self_.literals_.emplace(&node, fraction ? with_fraction(number, *fraction) : number)
+                  .first;
     }
     return known->second;
   }
 
   Value operator()(const ir::Unit& node) const {
-    Number unit = Number{node.seconds} / Number{self_.program().seconds_per_unit};
+    Number unit = arithmetic(self_, ir::BinaryOp::Divide, Value::exact(node.seconds),
+                             Value::exact(self_.program().seconds_per_unit))
+                      .number();
     unit.dimension.power = 1;
     return unit;
   }

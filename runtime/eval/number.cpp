@@ -8,6 +8,7 @@
 #include <charconv>
 
 #include "runtime/base/numbers.h"
+#include "runtime/eval/exact.h"
 #include "runtime/model/operations.h"
 
 namespace relc::eval {
@@ -55,6 +56,12 @@ Number tagged(Number result, Dimension dimension, const Number& a, const Number&
   result.dimension = dimension;
   result.simulated = a.simulated || b.simulated;
   return result;
+}
+
+Number finished(Op op, Number result, Dimension dimension, const Number& a, const Number& b) {
+  result = tagged(std::move(result), dimension, a, b);
+  if (!a.exact && !b.exact) return result;
+  return exact_if_possible(std::move(result), op, {&a, &b});
 }
 
 Number whole_power(Number base, std::uint64_t exponent) {
@@ -143,11 +150,13 @@ Number operator+(const Number& a, const Number& b) {
   }
   // Nothing is left but the rounding of the 31st digit, as in 0.1 + 0.2 - 0.3.
   if (std::abs(sum.value) <= sum.error && sum.error <= 1e-27 * std::abs(a.value)) sum = {};
-  return tagged(sum, dimension, a, b);
+  return finished(Op::Sum, sum, dimension, a, b);
 }
 
 Number operator-(const Number& a) {
-  return {0 - a.value, -a.residual, a.error, a.dimension, a.simulated};
+  const Number negated{0 - a.value, -a.residual, a.error, a.dimension, a.simulated};
+  const auto fraction = a.exact ? fraction_of(a) : std::nullopt;
+  return fraction ? with_fraction(negated, -*fraction) : negated;
 }
 
 Number operator-(const Number& a, const Number& b) {
@@ -167,7 +176,7 @@ Number operator*(const Number& a, const Number& b) {
   if (std::abs(plain) < std::numeric_limits<double>::min() && a.value != 0 && b.value != 0) {
     product.error += std::numeric_limits<double>::denorm_min();
   }
-  return tagged(product, dimension, a, b);
+  return finished(Op::Product, product, dimension, a, b);
 }
 
 Number operator/(const Number& a, const Number& b) {
@@ -180,7 +189,7 @@ Number operator/(const Number& a, const Number& b) {
   quotient.error = least_divisor > 0 ? (a.error + std::abs(plain) * b.error) / least_divisor
                                      : std::numeric_limits<double>::max();
   if (remainder != 0) quotient.error += kPairRoundoff * std::abs(plain);
-  return tagged(quotient, dimension, a, b);
+  return finished(Op::Divide, quotient, dimension, a, b);
 }
 
 Number power(const Number& base, const Number& exponent) {
@@ -190,6 +199,7 @@ Number power(const Number& base, const Number& exponent) {
   const bool whole = is_whole(exponent.value) && std::abs(exponent.value) < 0x1p53;
   Number bare = base;
   bare.dimension = {};
+  bare.exact = nullptr;
   Number result{plain};
   if (ordinary && whole && (exponent.error < 1e-20 || base.value <= 0)) {
     result = whole_power(bare, static_cast<std::uint64_t>(std::abs(exponent.value)));
@@ -201,7 +211,8 @@ Number power(const Number& base, const Number& exponent) {
     result.error =
         std::abs(plain) * (moved + kRoundoff) + std::numeric_limits<double>::denorm_min();
   }
-  return tagged(result, power_dimension(base.dimension, exponent.value), base, exponent);
+  return finished(Op::Power, result, power_dimension(base.dimension, exponent.value), base,
+                  exponent);
 }
 
 Number apply_function(Op op, const Number& x) {
@@ -221,18 +232,18 @@ Number apply_function(Op op, const Number& x) {
   } else {
     result = rounded_unless_exact(plain, spread_of(op, x, plain));
   }
-  return tagged(result, dimension, x, x);
+  return finished(op, result, dimension, x, x);
 }
 
 Number apply_function(Op op, const Number& a, const Number& b) {
   const double plain = checked(op, std::array{a.value, b.value});
-  if (op == Op::Choose) return tagged(rounded_unless_exact(plain, 0), {}, a, b);
+  if (op == Op::Choose) return finished(op, rounded_unless_exact(plain, 0), {}, a, b);
   if (std::isinf(b.value)) return tagged({plain}, a.dimension, a, b);
   Number wholes = a / b;
   const double below = std::floor(wholes.value);
   // Past 2^53 the residual holds the last digits of the quotient.
   wholes = std::abs(below) < 0x1p53 ? Number{below} : Number{below, std::floor(wholes.residual)};
-  return a - wholes * b;
+  return finished(op, a - wholes * b, a.dimension, a, b);
 }
 
 }  // namespace relc::eval

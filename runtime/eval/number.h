@@ -8,6 +8,7 @@
 
 #include <string_view>
 
+#include "runtime/base/rational.h"
 #include "runtime/eval/dimension.h"
 #include "runtime/model/term.h"
 
@@ -19,6 +20,7 @@ struct Number {
   double error = 0;  // absolute
   Dimension dimension;
   bool simulated = false;
+  RationalPtr exact;  // only under --exact; read it through exact.h
 };
 
 // Of a decimal literal, or "inf". Throws if it is beyond the range of a double.

@@ -30,7 +30,9 @@ const Value* common_shape(const List& alternatives, Alike alike) {
   return first;
 }
 
-bool is_fault(const Value& value) { return value.kind() == Kind::Fault; }
+bool is_fault(const Value& value) {
+  return value.kind() == Kind::Fault;
+}
 
 bool is_scalar(const Value& value) {
   return value.is_numeric() || value.kind() == Kind::Symbolic;
@@ -152,7 +154,6 @@ TermId to_truth_term(Context& context, TermPool& pool, const Value& value) {
 }
 
 Value merge(Context& context, TermPool& pool, TermId selector, List alternatives) {
-  
   if (std::all_of(alternatives.begin(), alternatives.end(), is_fault)) {
     // No state can use it, so the error need not wait for one.
     throw Error(alternatives.front().as<Fault>()->diagnostic);

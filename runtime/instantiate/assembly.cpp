@@ -10,7 +10,9 @@
 namespace relc::instantiate {
 
 Assembly::Assembly(eval::Interpreter& runner, Purpose goal)
-    : interpreter(runner), purpose(goal), terms(model.terms), pool(*terms) {}
+    : interpreter(runner), purpose(goal), terms(model.terms), pool(*terms) {
+  pool.exact_values = runner.exact_values;
+}
 
 Assembly::~Assembly() {
   for (const FramePtr& frame : frames) frame->slots.clear();

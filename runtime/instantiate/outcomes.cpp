@@ -138,9 +138,10 @@ std::vector<double> checked_chances(eval::Context& context, const List& chances)
   }
   std::vector<double> scaled;
   for (const Value& chance : chances) {
-    const eval::Number number = eval::to_number(context, chance);
-    context.note_input(number);
-    scaled.push_back((number / sum).value);
+    const eval::Number share = eval::to_number(context, chance) / sum;
+    // One that rounds to 1 is known from the others.
+    if (share.value != 1) context.note_input(share);
+    scaled.push_back(share.value);
   }
   return scaled;
 }

@@ -71,17 +71,20 @@ Solved<std::vector<Vector>> solve_for(const Process& process, const Horizon& hor
 }
 
 // 1 for each state that is known to have a chance, though that may have underflowed to 0.
-Vector possible_states(const Process& process, const Horizon& horizon, std::size_t moment, Vector chances) {
+Vector possible_states(const Process& process, const Horizon& horizon, std::size_t moment,
+                       Vector chances) {
   const statespace::StateSpace* space = process.chain_space();
   for (double& chance : chances) chance = chance > 0 ? 1 : 0;
   if (space == nullptr) return chances;
   const markov::Chain& chain = space->chain();
   if (horizon.kind == Horizon::Kind::LongRun) {
     const markov::Classes classes = markov::find_classes(chain, space->initial());
-    for (markov::StateIndex state = 0; state < chances.size(); ++state) chances[state] = classes.is_recurrent(state) ? 1 : 0;
+    for (markov::StateIndex state = 0; state < chances.size(); ++state)
+      chances[state] = classes.is_recurrent(state) ? 1 : 0;
   } else if (const double t = horizon.times[moment]; t > 0) {
     for (std::size_t state = 0; state < chances.size(); ++state) {
-      if (!chain.discrete || (chain.stay[state] > 0 && t >= static_cast<double>(chain.size()))) chances[state] = 1;
+      if (!chain.discrete || (chain.stay[state] > 0 && t >= static_cast<double>(chain.size())))
+        chances[state] = 1;
     }
   }
   return chances;
@@ -109,7 +112,8 @@ Solved<std::vector<Mean>> mean_at_moments(Analysis& analysis, const Independent&
     if (mean.magnitude() == 0) {
       std::vector<Vector> possible;
       for (std::size_t i = 0; i < probabilities.size(); ++i) {
-        possible.push_back(possible_states(*parts.processes[i], horizon, means.value.size() - 1, probabilities[i]));
+        possible.push_back(possible_states(*parts.processes[i], horizon, means.value.size() - 1,
+                                           probabilities[i]));
       }
       mean = least_mean(diagram->distribution(possible).value, diagram->values());
     }
@@ -120,13 +124,16 @@ Solved<std::vector<Mean>> mean_at_moments(Analysis& analysis, const Independent&
 }
 
 // The values that the term goes on taking for ever, however small their chances.
-std::vector<double> lasting_values(Analysis& analysis, const Independent& parts, TermId term, double tolerance) {
-  const std::vector<Vector> shares = marginals(analysis, parts.processes, {}, tolerance).value.front();
+std::vector<double> lasting_values(Analysis& analysis, const Independent& parts, TermId term,
+                                   double tolerance) {
+  const std::vector<Vector> shares =
+      marginals(analysis, parts.processes, {}, tolerance).value.front();
   std::vector<structure::Factor> lasting;
   for (std::size_t i = 0; i < shares.size(); ++i) {
     const structure::Factor& whole = parts.processes[i]->factor();
     const Vector possible = possible_states(*parts.processes[i], {}, 0, shares[i]);
-    std::vector<model::StatePosition>& kept = lasting.emplace_back(structure::Factor{whole.variables, {}}).states;
+    std::vector<model::StatePosition>& kept =
+        lasting.emplace_back(structure::Factor{whole.variables, {}}).states;
     for (std::size_t entry = 0; entry < whole.states.size(); ++entry) {
       if (possible[entry / whole.variables.size()] != 0) kept.push_back(whole.states[entry]);
     }
@@ -157,7 +164,8 @@ Solved<std::vector<Mean>> total_by_quadrature(Analysis& analysis, const Independ
     return integrate_in_time(integrand, horizon.times, tolerance, analysis.limits());
 
   Mean endless;
-  for (const double value : lasting_values(analysis, parts, term, tolerance)) endless.add(kInfinity, value);
+  for (const double value : lasting_values(analysis, parts, term, tolerance))
+    endless.add(kInfinity, value);
   if (endless.magnitude() == 0)
     return integrate_in_time(integrand, horizon.times, tolerance, analysis.limits());
   auto totals = integrate_in_time(integrand, std::span(horizon.times).first(horizon.size() - 1),
@@ -261,7 +269,8 @@ Solved<std::vector<Mean>> mean_over(const Process& process, const Vector& values
           static_cast<long double>(weights[state]) * std::abs(values[state]);
     }
     Mean mean{static_cast<double>(gains), static_cast<double>(losses)};
-    if (mean.magnitude() == 0) mean = least_mean(possible_states(process, horizon, means.size(), weights), values);
+    if (mean.magnitude() == 0)
+      mean = least_mean(possible_states(process, horizon, means.size(), weights), values);
     means.push_back(mean);
   }
   summing.error = kRoundoff * (1 + static_cast<double>(values.size()) / 1024);

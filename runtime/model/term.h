@@ -8,6 +8,7 @@
 // a state where the result needs it, and Evaluator::fault() then says what went wrong.
 
 #include <cstdint>
+#include <memory>
 #include <span>
 #include <unordered_map>
 #include <vector>
@@ -87,6 +88,8 @@ struct Network {
   bool operator==(const Network&) const = default;
 };
 
+class ExactValues;
+
 // Equal terms are one node, and constants are folded. Nested Min, Max, And, Or and Sum are not
 // merged, so the subexpressions that the user wrote can still be found.
 class TermPool {
@@ -122,6 +125,8 @@ class TermPool {
   double apply(const Term& term, std::span<const double> operands) const;
   // Why apply() gave NaN for operands that are all numbers, or what a Fault has to say.
   Diagnostic describe_fault(TermId id, std::span<const double> operands) const;
+
+  std::shared_ptr<ExactValues> exact_values;  // null except under --exact
 
  private:
   TermId simplified(Term term, const Span& place);

@@ -82,14 +82,13 @@ int justified_digits(double value, double error) {
   return exponent_of(value) - last_place + 1;
 }
 
-}  // namespace
-
-std::string format_digits(const datum::Number& number, int digits) {
-  const auto [value, error, time_power, is_simulated] = number;
+std::string decimal_digits(const datum::Number& number, int digits) {
+  const double value = number.value;
+  const double error = number.error;
   if (!std::isfinite(value)) return fmt::format("{}", value);
   if (value == 0 && error == 0) return "0";
   const int justified = justified_digits(value, error);
-  if (justified < 1 || (is_simulated && error > 0)) return with_interval(number, digits);
+  if (justified < 1 || (number.simulated && error > 0)) return with_interval(number, digits);
 
   constexpr double kLargestExactWhole = 9007199254740992.0;  // 2^53
   const bool is_full = is_whole(value) && std::abs(value) <= kLargestExactWhole && error <= 0.5;
@@ -103,6 +102,13 @@ std::string format_digits(const datum::Number& number, int digits) {
   const double gap = std::abs(std::strtod(decimal_text(short_form).c_str(), nullptr) - value);
   const double slack = digits > 15 ? 0 : std::max(error, 16 * kRoundoff * std::abs(value));
   return decimal_text(gap <= slack ? short_form : decimal);
+}
+
+}  // namespace
+
+std::string format_digits(const datum::Number& number, int digits) {
+  if (!number.fraction.empty()) return number.fraction;
+  return (number.approximate ? "≈" : "") + decimal_digits(number, digits);
 }
 
 std::string format_error(double error) {

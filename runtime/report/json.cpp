@@ -89,7 +89,9 @@ std::string key_text(const Datum& key) {
 struct DatumAsJson {
   std::string operator()(datum::None /*nothing*/) const { return "null"; }
   std::string operator()(bool truth) const { return truth ? "true" : "false"; }
-  std::string operator()(const datum::Number& number) const { return json(number.value); }
+  std::string operator()(const datum::Number& number) const {
+    return number.fraction.empty() ? json(number.value) : json(number.fraction);
+  }
   std::string operator()(const datum::Text& text) const { return json(text.text); }
   std::string operator()(const datum::Name& name) const { return json(name.name); }
   std::string operator()(const datum::List& list) const { return json(list.items); }
@@ -126,6 +128,7 @@ std::string json(const Result& result) {
   object.add("kind", kResultKinds.at(static_cast<std::size_t>(result.kind)));
   if (result.kind != Result::Kind::Expect) object.add("name", result.name);
   object.whole("line", result.span.start().line);
+  if (result.is_working) object.truth("working", true);
   if (result.kind == Result::Kind::Expect) {
     object.truth("passed", result.passed);
     if (result.actual) object.add("actual", *result.actual);

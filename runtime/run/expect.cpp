@@ -13,6 +13,10 @@ namespace {
 
 using eval::Value;
 
+std::string two_digits(double x) {
+  return format_number(std::strtod(fmt::format("{:.2g}", x).c_str(), nullptr));
+}
+
 // Finds the first element in which two values differ by more than a tolerance.
 class Difference {
  public:
@@ -31,13 +35,15 @@ class Difference {
     }
     const double wanted = expected.number().value;
     const double gap = std::abs(actual.number().value - wanted);
-    if (std::isfinite(gap) && gap <= tolerance_ * (relative_ ? std::abs(wanted) : 1))
+    if (tolerance_ > 0 && std::isfinite(gap) &&
+        gap <= tolerance_ * (relative_ ? std::abs(wanted) : 1))
       return std::nullopt;
     const bool only_rounding =
         tolerance_ == 0 && gap <= 1e-9 * std::abs(wanted) && std::isfinite(gap);
     const bool as_share = relative_ && wanted != 0 && std::isfinite(gap);
-    return fmt::format("{}the two differ by {:.2g}{}{}", place,
-                       as_share ? gap / std::abs(wanted) : gap, as_share ? " relative" : "",
+    return fmt::format("{}the two differ by {}{}{}", place,
+                       two_digits(as_share ? gap / std::abs(wanted) : gap),
+                       as_share ? " relative" : "",
                        only_rounding ? "; to allow for rounding, add `within 1e-9 relative`" : "");
   }
 

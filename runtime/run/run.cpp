@@ -10,6 +10,7 @@
 #include "runtime/builtins/natives.h"
 #include "runtime/builtins/summary.h"
 #include "runtime/eval/convert.h"
+#include "runtime/eval/operators.h"
 #include "runtime/run/expect.h"
 #include "runtime/run/to_datum.h"
 
@@ -115,10 +116,26 @@ void add_diagnostic(Outcome& outcome, Diagnostic diagnostic) {
   }
 }
 
+Result working_table(eval::Context& context, const eval::Value& step, const Span& span) {
+  Result table;
+  table.kind = Result::Kind::Table;
+  table.is_working = true;
+  table.span = span;
+  table.name = eval::to_text(eval::member(context, step, "title"));
+  const eval::Value columns = eval::member(context, step, "columns");
+  for (const eval::Value& column : eval::items_of(columns))
+    table.columns.push_back(eval::to_text(column));
+  const Datum rows = to_datum(context, eval::member(context, step, "rows"));
+  for (const Datum& row : std::get<datum::List>(rows.content).items)
+    table.rows.push_back(std::get<datum::List>(row.content).items);
+  return table;
+}
+
 void run_statement(eval::Interpreter& interpreter, const ir::Output& output, Outcome& outcome) {
   Result result;
   result.span = output.span;
   interpreter.methods.clear();
+  interpreter.working.clear();
   const auto failure = interpreter.catching([&] {
     interpreter.at(output.span, [&] {
       interpreter.limits().check_time();
@@ -131,6 +148,8 @@ void run_statement(eval::Interpreter& interpreter, const ir::Output& output, Out
   if (failure) return add_diagnostic(outcome, *failure);
   result.methods = interpreter.methods;
   outcome.results.push_back(std::move(result));
+  for (const eval::Value& step : interpreter.working)
+    outcome.results.push_back(working_table(interpreter, step, output.span));
 }
 
 }  // namespace

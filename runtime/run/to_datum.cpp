@@ -4,10 +4,22 @@
 
 #include "runtime/eval/convert.h"
 #include "runtime/eval/describe.h"
+#include "runtime/eval/exact.h"
 #include "runtime/eval/split.h"
 
 namespace relc {
 namespace {
+
+datum::Number to_number_datum(const eval::Number& number, bool exact) {
+  const bool sure_of_unit = number.dimension.basis != eval::Dimension::Basis::Assumed;
+  datum::Number shown{number.value, 0, sure_of_unit ? number.dimension.power : 0, number.simulated};
+  if (std::isinf(number.value)) return shown;
+  shown.error = number.error + std::abs(number.residual);
+  const auto fraction = exact ? eval::fraction_of(number) : std::nullopt;
+  if (fraction) shown.fraction = fraction->get_str();
+  shown.approximate = exact && !fraction;
+  return shown;
+}
 
 std::vector<Datum> to_data(eval::Context& context, const eval::List& values) {
   std::vector<Datum> data;
@@ -25,13 +37,8 @@ Datum to_datum(eval::Context& context, const eval::Value& value) {
       return {};
     case Kind::Truth:
       return {eval::to_truth(value)};
-    case Kind::Number: {
-      const eval::Number& number = value.number();
-      const bool sure_of_unit = number.dimension.basis != eval::Dimension::Basis::Assumed;
-      const double error = std::isinf(number.value) ? 0 : number.error + std::abs(number.residual);
-      return {datum::Number{number.value, error, sure_of_unit ? number.dimension.power : 0,
-                            number.simulated}};
-    }
+    case Kind::Number:
+      return {to_number_datum(value.number(), context.options().exact)};
     case Kind::Text:
       return {datum::Text{eval::to_text(value)}};
     case Kind::List:

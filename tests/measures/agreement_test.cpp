@@ -15,7 +15,9 @@ std::vector<std::pair<std::string, double>> questions_for(const RandomModel& mod
   const auto up = [&](int value) { return value >= level ? 1.0 : 0.0; };
   const auto down = [&](int value) { return 1 - up(value); };
   const auto itself = [](int value) { return static_cast<double>(value); };
-  const auto at_level = [&](const char* call) { return fmt::format("{}, level = {})", call, level); };
+  const auto at_level = [&](const char* call) {
+    return fmt::format("{}, level = {})", call, level);
+  };
   return {{at_level("availability(S, 3"), exact.mean(up, 3)},
           {at_level("unavailability(S"), exact.long_run(down)},
           {at_level("reliability(S, 3"), exact.mean(up, 3, false, level)},
@@ -48,20 +50,25 @@ TEST_CASE("the diagram, the chain and brute force agree on random models") {
       const Outcome outcome = session.run(std::move(job));
       if (variant != 2) REQUIRE(outcome.results.size() == questions.size());
       for (const Result& result : outcome.results) {
-        const auto asked = std::find_if(questions.begin(), questions.end(), [&](const auto& one) { return one.first == result.name; });
+        const auto asked = std::find_if(questions.begin(), questions.end(),
+                                        [&](const auto& one) { return one.first == result.name; });
         REQUIRE(asked != questions.end());
         const auto& number = std::get<datum::Number>(result.value.content);
         INFO(result.name << " = " << number.value << ", not " << asked->second);
         REQUIRE(relative_gap(number.value, asked->second) <= 1e-9);
         // The brute force has rounding errors of its own.
-        if (asked->second != 0) REQUIRE(relative_gap(number.value, asked->second) <= number.error / asked->second + 1e-14);
+        if (asked->second != 0)
+          REQUIRE(relative_gap(number.value, asked->second) <=
+                  number.error / asked->second + 1e-14);
         for (const MethodUse& use : result.methods) methods.insert(use.method.name);
       }
     }
   }
   for (const char* method : {"decision diagram", "state elimination", "quadrature", "summation"}) {
     INFO(method);
-    CHECK(std::any_of(methods.begin(), methods.end(), [&](const std::string& used) { return used.find(method) != std::string::npos; }));
+    CHECK(std::any_of(methods.begin(), methods.end(), [&](const std::string& used) {
+      return used.find(method) != std::string::npos;
+    }));
   }
 }
 

@@ -40,13 +40,15 @@ double crew_share(const RandomModel& model, const std::vector<int>& state, std::
 
 }  // namespace
 
-long double BruteForce::weight(const RandomModel& model, const std::vector<int>& from, const std::vector<int>& to) const {
+long double BruteForce::weight(const RandomModel& model, const std::vector<int>& from,
+                               const std::vector<int>& to) const {
   long double product = 1;
   long double rate = 0;
   int changed = 0;
   for (std::size_t i = 0; i < from.size(); ++i) {
     std::vector<double> moves = model.parts[i].moves[from[i]];
-    for (std::size_t better = from[i] + 1; better < moves.size(); ++better) moves[better] *= crew_share(model, from, i);
+    for (std::size_t better = from[i] + 1; better < moves.size(); ++better)
+      moves[better] *= crew_share(model, from, i);
     const double leaving = std::accumulate(moves.begin(), moves.end(), 0.0);
     product *= from[i] == to[i] ? 1 - leaving : moves[to[i]];
     changed += from[i] == to[i] ? 0 : 1;
@@ -87,11 +89,13 @@ BruteForce::Matrix BruteForce::stopped(int level) const {
   return matrix;
 }
 
-double BruteForce::mean(const std::function<double(int)>& f, double t, bool total, int stop_below) const {
+double BruteForce::mean(const std::function<double(int)>& f, double t, bool total,
+                        int stop_below) const {
   const int steps = discrete_ ? static_cast<int>(t) + 1 : 70;
   Row weights(steps);
   for (int k = 0; k < steps; ++k) {
-    weights[k] = discrete_ ? (k == steps - 1 ? 1 : 0) : std::exp(k * std::log(kRate * t) - kRate * t - std::lgamma(k + 1.0L));
+    weights[k] = discrete_ ? (k == steps - 1 ? 1 : 0)
+                           : std::exp(k * std::log(kRate * t) - kRate * t - std::lgamma(k + 1.0L));
   }
   const Matrix matrix = stopped(stop_below);
   long double sum = 0;
@@ -99,7 +103,8 @@ double BruteForce::mean(const std::function<double(int)>& f, double t, bool tota
   for (int k = 0; k < steps; ++k, chances = times(chances, matrix)) {
     const long double later = std::accumulate(weights.begin() + k + 1, weights.end(), 0.0L);
     const long double weight = total ? later / (discrete_ ? 1 : kRate) : weights[k];
-    for (std::size_t state = 0; state < chances.size(); ++state) sum += weight * chances[state] * f(levels_[state]);
+    for (std::size_t state = 0; state < chances.size(); ++state)
+      sum += weight * chances[state] * f(levels_[state]);
   }
   return static_cast<double>(sum);
 }
@@ -118,7 +123,8 @@ double BruteForce::long_run(const std::function<double(int)>& f) const {
   }
   const Row shares = times(initial_, power);
   long double sum = 0;
-  for (std::size_t state = 0; state < shares.size(); ++state) sum += shares[state] * f(levels_[state]);
+  for (std::size_t state = 0; state < shares.size(); ++state)
+    sum += shares[state] * f(levels_[state]);
   return static_cast<double>(sum);
 }
 
@@ -137,7 +143,8 @@ double BruteForce::mttf(int level) const {
       if (into == 0) continue;
       if (leaving == 0) time[state] = std::numeric_limits<long double>::infinity();
       if (leaving == 0) matrix[state][gone] = into;
-      for (std::size_t to = 0; leaving > 0 && to < levels_.size(); ++to) matrix[state][to] += into * matrix[gone][to] / leaving;
+      for (std::size_t to = 0; leaving > 0 && to < levels_.size(); ++to)
+        matrix[state][to] += into * matrix[gone][to] / leaving;
       if (leaving > 0) time[state] += into * time[gone] / leaving;
     }
   }

@@ -43,17 +43,24 @@ std::pair<std::string, Level> random_structure(std::mt19937& random, int parts, 
   const auto [c_text, c] = random_structure(random, parts, 0);
   const std::vector<std::pair<std::string, std::function<int(int, int, int)>>> forms{
       {"series({0}, {1})", [](int p, int q, int) { return std::min(p, q); }},
-      {"series({0}, {1}, {2})", [](int p, int q, int r) { return std::min({p, q, r}); }},
+      {"series({0}, {1}, {2})",
+       [](int p, int q, int r) {
+         return std::min({p, q, r});
+       }},
       {"parallel({0}, {1})", [](int p, int q, int) { return std::max(p, q); }},
-      {"k_of_n(2, {0}, {1}, {2})", [](int p, int q, int r) { return std::max(std::min(p, q), std::min(std::max(p, q), r)); }},
+      {"k_of_n(2, {0}, {1}, {2})",
+       [](int p, int q, int r) { return std::max(std::min(p, q), std::min(std::max(p, q), r)); }},
       {"({0} + {1})", [](int p, int q, int) { return p + q; }},
       {"({0} * {1})", [](int p, int q, int) { return p * q; }},
       {"abs({0} - {1})", [](int p, int q, int) { return std::abs(p - q); }},
       {"(if works({2}) then {0} else {1})", [](int p, int q, int r) { return r > 0 ? p : q; }},
-      {"(not (fails({0}) or {1} < {2}))", [](int p, int q, int r) { return p == 0 || q < r ? 0 : 1; }}};
+      {"(not (fails({0}) or {1} < {2}))",
+       [](int p, int q, int r) { return p == 0 || q < r ? 0 : 1; }}};
   const auto& [pattern, combine] = forms[random() % forms.size()];
   return {fmt::format(fmt::runtime(pattern), a_text, b_text, c_text),
-          [a = a, b = b, c = c, combine = combine](const std::vector<int>& x) { return combine(a(x), b(x), c(x)); }};
+          [a = a, b = b, c = c, combine = combine](const std::vector<int>& x) {
+            return combine(a(x), b(x), c(x));
+          }};
 }
 
 }  // namespace
@@ -63,8 +70,10 @@ RandomModel random_model(std::mt19937& random) {
   const int kind = below(random, 8);
   model.discrete = below(random, 3) == 0;
   const int count = 2 + below(random, 3);
-  for (int i = 0; i < count; ++i) model.parts.push_back(random_part(random, kind != 0, kind > 3 || (kind == 3 && i == 0)));
-  if (kind >= 6) model.crews = kind == 6 ? RandomModel::Crews::Priority : RandomModel::Crews::Sharing;
+  for (int i = 0; i < count; ++i)
+    model.parts.push_back(random_part(random, kind != 0, kind > 3 || (kind == 3 && i == 0)));
+  if (kind >= 6)
+    model.crews = kind == 6 ? RandomModel::Crews::Priority : RandomModel::Crews::Sharing;
   std::tie(model.structure_text, model.level) = random_structure(random, count, 2);
   return model;
 }
@@ -84,14 +93,18 @@ std::string RandomModel::text(bool coupled) const {
         transitions += fmt::format("; {} -> {} {} {}", from, to, trigger, part.moves[from][to]);
       }
     }
-    source += fmt::format("component C{} {{ states 0..{}; initial [{}]{} }}\n", i, initial.size() - 1, join(initial, ", "), transitions);
+    source += fmt::format("component C{} {{ states 0..{}; initial [{}]{} }}\n", i,
+                          initial.size() - 1, join(initial, ", "), transitions);
     names.push_back(fmt::format("x{}", i));
     body += fmt::format("  x{0} : C{0}\n", i);
   }
   if (crews != Crews::None) {
-    body += fmt::format("  crews 1 for {} by {}\n", join(names, ", "), crews == Crews::Priority ? "priority" : "sharing");
+    body += fmt::format("  crews 1 for {} by {}\n", join(names, ", "),
+                        crews == Crews::Priority ? "priority" : "sharing");
   }
-  if (coupled) body += fmt::format("  event idle {{ when sum({}) == 1; {} 0.5 }}\n", join(names, ", "), trigger);
+  if (coupled)
+    body +=
+        fmt::format("  event idle {{ when sum({}) == 1; {} 0.5 }}\n", join(names, ", "), trigger);
   return fmt::format("{}system S {{\n{}  structure {}\n}}\n", source, body, structure_text);
 }
 

@@ -35,14 +35,16 @@ class BruteForce {
 
   // The mean of f(level) at time t, or its total up to t. With `stop_below`, the system stays
   // where it first is below that level.
-  double mean(const std::function<double(int)>& f, double t, bool total = false, int stop_below = 0) const;
+  double mean(const std::function<double(int)>& f, double t, bool total = false,
+              int stop_below = 0) const;
   double long_run(const std::function<double(int)>& f) const;
   double mttf(int level) const;
 
  private:
   using Matrix = std::vector<std::vector<long double>>;
 
-  long double weight(const RandomModel& model, const std::vector<int>& from, const std::vector<int>& to) const;
+  long double weight(const RandomModel& model, const std::vector<int>& from,
+                     const std::vector<int>& to) const;
   Matrix stopped(int level) const;
 
   bool discrete_;
