@@ -6,6 +6,7 @@
 #include <optional>
 
 #include "runtime/base/numbers.h"
+#include "runtime/model/exact_values.h"
 #include "runtime/model/term_range.h"
 
 namespace relc::model {
@@ -24,6 +25,11 @@ std::size_t hash_of(const Term& term) {
 
 bool is_commutative(Op op) {
   return (op >= Op::Sum && op <= Op::Or) || op == Op::Equal;
+}
+
+bool can_fault_itself(Op op) {
+  return op == Op::Divide || op == Op::Power || op == Op::Mod || op == Op::Choose ||
+         op == Op::Log || op == Op::Sqrt || op == Op::Factorial || op == Op::Gamma;
 }
 
 // The constant that leaves the other operands of an associative operation as they are.
@@ -151,13 +157,19 @@ TermId TermPool::simplified(Term term, const Span& place) {
   if (std::all_of(operands.begin(), operands.end(), [&](TermId id) { return is_constant(id); })) {
     std::vector<double> values(operands.size());
     for (std::size_t i = 0; i < values.size(); ++i) values[i] = terms_[operands[i]].value;
-    if (const double value = apply(term, values); !std::isnan(value)) return constant(value);
+    if (const double value = apply(term, values); !std::isnan(value)) {
+      if (exact_values) exact_values->note_result(term.op, values, value);
+      return constant(value);
+    }
   }
   if (const auto operand = equivalent_operand(*this, term)) return *operand;
 
   term.range = range_of(*this, term);
   if (!term.range.may_fault && term.range.low == term.range.high) return constant(term.range.low);
   const bool may_fault = term.range.may_fault;
+  // The same division, written in two places, may fault in only one of them.
+  if (can_fault_itself(term.op))
+    term.detail = may_fault ? static_cast<std::int32_t>(place.begin) : 0;
   const TermId id = intern(std::move(term));
   if (may_fault && place.file != nullptr) places_.emplace(id, place);
   return id;
