@@ -5,7 +5,7 @@
 #include <numeric>
 
 #include "runtime/base/numbers.h"
-#include "runtime/builtins/subject.h"
+#include "runtime/builtins/control.h"
 #include "runtime/measures/state_list.h"
 #include "runtime/model/evaluator.h"
 
@@ -20,7 +20,9 @@ Value list_states(const NativeCall& call) {
     return states;
   }
   const SubjectPtr subject = subject_argument(call, "model");
-  for (const model::State& state : measures::state_list(subject->analysis)) {
+  auto listed = states_with_actions(call, "model");
+  if (!listed) listed = measures::state_list(subject->analysis);
+  for (const model::State& state : *listed) {
     states.push_back(system_state_value(subject->analysis.model(), state));
   }
   return states;
@@ -37,6 +39,7 @@ Value list_parts(const NativeCall& call) {
 
 Value state_count(const NativeCall& call) {
   const SubjectPtr subject = subject_argument(call, "model");
+  if (const auto listed = states_with_actions(call, "model")) return Value::exact(listed->size());
   const double count = measures::reachable_state_count(subject->analysis);
   const auto roundings = static_cast<double>(subject->analysis.groups().size());
   return Number{count, 0, count > 0x1p53 ? count * roundings * kRoundoff : 0};

@@ -12,6 +12,7 @@ void bind_matrices(eval::NativeTable& table);
 void bind_measures(eval::NativeTable& table);
 void bind_models(eval::NativeTable& table);
 void bind_passages(eval::NativeTable& table);
+void bind_policies(eval::NativeTable& table);
 void bind_reductions(eval::NativeTable& table);
 void bind_scalars(eval::NativeTable& table);
 
@@ -27,6 +28,7 @@ const eval::NativeTable& natives() {
     bind_measures(all);
     bind_models(all);
     bind_passages(all);
+    bind_policies(all);
     bind_reductions(all);
     bind_scalars(all);
     return all;

@@ -1,0 +1,30 @@
+#pragma once
+
+// Independent clocks that start together, until the first rings or an exponential time of rate s
+// ends. Clock k wins with chance ∫ exp(-s t) Π S_j(t) dF_k(t), over the other clocks j, and the
+// race lasts ∫ exp(-s t) Π S_j(t) dt on average. The first is taken over the clock's quantiles, so
+// that laws may have atoms. Of clocks that ring together, the first listed wins.
+
+#include <vector>
+
+#include "runtime/base/limits.h"
+#include "runtime/laws/law.h"
+
+namespace relc::maintenance {
+
+struct Clock {
+  const laws::Law* law = nullptr;
+  double speed = 1;
+
+  auto operator<=>(const Clock&) const = default;
+};
+
+struct Race {
+  std::vector<double> wins;
+  double length = 0;  // may be 0 or infinite
+  double error = 0;   // relative
+};
+
+Race run_race(const std::vector<Clock>& clocks, double rate, const Limits& limits);
+
+}  // namespace relc::maintenance
