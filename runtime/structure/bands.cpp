@@ -10,9 +10,6 @@
 namespace relc::structure {
 namespace {
 
-using model::Op;
-using model::TermId;
-
 constexpr std::size_t kMostBands = 256;
 constexpr long double kLeastBandShare = 1e-4L;
 
@@ -38,52 +35,19 @@ std::vector<Number> truth_chances(const ModularDiagram& truth, const Chances<Num
   return {Number(1 - value), Number(value)};
 }
 
-// `term`, then its one varying operand, and so on for as long as there is just one.
-std::vector<TermId> single_operands(const model::TermPool& pool, TermId term) {
-  std::vector<TermId> chain{term};
-  while (true) {
-    std::vector<TermId> varying = pool[chain.back()].operands;
-    std::erase_if(varying,
-                  [&](TermId id) { return pool.is_constant(id) || pool[id].op == Op::Fault; });
-    if (varying.empty() || std::ranges::count(varying, varying[0]) < std::ssize(varying))
-      return chain;
-    chain.push_back(varying[0]);
-  }
-}
-
-double value_through(const model::TermPool& pool, const std::vector<TermId>& chain, double value) {
-  for (std::size_t i = chain.size() - 1; i-- > 0;) {
-    std::vector<double> operands;
-    for (const TermId id : pool[chain[i]].operands) {
-      operands.push_back(id == chain[i + 1] ? value : pool[id].value);
-    }
-    value = pool.apply(pool[chain[i]], operands);
-  }
-  return value;
-}
-
 }  // namespace
 
-bool Bands::suit(const model::TermPool& pool, TermId term) {
-  const model::Term& level = pool[single_operands(pool, term).back()];
-  return !level.range.is_truth() && !pool[term].range.is_truth() &&
-         (level.op == Op::Min || level.op == Op::Max || level.op == Op::KthLargest ||
-          level.op == Op::Connected);
-}
-
-std::optional<Bands> Bands::of(const model::TermPool& pool, TermId term,
-                               const std::vector<Factor>& factors, Lowering& lowering,
-                               Circuit& circuit, Pace& pace) {
-  const std::vector<TermId> chain = single_operands(pool, term);
-  const std::vector<double>& levels = lowering.possible_values(chain.back());
+std::optional<Bands> Bands::of(const LevelFunction& term, const std::vector<Factor>& factors,
+                               Lowering& lowering, Circuit& circuit, Pace& pace) {
+  const std::vector<double>& levels = lowering.possible_values(term.level());
   if (levels.size() < 3 || levels.size() > kMostBands) return {};
 
   Bands bands;
   for (std::size_t i = 0; i < levels.size(); ++i) {
-    bands.band_values_.push_back(value_through(pool, chain, levels[i]));
+    bands.band_values_.push_back(term(levels[i]));
     if (i == 0) continue;
     bands.thresholds_.push_back(
-        compile(circuit, lowering.reaches(chain.back(), levels[i]), Split::All, pace));
+        compile(circuit, lowering.reaches(term.level(), levels[i]), Split::All, pace));
   }
   Chances<double> all_states;
   for (const Factor& factor : factors) all_states.emplace_back(factor.size(), 1);

@@ -8,18 +8,16 @@
 
 #include "runtime/structure/diagram.h"
 #include "runtime/structure/factor.h"
+#include "runtime/structure/level_function.h"
 #include "runtime/structure/lowering.h"
 
 namespace relc::structure {
 
 class Bands {
  public:
-  // Whether the term is a function of one level that is picked from among its operands.
-  static bool suit(const model::TermPool& pool, model::TermId term);
-  // For such a term, which must not fault. None if the level has too many values.
-  static std::optional<Bands> of(const model::TermPool& pool, model::TermId term,
-                                 const std::vector<Factor>& factors, Lowering& lowering,
-                                 Circuit& circuit, Pace& pace);
+  // The term must not fault. None if the level has too many values.
+  static std::optional<Bands> of(const LevelFunction& term, const std::vector<Factor>& factors,
+                                 Lowering& lowering, Circuit& circuit, Pace& pace);
 
   const std::vector<double>& values() const { return values_; }
   const std::vector<ModularDiagram>& thresholds() const { return thresholds_; }

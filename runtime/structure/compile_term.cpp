@@ -5,6 +5,7 @@
 #include "runtime/base/numbers.h"
 #include "runtime/model/evaluator.h"
 #include "runtime/structure/compile.h"
+#include "runtime/structure/level_function.h"
 #include "runtime/structure/lowering.h"
 
 namespace relc::structure {
@@ -39,6 +40,12 @@ void check_for_faults(const model::FlatModel& model, model::TermId term,
                       Pace& pace) {
   const Wire faulty = lowering.faults(term);
   if (faulty == kFalseWire) return;
+  // A table by level faults only where it lacks an entry, and that takes no diagram to see.
+  if (const auto function = LevelFunction::of_picked_level(*model.terms, term);
+      function && lowering.faults(function->level()) == kFalseWire) {
+    const auto is_missing = [&](double level) { return std::isnan((*function)(level)); };
+    if (std::ranges::none_of(lowering.possible_values(function->level()), is_missing)) return;
+  }
   const ModularDiagram faults = compile(circuit, faulty, Split::All, pace);
   if (faults.values.back() == 1)
     raise_fault(model, term, state_of_greatest(model, factors, faults));

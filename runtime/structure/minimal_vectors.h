@@ -30,9 +30,9 @@ class MinimalVectors {
   // The maximal states in which the truth is `outcome`. Factor i is part i, and its states are the
   // positions of orders[i]. If some part has no top state, the diagram must be one module.
   // `is_monotone` promises that all states below such a state give `outcome` too.
-  // `diagram` must outlive this.
+  // `diagram` must outlive this. Throws Pace::OverBudget after `most_steps`.
   MinimalVectors(const IndexedDiagram& diagram, std::vector<PartOrder> orders, bool outcome,
-                 bool is_monotone, const Limits& limits);
+                 bool is_monotone, const Limits& limits, std::uint64_t most_steps);
 
   const SetFamily& sets() const { return *sets_; }
   SetFamily sets_up_to(std::size_t size) const;
@@ -55,7 +55,7 @@ class MinimalVectors {
   // SetFamily::any_if_independent for each module, taken as that module's chance in the next.
   Odds any_by_modules(FactorProbabilities chances) const;
   // For a monotone truth, by part: the chance that the state lies under a vector that has a wanted
-  // entry for that part.
+  // entry for that part. A top state may be wanted only if the diagram is one module.
   std::vector<long double> chances_of_holding(FactorProbabilities chances,
                                               const std::function<bool(Entry)>& is_wanted) const;
 
@@ -76,9 +76,11 @@ class MinimalVectors {
 
   // The item of a module has the part -1, and the module's number for a state.
   bool is_module(Item item) const { return entries_[item].part < 0; }
+  bool wants_top(int part, const std::function<bool(Entry)>& is_wanted) const;
 
   const IndexedDiagram& diagram_;
   std::vector<PartOrder> orders_;
+  bool outcome_;
   Limits limits_;
   mutable SetStore store_;
   std::vector<Entry> entries_;  // by item

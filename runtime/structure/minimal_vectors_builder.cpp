@@ -14,7 +14,8 @@ class MinimalVectors::Builder {
         pace_(target.limits_),
         choices_(diagram_.outermost() + 1) {}
 
-  void build(bool outcome) {
+  void build(bool outcome, std::uint64_t most_steps) {
+    pace_.set_budget(most_steps);
     const std::vector<double>& values = diagram_.whole().values;
     const auto wanted = std::ranges::find(values, outcome ? 1 : 0);
     target_.modules_.resize(choices_.size());
@@ -207,9 +208,10 @@ class MinimalVectors::Builder {
 };
 
 MinimalVectors::MinimalVectors(const IndexedDiagram& diagram, std::vector<PartOrder> orders,
-                               bool outcome, bool is_monotone, const Limits& limits)
-    : diagram_(diagram), orders_(std::move(orders)), limits_(limits) {
-  Builder(*this, is_monotone).build(outcome);
+                               bool outcome, bool is_monotone, const Limits& limits,
+                               std::uint64_t most_steps)
+    : diagram_(diagram), orders_(std::move(orders)), outcome_(outcome), limits_(limits) {
+  Builder(*this, is_monotone).build(outcome, most_steps);
   sets_ = std::make_unique<SetFamily>(store_, family_);
 }
 

@@ -28,12 +28,15 @@ class MinimalVectors::Holding {
   long double chance_of(std::uint32_t level, const std::function<bool(Entry)>& is_wanted) {
     const Group& group = module_.groups[level];
     const auto first = std::ranges::lower_bound(items_, group.first);
-    if (first == items_.end() || *first >= group.end) return 0;
-    if (is_vote_) return chance_in_vote(level, *first, is_wanted);
+    const Level& variable = vectors_.diagram_.level({number_, level});
+    const bool wants_top = !variable.is_module && vectors_.wants_top(variable.source, is_wanted);
+    if (!wants_top && (first == items_.end() || *first >= group.end)) return 0;
+    if (is_vote_ && !wants_top) return chance_in_vote(level, *first, is_wanted);
 
     if (any_.empty()) build_any();
     const auto& nodes = sets_.nodes();
     std::vector<Edge> holding(nodes.size(), kFalseEdge);
+    if (wants_top) std::copy_n(any_.begin(), nodes.size(), holding.begin());
     for (Family f = 2; f < nodes.size(); ++f) {
       const auto [item, with, without] = nodes[f];
       if (item >= group.end) continue;
@@ -175,11 +178,21 @@ class MinimalVectors::Holding {
   std::size_t next_collection_ = 1 << 19;
 };
 
+bool MinimalVectors::wants_top(int part, const std::function<bool(Entry)>& is_wanted) const {
+  const std::optional<StatePosition> top = orders_[part].top();
+  return top && is_wanted({part, *top});
+}
+
 std::vector<long double> MinimalVectors::chances_of_holding(
     FactorProbabilities chances, const std::function<bool(Entry)>& is_wanted) const {
   Pace pace(limits_);
   Sensitivity sensitivity(diagram_, chances, limits_);
   std::vector<long double> by_part(orders_.size());
+  // Every vector has a part on top that the diagram does not read.
+  const Margins whole = sensitivity.chances();
+  for (int part = 0; part < std::ssize(orders_); ++part) {
+    if (wants_top(part, is_wanted)) by_part[part] = outcome_ ? whole.above_least : whole.below_most;
+  }
   std::vector<long double> by_module(modules_.size());
   by_module.back() = 1;
   for (std::uint32_t number = modules_.size(); number-- > 0;) {

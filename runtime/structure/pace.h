@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 
 #include "runtime/base/limits.h"
@@ -10,11 +11,12 @@ namespace relc::structure {
 class Pace {
  public:
   struct OverBudget {};
+  static constexpr std::uint64_t kNoBudget = ~0ULL;
 
   explicit Pace(const Limits& limits) : limits_(limits) {}
 
   // From now on, OverBudget is thrown after about this many steps.
-  void set_budget(std::uint64_t steps) { last_step_ = steps_ + steps; }
+  void set_budget(std::uint64_t steps) { last_step_ = std::max(steps, steps_ + steps); }
 
   void step(std::uint64_t count = 1) {
     steps_ += count;
@@ -37,7 +39,7 @@ class Pace {
 
   Limits limits_;
   std::uint64_t steps_ = 0;
-  std::uint64_t last_step_ = ~0ULL;
+  std::uint64_t last_step_ = kNoBudget;
   std::uint64_t next_check_ = kStepsBetweenChecks;
 };
 

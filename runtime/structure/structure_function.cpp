@@ -94,7 +94,9 @@ std::optional<Reversal> StructureFunction::reversal() const {
   return found;
 }
 
-std::unique_ptr<const MinimalVectors> StructureFunction::find_vectors(bool outcome) const {
+std::unique_ptr<const MinimalVectors> StructureFunction::find_vectors(bool outcome,
+                                                                      std::uint64_t most_steps,
+                                                                      bool flat) const {
   std::vector<PartOrder> orders;
   orders.reserve(factors_.size());
   for (std::size_t part = 0; part < factors_.size(); ++part) {
@@ -102,17 +104,18 @@ std::unique_ptr<const MinimalVectors> StructureFunction::find_vectors(bool outco
   }
   const bool have_tops =
       std::ranges::all_of(orders, [](const PartOrder& order) { return order.top().has_value(); });
-  return std::make_unique<MinimalVectors>(have_tops ? diagram_ : flat_diagram(), std::move(orders),
-                                          outcome, is_monotone(), limits_);
+  return std::make_unique<MinimalVectors>(have_tops && !flat ? diagram_ : flat_diagram(),
+                                          std::move(orders), outcome, is_monotone(), limits_,
+                                          most_steps);
 }
 
-const MinimalVectors& StructureFunction::cuts() const {
-  if (!cuts_) cuts_ = find_vectors(false);
+const MinimalVectors& StructureFunction::cuts(std::uint64_t most_steps) const {
+  if (!cuts_) cuts_ = find_vectors(false, most_steps);
   return *cuts_;
 }
 
-const MinimalVectors& StructureFunction::paths() const {
-  if (!paths_) paths_ = find_vectors(true);
+const MinimalVectors& StructureFunction::paths(std::uint64_t most_steps) const {
+  if (!paths_) paths_ = find_vectors(true, most_steps);
   return *paths_;
 }
 

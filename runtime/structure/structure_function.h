@@ -42,8 +42,13 @@ class StructureFunction {
   std::optional<Reversal> reversal() const;
 
   // For a truth: the maximal states in which it is false, and the minimal ones in which it is true.
-  const MinimalVectors& cuts() const;
-  const MinimalVectors& paths() const;
+  // They throw Pace::OverBudget after `most_steps`.
+  const MinimalVectors& cuts(std::uint64_t most_steps = Pace::kNoBudget) const;
+  const MinimalVectors& paths(std::uint64_t most_steps = Pace::kNoBudget) const;
+  // The cuts, found without modules.
+  std::unique_ptr<const MinimalVectors> flat_cuts() const {
+    return find_vectors(false, Pace::kNoBudget, true);
+  }
 
  private:
   struct Move {
@@ -53,7 +58,8 @@ class StructureFunction {
   };
 
   const std::optional<Move>& reversing_move() const;
-  std::unique_ptr<const MinimalVectors> find_vectors(bool outcome) const;
+  std::unique_ptr<const MinimalVectors> find_vectors(bool outcome, std::uint64_t most_steps,
+                                                     bool flat = false) const;
 
   const model::FlatModel& model_;
   model::TermId term_;

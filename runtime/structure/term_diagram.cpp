@@ -41,11 +41,13 @@ TermDiagram::TermDiagram(const model::FlatModel& model, model::TermId term,
   Lowering lowering(*model.terms, factors, parts->circuit, pace);
   check_for_faults(model, term, factors, lowering, parts->circuit, pace);
   parts->root = lowering.number(term);
-  if (Bands::suit(*model.terms, term)) {
+  const bool is_truth = (*model.terms)[term].range.is_truth();
+  if (const auto function =
+          is_truth ? std::nullopt : LevelFunction::of_picked_level(*model.terms, term)) {
     if (auto small = compile_if_small(parts->circuit, parts->root, limits)) {
       parts->diagram = std::move(*small);
     } else {
-      parts->bands = Bands::of(*model.terms, term, factors, lowering, parts->circuit, pace);
+      parts->bands = Bands::of(*function, factors, lowering, parts->circuit, pace);
     }
   }
   parts_ = std::move(parts);

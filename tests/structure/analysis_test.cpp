@@ -100,13 +100,17 @@ TEST_CASE("sums over the cuts equal those over their list") {
     });
     REQUIRE(relative_gap(found.total_of_pairs(chances, 1'000'000).value_or(-1), pairs) < 1e-12);
 
-    const auto is_wanted = [&](Entry entry) { return seed % 4 > 0 || entry.state == 1; };
-    const std::vector<long double> holding = found.chances_of_holding(chances, is_wanted);
+    const auto flat = function.flat_cuts();
+    const auto is_wanted = [&](Entry entry) {
+      return seed % 4 > 0 ? entry.state != random.order(entry.part).best() : entry.state == 1;
+    };
+    const std::vector<long double> holding =
+        (seed % 4 > 0 ? found : *flat).chances_of_holding(chances, is_wanted);
     for (int part = 0; part < std::ssize(holding); ++part) {
       if (!random.order(part).best()) continue;
       const double expected = random.mean_of([&](const State& state) {
         return std::ranges::any_of(occurred[state], [&](const State& cut) {
-          return cut[part] != random.order(part).best() && is_wanted({part, cut[part]});
+          return is_wanted({part, cut[part]});
         });
       });
       REQUIRE(relative_gap(holding[part], expected) < 1e-12);
