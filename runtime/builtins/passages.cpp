@@ -5,7 +5,7 @@
 #include "runtime/base/numbers.h"
 #include "runtime/builtins/measure_call.h"
 #include "runtime/eval/describe.h"
-#include "runtime/passage/passage_laws.h"
+#include "runtime/passage/system_life.h"
 
 namespace relc::builtins {
 namespace {
@@ -36,10 +36,9 @@ measures::Question law_question(const NativeCall& call, const MeasureCall& measu
 Value time_to_failure(const NativeCall& call) {
   const MeasureCall measure(call);
   return measure.by_level([&](std::optional<double> level) -> Value {
-    const model::TermId failed =
-        measure.analysis().terms().make(model::Op::Not, {measure.model().works(level)});
-    return laws::LawPtr(passage::time_until(measure.analysis(), failed, law_question(call, measure),
-                                            law_name(call, level)));
+    return passage::time_to_failure({measure.subject(), &measure.analysis()},
+                                    measure.model().works(level), law_question(call, measure),
+                                    law_name(call, level));
   });
 }
 

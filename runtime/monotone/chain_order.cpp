@@ -15,6 +15,7 @@ class RowComparison {
       : worse_(worse), better_(better), tie_(tie), meter_(limits) {}
 
   std::optional<Disorder> operator()(StateIndex i, StateIndex j) {
+    if (is_unsure(worse_, i) || is_unsure(better_, j)) return std::nullopt;
     const ProductOrder& order = worse_.states.order();
     const bool discrete = worse_.chain.discrete;
     for (const bool increasing : {true, false}) {
@@ -35,6 +36,10 @@ class RowComparison {
   }
 
  private:
+  static bool is_unsure(const OrderedChain& chain, StateIndex state) {
+    return !chain.unsure.empty() && chain.unsure[state];
+  }
+
   template <class Keep>
   static void gather(const OrderedChain& from, StateIndex state, const Keep& keep,
                      std::vector<Mass>& masses) {

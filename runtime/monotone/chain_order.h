@@ -16,6 +16,8 @@ namespace relc::monotone {
 struct OrderedChain {
   StateSet states;
   markov::Chain chain;
+  // If not empty: the states whose moves may be incomplete, and which are therefore not compared.
+  std::vector<bool> unsure;
 };
 
 struct Disorder {

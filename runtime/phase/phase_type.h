@@ -72,7 +72,6 @@ class PhaseType final : public laws::Law {
   Solved<Tails> tails_in_the_end() const;
   std::optional<Solved<double>> special_point(Curve which, double t) const;
   Solved<double> far_hazard(double t) const;
-  Solved<double> continuous_quantile(double p, double guess) const;
   Solved<double> discrete_quantile(double p, double guess) const;
 
   // E[T^k exp(-s T); T finite] for k from 0 to `order`.

@@ -1,5 +1,4 @@
-// Quantiles of a phase-type law. The smaller tail is the one that is matched, since it alone has
-// digits to spare.
+#include "runtime/phase/quantile.h"
 
 #include <algorithm>
 
@@ -19,7 +18,7 @@ bool reaches(double chance, double p, double error) {
 }  // namespace
 
 // Newton's method on the logarithms of the tail and of the time, inside a bracket.
-Solved<double> PhaseType::continuous_quantile(double p, double guess) const {
+Solved<double> find_quantile(const TailAt& tail_at, double p, double guess) {
   const bool early = p <= 0.5;
   const double aim = early ? p : 1 - p;
   double low = 0;
@@ -27,18 +26,16 @@ Solved<double> PhaseType::continuous_quantile(double p, double guess) const {
   double leap = 2;
   double last_step = kInfinity;
   for (double t = guess;;) {
-    accuracy_.limits.check_time();
-    auto found = tails_at(std::span(&t, 1), {early, !early, true});
-    const double tail = early ? found.value[0].cdf : found.value[0].survival;
-    const double slope = t * found.value[0].density / tail;
+    auto found = tail_at(t, early);
+    const double tail = found.value.tail;
+    const double slope = t * found.value.density / tail;
     const double excess = std::log(tail / aim) * (early ? 1 : -1);
     (excess >= 0 ? high : low) = t;
-    const double doubt = found.method.error + accuracy_.basis.error;
     const double step = -excess / slope;
-    if (std::abs(step) <= std::max(1e-14, found.method.error / slope) ||
-        high <= low * (1 + 1e-15)) {
-      found.method.include(accuracy_.basis);
-      found.method.error = doubt / slope + std::min(std::abs(step), 1.0) / 2 + 4 * kRoundoff;
+    const double close_enough = std::max(1e-14 * slope, std::min(found.method.error, 1e-11));
+    if ((slope > 0 && std::abs(excess) <= close_enough) || high <= low * (1 + 1e-15)) {
+      found.method.error =
+          found.method.error / slope + std::min(std::abs(step), 1.0) / 2 + 4 * kRoundoff;
       return {std::clamp(t * std::exp(std::isfinite(step) ? step : 0), low, high), found.method};
     }
     const double next = t * std::exp(step);
@@ -102,7 +99,15 @@ Solved<double> PhaseType::quantile(double p) const {
   }
   const auto moments = damped_moments(1, 0);
   const double guess = std::min((moments.value[1] / moments.value[0]).to_double(), kLongestTime);
-  return on_whole_periods() ? discrete_quantile(p, guess) : continuous_quantile(p, guess);
+  if (on_whole_periods()) return discrete_quantile(p, guess);
+  const auto tail_at = [&](double t, bool early) {
+    accuracy_.limits.check_time();
+    const auto found = tails_at(std::span(&t, 1), {early, !early, true});
+    const Tails& tails = found.value[0];
+    return with_basis<TailAndDensity>(
+        {{early ? tails.cdf : tails.survival, tails.density}, found.method});
+  };
+  return find_quantile(tail_at, p, guess);
 }
 
 }  // namespace relc::phase

@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "runtime/base/numbers.h"
-#include "runtime/markov/decay.h"
 
 namespace relc::phase {
 namespace {
@@ -19,24 +18,6 @@ double keep_alive(Vector& masses, const Vector& alive) {
   return total;
 }
 
-// Where the survivors tend as time goes on, unless that depends on the start.
-std::optional<Solved<Vector>> limit_of_survivors(const Chain& chain, const Vector& start,
-                                                 const Vector& alive,
-                                                 const markov::Request& request) {
-  const markov::Classes classes = markov::find_classes(chain, start);
-  const auto lasts = [&](StateIndex i) { return alive[i] > 0 && classes.is_recurrent(i); };
-  if (std::ranges::any_of(classes.states, lasts)) {
-    Solved<Vector> limit = markov::long_run(chain, start, request);
-    keep_alive(limit.value, alive);
-    return limit;
-  }
-  auto decay = markov::slowest_decay(chain, classes, request);
-  if (!decay || decay->value.shape.empty()) return std::nullopt;
-  // Nothing survives for ever where every state is left at once.
-  if (chain.discrete && decay->value.rate >= 1 - decay->value.rate_error) return std::nullopt;
-  return Solved<Vector>{std::move(decay->value.shape), std::move(decay->method)};
-}
-
 // Once every entry is within a factor of the limit's, it stays so.
 double distance_to(const Vector& limit, const Vector& masses) {
   double worst = 0;
@@ -48,10 +29,33 @@ double distance_to(const Vector& limit, const Vector& masses) {
 
 }  // namespace
 
+Solved<markov::Decay> limit_of_survivors(const Chain& chain, const Vector& start,
+                                         const Vector& alive, const markov::Request& request) {
+  const markov::Classes classes = markov::find_classes(chain, start);
+  const auto lasts = [&](StateIndex i) { return alive[i] > 0 && classes.is_recurrent(i); };
+  auto decay = std::ranges::any_of(classes.states, lasts)
+                   ? std::nullopt
+                   : markov::slowest_decay(chain, classes, request);
+  if (!decay) {
+    Solved<Vector> limit = markov::long_run(chain, start, request);
+    keep_alive(limit.value, alive);
+    limit.method.error *= 2;
+    return {{std::move(limit.value)}, std::move(limit.method)};
+  }
+  // Nothing survives for ever where every state is left at once.
+  if (chain.discrete && decay->value.rate >= 1 - decay->value.rate_error) decay->value = {{}, 1, 0};
+  return std::move(*decay);
+}
+
 std::optional<Solved<Vector>> survivors_at(const Chain& chain, Vector initial, const Vector& alive,
                                            double time, markov::Request request) {
   if (keep_alive(initial, alive) == 0) return std::nullopt;
-  if (time == kInfinity) return limit_of_survivors(chain, initial, alive, request);
+  const auto limit_from = [&](const Vector& start) -> std::optional<Solved<Vector>> {
+    auto found = limit_of_survivors(chain, start, alive, request);
+    if (found.value.shape.empty()) return std::nullopt;
+    return Solved<Vector>{std::move(found.value.shape), std::move(found.method)};
+  };
+  if (time == kInfinity) return limit_from(initial);
   if (!request.watched.empty()) request.watched.emplace_back(alive);
   Solved<Vector> now{std::move(initial), {"closed form", chain.size(), 0, ErrorKind::Bound}};
   std::optional<Solved<Vector>> limit;
@@ -73,7 +77,7 @@ std::optional<Solved<Vector>> survivors_at(const Chain& chain, Vector initial, c
     now.method.include(later.method);
     time -= stretch;
     if (time == 0) break;
-    if (stretches == 0) limit = limit_of_survivors(chain, now.value, alive, request);
+    if (stretches == 0) limit = limit_from(now.value);
     if (const double distance = limit ? distance_to(limit->value, now.value) : kInfinity;
         distance < request.tolerance / 4) {
       limit->method.error += 2 * distance;

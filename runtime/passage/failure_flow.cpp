@@ -1,0 +1,250 @@
+#include "runtime/passage/failure_flow.h"
+
+#include <algorithm>
+
+#include "runtime/base/numbers.h"
+#include "runtime/markov/builder.h"
+#include "runtime/measures/expectation.h"
+#include "runtime/measures/time_integral.h"
+#include "runtime/structure/sensitivity.h"
+
+namespace relc::passage {
+namespace {
+
+using markov::StateIndex;
+using markov::Vector;
+using measures::Process;
+using measures::ProcessPtr;
+using model::Op;
+
+// Up to here one chain is quicker than quadrature over a diagram.
+constexpr std::size_t kStatesOfQuickChain = 300;
+
+bool is_discrete(const Analysis& analysis) {
+  return analysis.model().time == model::Time::Discrete;
+}
+
+// Calls visit(from, to, weight) for each move, and in discrete time for staying too.
+template <class Visit>
+void for_each_move_of(const Process& process, const Visit& visit) {
+  const statespace::StateSpace* space = space_of(process);
+  if (space == nullptr && process.fastest_rate() > 0) {
+    throw Error("failures can be counted only where every law is exponential");
+  }
+  for (StateIndex i = 0; i < process.size(); ++i) {
+    if (space == nullptr) {
+      visit(i, i, 1.0);
+    } else {
+      markov::for_each_step(space->chain(), i,
+                            [&](StateIndex j, double weight) { visit(i, j, weight); });
+    }
+  }
+}
+
+Solved<std::vector<Mean>> flow_in_one(Analysis& analysis, const Process& process, TermId works,
+                                      const Horizon& horizon, double tolerance) {
+  const Vector working = process.values_of(works);
+  Vector failing(process.size());
+  for_each_move_of(process, [&](StateIndex from, StateIndex to, double weight) {
+    if (working[from] != 0 && working[to] == 0) failing[from] += weight;
+  });
+  return measures::mean_over(process, failing, horizon, tolerance, analysis.limits());
+}
+
+Solved<std::vector<Mean>> count_by_quadrature(Analysis& analysis,
+                                              const std::vector<ProcessPtr>& processes,
+                                              TermId works, const Horizon& horizon,
+                                              double tolerance) {
+  const FailureFlow flow(analysis, processes, works);
+  measures::TimeIntegrand integrand{.discrete = is_discrete(analysis)};
+  for (const ProcessPtr& process : processes) integrand.fastest_rate += process->fastest_rate();
+  integrand.at = [&](const std::vector<double>& times) {
+    return flow.at({Horizon::Kind::At, times}, tolerance / 4);
+  };
+  // If the failures stop at all, they have stopped once every process has settled.
+  integrand.tail = [&](double t) {
+    double unsettled = 0;
+    for (const ProcessPtr& process : processes) {
+      unsettled += process->unsettled_time(t, analysis.limits());
+    }
+    return integrand.fastest_rate * unsettled;
+  };
+  const bool for_ever = horizon.is_endless() && flow.goes_on();
+  auto counts = measures::integrate_in_time(
+      integrand, std::span(horizon.times).first(horizon.size() - (for_ever ? 1 : 0)), tolerance,
+      analysis.limits());
+  if (for_ever) counts.value.push_back({kInfinity, 0});
+  return counts;
+}
+
+Solved<std::vector<Mean>> flow_over(Analysis& analysis, const measures::Independent& parts,
+                                    TermId works, const Horizon& horizon, double tolerance) {
+  const std::vector<ProcessPtr>& processes = parts.processes;
+  if (processes.size() < 2) {
+    const ProcessPtr single = processes.empty() ? analysis.process(parts.joint) : processes[0];
+    return flow_in_one(analysis, *single, works, horizon, tolerance);
+  }
+  if (horizon.kind != Horizon::Kind::UpTo) {
+    return FailureFlow(analysis, processes, works).at(horizon, tolerance);
+  }
+  double states = 1;
+  bool is_markov = true;
+  bool is_periodic = false;
+  for (const ProcessPtr& process : processes) {
+    states *= static_cast<double>(process->size());
+    is_markov = is_markov && (space_of(*process) != nullptr || process->fastest_rate() == 0);
+    is_periodic = is_periodic || process->is_periodic();
+  }
+  if (is_markov && (is_periodic || states <= kStatesOfQuickChain)) {
+    return flow_in_one(analysis, *analysis.process(parts.joint), works, horizon, tolerance);
+  }
+  return count_by_quadrature(analysis, processes, works, horizon, tolerance);
+}
+
+// For a frequency that is 0, or has underflowed.
+std::optional<Solved<double>> mean_of_rare_spells(Analysis& analysis, TermId works, Spell spell,
+                                                  const Question& question) {
+  const std::vector<int> groups = analysis.groups_of(works);
+  bool is_one_chain = false;
+  measures::for_each_start(question, groups.size() <= 1, [&](const measures::Start& start, double) {
+    const auto parts =
+        measures::independent_groups(analysis, groups, start, Horizon::Kind::LongRun);
+    if (groups.size() <= 1) {
+      is_one_chain = !groups.empty() && space_of(*parts.processes[0]) != nullptr;
+    } else if (FailureFlow(analysis, parts.processes, works).goes_on()) {
+      throw LimitError(
+          "this model fails too rarely for a mean spell to be found: the frequency is "
+          "below 1e-280");
+    }
+  });
+  const PhaseTypePtr law =
+      is_one_chain ? spell_law(analysis, works, spell, question, "this spell") : nullptr;
+  return law ? std::optional(law->moment(1)) : std::nullopt;
+}
+
+}  // namespace
+
+FailureFlow::FailureFlow(Analysis& analysis, std::vector<ProcessPtr> processes, TermId works)
+    : analysis_(analysis), processes_(std::move(processes)) {
+  if (is_discrete(analysis)) {
+    build_step_diagram(works);
+    return;
+  }
+  std::vector<structure::Factor> factors;
+  factors.reserve(processes_.size());
+  for (const ProcessPtr& process : processes_) factors.push_back(process->factor());
+  move_diagram_.emplace(analysis.model(), works, factors, analysis.limits());
+}
+
+// Every variable gets a twin, which holds its state after the step.
+void FailureFlow::build_step_diagram(TermId works) {
+  model::FlatModel twins = analysis_.model();
+  twins.terms = std::make_shared<model::TermPool>(*twins.terms);
+  model::TermPool& pool = *twins.terms;
+  const auto count = static_cast<int>(twins.variables.size());
+  std::unordered_map<TermId, TermId> twin_of;
+  for (int index = 0; index < count; ++index) {
+    model::Variable twin = twins.variables[index];
+    const model::Term own = pool[twin.term];
+    if (own.op == Op::Variable)
+      twin.term = twin_of[twin.term] = pool.variable(count + index, own.range);
+    twins.variables.push_back(std::move(twin));
+  }
+  std::vector<structure::Factor> factors;
+  for (const ProcessPtr& process : processes_) {
+    const structure::Factor& own = process->factor();
+    structure::Factor& steps = factors.emplace_back(structure::Factor{own.variables, {}});
+    for (const int variable : own.variables) steps.variables.push_back(count + variable);
+    for_each_move_of(*process, [&](StateIndex from, StateIndex to, double) {
+      for (const StateIndex state : {from, to}) {
+        steps.states.insert(steps.states.end(), own.row(state).begin(), own.row(state).end());
+      }
+    });
+  }
+  const TermId works_after = model::substitute(pool, std::span(&works, 1), twin_of)[0];
+  const TermId fails = pool.make(Op::And, {works, pool.make(Op::Not, {works_after})});
+  step_diagram_.emplace(twins, fails, factors, analysis_.limits());
+}
+
+Solved<double> FailureFlow::flow_of_moves(const std::vector<Vector>& chances) const {
+  structure::Sensitivity sensitivity(*move_diagram_, chances, analysis_.limits());
+  long double flow = 0;
+  for (std::size_t p = 0; p < processes_.size(); ++p) {
+    for_each_move_of(*processes_[p], [&](StateIndex from, StateIndex to, double rate) {
+      if (from == to || chances[p][from] == 0) return;
+      flow += static_cast<long double>(chances[p][from]) * rate * sensitivity.drop(p, from, to);
+    });
+  }
+  return {static_cast<double>(flow), move_diagram_->method()};
+}
+
+Solved<double> FailureFlow::flow_of_steps(const std::vector<Vector>& chances) const {
+  std::vector<Vector> steps(processes_.size());
+  for (std::size_t p = 0; p < processes_.size(); ++p) {
+    for_each_move_of(*processes_[p], [&](StateIndex from, StateIndex, double chance) {
+      steps[p].push_back(chances[p][from] * chance);
+    });
+  }
+  const auto chances_of_values = step_diagram_->distribution(steps);
+  return {step_diagram_->values().back() == 0 ? 0 : chances_of_values.value.back(),
+          chances_of_values.method};
+}
+
+Solved<std::vector<Mean>> FailureFlow::at(const Horizon& horizon, double tolerance) const {
+  auto chances = measures::marginals(analysis_, processes_, horizon, tolerance);
+  Solved<std::vector<Mean>> flows{{}, std::move(chances.method)};
+  Method combining;
+  for (const std::vector<Vector>& then : chances.value) {
+    auto flow = move_diagram_ ? flow_of_moves(then) : flow_of_steps(then);
+    flows.value.push_back({flow.value, 0});
+    combining = std::move(flow.method);
+  }
+  flows.method.include(combining);
+  return flows;
+}
+
+bool FailureFlow::goes_on() const {
+  // Even chances over the states that last keep the products from underflowing.
+  std::vector<Vector> chances = measures::marginals(analysis_, processes_, {}, 1e-3).value[0];
+  for (Vector& own : chances) {
+    const auto lasting = std::ranges::count_if(own, [](double chance) { return chance > 0; });
+    for (double& chance : own) chance = chance > 0 ? 1 / static_cast<double>(lasting) : 0;
+  }
+  return (move_diagram_ ? flow_of_moves(chances) : flow_of_steps(chances)).value > 0;
+}
+
+Solved<std::vector<Mean>> failure_frequency(Analysis& analysis, TermId works,
+                                            const Horizon& horizon, const Question& question) {
+  Solved<std::vector<Mean>> sum{std::vector<Mean>(horizon.size()), {.kind = ErrorKind::Bound}};
+  const std::vector<int> groups = analysis.groups_of(works);
+  measures::for_each_start(
+      question, groups.size() <= 1, [&](const measures::Start& start, double chance) {
+        const auto parts = measures::independent_groups(analysis, groups, start, horizon.kind);
+        measures::add_weighted(sum, chance,
+                               flow_over(analysis, parts, works, horizon, question.tolerance));
+      });
+  return sum;
+}
+
+std::optional<Solved<double>> mean_spell(Analysis& analysis, TermId works, Spell spell,
+                                         const Question& question) {
+  const Question half{question.from, question.tolerance / 2};
+  const auto share_of = [&](bool working) {
+    const TermId side = working ? works : analysis.terms().make(Op::Not, {works});
+    return measures::expectation(analysis, side, {}, half);
+  };
+  auto frequency = failure_frequency(analysis, works, {}, half);
+  const double failures = frequency.value[0].value();
+  if (failures < 1e-280) {
+    if (auto mean = mean_of_rare_spells(analysis, works, spell, question)) return mean;
+    const auto other_side = share_of(spell == Spell::Down);
+    if (other_side.value[0].value() > 0) return std::nullopt;
+    return Solved<double>{kInfinity, other_side.method};
+  }
+  if (spell == Spell::Cycle) return Solved<double>{1 / failures, frequency.method};
+  const auto share = share_of(spell == Spell::Up);
+  frequency.method.include(share.method);
+  return Solved<double>{share.value[0].value() / failures, frequency.method};
+}
+
+}  // namespace relc::passage

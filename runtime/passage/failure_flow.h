@@ -1,0 +1,50 @@
+#pragma once
+
+// How often a model passes from working to failed.
+//
+// Among independent processes in continuous time only one moves at once, so the frequency is the
+// sum, over every move of every process, of the move's own frequency times the chance that the
+// others make it fatal. The decision diagram gives all those chances, for any structure, without
+// subtraction. In discrete time they all move at once, and the diagram is that of "works now, and
+// not after the step", over each process's steps.
+
+#include "runtime/measures/independent.h"
+#include "runtime/passage/passage_laws.h"
+#include "runtime/structure/indexed_diagram.h"
+
+namespace relc::passage {
+
+using measures::Horizon;
+using measures::Mean;
+
+class FailureFlow {
+ public:
+  // `analysis` outlives it.
+  FailureFlow(Analysis& analysis, std::vector<measures::ProcessPtr> processes, TermId works);
+
+  // At some moments, or in the long run. In discrete time, of the step that starts then.
+  Solved<std::vector<Mean>> at(const Horizon& horizon, double tolerance) const;
+  // Whether it is positive in the long run, however small.
+  bool goes_on() const;
+
+ private:
+  Solved<double> flow_of_moves(const std::vector<markov::Vector>& chances) const;
+  Solved<double> flow_of_steps(const std::vector<markov::Vector>& chances) const;
+  void build_step_diagram(TermId works);
+
+  Analysis& analysis_;
+  std::vector<measures::ProcessPtr> processes_;
+  std::optional<structure::IndexedDiagram> move_diagram_;
+  std::optional<structure::TermDiagram> step_diagram_;
+};
+
+// Failures per unit of time or, over a span, their number. Starting failed is not a failure.
+Solved<std::vector<Mean>> failure_frequency(Analysis& analysis, TermId works,
+                                            const Horizon& horizon, const Question& question);
+
+// The long-run share of time on the spell's side, over the frequency (Narasimhamurthi 4.3). Nothing
+// where there are no such spells; infinite where the model stays on that side for ever.
+std::optional<Solved<double>> mean_spell(Analysis& analysis, TermId works, Spell spell,
+                                         const Question& question);
+
+}  // namespace relc::passage

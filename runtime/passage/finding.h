@@ -1,0 +1,35 @@
+#pragma once
+
+// A verdict on a chain, and the words for it.
+
+#include <variant>
+
+#include "runtime/model/flat_model.h"
+#include "runtime/monotone/chain_order.h"
+
+namespace relc::passage {
+
+struct Finding {
+  using Field = std::variant<model::State, std::vector<model::State>, double, std::vector<double>,
+                             std::string>;
+
+  bool holds = true;
+  bool proved = true;
+  std::string reason;
+  // The witness. Its states have one position for each of `orders`.
+  std::vector<std::string> parts;  // empty where there is nothing to name
+  std::vector<model::OrderPtr> orders;
+  std::vector<std::pair<std::string, Field>> fields;
+};
+
+// "`worn`" or "`[up, down]`"; the state below all others is "failure".
+std::string spell_state(const monotone::ProductOrder& order, monotone::Row state);
+// "the states at least as good as `worn` or `used`".
+std::string spell_set(const monotone::ProductOrder& order, const monotone::Excess& excess);
+
+// A failed verdict that is about these parts. The reason is to follow.
+Finding failure_on(const monotone::ProductOrder& order, std::vector<std::string> parts);
+// Adds the fields `kind`, `edge` and, unless it is long, `set`.
+void add_set(Finding& finding, const monotone::StateSet& states, const monotone::Excess& excess);
+
+}  // namespace relc::passage
