@@ -19,14 +19,14 @@ namespace {
 
 using model::OrderPtr;
 
-struct Side {
+struct Masses {
   const char* parameter;
   List keys;  // empty for a list
   List items;
   std::vector<OrderPtr> key_orders;
 };
 
-Side side_of(const NativeCall& call, const char* parameter) {
+Masses side_of(const NativeCall& call, const char* parameter) {
   const Value& given = call[parameter];
   if (const auto* map = given.as<eval::Map>()) {
     return {parameter, map->keys(), map->values(), map->key_orders};
@@ -87,7 +87,7 @@ class PairReader {
     std::map<model::State, std::array<double, 2>> masses;
     double tie = monotone::kTie;
     for (const int which : {0, 1}) {
-      const Side& side = sides_[which];
+      const Masses& side = sides_[which];
       call_.interpreter().at(call_.span(side.parameter), [&] {
         const auto chances = instantiate::checked_chances(call_.interpreter(), side.items);
         const std::vector<model::State> states = states_of(side, sides_[1 - which]);
@@ -110,7 +110,7 @@ class PairReader {
 
  private:
   // The solvers' errors, and what scaling the chances to add up to 1 has changed.
-  static double doubt_in(const Side& side, const std::vector<double>& chances) {
+  static double doubt_in(const Masses& side, const std::vector<double>& chances) {
     double doubt = 0;
     for (std::size_t i = 0; i < chances.size(); ++i) {
       const Number& given = side.items[i].number();
@@ -129,7 +129,7 @@ class PairReader {
         orders_ = visible_orders(subject_->analysis.model());
       }
     }
-    for (const Side& side : sides_) {
+    for (const Masses& side : sides_) {
       if (orders_.empty()) orders_ = side.key_orders;
     }
     if (orders_.empty()) orders_from_keys();
@@ -137,7 +137,7 @@ class PairReader {
 
   void orders_from_keys() {
     std::vector<List> columns;
-    for (const Side& side : sides_) {
+    for (const Masses& side : sides_) {
       for (const Value& key : side.keys) {
         const List parts = parts_of_key(key);
         if (columns.empty()) columns.resize(parts.size());
@@ -146,7 +146,7 @@ class PairReader {
       }
     }
     if (columns.empty()) columns.resize(1);
-    for (const Side& side : sides_) {
+    for (const Masses& side : sides_) {
       const bool numeric =
           columns.size() == 1 && (columns[0].empty() || columns[0][0].is_numeric());
       if (!side.keys.empty() || !numeric) continue;
@@ -165,12 +165,12 @@ class PairReader {
     }
   }
 
-  [[noreturn]] void fail_at_key(const Side& side, const Value& key) const {
+  [[noreturn]] void fail_at_key(const Masses& side, const Value& key) const {
     call_.fail(side.parameter,
                fmt::format("{} is not a state of the same kind as the others", eval::quote(key)));
   }
 
-  model::State state_of_key(const Side& side, const Value& key) const {
+  model::State state_of_key(const Masses& side, const Value& key) const {
     if (!numbers_.empty()) {
       const auto place = std::ranges::lower_bound(numbers_, key.number().value);
       return {static_cast<model::StatePosition>(place - numbers_.begin())};
@@ -185,7 +185,7 @@ class PairReader {
   }
 
   // A list follows the state list of `order`, or else the keys of the other side.
-  std::vector<model::State> states_of(const Side& side, const Side& other) const {
+  std::vector<model::State> states_of(const Masses& side, const Masses& other) const {
     std::vector<model::State> states;
     const std::size_t count = side.items.size();
     if (!side.keys.empty() || (!call_.has("order") && !lists_hold_numbers_)) {
@@ -210,7 +210,7 @@ class PairReader {
   }
 
   const NativeCall& call_;
-  std::array<Side, 2> sides_;
+  std::array<Masses, 2> sides_;
   SubjectPtr subject_;
   std::vector<OrderPtr> orders_;
   std::vector<double> numbers_;
