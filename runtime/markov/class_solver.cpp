@@ -67,7 +67,14 @@ ClassSolver::ClassSolver(Block block, const Request& request)
   const Chain& chain = block_.chain();
   if (is_narrow(chain)) {
     make_plan(Ordering::FarthestFirst, kInfinity);
-  } else if (request.algorithm == Algorithm::Direct) {
+  } else if (chain.target.size() <= 4 * chain.size()) {  // perhaps a line with a few long moves
+    make_plan(Ordering::FarthestFirst, 32 * move_count(chain));
+  }
+  if (plan_) {
+    eliminate();
+    return;
+  }
+  if (request.algorithm == Algorithm::Direct) {
     make_plan(Ordering::MinimumDegree, request.max_work);
     if (!plan_) refuse();
   } else if (move_count(chain) * kSweepsPerOrdering < kQuickWork) {
@@ -91,6 +98,8 @@ void ClassSolver::eliminate() {
   const std::size_t bytes = plan_->fill() * kBytesPerFill;
   if (bytes > kFewBytes) request_.limits.check_memory(bytes, "state elimination");
   list_neighbours(chain, *plan_);
+  work_direct_ +=
+      plan_->work + (tried_minimum_degree_ ? kSweepsPerOrdering / 4 * move_count(chain) : 0);
   elimination_method_ = {"state elimination", chain.size(), plan_->rounding_error()};
   const std::span<const double> weight = chain.weight;
   {
@@ -177,6 +186,7 @@ Solved<WideVector> ClassSolver::sojourn(const WideVector& inflow, const Watched&
   if (!is_direct()) {
     if (auto found = iterate_with_restarts(inflow, watched)) return std::move(*found);
   }
+  work_direct_ += 4 * static_cast<double>(plan_->fill());
   return {plain_ ? plain_->sojourn(inflow) : wide_->sojourn(inflow), elimination_method_};
 }
 

@@ -18,6 +18,8 @@ class ClassSolver {
 
   // Whether each solution is found without iteration, with a small error in every entry.
   bool is_direct() const { return plain_ || wide_; }
+  // The multiplications so far.
+  double work_done() const { return work_iterated_ + work_direct_; }
 
   // Of a closed class. `watched` and the results are by place in the class.
   Solved<Vector> stationary(const Watched& watched);
@@ -38,6 +40,7 @@ class ClassSolver {
   Request request_;
   bool tried_minimum_degree_ = false;
   double work_iterated_ = 0;
+  double work_direct_ = 0;
   std::optional<EliminationPlan> plan_;
   std::optional<Elimination<double>> plain_;
   std::optional<Elimination<Wide>> wide_;  // where doubles underflow

@@ -61,7 +61,14 @@ double SojournSolver::solve_class(std::size_t c, WideVector& flow, const Watched
   return times.method.error;
 }
 
+double SojournSolver::work_done() const {
+  double work = solutions_ * static_cast<double>(2 * chain_.target.size() + 20 * chain_.size());
+  for (const auto& [c, solver] : solvers_) work += solver.work_done();
+  return work;
+}
+
 Solved<WideVector> SojournSolver::solve(WideVector flow, const Watched& watched) {
+  ++solutions_;
   Method method;
   Vector inflow_error(classes_.count());
   double worst = 0;

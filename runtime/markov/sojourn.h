@@ -21,6 +21,9 @@ class SojournSolver {
   // weights in `watched` apply to that. `flow` is the inflow, 0 where the classes do not reach.
   Solved<WideVector> solve(WideVector flow, const Watched& watched = {});
 
+  // The multiplications so far.
+  double work_done() const;
+
  private:
   double solve_class(std::size_t c, WideVector& flow, const Watched& watched, Method& method);
   std::vector<Vector> weights_within(std::size_t c, const Watched& watched) const;
@@ -29,6 +32,7 @@ class SojournSolver {
   const Classes& classes_;
   Request request_;
   double killing_;
+  double solutions_ = 0;
   std::map<std::size_t, ClassSolver> solvers_;
 };
 

@@ -123,6 +123,15 @@ void Stepper::advance_by_poisson(double mean) {
   lost_ += 2 * window.left_out * (kScale / total);
 }
 
+void Stepper::land(Leap leap, double time) {
+  position_ = std::move(leap.position);
+  end_ = position_.size();
+  for (std::size_t i = 0; i < spent_.size(); ++i) {
+    spent_[i] += leap.average[i] * (time / problem_.times.back());
+  }
+  lost_ += leap.stray;
+}
+
 void Stepper::advance(double time) {
   if (!problem_.chain.discrete) {
     if (problem_.pace * time > 0) advance_by_poisson(problem_.pace * time);

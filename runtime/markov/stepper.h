@@ -6,7 +6,7 @@
 // Whatever is left out, be it a Poisson tail or the mass of a state that is all but empty, is
 // added to `lost`. Every entry is then too small, by no more than `lost` in all.
 
-#include "runtime/markov/evolution.h"
+#include "runtime/markov/leaper.h"
 
 namespace relc::markov {
 
@@ -17,6 +17,8 @@ class Stepper {
   Stepper(const Evolution& problem, double allowed_loss, WorkMeter& meter);
 
   void advance(double time);
+  // Takes over the result of a leap of that length.
+  void land(Leap leap, double time);
 
   const Vector& position() const { return position_; }
   // The time spent so far in each state, in units of the problem's last time.

@@ -29,7 +29,8 @@ class Pass {
         search_(search),
         allowed_loss_(allowed_loss),
         meter_(meter),
-        stepper_(problem, allowed_loss, meter) {
+        stepper_(problem, allowed_loss, meter),
+        leaper_(problem, classes, meter) {
     for (const auto weights : problem.request.watched) {
       double& greatest = greatest_weight_.emplace_back();
       for (const StateIndex i : classes.states) greatest = std::max(greatest, weights[i]);
@@ -40,7 +41,7 @@ class Pass {
   bool run(const WorkAllowed& allowed) {
     for (const double time : problem_.times) {
       while (!ending_ && now_ < time) {
-        if (!step_toward(time, allowed)) return false;
+        if (!move_toward(time, allowed)) return false;
       }
       record(time);
     }
@@ -54,6 +55,7 @@ class Pass {
   Evolved take_result() {
     Method method{problem_.chain.discrete ? "stepping" : "uniformization", problem_.chain.size(), 0,
                   ErrorKind::Bound};
+    if (error_from_leaps_ > 0) method.include({"extrapolated leaps", 0, 0, ErrorKind::Estimate});
     if (ending_) method.include(ending_->method);
     method.error = error_;
     return {std::move(results_), std::move(method)};
@@ -61,29 +63,62 @@ class Pass {
 
  private:
   // Stretches grow with the time so far, so that their Poisson tails stay a small part of the work.
-  bool step_toward(double time, const WorkAllowed& allowed) {
+  void step_toward(double time) {
     const double stretch = std::clamp(std::floor(now_ * problem_.pace / 2), 512.0, 1e6);
-    const double stop = time * problem_.pace <= now_ * problem_.pace + 1.5 * stretch
-                            ? time
-                            : now_ + stretch / problem_.pace;
+    const bool arrives = (time - now_) * problem_.pace <= 1.5 * stretch;
+    const double stop = arrives ? time : now_ + stretch / problem_.pace;
     const double work_before = meter_.done();
     const double steps_before = stepper_.steps();
     stepper_.advance(stop - now_);
     now_ = stop;
+    work_per_step_ = (meter_.done() - work_before) / std::max(stepper_.steps() - steps_before, 1.0);
+  }
+
+  // False if no leap is cheaper than the steps that it would save.
+  bool leap_toward(double time) {
+    constexpr double kFewestSteps = 8000;
+    if (problem_.chain.discrete || now_ * problem_.pace < kFewestSteps || now_ < next_leap_)
+      return false;
+    double length = std::min(std::ldexp(1, std::ilogb(now_)), 2 * last_leap_);
+    for (; std::min(length, time - now_) * problem_.pace >= kFewestSteps / 2; length /= 2) {
+      const double stop = std::min(now_ + length, time);
+      const double taken = stop < time ? length : time - now_;
+      const double saved = taken * problem_.pace * work_per_step_;
+      const double work_before = meter_.done();
+      if (auto leap = leaper_.leap(stepper_.position(), taken, allowed_loss_ / 200, saved)) {
+        error_from_leaps_ += leap->error;
+        stepper_.land(std::move(*leap), taken);
+        now_ = stop;
+        last_leap_ = length;
+        return true;
+      }
+      if (meter_.done() == work_before || meter_.done() - work_before > saved / 4) break;
+      length = std::min(length, std::ldexp(2, std::ilogb(taken)));
+    }
+    if ((time - now_) * problem_.pace >= kFewestSteps / 2) next_leap_ = 2 * now_;
+    last_leap_ = kInfinity;
+    return false;
+  }
+
+  // False if going on would take too long.
+  bool move_toward(double time, const WorkAllowed& allowed) {
+    const double before = now_;
+    const bool leapt = leap_toward(time);
+    if (!leapt) step_toward(time);
     const double steps_left = (problem_.times.back() - now_) * problem_.pace;
-    const double work_left =
-        steps_left * (meter_.done() - work_before) / std::max(stepper_.steps() - steps_before, 1.0);
-    if (steps_left > 1000 && stepper_.steps() >= next_look_) {
-      next_look_ = 1.2 * stepper_.steps();
+    const double work_left = steps_left * work_per_step_;
+    if (steps_left > 1000 && now_ * problem_.pace >= next_look_) {
+      next_look_ = 1.2 * now_ * problem_.pace;
       const double band = std::max(problem_.request.tolerance / 16, rounding());
       ending_ = search_.find(stepper_.position(), band, allowed_loss_ / 2 + 2 * stepper_.lost(),
                              std::min(work_left, allowed.most));
     }
-    return ending_ || steps_left == 0 || meter_.done() < allowed.trial ||
-           meter_.done() + work_left <= allowed.most;
+    if (ending_ || steps_left == 0) return true;
+    return now_ > before && (meter_.done() < allowed.trial ||
+                             meter_.done() + (leapt ? 0 : work_left) <= allowed.most);
   }
 
-  double rounding() const { return kErrorPerStep * (stepper_.steps() + 16); }
+  double rounding() const { return kErrorPerStep * (stepper_.steps() + 16) + error_from_leaps_; }
 
   double least_watched(const Vector& masses) const {
     double least = kScale;
@@ -135,10 +170,15 @@ class Pass {
   double allowed_loss_;
   WorkMeter& meter_;
   Stepper stepper_;
+  Leaper leaper_;
   Vector greatest_weight_;
 
   double now_ = 0;
+  double work_per_step_ = 0;
   double next_look_ = 256;
+  double next_leap_ = 0;
+  double last_leap_ = kInfinity;
+  double error_from_leaps_ = 0;
   std::optional<Ending> ending_;
   std::vector<Vector> results_;
   double least_mass_ = kScale;

@@ -14,7 +14,7 @@ struct Rung {
   double death = 0;
 };
 
-// The phases from the one beside the finish to the farthest; empty if they are not on a line.
+// The phases from the farthest to the one beside the finish; empty if they are not on a line.
 std::vector<Rung> rungs_of(const Absorption& absorption) {
   const Chain& chain = absorption.chain;
   // A state on a line has at most two that move to it, so with one known their sum gives the other.
@@ -39,6 +39,7 @@ std::vector<Rung> rungs_of(const Absorption& absorption) {
     nearer = rung.state;
   }
   const bool whole = rungs.size() == absorption.phase_count() && next == 0;
+  std::ranges::reverse(rungs);
   return whole ? rungs : std::vector<Rung>();
 }
 
@@ -55,11 +56,11 @@ std::optional<Solved<MeanAndVariance>> birth_death_moments(const Absorption& abs
   MeanAndVariance step;
   MeanAndVariance total;
   bool started = false;
-  for (auto rung = rungs.rbegin(); rung != rungs.rend(); ++rung) {
-    const markov::Wide mean = (1 + step.mean * rung->death) / rung->birth;
-    const markov::Wide carried = (step.variance + step.mean * step.mean) * rung->death;
-    step = {mean, carried / rung->birth + mean * mean};
-    started = started || is_start(absorption.initial[rung->state]);
+  for (const Rung& rung : rungs) {
+    const markov::Wide mean = (1 + step.mean * rung.death) / rung.birth;
+    const markov::Wide carried = (step.variance + step.mean * step.mean) * rung.death;
+    step = {mean, carried / rung.birth + mean * mean};
+    started = started || is_start(absorption.initial[rung.state]);
     if (started) total = {total.mean + step.mean, total.variance + step.variance};
   }
   const double error = kRoundoff * (8 + 2 * static_cast<double>(rungs.size()));

@@ -42,8 +42,8 @@ class Derivatives {
   SignedSum advance(int k) {
     next_[absorption_.done()] = {};
     for (const StateIndex i : reached_) next_[i] = {};
-    for (std::size_t at = 0, count = reached_.size(); at < count; ++at) {
-      const StateIndex i = reached_[at];
+    const std::vector<StateIndex> sources = reached_;
+    for (const StateIndex i : sources) {
       markov::for_each_step(absorption_.chain, i, [&](StateIndex j, long double rate) {
         next_[j].add(entries_[i], rate / k);
         next_[i].add(entries_[i], -rate / k);

@@ -135,7 +135,7 @@ Solved<double> PhaseType::moment(double k) const {
     const Solved<Wide> found = fractional_moment(k);
     return with_basis<double>({narrow(found.value, what), found.method});
   }
-  const auto found = damped_moments(static_cast<int>(k), 0);
+  const auto found = damped_moments(static_cast<int>(k), 0.0);
   return with_basis<double>({narrow(found.value.back(), what), found.method});
 }
 

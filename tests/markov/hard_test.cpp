@@ -115,6 +115,47 @@ TEST_CASE("independent parts through time, up to a horizon that no stepping coul
   }
 }
 
+TEST_CASE("fast parts beside several slow ones are crossed in leaps") {
+  const Limits limits;
+  Parts parts(7, 0.01);
+  parts.failure = {0.01, 0.2, 1e-5, 3, 1e-7, 3e-9, 1e-10};
+  parts.repair = {1, 2, 3, 4, 2e-7, 0, 1e-10};
+  const Chain chain = cube_of(parts.failure, parts.repair);
+  const Vector times = {1e6, 3e7, 5e9};
+  const auto found = markov::transient(chain, point_mass(chain.size()), times,
+                                       {limits, 1e-9, {}, Algorithm::Iterative});
+  CHECK_THAT(found.method.name, Catch::Contains("leaps"));
+  for (std::size_t k = 0; k < times.size(); ++k) {
+    check_within(worst_gap(found.value[k], parts.distribution(times[k])), found.method);
+  }
+}
+
+TEST_CASE("leaps do not smooth away a slow cycle") {
+  const Limits limits;
+  std::vector<Move> moves;
+  for (std::size_t stage = 0; stage < 120; ++stage) {
+    moves.push_back({stage, (stage + 2) % 120, 1e-6});
+    moves.push_back({stage, stage ^ 1, 1});
+  }
+  const Chain chain = chain_of(120, moves);
+  const Vector start = point_mass(120);
+  const auto solve = GENERATE(&markov::transient, &markov::accumulated);
+  const auto found =
+      solve(chain, start, Vector{2e8}, {limits, 1e-6, {start}, Algorithm::Iterative});
+  const auto squared = solve(chain, start, Vector{2e8}, {limits, 1e-9, {}, Algorithm::Direct});
+  CHECK(relative_gap(found.value[0][0], squared.value[0][0]) <= found.method.error);
+  CHECK(found.method.error <= 1e-6);
+}
+
+TEST_CASE("a long line with one long move is eliminated at once") {
+  const Limits limits;
+  std::vector<Move> moves{{20'000, 10'000, 1}};
+  for (std::size_t i = 0; i < 20'000; ++i) moves.push_back({i, i + 1, 1});
+  const auto found = markov::long_run(chain_of(20'001, moves), point_mass(20'001), {limits});
+  check_within(relative_gap(found.value.back(), 1.0 / 10'001), found.method);
+  CHECK(found.method.name == "state elimination");
+}
+
 TEST_CASE("Poisson tails down to 1e-300") {
   const Limits limits;
   const auto algorithm = GENERATE(Algorithm::Direct, Algorithm::Iterative);
@@ -149,7 +190,7 @@ TEST_CASE("work that would take hours is refused, and a deadline is kept") {
   const Chain chain = line_of(20'000, constant(1), constant(1));
   const Vector start = point_mass(chain.size());
   CHECK_THROWS_WITH(
-      markov::transient(chain, start, Vector{1e12}, {.limits = limits, .max_work = 1e9}),
+      markov::transient(chain, start, Vector{1e12}, {.limits = limits, .max_work = 1e8}),
       Catch::Contains("does not settle"));
   limits.deadline = seconds_now();
   CHECK_THROWS_WITH(markov::transient(chain, start, Vector{1e6}, {limits}),

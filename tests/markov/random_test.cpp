@@ -26,13 +26,13 @@ void check_covers(const Vector& actual, const Method& method, const Vector& expe
 }
 
 // Calls `check` with and without a watched sum, under each algorithm that can take the chain.
-void for_each_request(std::mt19937& random, std::size_t size, bool stiff,
+void for_each_request(std::mt19937& random, std::size_t size, bool too_stiff,
                       const std::function<void(const markov::Request&)>& check) {
   const Limits limits;
   Vector weights(size);
   for (int k = 0; k < 2; ++k) weights[random() % size] = 1.0 + static_cast<double>(random() % 5);
   for (const auto algorithm : {Algorithm::Auto, Algorithm::Direct, Algorithm::Iterative}) {
-    if (stiff && algorithm == Algorithm::Iterative) continue;
+    if (too_stiff && algorithm == Algorithm::Iterative) continue;
     CAPTURE(algorithm);
     check({limits, 1e-9, {}, algorithm});
     check({limits, 1e-9, {weights}, algorithm});
@@ -71,7 +71,7 @@ TEST_CASE("distributions and accumulated times of random chains") {
     const Vector times = {discrete ? 2 : 1e-7, 37, stiff ? 3e12 + 1 : 30'001};
     std::vector<Vector> expected;
     for (const double t : times) expected.push_back(reference_transient(chain, t, accumulate));
-    for_each_request(random, chain.size(), stiff, [&](const markov::Request& request) {
+    for_each_request(random, chain.size(), stiff && discrete, [&](const markov::Request& request) {
       const auto solve = accumulate ? markov::accumulated : markov::transient;
       const auto found = solve(chain, point_mass(chain.size()), times, request);
       for (std::size_t k = 0; k < times.size(); ++k) {
