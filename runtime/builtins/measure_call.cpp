@@ -45,17 +45,21 @@ MeasureCall::MeasureCall(const NativeCall& call, std::string_view model_paramete
   }
 }
 
-Value MeasureCall::by_level(const std::function<Value(std::optional<double>)>& answer) const {
-  const auto grown_answer = grown(analysis(), answer);
-  if (!call_.has("level")) return grown_answer(std::nullopt);
+Value for_each_level(const NativeCall& call, const model::FlatModel& model,
+                     const std::function<Value(std::optional<double>)>& answer) {
+  if (!call.has("level")) return answer(std::nullopt);
   const auto at_level = [&](const Value& level) {
-    return grown_answer(call_.interpreter().at(
-        call_.span("level"), [&] { return to_level(call_.interpreter(), model(), level); }));
+    return answer(call.interpreter().at(
+        call.span("level"), [&] { return to_level(call.interpreter(), model, level); }));
   };
-  if (!call_["level"].is_collection()) return at_level(call_["level"]);
+  if (!call["level"].is_collection()) return at_level(call["level"]);
   List answers;
-  for (const Value& level : call_.list("level")) answers.push_back(at_level(level));
+  for (const Value& level : call.list("level")) answers.push_back(at_level(level));
   return answers;
+}
+
+Value MeasureCall::by_level(const std::function<Value(std::optional<double>)>& answer) const {
+  return for_each_level(call_, model(), grown(analysis(), answer));
 }
 
 double MeasureCall::checked_time(const Value& value) const {

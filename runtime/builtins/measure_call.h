@@ -49,6 +49,10 @@ class MeasureCall {
   measures::Question question_;
 };
 
+// MeasureCall::by_level, for a function that is no measure.
+Value for_each_level(const NativeCall& call, const model::FlatModel& model,
+                     const std::function<Value(std::optional<double> level)>& answer);
+
 // Rounding may not take a probability above 1.
 List as_probabilities(List numbers);
 

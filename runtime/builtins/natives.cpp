@@ -3,9 +3,11 @@
 namespace relc::builtins {
 
 // Each is defined in the file of its name.
+void bind_bounds(eval::NativeTable& table);
 void bind_calculus(eval::NativeTable& table);
 void bind_collections(eval::NativeTable& table);
 void bind_combinators(eval::NativeTable& table);
+void bind_importances(eval::NativeTable& table);
 void bind_law_families(eval::NativeTable& table);
 void bind_failures(eval::NativeTable& table);
 void bind_law_functions(eval::NativeTable& table);
@@ -17,13 +19,16 @@ void bind_passages(eval::NativeTable& table);
 void bind_policies(eval::NativeTable& table);
 void bind_reductions(eval::NativeTable& table);
 void bind_scalars(eval::NativeTable& table);
+void bind_structure_theory(eval::NativeTable& table);
 
 const eval::NativeTable& natives() {
   static const eval::NativeTable table = [] {
     eval::NativeTable all;
+    bind_bounds(all);
     bind_calculus(all);
     bind_collections(all);
     bind_combinators(all);
+    bind_importances(all);
     bind_law_families(all);
     bind_failures(all);
     bind_law_functions(all);
@@ -35,6 +40,7 @@ const eval::NativeTable& natives() {
     bind_policies(all);
     bind_reductions(all);
     bind_scalars(all);
+    bind_structure_theory(all);
     return all;
   }();
   return table;

@@ -6,6 +6,9 @@
 namespace relc::builtins {
 struct Control;
 }
+namespace relc::importance {
+class Study;
+}
 
 namespace relc::eval {
 
@@ -18,7 +21,8 @@ struct Subject {
   Value root;  // `s` in a function of the model; none if there is no such view
   measures::Analysis analysis;
   std::shared_ptr<const builtins::Control> control;  // for running its actions; see control.h
-  int readers = 0;  // functions of the model that are being evaluated
+  int readers = 0;                           // functions of the model that are being evaluated
+  std::shared_ptr<importance::Study> study;  // made when first needed; see study_of()
 };
 
 }  // namespace relc::eval

@@ -44,7 +44,7 @@ std::size_t most_cut_sets(const Limits& limits) {
 
 CutSet cut_of(const MinimalVectors& cuts, std::span<const structure::Item> items,
               long double chance) {
-  CutSet cut{{}, static_cast<double>(std::min(chance, 1.0L))};
+  CutSet cut{{}, narrowed(std::min(chance, 1.0L))};
   for (const structure::Item item : items) cut.entries.push_back(cuts.entry(item));
   std::ranges::sort(cut.entries);
   return cut;
@@ -141,14 +141,9 @@ std::vector<model::State> minimal_vectors(Study& study, Threshold threshold, Vec
 Solved<double> count_minimal_vectors(Study& study, Threshold threshold, VectorKind kind) {
   const FunctionPtr function = monotone_for(study, threshold, kind);
   const SetFamily& sets = vectors_of(*function, kind).sets();
-  const long double count = sets.count();
-  if (count > std::numeric_limits<double>::max()) {
-    throw LimitError(
-        fmt::format("the count is about 1e{:.0f}, beyond the largest number", std::log10(count)));
-  }
+  const double count = narrowed(sets.count());
   const double error = count <= 0x1p53 ? 0 : kRoundoff * (1 + study.part_count() / 1024.0);
-  return {static_cast<double>(count),
-          {"decision diagram", sets.node_count(), error, ErrorKind::Bound}};
+  return {count, {"decision diagram", sets.node_count(), error, ErrorKind::Bound}};
 }
 
 Solved<std::vector<std::vector<CutSet>>> cut_sets(Study& study, Threshold threshold,
@@ -188,7 +183,7 @@ Solved<std::vector<Mean>> fussell_vesely_of_cuts(Study& study, Threshold thresho
     for (int part = 0; part < std::ssize(cut); ++part) {
       share *= chance_up_to(study.order(part), chances[part], cut[part]);
     }
-    shares.value.push_back({static_cast<double>(std::min(share, 1.0L))});
+    shares.value.push_back({narrowed(std::min(share, 1.0L))});
   }
   return shares;
 }

@@ -14,8 +14,8 @@ using structure::Change;
 using structure::Sensitivity;
 
 Mean as_mean(const Change& change, long double scale = 1) {
-  return {static_cast<double>(scale * std::max(0.0L, change.size + change.value) / 2),
-          static_cast<double>(scale * std::max(0.0L, change.size - change.value) / 2)};
+  return {narrowed(scale * std::max(0.0L, change.size + change.value) / 2),
+          narrowed(scale * std::max(0.0L, change.size - change.value) / 2)};
 }
 
 // The working of one level at one moment.
@@ -87,6 +87,14 @@ long double chance_of_failure(const Study& study, const Sensitivity& sensitivity
                                                 : "ask about a time `t` at which it can be failed");
 }
 
+double narrowed(long double value) {
+  if (std::isfinite(value) && value > std::numeric_limits<double>::max()) {
+    throw LimitError(
+        fmt::format("this is about 1e{:.0f}, beyond the largest number", std::log10(value)));
+  }
+  return value > 0 ? std::max(static_cast<double>(value), std::numeric_limits<double>::min()) : 0;
+}
+
 // A difference may lose a few more digits than extended precision adds.
 Method sensitivity_method(const structure::StructureFunction& function) {
   Method method = function.diagram().method();
@@ -114,16 +122,14 @@ ByPart criticality(Study& study, Threshold threshold, const PartChances& chances
 ByPart risk_achievement(Study& study, Threshold threshold, const PartChances& chances) {
   Moment moment(study, threshold, chances);
   return moment.for_each_part([&](int part) {
-    return Mean{
-        static_cast<double>(moment.failure(part, moment.extreme(part, false)) / moment.failure())};
+    return Mean{narrowed(moment.failure(part, moment.extreme(part, false)) / moment.failure())};
   });
 }
 
 ByPart risk_reduction(Study& study, Threshold threshold, const PartChances& chances) {
   Moment moment(study, threshold, chances);
   return moment.for_each_part([&](int part) {
-    return Mean{
-        static_cast<double>(moment.failure() / moment.failure(part, moment.extreme(part, true)))};
+    return Mean{narrowed(moment.failure() / moment.failure(part, moment.extreme(part, true)))};
   });
 }
 
@@ -144,7 +150,7 @@ ByPart fussell_vesely(Study& study, Threshold threshold, const PartChances& chan
   const std::vector<long double> holding =
       (flat ? *flat : function->cuts()).chances_of_holding(chances, is_wanted);
   return moment.for_each_part(
-      [&](int part) { return Mean{static_cast<double>(std::min(1.0L, holding[part] / failure))}; });
+      [&](int part) { return Mean{narrowed(std::min(1.0L, holding[part] / failure))}; });
 }
 
 Solved<std::vector<std::vector<Mean>>> griffith(Study& study, const PartChances& chances) {

@@ -39,6 +39,9 @@ Solved<std::vector<std::vector<Mean>>> griffith(Study& study, const PartChances&
 // Q. Throws if it is 0, as then there is no failure to share out.
 long double chance_of_failure(const Study& study, const structure::Sensitivity& sensitivity);
 
+// As a double. A value too small for one stays apart from 0, so that it is shown as an underflow.
+double narrowed(long double value);
+
 // The method of a result that structure::Sensitivity gives.
 Method sensitivity_method(const structure::StructureFunction& function);
 

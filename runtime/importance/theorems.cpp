@@ -150,7 +150,7 @@ Mean Theorems::bound(Theorem theorem, bool upper) {
     structure::Pace pace(study_.limits());
     most = own.sets().any_if_independent(own.item_odds(chances_), pace);
   }
-  return {static_cast<double>(std::min(1.0L, upper ? most.yes : most.no))};
+  return {narrowed(std::min(1.0L, upper ? most.yes : most.no))};
 }
 
 }  // namespace relc::importance

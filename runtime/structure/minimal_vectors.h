@@ -22,6 +22,7 @@ struct Entry {
   int part = 0;
   StatePosition state = 0;
 
+  // NOLINTNEXTLINE(modernize-use-nullptr): the 0 is in the comparison that the compiler writes
   auto operator<=>(const Entry&) const = default;
 };
 

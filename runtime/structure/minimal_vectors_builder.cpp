@@ -107,14 +107,15 @@ class MinimalVectors::Builder {
   template <class Rest>
   Family joined(const std::vector<Choice>& choices, Rest rest_of) {
     Family family = kNoSets;
-    for (auto choice = choices.rbegin(); choice != choices.rend(); ++choice) {
-      Family rest = rest_of(choice->branch);
-      for (const std::uint32_t branch : choice->branches_above) {
+    for (std::size_t i = choices.size(); i-- > 0;) {
+      const Choice& choice = choices[i];
+      Family rest = rest_of(choice.branch);
+      for (const std::uint32_t branch : choice.branches_above) {
         // In a monotone function, a maximal vector that lies under a higher one's equals it.
         rest = is_monotone_ ? store_.difference(rest, rest_of(branch), pace_)
                             : not_under(rest, rest_of(branch));
       }
-      family = choice->item == SetStore::kNoItem ? rest : store_.node(choice->item, rest, family);
+      family = choice.item == SetStore::kNoItem ? rest : store_.node(choice.item, rest, family);
     }
     pace_.step();
     return family;
