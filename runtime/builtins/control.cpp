@@ -148,7 +148,8 @@ std::vector<model::State> states_under_any_policy(const Control& control, const 
 
 std::optional<std::vector<model::State>> states_with_actions(const NativeCall& call,
                                                              std::string_view parameter) {
-  measures::Analysis& analysis = subject_argument(call, parameter)->analysis;
+  const SubjectPtr subject = subject_argument(call, parameter);
+  measures::Analysis& analysis = subject->analysis;
   const model::FlatModel& model = analysis.model();
   if (model.actions.empty() || measures::is_component(model)) return std::nullopt;
   double combinations = 1;

@@ -5,11 +5,14 @@
 #include <cmath>
 
 #include "runtime/base/numbers.h"
+#include "runtime/builtins/law_call.h"
 #include "runtime/builtins/policy_record.h"
 #include "runtime/eval/describe.h"
 #include "runtime/maintenance/policy_iteration.h"
+#include "runtime/maintenance/race.h"
 #include "runtime/maintenance/theorems.h"
 #include "runtime/maintenance/ties.h"
+#include "runtime/maintenance/under.h"
 #include "runtime/maintenance/uniformize.h"
 
 namespace relc::builtins {
@@ -231,7 +234,7 @@ Value uniformize(const NativeCall& call) {
                        {"discount", Number{rate} / (Number{rate} + discount_rate)}});
 }
 
-Value verdict_of(const maintenance::Finding& finding, const model::FlatModel& model) {
+Value theorem_verdict(const maintenance::Finding& finding, const model::FlatModel& model) {
   List states;
   for (const model::StatePosition position : finding.states) {
     states.push_back(eval::state_value(model.variables[0].order, position));
@@ -241,19 +244,32 @@ Value verdict_of(const maintenance::Finding& finding, const model::FlatModel& mo
 }
 
 Value control_limit_conditions(const NativeCall& call) {
-  const maintenance::ControlledModel& controlled = control_argument(call, "C")->controlled;
-  return verdict_of(maintenance::check_control_limit(controlled, call.interpreter().limits()),
-                    controlled.model);
+  const ControlPtr control = control_argument(call, "C");
+  const maintenance::ControlledModel& controlled = control->controlled;
+  return theorem_verdict(maintenance::check_control_limit(controlled, call.interpreter().limits()),
+                         controlled.model);
 }
 
 Value maintenance_theorems(const NativeCall& call) {
-  const maintenance::ControlledModel& controlled = control_argument(call, "C")->controlled;
+  const ControlPtr control = control_argument(call, "C");
+  const maintenance::ControlledModel& controlled = control->controlled;
   eval::Map verdicts;
   for (const maintenance::Finding& finding :
        maintenance::check_theorems(controlled, call.interpreter().limits())) {
-    verdicts.add(finding.theorem, verdict_of(finding, controlled.model));
+    verdicts.add(finding.theorem, theorem_verdict(finding, controlled.model));
   }
   return verdicts;
+}
+
+Value mean_life_until(const NativeCall& call) {
+  const laws::LawPtr law = law_argument(call, "law");
+  const Number age = call.number("age");
+  if (age.value < 0 || std::isinf(age.value))
+    call.fail("age", "an age is finite, and not negative");
+  Number mean = call.result(maintenance::mean_until(*law, age.value, call.interpreter().limits()),
+                            age.dimension);
+  mean.error += age.error * law->survival(age.value).value;
+  return mean;
 }
 
 }  // namespace
@@ -261,6 +277,7 @@ Value maintenance_theorems(const NativeCall& call) {
 void bind_policies(eval::NativeTable& table) {
   table["optimal_policy"] = {optimal_policy};
   table["evaluate_policy"] = {evaluate_policy};
+  table["mean_life_until"] = {mean_life_until};
   table["under"] = {under};
   table["uniformize"] = {uniformize};
   table["control_limit_conditions"] = {control_limit_conditions};

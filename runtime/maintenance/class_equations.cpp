@@ -14,8 +14,11 @@ using markov::StateIndex;
 constexpr double kRoundingOnly = 4 * kRoundoff;
 constexpr double kWantedError = 4e-15;
 constexpr double kAcceptedError = 1e-13;
-// A Precise cannot resolve a difference much below the square of this share of itself.
+// An equation with no cost in it may have all its terms 0. Its size is then taken to include this
+// share of x, of which a Precise holds about the square.
 constexpr double kResolution = 1e-15;
+constexpr double kHopelessError = 1e-4;
+constexpr int kMostPasses = 60;
 constexpr double kMostEliminationWork = 2e11;
 
 }  // namespace
@@ -36,7 +39,7 @@ ClassEquations::Residual ClassEquations::residual(StateIndex state, Source sourc
   const double killed = killing_ * x[state].high;
   long double value = static_cast<long double>(source.cost) - killed - average;
   double size = source.size + std::abs(killed) + std::abs(average);
-  const double blur = kResolution * std::abs(x[state].high);
+  const double blur = size == 0 ? kResolution * std::abs(x[state].high) : 0;
   for (std::size_t move = chain_.row_start[state]; move < chain_.row_start[state + 1]; ++move) {
     const double step = x[chain_.target[move]] - x[state];
     value += chain_.weight[move] * step;
@@ -54,8 +57,8 @@ double ClassEquations::solve_single(Source source, std::vector<Precise>& x) cons
   for (std::size_t move = chain_.row_start[state]; move < chain_.row_start[state + 1]; ++move) {
     pivot += chain_.weight[move];
   }
-  constexpr int kMostPasses = 3;
-  for (int pass = 0; pass < kMostPasses; ++pass) {
+  constexpr int kPasses = 3;
+  for (int pass = 0; pass < kPasses; ++pass) {
     const Residual left = residual(state, source, x, 0);
     if (std::abs(left.value) <= kRoundingOnly * left.size) break;
     x[state] += left.value / pivot;
@@ -90,10 +93,15 @@ void ClassEquations::choose_corrector() {
   if (iterates_) corrector_ = iterating_corrector(matrix());
 }
 
+// Relative values are free of a constant, which is best spent where their differences are least.
+void ClassEquations::measure_from(StateIndex origin, std::vector<Precise>& x) const {
+  const Precise offset = x[origin];
+  for (const StateIndex state : members_) (x[state] += -offset.high) += -offset.low;
+}
+
 // Gives the backward error that is left.
-double ClassEquations::refine(const Sources& source, std::vector<Precise>& x,
-                              double& average) const {
-  constexpr int kMostPasses = 60;
+double ClassEquations::refine(const Sources& source, std::vector<Precise>& x, double& average,
+                              int most_passes) const {
   constexpr int kMostSetbacks = 3;
   constexpr double kRoughAccuracy = 1e-2;
   const bool rough = iterates_ && effort_.rough;
@@ -102,8 +110,10 @@ double ClassEquations::refine(const Sources& source, std::vector<Precise>& x,
   for (int pass = 0, setbacks = 0;; ++pass) {
     double error = 0;
     double largest = 0;
+    std::pair<double, StateIndex> finest{kInfinity, 0};
     for (std::size_t i = 0; i < rest.size(); ++i) {
       const Residual left = residual(members_[i], source(members_[i]), x, average);
+      finest = std::min(finest, {left.size, members_[i]});
       // Rounding errors in large equations are left alone, or they would drown the small ones.
       rest[i] = std::abs(left.value) <= kRoundingOnly * left.size ? 0 : left.value;
       if (rest[i] == 0) continue;
@@ -112,7 +122,7 @@ double ClassEquations::refine(const Sources& source, std::vector<Precise>& x,
     }
     if (largest > least_so_far / 2) ++setbacks;
     least_so_far = std::min(least_so_far, largest);
-    if (error <= kWantedError || pass == kMostPasses || setbacks > kMostSetbacks) return error;
+    if (error <= kWantedError || pass == most_passes || setbacks > kMostSetbacks) return error;
 
     const auto correction = corrector_->solve(
         rest, rough ? kRoughAccuracy : std::clamp(0.02 * kWantedError / error, 1e-9, 1e-2));
@@ -122,6 +132,7 @@ double ClassEquations::refine(const Sources& source, std::vector<Precise>& x,
       x[members_[i]] += correction->by_state[i];
       if (!has_average()) x[members_[i]] += correction->shared;
     }
+    if (has_average()) measure_from(finest.second, x);
     effort_.was_rough |= rough;
     if (rough) return 0;
   }
@@ -140,15 +151,20 @@ double ClassEquations::solve(const Sources& source, std::vector<Precise>& x, dou
   if (!corrector_) choose_corrector();
   if (!has_average()) average = 0;
   if (!iterates_) clear();
-  double error = refine(source, x, average);
+  double error = refine(source, x, average, kMostPasses);
   if (error > kAcceptedError && iterates_ && effort_.algorithm == markov::Algorithm::Auto) {
     if (auto direct = eliminating_corrector(matrix(), kMostEliminationWork, true)) {
       corrector_ = std::move(direct);
       iterates_ = false;
       effort_.algorithm = markov::Algorithm::Direct;
       clear();
-      error = refine(source, x, average);
+      error = refine(source, x, average, kMostPasses);
     }
+  }
+  if (error > kHopelessError && !iterates_) {
+    // The residuals were beyond what x can resolve, so the corrections after the first were noise.
+    clear();
+    error = refine(source, x, average, 1);
   }
   effort_.has_iterated |= iterates_;
   effort_.backward_error = std::max(effort_.backward_error, error);

@@ -55,7 +55,9 @@ class ClassEquations {
                     double average) const;
   double solve_single(Source source, std::vector<Precise>& x) const;
   bool is_costless(const Sources& source, const std::vector<Precise>& x) const;
-  double refine(const Sources& source, std::vector<Precise>& x, double& average) const;
+  double refine(const Sources& source, std::vector<Precise>& x, double& average,
+                int most_passes) const;
+  void measure_from(markov::StateIndex origin, std::vector<Precise>& x) const;
   void choose_corrector();
   ClassMatrix matrix() const { return {block_->chain(), leak_, direction_, effort_.limits}; }
 

@@ -1,8 +1,11 @@
 #include "runtime/maintenance/controlled_model.h"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <functional>
-#include <map>
+
+#include "runtime/maintenance/action_events.h"
 
 namespace relc::maintenance {
 namespace {
@@ -39,10 +42,6 @@ void substitute_in(TermPool& pool, const Places& places,
   for (std::size_t i = 0; i < places.size(); ++i) *places[i] = roots[i];
 }
 
-bool takes_no_time(const Action& action) {
-  return action.timing && action.timing->kind == Trigger::Instant;
-}
-
 bool stops_its_unit(const Action& action) {
   return !action.continues_wear && !takes_no_time(action);
 }
@@ -66,7 +65,8 @@ class Controller {
     }
     if (period_end_) insert_period_end();
     gate_events();
-    for (Choice choice = 0; choice < std::ssize(result_.choices); ++choice) add_events(choice);
+    result_.own_events = static_cast<int>(model_.events.size());
+    add_action_events(result_, period_end_);
     for (int index = 0; index < std::ssize(model_.variables); ++index) {
       const std::vector<int>& flags = result_.stopped_flags;
       if (std::count(flags.begin(), flags.end(), index) == 0) result_.variables.push_back(index);
@@ -78,9 +78,6 @@ class Controller {
   }
 
  private:
-  // After an attempt that may fail has succeeded, and before its `set` is carried out.
-  TermId success_code(Choice choice) { return pool_.constant(code_of(choice) + actions_.size()); }
-
   // A term that is `of_action` of the running action, and `otherwise` where none runs.
   TermId by_action(TermId otherwise, const std::function<TermId(const Action&)>& of_action) {
     std::vector<TermId> table{running_, otherwise, otherwise};
@@ -171,34 +168,11 @@ class Controller {
     Event end;
     end.span = model_.span;
     end.timing.kind = Trigger::Prob;
-    end.assignments = {set_running(kUndecided)};
+    end.assignments = {result_.set_running(kUndecided)};
     model_.events.insert(model_.events.begin() + *period_end_, std::move(end));
     for (model::Unit& unit : model_.units) {
       for (int& event : unit.events) event += event >= static_cast<int>(*period_end_) ? 1 : 0;
     }
-  }
-
-  model::Assignment deferred(model::Assignment assignment) {
-    const auto [known, is_new] = waiting_place_.emplace(assignment.variable, 0);
-    if (is_new) {
-      const model::Variable variable = model_.variables[assignment.variable];
-      known->second =
-          add_hidden_variable(model_, variable.name + ".next",
-                              variable.order->high() - variable.order->low() +
-                                  (variable.order->is_named() ? variable.order->size() : 1));
-      const TermId next = model_.variables[known->second].term;
-      const TermId position =
-          pool_.if_else(pool_.make(Op::Less, {TermPool::kZero, next}),
-                        pool_.make(Op::Sum, {next, pool_.constant(-1)}), variable.term);
-      auto& at_end = model_.events[period_end_.value_or(0)].assignments;
-      at_end.push_back({assignment.variable, {{position}}});
-      at_end.push_back({known->second, {{TermPool::kZero}}});
-    }
-    assignment.variable = known->second;
-    for (model::Outcome& outcome : assignment.outcomes) {
-      outcome.position = pool_.make(Op::Sum, {outcome.position, TermPool::kOne});
-    }
-    return assignment;
   }
 
   bool holds_up(const Action& action, const Event& event, int owner) const {
@@ -238,87 +212,9 @@ class Controller {
         event.guard = pool_.make(Op::And, {event.guard, moves});
       }
       if (model_.time != model::Time::Continuous) continue;
-      event.assignments.push_back(set_running(kUndecided));
+      event.assignments.push_back(result_.set_running(kUndecided));
       event.renewed.push_back(result_.running);
     }
-  }
-
-  model::Assignment set_running(model::StatePosition code) {
-    return {result_.running, {{pool_.constant(code)}}};
-  }
-
-  TermId is_running(TermId code) { return pool_.make(Op::Equal, {running_, code}); }
-
-  void add(Choice choice, Event event) {
-    result_.choices[choice].events.push_back(static_cast<int>(model_.events.size()));
-    model_.events.push_back(std::move(event));
-  }
-
-  void add_events(Choice choice) {
-    Event attempt;
-    attempt.span = model_.span;
-    attempt.component = result_.running;
-    attempt.source = code_of(choice);
-    attempt.timing.kind = Trigger::Prob;
-    if (choice == kWait) {
-      attempt.assignments = {set_running(kUndecided)};
-      if (model_.time == model::Time::Discrete && !period_end_) add(choice, std::move(attempt));
-      return;
-    }
-    const Action& action = actions_[choice - 1];
-    attempt.name = action.name;
-    attempt.span = action.span;
-    attempt.cost = action.cost;
-    if (action.timing) return add_timed(choice, action, std::move(attempt));
-    if (action.guard != TermPool::kZero) return add_period(choice, action, std::move(attempt));
-    // It is kept so that its frequency can be asked for.
-    Event never{action.name, action.span};
-    never.guard = TermPool::kZero;
-    add(choice, std::move(never));
-  }
-
-  TermId failure_chance(const Action& action) {
-    return pool_.make(
-        Op::Sum, {TermPool::kOne, pool_.make(Op::Product, {pool_.constant(-1), action.success})});
-  }
-
-  void add_period(Choice choice, const Action& action, Event attempt) {
-    if (!period_end_) attempt.assignments = {set_running(kUndecided)};
-    Event success = attempt;
-    success.timing.intensity = action.success;
-    for (const model::Assignment& assignment : action.assignments) {
-      success.assignments.push_back(period_end_ ? deferred(assignment) : assignment);
-    }
-    add(choice, std::move(success));
-    attempt.timing.intensity = failure_chance(action);
-    if (attempt.timing.intensity != TermPool::kZero) add(choice, std::move(attempt));
-  }
-
-  void add_timed(Choice choice, const Action& action, Event attempt) {
-    attempt.timing = action.timing.value_or(model::Timing{});
-    attempt.is_instant_action = takes_no_time(action);
-    if (attempt.is_instant_action) {
-      attempt.component.reset();
-      attempt.source.reset();
-      attempt.guard = is_running(pool_.constant(code_of(choice)));
-    }
-    const model::StatePosition next = attempt.is_instant_action ? code_of(kWait) : kUndecided;
-    Event effect{"", action.span};
-    effect.timing.kind = Trigger::Instant;
-    effect.guard = is_running(success_code(choice));
-    const bool certain = action.success == TermPool::kOne;
-    Event& carrier = certain ? attempt : effect;
-    carrier.assignments = action.assignments;
-    carrier.assignments.push_back(set_running(next));
-    carrier.renewed = action.renewed;
-    if (!certain) {
-      attempt.assignments = {{result_.running,
-                              {{success_code(choice), action.success},
-                               {pool_.constant(next), failure_chance(action)}}}};
-    }
-    attempt.renewed.push_back(result_.running);
-    add(choice, std::move(attempt));
-    if (!certain) add(choice, std::move(effect));
   }
 
   ControlledModel& result_;
@@ -327,7 +223,6 @@ class Controller {
   std::vector<Action>& actions_;
   TermId running_ = 0;
   std::optional<std::size_t> period_end_;  // its place among the events, if the model needs one
-  std::map<int, int> waiting_place_;
 };
 
 }  // namespace
@@ -336,6 +231,19 @@ TermId ControlledModel::at_rest(TermId term) const {
   std::unordered_map<TermId, TermId> cleared;
   for (const int flag : stopped_flags) cleared[model.variables[flag].term] = TermPool::kZero;
   return model::substitute(*model.terms, {&term, 1}, cleared).front();
+}
+
+Diagnostic ControlledModel::forbidden(Choice choice) const {
+  if (choice == kWait) {
+    return {Severity::Error,
+            {},
+            fmt::format("the policy waits, but `{}` may not wait", model.name),
+            "a state that the policy leaves out waits; name an action for it"};
+  }
+  return {Severity::Error,
+          {},
+          fmt::format("the policy picks `{}`, which is not allowed", choices[choice].name),
+          "the action's `when` does not hold there"};
 }
 
 std::string ControlledModel::describe(std::span<const model::StatePosition> state) const {

@@ -28,13 +28,19 @@ struct ChoiceRule {
 struct ControlledModel {
   model::FlatModel model;  // without actions; no term of it reads a `stopped` variable
   int running = 0;
+  int own_events = 0;  // the events of the actions follow these
   std::vector<ChoiceRule> choices;
   std::vector<model::Action> actions;  // as declared, reading the state in which they are picked
   std::vector<int> stopped_flags;
   std::vector<int> variables;  // all but the stopped flags
 
+  model::Assignment set_running(model::StatePosition code) const {
+    return {running, {{model.terms->constant(code)}}};
+  }
   // A term of the original model, as it is while nothing is stopped.
   model::TermId at_rest(model::TermId term) const;
+  // What to say of a policy that picks this where it is not allowed.
+  Diagnostic forbidden(Choice choice) const;
   // "state 3" or "the state a = 1, b = down", for positions of `variables`.
   std::string describe(std::span<const model::StatePosition> state) const;
 };

@@ -33,31 +33,38 @@ std::size_t fingerprint(const Policy& policy) {
   return hash;
 }
 
+double slight_killing(const DecisionProcess& process) {
+  const std::vector<double>& weights = process.moves.weight;
+  if (weights.empty()) return 1;
+  const auto [slowest, fastest] = std::minmax_element(weights.begin(), weights.end());
+  return std::max(1e-2 * *slowest, 1e-6 * *fastest);
+}
+
 class PolicyIteration {
  public:
   PolicyIteration(const DecisionProcess& process, Policy policy, const Limits& limits,
                   markov::Algorithm algorithm)
-      : process_(process), policy_(std::move(policy)), effort_{limits, algorithm} {}
+      : process_(process),
+        killing_(process.killing),
+        policy_(std::move(policy)),
+        effort_{limits, algorithm} {}
 
   void evaluate_policy() {
     effort_.was_rough = false;
     effort_.backward_error = 0;
-    evaluate(process_, policy_, process_.cost, values_, effort_);
+    evaluate(process_, policy_, process_.cost, killing_, values_, effort_);
   }
 
   void optimize() {
-    constexpr int kMostRoughRounds = 30;
-    std::unordered_set<std::size_t> seen;
-    effort_.rough = true;
-    for (int round = 1;; ++round) {
-      evaluate_policy();
-      // Rounding alone could lead round in a circle. What is then left to gain goes into the error.
-      if (!effort_.was_rough && !seen.insert(fingerprint(policy_)).second) break;
-      const bool changed = improve();
-      if (!changed && !effort_.was_rough) break;
-      effort_.rough &= changed && round < kMostRoughRounds;
+    if (killing_ == 0 && process_.cost.size() > process_.size()) {
+      // A poor policy may take all but for ever to reach its closed class, which makes its relative
+      // values too large to compare. The best one under a slight discount is a safe start.
+      killing_ = slight_killing(process_);
+      improve_fully();
+      killing_ = 0;
+      values_ = {};
     }
-    effort_.rough = false;
+    improve_fully();
     Policy first = first_of_best(process_, unbeaten_options());
     if (first == policy_) return;
     policy_ = std::move(first);
@@ -81,6 +88,23 @@ class PolicyIteration {
   }
 
  private:
+  void improve_fully() {
+    constexpr int kSurelyRoughRounds = 4;
+    std::unordered_set<std::size_t> seen;
+    std::size_t changes_before = 0;
+    effort_.rough = true;
+    for (int round = 1;; ++round) {
+      evaluate_policy();
+      // Rounding alone could lead round in a circle. What is then left to gain goes into the error.
+      if (!effort_.was_rough && !seen.insert(fingerprint(policy_)).second) break;
+      const std::size_t changes = improve();
+      if (changes == 0 && !effort_.was_rough) break;
+      effort_.rough &= changes > 0 && (round <= kSurelyRoughRounds || changes < changes_before);
+      changes_before = changes;
+    }
+    effort_.rough = false;
+  }
+
   double drift_of(StateIndex state, OptionIndex option) const {
     const markov::Chain& moves = process_.moves;
     const Precise& gain = values_.gain[state];
@@ -88,7 +112,7 @@ class PolicyIteration {
     double size = 0;
     for (std::size_t move = moves.row_start[option]; move < moves.row_start[option + 1]; ++move) {
       const double step = values_.gain[moves.target[move]] - gain;
-      if (std::abs(step) <= 1e-2 * kTie * std::abs(gain.high)) continue;
+      if (std::abs(step) <= 1e-2 * kTie * (std::abs(gain.high) + values_.cancelled)) continue;
       drift += moves.weight[move] * step;
       size += moves.weight[move] * std::abs(step);
     }
@@ -99,10 +123,10 @@ class PolicyIteration {
     const markov::Chain& moves = process_.moves;
     const Precise& value = values_.value[state];
     const bool average = !values_.gain.empty();
-    const double running = average ? values_.gain[state].high : process_.killing * value.high;
+    const double running = average ? values_.gain[state].high : killing_ * value.high;
     Excess excess{average && !values_.has_one_gain ? drift_of(state, option) : 0,
                   process_.cost[option] - running,
-                  std::abs(process_.cost[option]) + std::abs(running)};
+                  std::abs(process_.cost[option]) + std::abs(running) + values_.cancelled};
     // Without a running cost, nothing else says how small a difference is rounding.
     const double blur = (running == 0 ? 1e-3 : 1e-15) * std::abs(value.high);
     for (std::size_t move = moves.row_start[option]; move < moves.row_start[option + 1]; ++move) {
@@ -122,18 +146,19 @@ class PolicyIteration {
     }
   }
 
-  bool improve() {
-    bool changed = false;
+  // Gives the number of states that change.
+  std::size_t improve() {
+    std::size_t changes = 0;
     for (StateIndex state = 0; state < process_.size(); ++state) {
       Excess best;
       for_each_other(state, [&](OptionIndex option, const Excess& excess) {
         if (!excess.is_better() || !(excess < best)) return;
         best = excess;
         policy_[state] = option;
-        changed = true;
       });
+      changes += best.is_better() ? 1 : 0;
     }
-    return changed;
+    return changes;
   }
 
   std::vector<bool> unbeaten_options() {
@@ -179,7 +204,7 @@ class PolicyIteration {
     if (mixed) {
       std::vector<double> unsigned_cost = process_.cost;
       for (double& cost : unsigned_cost) cost = std::abs(cost);
-      evaluate(process_, policy_, unsigned_cost, unsigned_values, effort_);
+      evaluate(process_, policy_, unsigned_cost, killing_, unsigned_values, effort_);
     }
     std::vector<double> magnitude;
     for (const Precise& cost : (mixed ? unsigned_values : values_).cost()) {
@@ -189,6 +214,7 @@ class PolicyIteration {
   }
 
   const DecisionProcess& process_;
+  double killing_;
   Policy policy_;
   Effort effort_;
   PolicyValues values_;

@@ -80,31 +80,10 @@ class PolicyDiagram {
   std::vector<Level> levels_;
 };
 
-std::string forbidden(const ControlledModel& controlled, Choice choice) {
-  return choice == kWait
-             ? fmt::format("the policy waits, but `{}` may not wait", controlled.model.name)
-             : fmt::format("the policy picks `{}`, which is not allowed",
-                           controlled.choices[choice].name);
-}
-
-const char* forbidden_hint(Choice choice) {
-  return choice == kWait ? "a state that the policy leaves out waits; name an action for it"
-                         : "the action's `when` does not hold there";
-}
-
 [[noreturn]] void throw_forbidden(const ControlledModel& controlled, Choice choice,
                                   const model::State& state) {
-  throw Error(fmt::format("{} in {}", forbidden(controlled, choice), controlled.describe(state)),
-              forbidden_hint(choice));
-}
-
-// Measures take apart groups of variables that no event joins, and then judge a first failure from
-// the states that last. That would miss one that an instant action mends.
-void join_all_variables(const model::FlatModel& model, model::Event& event) {
-  for (int index = 0; index < static_cast<int>(model.visible_count()); ++index) {
-    const model::Variable& variable = model.variables[index];
-    if (!variable.initial_law) event.assignments.push_back({index, {{variable.term}}});
-  }
+  const Diagnostic fault = controlled.forbidden(choice);
+  throw Error(fmt::format("{} in {}", fault.message, controlled.describe(state)), fault.hint);
 }
 
 }  // namespace
@@ -149,37 +128,6 @@ Policy policy_in(const DecisionSpace& space, const ControlledModel& controlled, 
     if (options[state] == kNoOption) throw_forbidden(controlled, choice, positions);
   }
   return options;
-}
-
-model::FlatModel model_under(const ControlledModel& controlled, TermId policy, const Span& place) {
-  model::FlatModel model = controlled.model;
-  TermPool& pool = *model.terms;
-  std::vector<TermId> codes{policy};
-  for (Choice choice = 0; choice < std::ssize(controlled.choices); ++choice) {
-    const TermId fault =
-        pool.fault({Severity::Error, place, forbidden(controlled, choice), forbidden_hint(choice)});
-    codes.push_back(
-        pool.if_else(controlled.choices[choice].allowed, pool.constant(code_of(choice)), fault));
-  }
-  model::Event decision{"", place};
-  decision.timing.kind = model::Timing::Kind::Instant;
-  decision.guard = pool.make(model::Op::Equal,
-                             {model.variables[controlled.running].term, pool.constant(kUndecided)});
-  decision.assignments = {{controlled.running, {{pool.make(model::Op::Select, std::move(codes))}}}};
-  // The model itself reads the choice, but functions of it read these.
-  for (const int flag : controlled.stopped_flags) {
-    std::vector<TermId> is_set{policy};
-    for (const ChoiceRule& choice : controlled.choices) {
-      is_set.push_back(choice.stopped_flag == flag ? TermPool::kOne : TermPool::kZero);
-    }
-    decision.assignments.push_back({flag, {{pool.make(model::Op::Select, std::move(is_set))}}});
-  }
-  const auto is_instant = [](const ChoiceRule& choice) { return choice.is_instant; };
-  if (std::any_of(controlled.choices.begin(), controlled.choices.end(), is_instant)) {
-    join_all_variables(model, decision);
-  }
-  model.events.push_back(std::move(decision));
-  return model;
 }
 
 }  // namespace relc::maintenance

@@ -20,8 +20,4 @@ void check_named_actions(const ControlledModel& controlled, const PolicyTable& t
 Policy policy_in(const DecisionSpace& space, const ControlledModel& controlled,
                  model::TermId policy);
 
-// The model as it runs under the policy. It faults at `place` where a choice is not allowed.
-model::FlatModel model_under(const ControlledModel& controlled, model::TermId policy,
-                             const Span& place);
-
 }  // namespace relc::maintenance

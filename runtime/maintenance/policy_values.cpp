@@ -29,16 +29,17 @@ markov::Chain chain_under(const DecisionProcess& process, const Policy& policy) 
 class PolicyEquations {
  public:
   PolicyEquations(const DecisionProcess& process, const Policy& policy,
-                  std::span<const double> cost, PolicyValues& values)
+                  std::span<const double> cost, double killing, PolicyValues& values)
       : policy_(policy),
         cost_(cost),
         values_(values),
-        killing_(process.killing),
+        killing_(killing),
         chain_(chain_under(process, policy)),
         classes_(markov::find_classes(chain_, std::vector<double>(policy.size(), 1))) {}
 
   void solve(Effort& effort) {
     values_.value.resize(policy_.size());
+    values_.cancelled = 0;
     if (killing_ == 0) values_.gain.resize(policy_.size());
     values_.has_one_gain = std::count(classes_.closed.begin(), classes_.closed.end(), true) == 1;
     for (std::size_t c = classes_.count(); c-- > 0;) {
@@ -66,6 +67,7 @@ class PolicyEquations {
     const double gain = equations.solve([&](StateIndex state) { return net_cost(state, 0); },
                                         values_.value, values_.gain[members[0]].high);
     for (const StateIndex state : members) values_.gain[state] = {gain};
+    note_cancellation(members, gain, equations);
     if (values_.has_one_gain || members.size() == 1) return;
     scratch_.resize(policy_.size());
     const double mean = equations.solve(
@@ -74,6 +76,23 @@ class PolicyEquations {
         },
         scratch_);
     for (const StateIndex state : members) values_.value[state] += -mean;
+  }
+
+  void note_cancellation(std::span<const StateIndex> members, double gain,
+                         ClassEquations& equations) {
+    double most_paid = 0;
+    double most_earned = 0;
+    for (const StateIndex state : members) {
+      most_paid = std::max(most_paid, cost_[policy_[state]]);
+      most_earned = std::max(most_earned, -cost_[policy_[state]]);
+    }
+    if (std::abs(gain) >= 1e-2 * std::min(most_paid, most_earned)) return;
+    scratch_.resize(policy_.size());
+    const auto unsigned_cost = [&](StateIndex state) {
+      const double size = std::abs(cost_[policy_[state]]);
+      return Source{size, size};
+    };
+    values_.cancelled = std::max(values_.cancelled, equations.solve(unsigned_cost, scratch_));
   }
 
   void solve_gains(std::size_t c, ClassEquations& equations, Effort& effort) {
@@ -108,9 +127,9 @@ class PolicyEquations {
 }  // namespace
 
 void evaluate(const DecisionProcess& process, const Policy& policy, std::span<const double> cost,
-              PolicyValues& values, Effort& effort) {
+              double killing, PolicyValues& values, Effort& effort) {
   effort.limits.check_time();
-  PolicyEquations(process, policy, cost, values).solve(effort);
+  PolicyEquations(process, policy, cost, killing, values).solve(effort);
 }
 
 }  // namespace relc::maintenance

@@ -13,12 +13,16 @@ struct PolicyValues {
   std::vector<Precise> value;
   std::vector<Precise> gain;  // g; empty where costs are discounted
   bool has_one_gain = true;
+  // Where costs and gains all but cancel in a closed class, their mean size. It sets the rounding
+  // of g.
+  double cancelled = 0;
 
   const std::vector<Precise>& cost() const { return gain.empty() ? value : gain; }
 };
 
-// `cost` is by option. `values` may hold those of a like policy, from which iterations start.
+// `cost`, which is by option, and `killing` stand for the process's own. `values` may hold those of
+// a like policy, from which iterations start.
 void evaluate(const DecisionProcess& process, const Policy& policy, std::span<const double> cost,
-              PolicyValues& values, Effort& effort);
+              double killing, PolicyValues& values, Effort& effort);
 
 }  // namespace relc::maintenance

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "runtime/base/numbers.h"
+#include "runtime/maintenance/action_events.h"
 #include "runtime/maintenance/stays.h"
 
 namespace relc::maintenance {
@@ -167,8 +168,7 @@ std::vector<bool> leads_to(const std::vector<Row>& rows, int goal) {
 }
 
 bool Profile::is_instant(std::size_t action) const {
-  const auto& timing = actions[action].timing;
-  return timing && timing->kind == Pacing::Instant;
+  return takes_no_time(actions[action]);
 }
 
 Check Profile::waits_until_failure() const {

@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 #include <functional>
+#include <limits>
 
 #include "runtime/base/numbers.h"
 
@@ -97,6 +98,11 @@ class Racers {
     return race;
   }
 
+  Solved<double> length_until(double limit) {
+    const double length = integral([&](double t) { return still_open(t, clocks_.size()); }, limit);
+    return {length, {"adaptive quadrature", 0, error_ + noise_}};
+  }
+
  private:
   double noted(const Solved<double>& solved) {
     noise_ = std::max(noise_, solved.method.error);
@@ -109,9 +115,13 @@ class Racers {
     double chance = std::exp(-rate_ * t);
     for (std::size_t j = 0; j < clocks_.size() && chance > 0; ++j) {
       if (j == own) continue;
-      // Times that differ by rounding alone are the same time.
-      const double nudge = own == clocks_.size() ? 1 : 1 + (j < own ? 8 : -8) * kRoundoff;
-      if (j < own || t > 0) chance *= noted(clocks_[j].law->survival(t * nudge * clocks_[j].speed));
+      // A law takes a base that is within rounding of an atom to be at it, so ties are found.
+      const double age = t * clocks_[j].speed;
+      const bool may_tie = own < clocks_.size();
+      const double offset = !may_tie ? age : j < own ? 0 : -std::numeric_limits<double>::min();
+      const auto [survival, method] =
+          clocks_[j].law->curve_near(laws::Law::Curve::Survival, may_tie ? age : 0, {&offset, 1});
+      chance *= noted({survival[0], method});
     }
     return chance;
   }
@@ -158,6 +168,10 @@ class Racers {
 
 Race run_race(const std::vector<Clock>& clocks, double rate, const Limits& limits) {
   return Racers(clocks, rate, limits).run();
+}
+
+Solved<double> mean_until(const laws::Law& law, double limit, const Limits& limits) {
+  return Racers({{&law}}, 0, limits).length_until(limit);
 }
 
 }  // namespace relc::maintenance

@@ -5,6 +5,7 @@
 // race lasts ∫ exp(-s t) Π S_j(t) dt on average. The first is taken over the clock's quantiles, so
 // that laws may have atoms. Of clocks that ring together, the first listed wins.
 
+#include <functional>
 #include <vector>
 
 #include "runtime/base/limits.h"
@@ -16,7 +17,9 @@ struct Clock {
   const laws::Law* law = nullptr;
   double speed = 1;
 
-  auto operator<=>(const Clock&) const = default;
+  bool operator<(const Clock& other) const {
+    return law != other.law ? std::less()(law, other.law) : speed < other.speed;
+  }
 };
 
 struct Race {
@@ -26,5 +29,8 @@ struct Race {
 };
 
 Race run_race(const std::vector<Clock>& clocks, double rate, const Limits& limits);
+
+// The mean of the smaller of a time and a finite `limit`.
+Solved<double> mean_until(const laws::Law& law, double limit, const Limits& limits);
 
 }  // namespace relc::maintenance

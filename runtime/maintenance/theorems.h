@@ -29,5 +29,7 @@ enum class FurtherRepair { RatesRise, TailsRise, OneRepair, NoSkipping };
 Check check_further_repair(const Profile& profile, FurtherRepair theorem, const Limits& limits);
 
 Check check_repair_or_replace(const Profile& profile);
+// Its hypotheses on the actions other than the replacement.
+Check check_repairs(const Profile& profile, std::size_t replacement);
 
 }  // namespace relc::maintenance

@@ -108,11 +108,12 @@ bool is_component(const model::FlatModel& model) {
 std::vector<double> declared_levels(const model::FlatModel& model) {
   std::vector<double> levels(model.level_names ? model.level_names->size() : 0);
   std::iota(levels.begin(), levels.end(), 0);
-  if (!is_component(model) || model.variables.size() > 1 || !model.variables[0].order->is_finite())
-    return levels;
+  if (!is_component(model) || !model.variables[0].order->is_finite()) return levels;
   const model::TermId level = model.required_level();
-  model::Evaluator evaluator(*model.terms, {&level, 1}, std::vector{0});
-  for (State state{0}; state[0] < model.variables[0].order->size(); ++state[0]) {
+  std::vector<int> variables(model.variables.size());
+  std::iota(variables.begin(), variables.end(), 0);
+  model::Evaluator evaluator(*model.terms, {&level, 1}, variables);
+  for (State state(variables.size()); state[0] < model.variables[0].order->size(); ++state[0]) {
     evaluator.run(state);
     if (!std::isnan(evaluator[0])) levels.push_back(evaluator[0]);
   }

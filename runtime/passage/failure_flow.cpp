@@ -6,6 +6,7 @@
 #include "runtime/markov/builder.h"
 #include "runtime/measures/expectation.h"
 #include "runtime/measures/time_integral.h"
+#include "runtime/passage/instant_failures.h"
 #include "runtime/structure/sensitivity.h"
 
 namespace relc::passage {
@@ -215,6 +216,9 @@ bool FailureFlow::goes_on() const {
 
 Solved<std::vector<Mean>> failure_frequency(Analysis& analysis, TermId works,
                                             const Horizon& horizon, const Question& question) {
+  if (has_instant_actions(analysis.model())) {
+    return count_watched_failures(analysis, works, horizon, question);
+  }
   Solved<std::vector<Mean>> sum{std::vector<Mean>(horizon.size()), {.kind = ErrorKind::Bound}};
   const std::vector<int> groups = analysis.groups_of(works);
   measures::for_each_start(

@@ -5,6 +5,7 @@
 #include "runtime/markov/arithmetic.h"
 #include "runtime/markov/builder.h"
 #include "runtime/measures/independent.h"
+#include "runtime/passage/instant_failures.h"
 
 namespace relc::passage {
 namespace {
@@ -152,6 +153,10 @@ PhaseTypePtr spell_law(Analysis& analysis, TermId works, Spell spell, const Ques
                        std::string description) {
   JointLongRun joint = joint_long_run(analysis, analysis.groups_of(works), question);
   const StateSpace& space = joint.chain.space;
+  if (mends_at_once(analysis, space, works)) {
+    throw Error("the law of a spell cannot be found where an instant action mends a failure",
+                "`mean_up_time`, `mtbf` and `time_to_failure` can");
+  }
   std::vector<bool> inside;
   for (const double value : space.values_of(works)) {
     inside.push_back((value != 0) == (spell != Spell::Down));
