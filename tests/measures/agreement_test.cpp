@@ -4,7 +4,7 @@
 #include <set>
 
 #include "compiler/driver/session.h"
-#include "tests/measures/random_model.h"
+#include "tests/support/random_model.h"
 #include "tests/support/close.h"
 
 namespace relc::testing {

@@ -4,7 +4,7 @@
 #include <numeric>
 #include <utility>
 
-#include "tests/measures/random_model.h"
+#include "tests/support/random_model.h"
 
 namespace relc::testing {
 namespace {

@@ -1,4 +1,4 @@
-#include "tests/measures/random_model.h"
+#include "tests/support/random_model.h"
 
 #include <fmt/core.h>
 

@@ -1,0 +1,1 @@
+relc_layer(modes USES builtins exact)

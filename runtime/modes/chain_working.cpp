@@ -1,0 +1,263 @@
+#include "runtime/modes/chain_working.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "runtime/base/numbers.h"
+#include "runtime/base/wording.h"
+#include "runtime/builtins/control.h"
+#include "runtime/eval/describe.h"
+#include "runtime/maintenance/decision_space.h"
+
+namespace relc::modes {
+namespace {
+
+using eval::List;
+using eval::Value;
+using markov::Vector;
+
+constexpr std::size_t kMostStatesWritten = 32;
+
+// A plain line of text, which is shown without quotes.
+Value words(std::string text) {
+  return eval::Symbol{std::move(text)};
+}
+
+class ChainWriter {
+ public:
+  ChainWriter(measures::Analysis& analysis, const ChainQuestion& question, const statespace::StateSpace& space)
+      : model_(analysis.model()), question_(question), space_(space), chain_(space.chain()),
+        request_{analysis.limits(), kDefaultTolerance, {}} {
+    if (model_.terms->exact_values) {
+      unless_inexact([&] {
+        exact_.emplace(model_, space.exploration());
+        for (const model::State& state : exact_->states) exact_place_.emplace(state, exact_place_.size());
+        return Value();
+      });
+    }
+  }
+
+  std::vector<Step> steps() const {
+    if (chain_.target.empty()) return {states()};
+    return {states(), generator(), equations(), solution()};
+  }
+
+ private:
+  std::size_t size() const { return space_.size(); }
+  std::size_t place(std::size_t state) const { return exact_place_.at(space_.positions(state)); }
+  bool is_long_run() const { return !question_.t || std::isinf(*question_.t); }
+
+  static Value rounded(double value, double error = 1e-15) {
+    return eval::Number{value, 0, is_whole(value) ? 0 : error * std::abs(value)};
+  }
+
+  double weight(std::size_t from, std::size_t to) const {
+    double leaving = 0;
+    for (std::size_t move = chain_.row_start[from]; move < chain_.row_start[from + 1]; ++move) {
+      if (chain_.target[move] == to) return chain_.weight[move];
+      leaving += chain_.weight[move];
+    }
+    return from != to ? 0 : chain_.discrete ? chain_.stay[from] : -leaving;
+  }
+
+  Fraction exact_weight(const exact::ExactChain& chain, std::size_t from, std::size_t to) const {
+    Fraction diagonal = chain_.discrete ? 1 : 0;
+    for (const auto& [target, rate] : chain.moves[place(from)]) {
+      if (target == place(to)) return rate;
+      diagonal -= rate;
+    }
+    return from == to ? diagonal : 0;
+  }
+
+  // "0.02 p1", without a sign.
+  std::string product(std::size_t from, std::size_t to, const std::string& unknown) const {
+    const std::string factor = exact_ ? Fraction(abs(exact_weight(*exact_, from, to))).get_str()
+                                      : format_number(std::abs(weight(from, to)));
+    return factor == "1" ? unknown : factor + " " + unknown;
+  }
+
+  Step states() const {
+    Step step{"states", {"no.", "state", "at the start"}, {}};
+    const Vector levels = question_.works ? space_.values_of(model_.required_level()) : Vector();
+    const Vector working = question_.works ? space_.values_of(*question_.works) : Vector();
+    if (question_.works) step.columns.insert(step.columns.end(), {"level", "works"});
+    if (chain_.target.empty()) step.columns[2] = "p";
+    for (std::size_t state = 0; state < size(); ++state) {
+      const model::State positions = space_.positions(state);
+      std::vector<std::string> entries;
+      for (std::size_t i = 0; i < positions.size(); ++i) {
+        const model::Variable& variable = model_.variables[space_.variables()[i]];
+        entries.push_back((positions.size() > 1 ? variable.name + " = " : "") + variable.order->state_name(positions[i]));
+      }
+      List row{Value::exact(state), words(join(entries, ", ")),
+               exact_ ? fraction_value(exact_->initial[place(state)]) : rounded(space_.initial()[state])};
+      if (question_.works) {
+        row.insert(row.end(), {eval::level_value(model_.level_names, levels[state]), Value::truth(working[state] != 0)});
+      }
+      step.rows.emplace_back(std::move(row));
+    }
+    return step;
+  }
+
+  Step generator() const {
+    Step step{chain_.discrete ? "transition matrix" : "generator", {"from"}, {}};
+    if (question_.question != Question::Chances) step.title += ", with no way out of a failed state";
+    for (std::size_t from = 0; from < size(); ++from) {
+      step.columns.push_back(fmt::format("to {}", from));
+      List row{Value::exact(from)};
+      for (std::size_t to = 0; to < size(); ++to) {
+        row.push_back(exact_ ? fraction_value(exact_weight(*exact_, from, to)) : rounded(weight(from, to)));
+      }
+      step.rows.emplace_back(std::move(row));
+    }
+    return step;
+  }
+
+  std::string mean_time_equation(std::size_t state) const {
+    if (space_.is_stopped(state)) return fmt::format("m{} = 0", state);
+    std::vector<std::string> terms{"1"};
+    for (std::size_t to = 0; to < size(); ++to) {
+      if (weight(state, to) > 0 && !space_.is_stopped(to)) terms.push_back(product(state, to, fmt::format("m{}", to)));
+    }
+    const std::string own = fmt::format("m{}", state);
+    return fmt::format("{} = {}", chain_.discrete ? own : product(state, state, own), join(terms, " + "));
+  }
+
+  std::string chance_equation(std::size_t state) const {
+    const auto unknown = [&](std::size_t of) { return fmt::format("p{}{}", of, is_long_run() ? "" : "(t)"); };
+    std::vector<std::string> terms;
+    for (std::size_t from = 0; from < size(); ++from) {
+      if (weight(from, state) > 0) terms.push_back(product(from, state, unknown(from)));
+    }
+    const std::string inflow = terms.empty() ? "0" : join(terms, " + ");
+    if (chain_.discrete) return fmt::format("p{}{} = {}", state, is_long_run() ? "" : "(t + 1)", inflow);
+    const std::string outflow = weight(state, state) == 0 ? "0" : product(state, state, unknown(state));
+    if (is_long_run()) return fmt::format("{} = {}", outflow, inflow);
+    return fmt::format("p{}'(t) = {}{}", state, terms.empty() && outflow != "0" ? "" : inflow,
+                       outflow == "0" ? "" : (terms.empty() ? "-" : " - ") + outflow);
+  }
+
+  Step equations() const {
+    const bool for_times = question_.question == Question::MeanTime;
+    std::vector<std::string> lines;
+    for (std::size_t state = 0; state < size(); ++state) {
+      lines.push_back(for_times ? mean_time_equation(state) : chance_equation(state));
+    }
+    if (!for_times && is_long_run()) lines.emplace_back("the p add up to 1");
+    return lines_step("equations",
+                      for_times       ? "m is the mean time to failure from a state"
+                      : is_long_run() ? "p is the long-run share of time in a state"
+                                      : "p(t) is the chance of a state at time t",
+                      lines);
+  }
+
+  Value mean_time_from(std::size_t state) const {
+    Vector start(size());
+    start[state] = 1;
+    const auto times = markov::total_sojourn(chain_, start, request_);
+    double total = 0;
+    for (std::size_t other = 0; other < size(); ++other) total += space_.is_stopped(other) ? 0 : times.value[other];
+    const Value fraction = !exact_ || !question_.works ? Value() : unless_inexact([&] {
+      exact::ExactChain from_here = *exact_;
+      from_here.initial.assign(size(), 0);
+      from_here.initial[place(state)] = 1;
+      return fraction_value(exact::passage_moment(from_here, from_here.values_of(model_, *question_.works), 1, chain_.discrete));
+    });
+    return fraction.is_none() ? eval::measured(total, times.method) : fraction;
+  }
+
+  Step solution() const {
+    Step step{"solution", {"no.", "m"}, {}};
+    if (question_.question == Question::MeanTime) {
+      for (std::size_t state = 0; state < size(); ++state) step.rows.emplace_back(List{Value::exact(state), mean_time_from(state)});
+      return step;
+    }
+    const double t = question_.t.value_or(kInfinity);
+    step.columns[1] = is_long_run() ? "p" : fmt::format("p({})", format_number(t));
+    const auto solved = is_long_run() ? markov::long_run(chain_, space_.initial(), request_) : at_time(t);
+    exact::Fractions fractions;
+    unless_inexact([&] {
+      using Kind = measures::Horizon::Kind;
+      if (exact_) fractions = exact::weights_at(model_, *exact_, {is_long_run() ? Kind::LongRun : Kind::At, t});
+      return Value();
+    });
+    for (std::size_t state = 0; state < size(); ++state) {
+      step.rows.emplace_back(List{Value::exact(state), fractions.empty() ? eval::measured(solved.value[state], solved.method)
+                                                                         : fraction_value(fractions[place(state)])});
+    }
+    return step;
+  }
+
+  Solved<Vector> at_time(double t) const {
+    auto solved = markov::transient(chain_, space_.initial(), {&t, 1}, request_);
+    return {std::move(solved.value.front()), std::move(solved.method)};
+  }
+
+  const model::FlatModel& model_;
+  const ChainQuestion& question_;
+  const statespace::StateSpace& space_;
+  const markov::Chain& chain_;
+  markov::Request request_;
+  std::optional<exact::ExactChain> exact_;
+  std::map<model::State, std::size_t> exact_place_;
+};
+
+}  // namespace
+
+Step lines_step(std::string title, std::string heading, const std::vector<std::string>& lines) {
+  Step step{std::move(title), {std::move(heading)}, {}};
+  for (const std::string& line : lines) step.rows.emplace_back(List{words(line)});
+  return step;
+}
+
+std::vector<Step> chain_working(measures::Analysis& analysis, const ChainQuestion& question) {
+  constexpr std::size_t kMostVariablesWritten = 12;
+  statespace::Exploration exploration = question.exploration;
+  if (exploration.group.variables.empty() || exploration.group.variables.size() > kMostVariablesWritten) return {};
+  if (question.works && question.question != Question::Chances) exploration.stop = analysis.terms().make(model::Op::Not, {*question.works});
+  Limits small = analysis.limits();
+  small.max_states = kMostStatesWritten;
+  try {
+    const statespace::StateSpace space(analysis.model(), exploration, small);
+    return ChainWriter(analysis, question, space).steps();
+  } catch (const Error&) {
+    return {};
+  }
+}
+
+std::vector<Step> option_working(const NativeCall& call) {
+  const builtins::ControlPtr control = builtins::control_argument(call, "S");
+  const maintenance::ControlledModel& controlled = control->controlled;
+  Limits small = call.interpreter().limits();
+  small.max_states = kMostStatesWritten;
+  const bool discrete = controlled.model.time == model::Time::Discrete;
+  Step step{"actions", {"state", "action", "c", discrete ? "chances of the next state" : "rates to other states"}, {}};
+  try {
+    const maintenance::DecisionSpace space(controlled, {}, small);
+    const maintenance::DecisionProcess& process = space.process();
+    const auto name_of = [&](markov::StateIndex state) {
+      model::State visible = space.positions(state);
+      visible.resize(controlled.model.visible_count());
+      return eval::spell(builtins::system_state_value(controlled.model, visible));
+    };
+    for (markov::StateIndex state = 0; state < process.size(); ++state) {
+      for (std::size_t option = process.option_start[state]; option < process.option_start[state + 1]; ++option) {
+        std::vector<std::string> moves;
+        double staying = discrete ? 1 : 0;
+        for (std::size_t move = process.moves.row_start[option]; move < process.moves.row_start[option + 1]; ++move) {
+          moves.push_back(fmt::format("{}: {}", name_of(process.moves.target[move]), format_number(process.moves.weight[move])));
+          staying -= process.moves.weight[move];
+        }
+        if (staying > 1e-12) moves.push_back(fmt::format("{}: {}", name_of(state), format_number(staying)));
+        step.rows.emplace_back(List{words(name_of(state)), words(controlled.choices[process.choice[option]].name),
+                                    words(format_number(process.cost[option])), words(join(moves, ", "))});
+      }
+    }
+  } catch (const LimitError&) {
+    return {};
+  }
+  return {step};
+}
+
+}  // namespace relc::modes

@@ -1,0 +1,149 @@
+#include "runtime/modes/working.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "runtime/base/wording.h"
+#include "runtime/modes/chain_working.h"
+
+namespace relc::modes {
+namespace {
+
+using eval::List;
+using eval::Value;
+
+// What a measure asks, and how it is read off the solution: p is a chance and m a mean time.
+struct Reading {
+  Question question;
+  const char* formula;
+};
+
+const std::map<std::string_view, Reading>& readings() {
+  static const std::map<std::string_view, Reading> table{
+      {"reliability", {Question::Survival, "the sum of p over the states that work"}},
+      {"unreliability", {Question::Survival, "the sum of p over the failed states"}},
+      {"availability", {Question::Chances, "the sum of p over the states that work"}},
+      {"unavailability", {Question::Chances, "the sum of p over the failed states"}},
+      {"mean_availability", {Question::Chances, "the average up to t of the sum of p over the states that work"}},
+      {"mean_unavailability", {Question::Chances, "the average up to t of the sum of p over the failed states"}},
+      {"state_probabilities", {Question::Chances, "p itself"}},
+      {"level_probabilities", {Question::Chances, "the sum of p over the states of each level"}},
+      {"probability", {Question::Chances, "the sum of p over the states that meet the condition"}},
+      {"expected", {Question::Chances, "the sum over the states of p times the quantity"}},
+      {"expected_utility", {Question::Chances, "the sum over the states of p times the utility"}},
+      {"total_utility", {Question::Chances, "the total up to t of the sum over the states of p times the utility"}},
+      {"expected_cost", {Question::Chances, "the sum of p times the cost, with each lump cost times its rate"}},
+      {"total_cost", {Question::Chances, "the total up to t of the sum of p times the cost, lump costs included"}},
+      {"frequency", {Question::Chances, "the sum of p times the rate at which it fires"}},
+      {"failure_frequency", {Question::Chances, "the sum over the working states of p times the rate into failed ones"}},
+      {"mean_up_time", {Question::Chances, "the availability over the failure frequency"}},
+      {"mean_down_time", {Question::Chances, "the unavailability over the failure frequency"}},
+      {"mtbf", {Question::Chances, "1 over the failure frequency"}},
+      {"mttf", {Question::MeanTime, "the sum over the states of the chance at the start times m"}}};
+  return table;
+}
+
+class Working {
+ public:
+  explicit Working(const NativeCall& call) : call_(call), steps_(call.interpreter().working) {
+    const Span& place = call.interpreter().place();
+    subject_ = place.text().starts_with(call.name()) ? std::string(place.text()) : call.name();
+  }
+
+  // In a table, the first row stands for the rest.
+  bool is_written() const {
+    return std::any_of(steps_.begin(), steps_.end(), [&](const Value& step) {
+      return eval::to_text(eval::items_of(step).front()).starts_with(subject_ + ": ");
+    });
+  }
+
+  void add(const Step& step) {
+    List columns(step.columns.begin(), step.columns.end());
+    steps_.push_back(eval::record({{"title", subject_ + ": " + step.title}, {"columns", columns}, {"rows", step.rows}}));
+  }
+
+  void add_measure(const Reading& reading) {
+    const MeasureCall measure(call_);
+    measures::Analysis& analysis = measure.analysis();
+    ChainQuestion question{reading.question, whole_model(measure)};
+    if (measure.model().level) question.works = measure.model().works(first_of("level", [&](const Value& level) {
+      return builtins::to_level(call_.interpreter(), measure.model(), level);
+    }));
+    question.t = first_of("t", [&](const Value& t) { return eval::to_number(call_.interpreter(), t).value; });
+    const std::vector<Step> whole = chain_working(analysis, question);
+    for (const Step& step : whole) add(step);
+    if (!whole.empty()) return add_method(reading.formula);
+    if (analysis.groups().size() > 1 && reading.question != Question::MeanTime &&
+        (reading.question == Question::Chances || measure.model().time == model::Time::Static)) {
+      add_groups(analysis, question);
+    }
+    add_method("the model is too large to write out, or is not a Markov chain");
+  }
+
+  void add_policy() {
+    const bool average = !call_.has("discount") && !call_.has("discount_rate") && !call_.has("horizon");
+    const std::string pick = call_.name() == "optimal_policy" ? "min over the actions of " : "";
+    std::string equation = fmt::format("V(i) = {}c(i) + α Σ p(i, j) V(j)", pick);
+    if (call_.has("horizon")) equation = fmt::format("V(i, n) = {}c(i) + α Σ p(i, j) V(j, n - 1), with V(i, 0) = 0", pick);
+    if (call_.has("discount_rate")) equation = fmt::format("r V(i) = {}c(i) + Σ q(i, j) (V(j) - V(i))", pick);
+    if (average) equation = fmt::format("g = {}c(i) + Σ q(i, j) (h(j) - h(i))", pick);
+    add(lines_step("equations", "for each state i", {equation}));
+    const std::vector<Step> options = option_working(call_);
+    for (const Step& step : options) add(step);
+    add_method(average ? "g, the average cost; q is a rate, or a chance in one period" : "V, the expected cost from each state");
+  }
+
+ private:
+  template <class Convert>
+  std::optional<double> first_of(std::string_view parameter, Convert convert) const {
+    if (!call_.has(parameter)) return std::nullopt;
+    const Value& given = call_[parameter];
+    if (given.is_collection() && eval::items_of(given).empty()) return std::nullopt;
+    return convert(given.is_collection() ? eval::items_of(given).front() : given);
+  }
+
+  // Independent parts are written out one by one.
+  void add_groups(measures::Analysis& analysis, ChainQuestion question) {
+    constexpr std::size_t kMostGroups = 8;
+    question.question = Question::Chances;
+    question.works.reset();
+    for (std::size_t group = 0; group < std::min(kMostGroups, analysis.groups().size()); ++group) {
+      question.exploration.group = analysis.groups()[group];
+      std::vector<std::string> names;
+      for (const int variable : question.exploration.group.variables) names.push_back(analysis.model().variables[variable].name);
+      for (Step& step : chain_working(analysis, question)) {
+        step.title += " of " + join(names, ", ");
+        add(step);
+      }
+    }
+  }
+
+  void add_method(const std::string& formula) {
+    std::vector<std::string> lines{"result: " + formula};
+    for (const MethodUse& use : call_.interpreter().methods) {
+      if (use.function != call_.name()) continue;
+      lines.push_back("solved by: " + use.method.name);
+      lines.push_back(use.method.error == 0 ? "error: none" : fmt::format("relative error: {:.0e}", use.method.error));
+    }
+    add(lines_step("method", "how the result follows", lines));
+  }
+
+  const NativeCall& call_;
+  List& steps_;
+  std::string subject_;
+};
+
+}  // namespace
+
+void add_working(const NativeCall& call) {
+  const auto reading = readings().find(call.name());
+  const bool is_policy = call.name() == "optimal_policy" || call.name() == "evaluate_policy";
+  if (reading == readings().end() && !is_policy) return;
+  Working working(call);
+  if (working.is_written()) return;
+  if (is_policy) return working.add_policy();
+  working.add_measure(reading->second);
+}
+
+}  // namespace relc::modes
