@@ -33,8 +33,11 @@ Fractions fractions_of(const model::FlatModel& model, const std::vector<double>&
 
 }  // namespace
 
-ExactStepper::ExactStepper(const model::FlatModel& model, statespace::Group group, std::vector<model::TermId> amounts)
-    : model_(model), group_(std::move(group)), amounts_(std::move(amounts)),
+ExactStepper::ExactStepper(const model::FlatModel& model, statespace::Group group,
+                           std::vector<model::TermId> amounts)
+    : model_(model),
+      group_(std::move(group)),
+      amounts_(std::move(amounts)),
       terms_(model, terms_read(model, group_, amounts_), group_.variables) {
   for (const int event : group_.events) {
     const Trigger kind = model.events[event].timing.kind;
@@ -44,16 +47,19 @@ ExactStepper::ExactStepper(const model::FlatModel& model, statespace::Group grou
 }
 
 std::size_t ExactStepper::entry_of(int variable) const {
-  return std::lower_bound(group_.variables.begin(), group_.variables.end(), variable) - group_.variables.begin();
+  return std::lower_bound(group_.variables.begin(), group_.variables.end(), variable) -
+         group_.variables.begin();
 }
 
 bool ExactStepper::is_enabled(int event, const State& state) const {
   const model::Event& rule = model_.events[event];
-  if (rule.source && rule.component && state[entry_of(*rule.component)] != *rule.source) return false;
+  if (rule.source && rule.component && state[entry_of(*rule.component)] != *rule.source)
+    return false;
   return terms_.plain(rule.guard) != 0;
 }
 
-void ExactStepper::fire(int event, const State& state, const Fraction& weight, Spread& out, Fraction& amount) {
+void ExactStepper::fire(int event, const State& state, const Fraction& weight, Spread& out,
+                        Fraction& amount) {
   if (weight == 0) return;
   if (!amounts_.empty()) amount += weight * terms_[amounts_[event]];
   Spread branches{{state, weight}};
@@ -65,7 +71,8 @@ void ExactStepper::fire(int event, const State& state, const Fraction& weight, S
       total += chance;
       for (auto branch = branches.begin(); chance != 0 && branch != branches.end(); ++branch) {
         State changed = branch->first;
-        changed[entry_of(assignment.variable)] = static_cast<model::StatePosition>(terms_.plain(outcome.position));
+        changed[entry_of(assignment.variable)] =
+            static_cast<model::StatePosition>(terms_.plain(outcome.position));
         next[changed] += branch->second * chance;
       }
     }
@@ -122,7 +129,8 @@ Spread ExactStepper::step_components(const State& state, Fraction& amount) {
     for (const int event : entry.second) {
       const Fraction chance = terms_[model_.events[event].timing.intensity];
       staying -= chance;
-      for (const auto& [partial, weight] : reached) fire(event, partial, weight * chance, next, amount);
+      for (const auto& [partial, weight] : reached)
+        fire(event, partial, weight * chance, next, amount);
     }
     if (staying < 0 || next.size() > kMostExactStates) throw Inexact();
     for (const auto& [partial, weight] : reached) {
@@ -137,7 +145,8 @@ Spread ExactStepper::try_event(int event, const Spread& states, Fraction& amount
   Spread next;
   for (const auto& [state, weight] : states) {
     terms_.look_at(state);
-    const Fraction chance = is_enabled(event, state) ? terms_[model_.events[event].timing.intensity] : Fraction(0);
+    const Fraction chance =
+        is_enabled(event, state) ? terms_[model_.events[event].timing.intensity] : Fraction(0);
     fire(event, state, weight * chance, next, amount);
     if (chance != 1) next[state] += weight * (1 - chance);
   }
@@ -166,7 +175,8 @@ std::size_t StateNumbers::operator()(const State& state) {
   return entry->second;
 }
 
-Spread starting_spread(const model::FlatModel& model, std::span<const int> variables, const statespace::Start& start) {
+Spread starting_spread(const model::FlatModel& model, std::span<const int> variables,
+                       const statespace::Start& start) {
   Spread spread;
   if (!start.empty()) {
     std::vector<double> chances;
@@ -174,7 +184,8 @@ Spread starting_spread(const model::FlatModel& model, std::span<const int> varia
     const Fractions fractions = fractions_of(model, chances);
     for (std::size_t i = 0; i < start.size(); ++i) {
       State own;
-      for (const int variable : variables) own.push_back(variable < std::ssize(start[i].first) ? start[i].first[variable] : 0);
+      for (const int variable : variables)
+        own.push_back(variable < std::ssize(start[i].first) ? start[i].first[variable] : 0);
       spread[own] += fractions[i];
     }
     return spread;
@@ -205,7 +216,8 @@ ExactChain::ExactChain(const model::FlatModel& model, const statespace::Explorat
   ExactStepper stepper(model, exploration.group, std::move(amounts));
   ExactTerms stop(model, {&exploration.stop, 1}, variables);
   StateNumbers numbers;
-  for (const auto& [state, weight] : stepper.settle(starting_spread(model, variables, exploration.start), amount_at_start)) {
+  for (const auto& [state, weight] :
+       stepper.settle(starting_spread(model, variables, exploration.start), amount_at_start)) {
     numbers(state);
     initial.push_back(weight);
   }

@@ -12,7 +12,8 @@ using Spread = std::map<model::State, Fraction>;
 // As statespace::Stepper. What the events bring is added to `amount`.
 class ExactStepper {
  public:
-  ExactStepper(const model::FlatModel& model, statespace::Group group, std::vector<model::TermId> amounts);
+  ExactStepper(const model::FlatModel& model, statespace::Group group,
+               std::vector<model::TermId> amounts);
 
   Spread step(const model::State& state, Fraction& amount);
   // Only the model's events before `end` take part.
@@ -21,7 +22,8 @@ class ExactStepper {
  private:
   std::size_t entry_of(int variable) const;
   bool is_enabled(int event, const model::State& state) const;
-  void fire(int event, const model::State& state, const Fraction& weight, Spread& out, Fraction& amount);
+  void fire(int event, const model::State& state, const Fraction& weight, Spread& out,
+            Fraction& amount);
   Spread step_components(const model::State& state, Fraction& amount);
   Spread try_event(int event, const Spread& states, Fraction& amount);
 
@@ -43,7 +45,8 @@ class StateNumbers {
   std::vector<model::State> states_;
 };
 
-Spread starting_spread(const model::FlatModel& model, std::span<const int> variables, const statespace::Start& start);
+Spread starting_spread(const model::FlatModel& model, std::span<const int> variables,
+                       const statespace::Start& start);
 
 struct ExactChain {
   // `amounts` is empty, or has a term for each event of the model. No stopped states are merged.

@@ -23,11 +23,12 @@ ExactChain chain_for(measures::Analysis& analysis, model::TermId term, const mea
                      model::TermId stop = model::TermPool::kZero);
 
 // As measures::expectation.
-Fraction mean(measures::Analysis& analysis, model::TermId term, const Moment& moment, const measures::Start& start,
-              const std::vector<model::TermId>& amounts = {});
+Fraction mean(measures::Analysis& analysis, model::TermId term, const Moment& moment,
+              const measures::Start& start, const std::vector<model::TermId>& amounts = {});
 
 // The chance that `works` has held throughout, or its total.
-Fraction survival(measures::Analysis& analysis, model::TermId works, const Moment& moment, const measures::Start& start);
+Fraction survival(measures::Analysis& analysis, model::TermId works, const Moment& moment,
+                  const measures::Start& start);
 
 // How often `works` turns false, per unit of time.
 Fraction failure_frequency(measures::Analysis& analysis, model::TermId works, const Moment& moment,
@@ -38,6 +39,7 @@ Fraction passage_moment(const ExactChain& chain, const Fractions& running, int k
 
 // A number D such that D times any sum of products, with at most one chance from each of these
 // groups in a product, is whole.
-mpz_class common_denominator(measures::Analysis& analysis, std::span<const int> groups, const Moment& moment);
+mpz_class common_denominator(measures::Analysis& analysis, std::span<const int> groups,
+                             const Moment& moment);
 
 }  // namespace relc::exact

@@ -23,7 +23,8 @@ class ExactDecisions {
         question_(question),
         discrete_(model_.time == model::Time::Discrete),
         killing_(discrete_ ? Fraction(1 - question.discount) : question.discount_rate),
-        running_(std::find(controlled.variables.begin(), controlled.variables.end(), controlled.running) -
+        running_(std::find(controlled.variables.begin(), controlled.variables.end(),
+                           controlled.running) -
                  controlled.variables.begin()),
         terms_(model_, terms_needed(), controlled.variables) {
     std::vector<model::TermId> costs;
@@ -55,7 +56,8 @@ class ExactDecisions {
       const std::size_t state = entry.moves.begin()->first;
       const auto other = options_[state].find(question_.next_best[place].value_or(-1));
       found.regret.emplace_back();
-      if (other != options_[state].end()) found.regret.back() = excess(state, other->second) * other->second.duration;
+      if (other != options_[state].end())
+        found.regret.back() = excess(state, other->second) * other->second.duration;
     }
     return found;
   }
@@ -63,7 +65,8 @@ class ExactDecisions {
  private:
   std::vector<model::TermId> terms_needed() const {
     std::vector<model::TermId> terms{model_.cost};
-    for (const maintenance::ChoiceRule& choice : controlled_.choices) terms.push_back(choice.allowed);
+    for (const maintenance::ChoiceRule& choice : controlled_.choices)
+      terms.push_back(choice.allowed);
     return terms;
   }
 
@@ -79,7 +82,8 @@ class ExactDecisions {
     state[running_] = maintenance::code_of(choice);
     Option option{0, {}, 0};
     const Spread beginnings = steppers_[choice].settle({{state, 1}}, option.cost);
-    ExactStepper& stepper = steppers_[controlled_.choices[choice].is_instant ? maintenance::kWait : choice];
+    ExactStepper& stepper =
+        steppers_[controlled_.choices[choice].is_instant ? maintenance::kWait : choice];
     for (const auto& [beginning, chance] : beginnings) {
       terms_.look_at(beginning);
       Fraction cost = terms_[model_.cost];
@@ -102,7 +106,8 @@ class ExactDecisions {
     std::map<Choice, Option> options;
     for (Choice choice = 0; choice < std::ssize(controlled_.choices); ++choice) {
       terms_.look_at(state);
-      if (terms_.plain(controlled_.choices[choice].allowed) != 0) options[choice] = option_of(state, choice);
+      if (terms_.plain(controlled_.choices[choice].allowed) != 0)
+        options[choice] = option_of(state, choice);
     }
     options_.push_back(std::move(options));
   }
@@ -139,7 +144,8 @@ class ExactDecisions {
     for (std::size_t state = 0; question_.must_be_optimal && state < options_.size(); ++state) {
       for (const auto& entry : options_[state]) {
         const Fraction rise = drift(state, entry.second, gain_);
-        if (rise < 0 || (rise == 0 && compares_values && excess(state, entry.second) < 0)) throw Inexact();
+        if (rise < 0 || (rise == 0 && compares_values && excess(state, entry.second) < 0))
+          throw Inexact();
       }
     }
   }
@@ -173,9 +179,11 @@ class ExactDecisions {
     }
     if (is_average) {
       Fractions inflow;
-      for (std::size_t state = 0; state < moves.size(); ++state) inflow.push_back(reach(chosen(state, 0), gain_));
+      for (std::size_t state = 0; state < moves.size(); ++state)
+        inflow.push_back(reach(chosen(state, 0), gain_));
       const Fractions passing = solve_onward(moves, recurrence.is_transient, inflow);
-      for (std::size_t state = 0; state < moves.size(); ++state) costs[state] -= gain_[state] += passing[state];
+      for (std::size_t state = 0; state < moves.size(); ++state)
+        costs[state] -= gain_[state] += passing[state];
     }
     value_ = solve_onward(moves, unknown, costs, killing_);
     // With several classes, relative values are fixed only up to a constant in each.
@@ -202,7 +210,8 @@ class ExactDecisions {
 
 }  // namespace
 
-PolicyCosts policy_costs(const maintenance::ControlledModel& controlled, const PolicyQuestion& question) {
+PolicyCosts policy_costs(const maintenance::ControlledModel& controlled,
+                         const PolicyQuestion& question) {
   return ExactDecisions(controlled, question).solve();
 }
 

@@ -24,6 +24,7 @@ struct PolicyCosts {
   std::vector<std::optional<Fraction>> regret;  // of taking `next_best` once
 };
 
-PolicyCosts policy_costs(const maintenance::ControlledModel& controlled, const PolicyQuestion& question);
+PolicyCosts policy_costs(const maintenance::ControlledModel& controlled,
+                         const PolicyQuestion& question);
 
 }  // namespace relc::exact

@@ -8,13 +8,17 @@
 namespace relc::exact {
 
 Fraction fraction_in(const model::FlatModel& model, double value) {
-  const auto fraction = model.terms->exact_values ? model.terms->exact_values->find(value) : std::nullopt;
+  const auto fraction =
+      model.terms->exact_values ? model.terms->exact_values->find(value) : std::nullopt;
   if (!fraction) throw Inexact();
   return *fraction;
 }
 
-ExactTerms::ExactTerms(const model::FlatModel& model, std::span<const model::TermId> roots, std::span<const int> variables)
-    : model_(model), terms_(model::reachable_terms(*model.terms, roots)), evaluator_(*model.terms, terms_, variables) {}
+ExactTerms::ExactTerms(const model::FlatModel& model, std::span<const model::TermId> roots,
+                       std::span<const int> variables)
+    : model_(model),
+      terms_(model::reachable_terms(*model.terms, roots)),
+      evaluator_(*model.terms, terms_, variables) {}
 
 void ExactTerms::look_at(const model::State& state) {
   evaluator_.run(state);
@@ -39,11 +43,14 @@ const Fraction& ExactTerms::operator[](model::TermId term) {
 Fraction ExactTerms::compute(model::TermId id) {
   const model::Term& term = (*model_.terms)[id];
   const double value = plain(id);
-  if (term.op == model::Op::Constant || (term.range.whole && std::abs(value) <= 0x1p53)) return fraction_in(model_, value);
-  if (term.op == model::Op::Select) return (*this)[term.operands[1 + static_cast<std::size_t>(plain(term.operands[0]))]];
+  if (term.op == model::Op::Constant || (term.range.whole && std::abs(value) <= 0x1p53))
+    return fraction_in(model_, value);
+  if (term.op == model::Op::Select)
+    return (*this)[term.operands[1 + static_cast<std::size_t>(plain(term.operands[0]))]];
   Fractions operands;
   for (const model::TermId operand : term.operands) operands.push_back((*this)[operand]);
-  const auto result = operands.empty() ? std::nullopt : model::exact_result(term.op, operands, value);
+  const auto result =
+      operands.empty() ? std::nullopt : model::exact_result(term.op, operands, value);
   if (!result) throw Inexact();
   return *result;
 }

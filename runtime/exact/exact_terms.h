@@ -12,7 +12,8 @@ Fraction fraction_in(const model::FlatModel& model, double value);
 // Terms in one state after another. Branches are taken as the other engines take them.
 class ExactTerms {
  public:
-  ExactTerms(const model::FlatModel& model, std::span<const model::TermId> roots, std::span<const int> variables);
+  ExactTerms(const model::FlatModel& model, std::span<const model::TermId> roots,
+             std::span<const int> variables);
 
   void look_at(const model::State& state);
   // Of any term under the roots. Both throw Inexact where it faults.

@@ -1,6 +1,5 @@
 #include "runtime/exact/linear.h"
 
-
 #include "runtime/markov/graph.h"
 
 namespace relc::exact {
@@ -8,7 +7,8 @@ namespace {
 
 using SparseMatrix = std::vector<std::map<std::size_t, Fraction>>;
 
-SparseMatrix matrix_of(const Moves& moves, const std::vector<bool>& inside, const Fraction& killing, bool transposed) {
+SparseMatrix matrix_of(const Moves& moves, const std::vector<bool>& inside, const Fraction& killing,
+                       bool transposed) {
   SparseMatrix matrix(moves.size());
   for (std::size_t from = 0; from < moves.size(); ++from) {
     matrix[from][from] = inside[from] ? killing : 1;
@@ -30,7 +30,8 @@ Fractions solve(SparseMatrix matrix, const std::vector<bool>& inside, Fractions 
     while (entries.rbegin()->first > row) {
       const auto [done, factor] = *entries.rbegin();
       entries.erase(done);
-      for (const auto& [column, entry] : matrix[done]) effort.count(entries[column] -= factor * entry);
+      for (const auto& [column, entry] : matrix[done])
+        effort.count(entries[column] -= factor * entry);
       b[row] -= factor * b[done];
     }
     const Fraction pivot = entries[row];
@@ -53,7 +54,8 @@ Fractions solve_inflow(const Moves& moves, const std::vector<bool>& inside, Frac
 
 void Effort::count(const Fraction& result) {
   constexpr double kMostEffort = 2e8;
-  const auto words = static_cast<double>(mpz_size(result.get_num_mpz_t()) + mpz_size(result.get_den_mpz_t()));
+  const auto words =
+      static_cast<double>(mpz_size(result.get_num_mpz_t()) + mpz_size(result.get_den_mpz_t()));
   spent_ += 20 + words * (4 + words / 16);
   if (spent_ > kMostEffort) throw Inexact();
 }
@@ -64,22 +66,26 @@ Fraction dot(const Fractions& a, const Fractions& b) {
   return sum;
 }
 
-Fractions solve_onward(const Moves& moves, const std::vector<bool>& inside, Fractions b, const Fraction& killing) {
+Fractions solve_onward(const Moves& moves, const std::vector<bool>& inside, Fractions b,
+                       const Fraction& killing) {
   return solve(matrix_of(moves, inside, killing, false), inside, std::move(b));
 }
 
 Recurrence recurrence_of(const Moves& moves) {
   markov::Chain graph;
   for (const auto& row : moves) {
-    for (const auto& move : row) graph.target.push_back(static_cast<markov::StateIndex>(move.first));
+    for (const auto& move : row)
+      graph.target.push_back(static_cast<markov::StateIndex>(move.first));
     graph.row_start.push_back(graph.target.size());
   }
   graph.weight.assign(graph.target.size(), 1);
   const markov::Classes classes = markov::find_classes(graph, std::vector<double>(moves.size(), 1));
   Recurrence found;
-  for (markov::StateIndex state = 0; state < moves.size(); ++state) found.is_transient.push_back(classes.is_transient(state));
+  for (markov::StateIndex state = 0; state < moves.size(); ++state)
+    found.is_transient.push_back(classes.is_transient(state));
   for (std::size_t c = 0; c < classes.count(); ++c) {
-    if (classes.closed[c]) found.classes.emplace_back(classes.members(c).begin(), classes.members(c).end());
+    if (classes.closed[c])
+      found.classes.emplace_back(classes.members(c).begin(), classes.members(c).end());
   }
   return found;
 }
@@ -100,7 +106,8 @@ Fractions stationary(const Moves& moves, const std::vector<std::size_t>& members
   return shares;
 }
 
-Fractions passage(const Moves& moves, const std::vector<bool>& is_transient, const Fractions& initial) {
+Fractions passage(const Moves& moves, const std::vector<bool>& is_transient,
+                  const Fractions& initial) {
   Fractions found = solve_inflow(moves, is_transient, initial);
   for (std::size_t state = 0; state < moves.size(); ++state) {
     if (!is_transient[state]) {
@@ -122,7 +129,8 @@ Fractions long_run(const Moves& moves, const Fractions& initial) {
     Fraction chance = 0;
     for (const std::size_t member : members) chance += entered[member];
     const Fractions within = members.size() > 1 ? stationary(moves, members) : Fractions();
-    for (const std::size_t member : members) shares[member] = members.size() > 1 ? chance * within[member] : chance;
+    for (const std::size_t member : members)
+      shares[member] = members.size() > 1 ? chance * within[member] : chance;
   }
   return shares;
 }

@@ -35,7 +35,8 @@ Recurrence recurrence_of(const Moves& moves);
 Fractions stationary(const Moves& moves, const std::vector<std::size_t>& members);
 
 // The expected time in each transient state, and the chance of first entering each other one.
-Fractions passage(const Moves& moves, const std::vector<bool>& is_transient, const Fractions& initial);
+Fractions passage(const Moves& moves, const std::vector<bool>& is_transient,
+                  const Fractions& initial);
 
 Fractions long_run(const Moves& moves, const Fractions& initial);
 

@@ -26,13 +26,18 @@ Value words(std::string text) {
 
 class ChainWriter {
  public:
-  ChainWriter(measures::Analysis& analysis, const ChainQuestion& question, const statespace::StateSpace& space)
-      : model_(analysis.model()), question_(question), space_(space), chain_(space.chain()),
+  ChainWriter(measures::Analysis& analysis, const ChainQuestion& question,
+              const statespace::StateSpace& space)
+      : model_(analysis.model()),
+        question_(question),
+        space_(space),
+        chain_(space.chain()),
         request_{analysis.limits(), kDefaultTolerance, {}} {
     if (model_.terms->exact_values) {
       unless_inexact([&] {
         exact_.emplace(model_, space.exploration());
-        for (const model::State& state : exact_->states) exact_place_.emplace(state, exact_place_.size());
+        for (const model::State& state : exact_->states)
+          exact_place_.emplace(state, exact_place_.size());
         return Value();
       });
     }
@@ -88,12 +93,15 @@ class ChainWriter {
       std::vector<std::string> entries;
       for (std::size_t i = 0; i < positions.size(); ++i) {
         const model::Variable& variable = model_.variables[space_.variables()[i]];
-        entries.push_back((positions.size() > 1 ? variable.name + " = " : "") + variable.order->state_name(positions[i]));
+        entries.push_back((positions.size() > 1 ? variable.name + " = " : "") +
+                          variable.order->state_name(positions[i]));
       }
       List row{Value::exact(state), words(join(entries, ", ")),
-               exact_ ? fraction_value(exact_->initial[place(state)]) : rounded(space_.initial()[state])};
+               exact_ ? fraction_value(exact_->initial[place(state)])
+                      : rounded(space_.initial()[state])};
       if (question_.works) {
-        row.insert(row.end(), {eval::level_value(model_.level_names, levels[state]), Value::truth(working[state] != 0)});
+        row.insert(row.end(), {eval::level_value(model_.level_names, levels[state]),
+                               Value::truth(working[state] != 0)});
       }
       step.rows.emplace_back(std::move(row));
     }
@@ -102,12 +110,14 @@ class ChainWriter {
 
   Step generator() const {
     Step step{chain_.discrete ? "transition matrix" : "generator", {"from"}, {}};
-    if (question_.question != Question::Chances) step.title += ", with no way out of a failed state";
+    if (question_.question != Question::Chances)
+      step.title += ", with no way out of a failed state";
     for (std::size_t from = 0; from < size(); ++from) {
       step.columns.push_back(fmt::format("to {}", from));
       List row{Value::exact(from)};
       for (std::size_t to = 0; to < size(); ++to) {
-        row.push_back(exact_ ? fraction_value(exact_weight(*exact_, from, to)) : rounded(weight(from, to)));
+        row.push_back(exact_ ? fraction_value(exact_weight(*exact_, from, to))
+                             : rounded(weight(from, to)));
       }
       step.rows.emplace_back(std::move(row));
     }
@@ -118,21 +128,27 @@ class ChainWriter {
     if (space_.is_stopped(state)) return fmt::format("m{} = 0", state);
     std::vector<std::string> terms{"1"};
     for (std::size_t to = 0; to < size(); ++to) {
-      if (weight(state, to) > 0 && !space_.is_stopped(to)) terms.push_back(product(state, to, fmt::format("m{}", to)));
+      if (weight(state, to) > 0 && !space_.is_stopped(to))
+        terms.push_back(product(state, to, fmt::format("m{}", to)));
     }
     const std::string own = fmt::format("m{}", state);
-    return fmt::format("{} = {}", chain_.discrete ? own : product(state, state, own), join(terms, " + "));
+    return fmt::format("{} = {}", chain_.discrete ? own : product(state, state, own),
+                       join(terms, " + "));
   }
 
   std::string chance_equation(std::size_t state) const {
-    const auto unknown = [&](std::size_t of) { return fmt::format("p{}{}", of, is_long_run() ? "" : "(t)"); };
+    const auto unknown = [&](std::size_t of) {
+      return fmt::format("p{}{}", of, is_long_run() ? "" : "(t)");
+    };
     std::vector<std::string> terms;
     for (std::size_t from = 0; from < size(); ++from) {
       if (weight(from, state) > 0) terms.push_back(product(from, state, unknown(from)));
     }
     const std::string inflow = terms.empty() ? "0" : join(terms, " + ");
-    if (chain_.discrete) return fmt::format("p{}{} = {}", state, is_long_run() ? "" : "(t + 1)", inflow);
-    const std::string outflow = weight(state, state) == 0 ? "0" : product(state, state, unknown(state));
+    if (chain_.discrete)
+      return fmt::format("p{}{} = {}", state, is_long_run() ? "" : "(t + 1)", inflow);
+    const std::string outflow =
+        weight(state, state) == 0 ? "0" : product(state, state, unknown(state));
     if (is_long_run()) return fmt::format("{} = {}", outflow, inflow);
     return fmt::format("p{}'(t) = {}{}", state, terms.empty() && outflow != "0" ? "" : inflow,
                        outflow == "0" ? "" : (terms.empty() ? "-" : " - ") + outflow);
@@ -157,12 +173,14 @@ class ChainWriter {
     start[state] = 1;
     const auto times = markov::total_sojourn(chain_, start, request_);
     double total = 0;
-    for (std::size_t other = 0; other < size(); ++other) total += space_.is_stopped(other) ? 0 : times.value[other];
+    for (std::size_t other = 0; other < size(); ++other)
+      total += space_.is_stopped(other) ? 0 : times.value[other];
     const Value fraction = !exact_ || !question_.works ? Value() : unless_inexact([&] {
       exact::ExactChain from_here = *exact_;
       from_here.initial.assign(size(), 0);
       from_here.initial[place(state)] = 1;
-      return fraction_value(exact::passage_moment(from_here, from_here.values_of(model_, *question_.works), 1, chain_.discrete));
+      return fraction_value(exact::passage_moment(
+          from_here, from_here.values_of(model_, *question_.works), 1, chain_.discrete));
     });
     return fraction.is_none() ? eval::measured(total, times.method) : fraction;
   }
@@ -170,21 +188,27 @@ class ChainWriter {
   Step solution() const {
     Step step{"solution", {"no.", "m"}, {}};
     if (question_.question == Question::MeanTime) {
-      for (std::size_t state = 0; state < size(); ++state) step.rows.emplace_back(List{Value::exact(state), mean_time_from(state)});
+      for (std::size_t state = 0; state < size(); ++state)
+        step.rows.emplace_back(List{Value::exact(state), mean_time_from(state)});
       return step;
     }
     const double t = question_.t.value_or(kInfinity);
     step.columns[1] = is_long_run() ? "p" : fmt::format("p({})", format_number(t));
-    const auto solved = is_long_run() ? markov::long_run(chain_, space_.initial(), request_) : at_time(t);
+    const auto solved =
+        is_long_run() ? markov::long_run(chain_, space_.initial(), request_) : at_time(t);
     exact::Fractions fractions;
     unless_inexact([&] {
       using Kind = measures::Horizon::Kind;
-      if (exact_) fractions = exact::weights_at(model_, *exact_, {is_long_run() ? Kind::LongRun : Kind::At, t});
+      if (exact_)
+        fractions =
+            exact::weights_at(model_, *exact_, {is_long_run() ? Kind::LongRun : Kind::At, t});
       return Value();
     });
     for (std::size_t state = 0; state < size(); ++state) {
-      step.rows.emplace_back(List{Value::exact(state), fractions.empty() ? eval::measured(solved.value[state], solved.method)
-                                                                         : fraction_value(fractions[place(state)])});
+      step.rows.emplace_back(
+          List{Value::exact(state), fractions.empty()
+                                        ? eval::measured(solved.value[state], solved.method)
+                                        : fraction_value(fractions[place(state)])});
     }
     return step;
   }
@@ -214,8 +238,11 @@ Step lines_step(std::string title, std::string heading, const std::vector<std::s
 std::vector<Step> chain_working(measures::Analysis& analysis, const ChainQuestion& question) {
   constexpr std::size_t kMostVariablesWritten = 12;
   statespace::Exploration exploration = question.exploration;
-  if (exploration.group.variables.empty() || exploration.group.variables.size() > kMostVariablesWritten) return {};
-  if (question.works && question.question != Question::Chances) exploration.stop = analysis.terms().make(model::Op::Not, {*question.works});
+  if (exploration.group.variables.empty() ||
+      exploration.group.variables.size() > kMostVariablesWritten)
+    return {};
+  if (question.works && question.question != Question::Chances)
+    exploration.stop = analysis.terms().make(model::Op::Not, {*question.works});
   Limits small = analysis.limits();
   small.max_states = kMostStatesWritten;
   try {
@@ -232,7 +259,10 @@ std::vector<Step> option_working(const NativeCall& call) {
   Limits small = call.interpreter().limits();
   small.max_states = kMostStatesWritten;
   const bool discrete = controlled.model.time == model::Time::Discrete;
-  Step step{"actions", {"state", "action", "c", discrete ? "chances of the next state" : "rates to other states"}, {}};
+  Step step{
+      "actions",
+      {"state", "action", "c", discrete ? "chances of the next state" : "rates to other states"},
+      {}};
   try {
     const maintenance::DecisionSpace space(controlled, {}, small);
     const maintenance::DecisionProcess& process = space.process();
@@ -242,16 +272,21 @@ std::vector<Step> option_working(const NativeCall& call) {
       return eval::spell(builtins::system_state_value(controlled.model, visible));
     };
     for (markov::StateIndex state = 0; state < process.size(); ++state) {
-      for (std::size_t option = process.option_start[state]; option < process.option_start[state + 1]; ++option) {
+      for (std::size_t option = process.option_start[state];
+           option < process.option_start[state + 1]; ++option) {
         std::vector<std::string> moves;
         double staying = discrete ? 1 : 0;
-        for (std::size_t move = process.moves.row_start[option]; move < process.moves.row_start[option + 1]; ++move) {
-          moves.push_back(fmt::format("{}: {}", name_of(process.moves.target[move]), format_number(process.moves.weight[move])));
+        for (std::size_t move = process.moves.row_start[option];
+             move < process.moves.row_start[option + 1]; ++move) {
+          moves.push_back(fmt::format("{}: {}", name_of(process.moves.target[move]),
+                                      format_number(process.moves.weight[move])));
           staying -= process.moves.weight[move];
         }
-        if (staying > 1e-12) moves.push_back(fmt::format("{}: {}", name_of(state), format_number(staying)));
-        step.rows.emplace_back(List{words(name_of(state)), words(controlled.choices[process.choice[option]].name),
-                                    words(format_number(process.cost[option])), words(join(moves, ", "))});
+        if (staying > 1e-12)
+          moves.push_back(fmt::format("{}: {}", name_of(state), format_number(staying)));
+        step.rows.emplace_back(
+            List{words(name_of(state)), words(controlled.choices[process.choice[option]].name),
+                 words(format_number(process.cost[option])), words(join(moves, ", "))});
       }
     }
   } catch (const LimitError&) {

@@ -26,19 +26,22 @@ struct Lattice {
 
   Value nearest(const eval::Number& number) const {
     constexpr double kMargin = 1e-2;
-    if (std::isinf(number.value) || (form == Form::UnavailabilityOver && number.value == 0)) return {};
+    if (std::isinf(number.value) || (form == Form::UnavailabilityOver && number.value == 0))
+      return {};
     const Fraction value(number.value);
     const Fraction plain = form == Form::Plain                ? value
                            : form == Form::OverUnavailability ? Fraction(value * unavailability)
                                                               : Fraction(unavailability / value);
     const double steps = Fraction(plain * denominator).get_d();
-    const double doubt = number.value == 0 ? number.error * denominator.get_d()
-                                           : std::abs(steps) * (number.error / std::abs(number.value) + 1e-15);
+    const double doubt = number.value == 0
+                             ? number.error * denominator.get_d()
+                             : std::abs(steps) * (number.error / std::abs(number.value) + 1e-15);
     if (!(doubt < kMargin) || std::abs(steps - std::round(steps)) > kMargin) return {};
     const Fraction exact = Fraction(std::round(steps)) / denominator;
     if (form == Form::Plain) return fraction_value(exact);
     if (exact == 0 && form == Form::UnavailabilityOver) return {};
-    return fraction_value(form == Form::OverUnavailability ? Fraction(exact / unavailability) : Fraction(unavailability / exact));
+    return fraction_value(form == Form::OverUnavailability ? Fraction(exact / unavailability)
+                                                           : Fraction(unavailability / exact));
   }
 
   // In records, only `field` is such a number.
@@ -56,18 +59,23 @@ struct Lattice {
 };
 
 // The answers come for each level in turn and, within it, for each time.
-Value on_lattice(const NativeCall& call, const Value& result, Form form, const char* field = nullptr) {
+Value on_lattice(const NativeCall& call, const Value& result, Form form,
+                 const char* field = nullptr) {
   if (call.has("t") && call["t"].is_collection()) return {};
   const MeasureCall measure(call);
   measures::Analysis& analysis = measure.analysis();
   const bool several = call.has("level") && call["level"].is_collection();
   std::size_t next = 0;
-  return by_level_and_moment(measure, measures::Horizon::Kind::At, [&](model::TermId works, const exact::Moment& moment) {
-    const Value& own = several ? eval::items_of(result)[next++] : result;
-    Lattice lattice{form, exact::common_denominator(analysis, analysis.groups().all(), moment), 0};
-    if (form != Form::Plain) lattice.unavailability = 1 - exact::mean(analysis, works, moment, {});
-    return form != Form::Plain && lattice.unavailability == 0 ? Value() : lattice.of_all(own, field);
-  });
+  return by_level_and_moment(
+      measure, measures::Horizon::Kind::At, [&](model::TermId works, const exact::Moment& moment) {
+        const Value& own = several ? eval::items_of(result)[next++] : result;
+        Lattice lattice{form, exact::common_denominator(analysis, analysis.groups().all(), moment),
+                        0};
+        if (form != Form::Plain)
+          lattice.unavailability = 1 - exact::mean(analysis, works, moment, {});
+        return form != Form::Plain && lattice.unavailability == 0 ? Value()
+                                                                  : lattice.of_all(own, field);
+      });
 }
 
 template <Form form>

@@ -15,21 +15,27 @@ template <Kind kind>
 Value exact_failures(const NativeCall& call, const Value&) {
   const MeasureCall measure(call);
   return by_level_and_moment(measure, kind, [&](TermId works, const Moment& moment) {
-    return fraction_value(exact::failure_frequency(measure.analysis(), works, moment, measure.question().from));
+    return fraction_value(
+        exact::failure_frequency(measure.analysis(), works, moment, measure.question().from));
   });
 }
 
 Value exact_spells(const NativeCall& call, const Value&) {
   const MeasureCall measure(call);
   return by_level_and_moment(measure, Kind::At, [&](TermId works, const Moment& long_run) -> Value {
-    const Fraction frequency = exact::failure_frequency(measure.analysis(), works, long_run, measure.question().from);
+    const Fraction frequency =
+        exact::failure_frequency(measure.analysis(), works, long_run, measure.question().from);
     if (frequency == 0) return {};
-    const Fraction up = exact::mean(measure.analysis(), works, long_run, measure.question().from) / frequency;
+    const Fraction up =
+        exact::mean(measure.analysis(), works, long_run, measure.question().from) / frequency;
     const Fraction down = 1 / frequency - up;
     if (call.name() == "two_state") {
-      return eval::record({{"failure_rate", fraction_value(1 / up)}, {"repair_rate", fraction_value(1 / down)}});
+      return eval::record(
+          {{"failure_rate", fraction_value(1 / up)}, {"repair_rate", fraction_value(1 / down)}});
     }
-    return fraction_value(call.name() == "mean_up_time" ? up : call.name() == "mtbf" ? Fraction(up + down) : down);
+    return fraction_value(call.name() == "mean_up_time" ? up
+                          : call.name() == "mtbf"       ? Fraction(up + down)
+                                                        : down);
   });
 }
 
@@ -38,8 +44,11 @@ Value exact_first_failure(const NativeCall& call, const Value& result) {
   if (result.kind() != eval::Kind::Map) return {};
   const MeasureCall measure(call);
   return by_level_and_moment(measure, Kind::At, [&](TermId works, const Moment&) {
-    const exact::ExactChain chain(measure.model(), whole_model(measure, measure.analysis().terms().make(model::Op::Not, {works})));
-    const exact::Fractions times = exact::passage(chain.moves, exact::recurrence_of(chain.moves).is_transient, chain.initial);
+    const exact::ExactChain chain(
+        measure.model(),
+        whole_model(measure, measure.analysis().terms().make(model::Op::Not, {works})));
+    const exact::Fractions times =
+        exact::passage(chain.moves, exact::recurrence_of(chain.moves).is_transient, chain.initial);
     return by_system_state(measure.model(), chain, times, result);
   });
 }
@@ -61,7 +70,8 @@ TermId target_condition(const NativeCall& call, const MeasureCall& measure) {
   model::TermPool& pool = measure.analysis().terms();
   std::vector<TermId> matches;
   for (std::size_t i = 0; i < state.size(); ++i) {
-    matches.push_back(pool.make(model::Op::Equal, {measure.model().variables[i].term, pool.constant(state[i])}));
+    matches.push_back(
+        pool.make(model::Op::Equal, {measure.model().variables[i].term, pool.constant(state[i])}));
   }
   return pool.make(model::Op::And, std::move(matches));
 }
@@ -71,20 +81,25 @@ Value law_with_origin(const NativeCall& call, const Value& result) {
   if (!law) return {};
   const MeasureCall measure(call);
   return measure.by_level([&](std::optional<double> level) -> Value {
-    const TermId running = call.has("to") ? measure.analysis().terms().make(model::Op::Not, {target_condition(call, measure)})
+    const TermId running = call.has("to") ? measure.analysis().terms().make(
+                                                model::Op::Not, {target_condition(call, measure)})
                                           : measure.model().works(level);
-    return laws::LawPtr(law.get(), PassageOrigin{law, measure.subject(), running, measure.question().from});
+    return laws::LawPtr(law.get(),
+                        PassageOrigin{law, measure.subject(), running, measure.question().from});
   });
 }
 
 Value exact_moment(const NativeCall& call, const Value&) {
   constexpr int kHighestMoment = 50;
   const auto* origin = std::get_deleter<PassageOrigin>(call["law"].shared<laws::Law>());
-  const double k = call.has("k") && call["k"].is_numeric() ? call.number("k").value : call.has("k") ? 0 : 1;
+  const double k = call.has("k") && call["k"].is_numeric() ? call.number("k").value
+                   : call.has("k")                         ? 0
+                                                           : 1;
   if (origin == nullptr || !is_whole(k) || k < 1 || k > kHighestMoment) return {};
   measures::Analysis& analysis = origin->subject->analysis;
   const exact::ExactChain chain =
-      exact::chain_for(analysis, origin->running, origin->start, analysis.terms().make(model::Op::Not, {origin->running}));
+      exact::chain_for(analysis, origin->running, origin->start,
+                       analysis.terms().make(model::Op::Not, {origin->running}));
   const auto moment = [&](int order) {
     return exact::passage_moment(chain, chain.values_of(analysis.model(), origin->running), order,
                                  analysis.model().time == model::Time::Discrete);
@@ -98,7 +113,8 @@ Value exact_moment(const NativeCall& call, const Value&) {
 void add_exact_passages(ExactTable& table) {
   table["failure_frequency"] = exact_failures<Kind::At>;
   table["expected_failures"] = exact_failures<Kind::UpTo>;
-  for (const char* name : {"mean_up_time", "mean_down_time", "mtbf", "two_state"}) table[name] = exact_spells;
+  for (const char* name : {"mean_up_time", "mean_down_time", "mtbf", "two_state"})
+    table[name] = exact_spells;
   for (const char* name : {"sojourn_times", "failure_states"}) table[name] = exact_first_failure;
   for (const char* name : {"time_to_failure", "passage"}) table[name] = law_with_origin;
   for (const char* name : {"mean", "variance", "moment"}) table[name] = exact_moment;

@@ -12,10 +12,14 @@ namespace {
 using eval::List;
 using eval::Value;
 
-std::optional<maintenance::Choice> choice_named(const maintenance::ControlledModel& controlled, const Value& action) {
+std::optional<maintenance::Choice> choice_named(const maintenance::ControlledModel& controlled,
+                                                const Value& action) {
   if (action.is_none()) return std::nullopt;
-  const auto named = [&](const maintenance::ChoiceRule& rule) { return rule.name == action.as<eval::Symbol>()->name; };
-  return std::find_if(controlled.choices.begin(), controlled.choices.end(), named) - controlled.choices.begin();
+  const auto named = [&](const maintenance::ChoiceRule& rule) {
+    return rule.name == action.as<eval::Symbol>()->name;
+  };
+  return std::find_if(controlled.choices.begin(), controlled.choices.end(), named) -
+         controlled.choices.begin();
 }
 
 Fraction fraction_argument(const NativeCall& call, std::string_view parameter, int otherwise) {
@@ -28,17 +32,22 @@ Fraction fraction_argument(const NativeCall& call, std::string_view parameter, i
 Value exact_policy(const NativeCall& call, const Value& result) {
   const builtins::ControlPtr control = builtins::control_argument(call, "S");
   const maintenance::ControlledModel& controlled = control->controlled;
-  const auto field = [&](const char* name) { return result.as<eval::Map>()->find(std::string(name)); };
+  const auto field = [&](const char* name) {
+    return result.as<eval::Map>()->find(std::string(name));
+  };
   exact::PolicyQuestion question;
   for (const Value& state : field("policy")->as<eval::Map>()->keys()) {
     question.listed.push_back(builtins::to_system_state(controlled.model, state));
   }
   question.has_horizon = field("schedule") != nullptr;
-  for (const Value& policy : question.has_horizon ? eval::items_of(*field("schedule")) : List{*field("policy")}) {
+  for (const Value& policy :
+       question.has_horizon ? eval::items_of(*field("schedule")) : List{*field("policy")}) {
     std::vector<maintenance::Choice>& choices = question.choices.emplace_back();
-    for (const Value& action : eval::items_of(policy)) choices.push_back(choice_named(controlled, action).value_or(maintenance::kWait));
+    for (const Value& action : eval::items_of(policy))
+      choices.push_back(choice_named(controlled, action).value_or(maintenance::kWait));
   }
-  for (const Value& action : eval::items_of(*field("next_best"))) question.next_best.push_back(choice_named(controlled, action));
+  for (const Value& action : eval::items_of(*field("next_best")))
+    question.next_best.push_back(choice_named(controlled, action));
   question.discount = fraction_argument(call, "discount", 1);
   question.discount_rate = fraction_argument(call, "discount_rate", 0);
   question.must_be_optimal = call.name() == "optimal_policy";

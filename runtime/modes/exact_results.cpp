@@ -26,7 +26,8 @@ template <bool complement>
 Value exact_reliability(const NativeCall& call, const Value&) {
   const MeasureCall measure(call);
   return by_level_and_moment(measure, kAtTime, [&](TermId works, const Moment& moment) {
-    return chance_value(exact::survival(measure.analysis(), works, moment, measure.question().from), complement);
+    return chance_value(exact::survival(measure.analysis(), works, moment, measure.question().from),
+                        complement);
   });
 }
 
@@ -37,27 +38,33 @@ Value exact_availability(const NativeCall& call, const Value&) {
     const bool is_span = averaged && moment.t > 0 && measure.model().time != model::Time::Static;
     if (is_span) moment.kind = kUpToTime;
     const Fraction mean = exact::mean(measure.analysis(), works, moment, measure.question().from);
-    return chance_value(is_span ? Fraction(mean / exact::fraction_in(measure.model(), moment.t)) : mean, complement);
+    return chance_value(
+        is_span ? Fraction(mean / exact::fraction_in(measure.model(), moment.t)) : mean,
+        complement);
   });
 }
 
 Value exact_mttf(const NativeCall& call, const Value&) {
   const MeasureCall measure(call);
   return by_level_and_moment(measure, kAtTime, [&](TermId works, const Moment&) {
-    return fraction_value(exact::survival(measure.analysis(), works, {kUpToTime, kInfinity}, measure.question().from));
+    return fraction_value(exact::survival(measure.analysis(), works, {kUpToTime, kInfinity},
+                                          measure.question().from));
   });
 }
 
 Value exact_means(const MeasureCall& measure, measures::Horizon::Kind kind, TermId term,
                   const std::vector<TermId>& amounts = {}) {
   return by_moment(measure, kind, [&](const Moment& moment) {
-    return fraction_value(exact::mean(measure.analysis(), term, moment, measure.question().from, amounts));
+    return fraction_value(
+        exact::mean(measure.analysis(), term, moment, measure.question().from, amounts));
   });
 }
 
 Value exact_expected(const NativeCall& call, const Value&) {
   const MeasureCall measure(call);
-  return exact_means(measure, kAtTime, call.has("condition") ? measure.condition("condition") : measure.quantity("quantity"));
+  return exact_means(
+      measure, kAtTime,
+      call.has("condition") ? measure.condition("condition") : measure.quantity("quantity"));
 }
 
 template <measures::Horizon::Kind kind>
@@ -79,7 +86,9 @@ Value exact_frequency(const NativeCall& call, const Value&) {
   const std::string& name = call.text("name");
   std::vector<TermId> counts;
   for (const model::Event& event : measure.model().events) {
-    counts.push_back(event.name == name || event.name.starts_with(name + "[") ? model::TermPool::kOne : model::TermPool::kZero);
+    counts.push_back(event.name == name || event.name.starts_with(name + "[")
+                         ? model::TermPool::kOne
+                         : model::TermPool::kZero);
   }
   return exact_means(measure, kAtTime, model::TermPool::kZero, counts);
 }
@@ -88,7 +97,8 @@ Value exact_state_probabilities(const NativeCall& call, const Value& result) {
   const MeasureCall measure(call);
   const exact::ExactChain chain(measure.model(), whole_model(measure));
   return by_moment(measure, kAtTime, [&](const Moment& moment) {
-    return by_system_state(measure.model(), chain, exact::weights_at(measure.model(), chain, moment), first_map(result));
+    return by_system_state(measure.model(), chain,
+                           exact::weights_at(measure.model(), chain, moment), first_map(result));
   });
 }
 
@@ -98,9 +108,12 @@ Value exact_level_probabilities(const NativeCall& call, const Value& result) {
   return by_moment(measure, kAtTime, [&](const Moment& moment) -> Value {
     List chances;
     for (const Value& key : first_map(result).as<eval::Map>()->keys()) {
-      const TermId level = pool.constant(builtins::to_level(call.interpreter(), measure.model(), key));
-      const TermId is_there = pool.make(model::Op::Equal, {measure.model().required_level(), level});
-      chances.push_back(fraction_value(exact::mean(measure.analysis(), is_there, moment, measure.question().from)));
+      const TermId level =
+          pool.constant(builtins::to_level(call.interpreter(), measure.model(), key));
+      const TermId is_there =
+          pool.make(model::Op::Equal, {measure.model().required_level(), level});
+      chances.push_back(fraction_value(
+          exact::mean(measure.analysis(), is_there, moment, measure.question().from)));
     }
     return chances;
   });
@@ -110,7 +123,8 @@ Value exact_generator(const NativeCall& call, const Value&) {
   const builtins::SubjectPtr subject = builtins::subject_argument(call, "model");
   measures::Analysis& analysis = subject->analysis;
   const std::vector<model::State> states = measures::state_list(analysis);
-  exact::ExactStepper stepper(analysis.model(), analysis.groups().joined(analysis.groups().all()), {});
+  exact::ExactStepper stepper(analysis.model(), analysis.groups().joined(analysis.groups().all()),
+                              {});
   if (analysis.model().visible_count() != analysis.model().variables.size()) return {};
   List rows;
   for (const model::State& from : states) {
@@ -142,11 +156,13 @@ Value exact_inverse(const NativeCall& call, const Value&) {
   }
   exact::Effort effort;
   for (std::size_t k = 0; k < size; ++k) {
-    const auto pivot = std::find_if(rows.begin() + k, rows.end(), [&](const auto& row) { return row[k] != 0; });
+    const auto pivot =
+        std::find_if(rows.begin() + k, rows.end(), [&](const auto& row) { return row[k] != 0; });
     if (pivot == rows.end()) return {};
     std::swap(rows[k], *pivot);
     for (std::size_t i = 0; i < size; ++i) {
-      const Fraction factor = i == k ? Fraction(1 - 1 / rows[k][k]) : Fraction(rows[i][k] / rows[k][k]);
+      const Fraction factor =
+          i == k ? Fraction(1 - 1 / rows[k][k]) : Fraction(rows[i][k] / rows[k][k]);
       for (std::size_t j = k; j < 2 * size; ++j) effort.count(rows[i][j] -= factor * rows[k][j]);
     }
   }
@@ -173,30 +189,38 @@ Value unless_inexact(const std::function<Value()>& work) {
   }
 }
 
-Value by_moment(const MeasureCall& measure, measures::Horizon::Kind kind, const MomentAnswer& answer) {
+Value by_moment(const MeasureCall& measure, measures::Horizon::Kind kind,
+                const MomentAnswer& answer) {
   return measure.by_time(kind, [&](const measures::Horizon& horizon) {
     List answers;
     for (std::size_t i = 0; i < horizon.size(); ++i) {
-      answers.push_back(unless_inexact([&] { return answer({horizon.kind, horizon.times.empty() ? 0 : horizon.times[i]}); }));
+      answers.push_back(unless_inexact([&] {
+        return answer({horizon.kind, horizon.times.empty() ? 0 : horizon.times[i]});
+      }));
     }
     return answers;
   });
 }
 
-Value by_level_and_moment(const MeasureCall& measure, measures::Horizon::Kind kind, const LevelAnswer& answer) {
+Value by_level_and_moment(const MeasureCall& measure, measures::Horizon::Kind kind,
+                          const LevelAnswer& answer) {
   return measure.by_level([&](std::optional<double> level) {
-    return by_moment(measure, kind, [&](const Moment& moment) { return answer(measure.model().works(level), moment); });
+    return by_moment(measure, kind, [&](const Moment& moment) {
+      return answer(measure.model().works(level), moment);
+    });
   });
 }
 
-Value by_system_state(const model::FlatModel& model, const exact::ExactChain& chain, const exact::Fractions& weights,
-                      const Value& shape) {
+Value by_system_state(const model::FlatModel& model, const exact::ExactChain& chain,
+                      const exact::Fractions& weights, const Value& shape) {
   std::map<model::State, Fraction> sums;
   for (std::size_t i = 0; i < weights.size(); ++i) {
-    sums[model::State(chain.states[i].begin(), chain.states[i].begin() + model.visible_count())] += weights[i];
+    sums[model::State(chain.states[i].begin(), chain.states[i].begin() + model.visible_count())] +=
+        weights[i];
   }
   List values;
-  for (const Value& key : shape.as<eval::Map>()->keys()) values.push_back(fraction_value(sums[builtins::to_system_state(model, key)]));
+  for (const Value& key : shape.as<eval::Map>()->keys())
+    values.push_back(fraction_value(sums[builtins::to_system_state(model, key)]));
   return eval::with_items(shape, std::move(values));
 }
 

@@ -25,14 +25,18 @@ eval::Value unless_inexact(const std::function<eval::Value()>& work);
 // `answer` for each level and each time of the call, in the shape of the call's result.
 using MomentAnswer = std::function<eval::Value(const exact::Moment&)>;
 using LevelAnswer = std::function<eval::Value(model::TermId works, const exact::Moment&)>;
-eval::Value by_moment(const MeasureCall& measure, measures::Horizon::Kind kind, const MomentAnswer& answer);
-eval::Value by_level_and_moment(const MeasureCall& measure, measures::Horizon::Kind kind, const LevelAnswer& answer);
+eval::Value by_moment(const MeasureCall& measure, measures::Horizon::Kind kind,
+                      const MomentAnswer& answer);
+eval::Value by_level_and_moment(const MeasureCall& measure, measures::Horizon::Kind kind,
+                                const LevelAnswer& answer);
 
-// The weights of a chain's states, summed into a map by system state. Every key of `shape` is there.
+// The weights of a chain's states, summed into a map by system state. Every key of `shape` is
+// there.
 eval::Value by_system_state(const model::FlatModel& model, const exact::ExactChain& chain,
                             const exact::Fractions& weights, const eval::Value& shape);
 // The innermost map of a result that may be a list of maps.
 const eval::Value& first_map(const eval::Value& result);
-statespace::Exploration whole_model(const MeasureCall& measure, model::TermId stop = model::TermPool::kZero);
+statespace::Exploration whole_model(const MeasureCall& measure,
+                                    model::TermId stop = model::TermPool::kZero);
 
 }  // namespace relc::modes

@@ -19,9 +19,11 @@ using eval::Value;
 Value sharpened(const Value& result, const Value& fractions, bool& is_all_exact) {
   if (result.kind() == eval::Kind::Number) {
     const eval::Number& plain = result.number();
-    const auto fraction = fractions.is_numeric() ? eval::fraction_of(fractions.number()) : std::nullopt;
+    const auto fraction =
+        fractions.is_numeric() ? eval::fraction_of(fractions.number()) : std::nullopt;
     const double slack = 16 * plain.error + 1e-11 * std::abs(plain.value);
-    if (fraction && std::abs(fractions.number().value - plain.value) <= slack) return eval::with_fraction(plain, *fraction);
+    if (fraction && std::abs(fractions.number().value - plain.value) <= slack)
+      return eval::with_fraction(plain, *fraction);
     is_all_exact &= std::isinf(plain.value);
     return result;
   }
@@ -30,10 +32,13 @@ Value sharpened(const Value& result, const Value& fractions, bool& is_all_exact)
   List items = eval::items_of(result);
   for (std::size_t i = 0; i < items.size(); ++i) {
     const Value* own = nullptr;
-    if (map != nullptr && fractions.kind() == eval::Kind::Map) own = fractions.as<eval::Map>()->find(map->keys()[i]);
-    if (fractions.kind() == eval::Kind::List && i < eval::items_of(fractions).size()) own = &eval::items_of(fractions)[i];
+    if (map != nullptr && fractions.kind() == eval::Kind::Map)
+      own = fractions.as<eval::Map>()->find(map->keys()[i]);
+    if (fractions.kind() == eval::Kind::List && i < eval::items_of(fractions).size())
+      own = &eval::items_of(fractions)[i];
     // A record's other fields may be states, which are no results.
-    if (own != nullptr || fractions.is_none()) items[i] = sharpened(items[i], own != nullptr ? *own : Value(), is_all_exact);
+    if (own != nullptr || fractions.is_none())
+      items[i] = sharpened(items[i], own != nullptr ? *own : Value(), is_all_exact);
   }
   if (map == nullptr) return items;
   eval::Map changed = map->with_values(std::move(items));
@@ -50,12 +55,14 @@ Value run_exactly(const NativeCall& call, ExactResult exact_result) {
   if (fractions.kind() == eval::Kind::Law) return fractions;
   bool is_all_exact = !fractions.is_none();
   Value sharp = sharpened(result, fractions, is_all_exact);
-  if (!is_all_exact || interpreter.methods.empty() || result.kind() == eval::Kind::Law) return sharp;
+  if (!is_all_exact || interpreter.methods.empty() || result.kind() == eval::Kind::Law)
+    return sharp;
   const std::size_t states = interpreter.methods.back().method.states;
   interpreter.methods = methods;
   interpreter.used({call.name(), {"rational arithmetic", states, 0, ErrorKind::Bound}});
-  const auto missed = std::remove_if(interpreter.diagnostics.begin() + messages, interpreter.diagnostics.end(),
-                                     [](const Diagnostic& said) { return said.severity == Severity::Limit; });
+  const auto missed =
+      std::remove_if(interpreter.diagnostics.begin() + messages, interpreter.diagnostics.end(),
+                     [](const Diagnostic& said) { return said.severity == Severity::Limit; });
   interpreter.diagnostics.erase(missed, interpreter.diagnostics.end());
   return sharp;
 }
@@ -63,8 +70,9 @@ Value run_exactly(const NativeCall& call, ExactResult exact_result) {
 Value run_in_modes(const NativeCall& call) {
   const RunOptions& options = call.interpreter().options();
   const auto exact = exact_results().find(call.name());
-  const Value result = options.exact && exact != exact_results().end() ? run_exactly(call, exact->second)
-                                                                       : builtins::natives().at(call.name()).run(call);
+  const Value result = options.exact && exact != exact_results().end()
+                           ? run_exactly(call, exact->second)
+                           : builtins::natives().at(call.name()).run(call);
   if (options.explain) add_working(call);
   return result;
 }

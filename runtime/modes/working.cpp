@@ -25,18 +25,25 @@ const std::map<std::string_view, Reading>& readings() {
       {"unreliability", {Question::Survival, "the sum of p over the failed states"}},
       {"availability", {Question::Chances, "the sum of p over the states that work"}},
       {"unavailability", {Question::Chances, "the sum of p over the failed states"}},
-      {"mean_availability", {Question::Chances, "the average up to t of the sum of p over the states that work"}},
-      {"mean_unavailability", {Question::Chances, "the average up to t of the sum of p over the failed states"}},
+      {"mean_availability",
+       {Question::Chances, "the average up to t of the sum of p over the states that work"}},
+      {"mean_unavailability",
+       {Question::Chances, "the average up to t of the sum of p over the failed states"}},
       {"state_probabilities", {Question::Chances, "p itself"}},
       {"level_probabilities", {Question::Chances, "the sum of p over the states of each level"}},
       {"probability", {Question::Chances, "the sum of p over the states that meet the condition"}},
       {"expected", {Question::Chances, "the sum over the states of p times the quantity"}},
       {"expected_utility", {Question::Chances, "the sum over the states of p times the utility"}},
-      {"total_utility", {Question::Chances, "the total up to t of the sum over the states of p times the utility"}},
-      {"expected_cost", {Question::Chances, "the sum of p times the cost, with each lump cost times its rate"}},
-      {"total_cost", {Question::Chances, "the total up to t of the sum of p times the cost, lump costs included"}},
+      {"total_utility",
+       {Question::Chances, "the total up to t of the sum over the states of p times the utility"}},
+      {"expected_cost",
+       {Question::Chances, "the sum of p times the cost, with each lump cost times its rate"}},
+      {"total_cost",
+       {Question::Chances,
+        "the total up to t of the sum of p times the cost, lump costs included"}},
       {"frequency", {Question::Chances, "the sum of p times the rate at which it fires"}},
-      {"failure_frequency", {Question::Chances, "the sum over the working states of p times the rate into failed ones"}},
+      {"failure_frequency",
+       {Question::Chances, "the sum over the working states of p times the rate into failed ones"}},
       {"mean_up_time", {Question::Chances, "the availability over the failure frequency"}},
       {"mean_down_time", {Question::Chances, "the unavailability over the failure frequency"}},
       {"mtbf", {Question::Chances, "1 over the failure frequency"}},
@@ -60,17 +67,20 @@ class Working {
 
   void add(const Step& step) {
     List columns(step.columns.begin(), step.columns.end());
-    steps_.push_back(eval::record({{"title", subject_ + ": " + step.title}, {"columns", columns}, {"rows", step.rows}}));
+    steps_.push_back(eval::record(
+        {{"title", subject_ + ": " + step.title}, {"columns", columns}, {"rows", step.rows}}));
   }
 
   void add_measure(const Reading& reading) {
     const MeasureCall measure(call_);
     measures::Analysis& analysis = measure.analysis();
     ChainQuestion question{reading.question, whole_model(measure)};
-    if (measure.model().level) question.works = measure.model().works(first_of("level", [&](const Value& level) {
-      return builtins::to_level(call_.interpreter(), measure.model(), level);
-    }));
-    question.t = first_of("t", [&](const Value& t) { return eval::to_number(call_.interpreter(), t).value; });
+    if (measure.model().level)
+      question.works = measure.model().works(first_of("level", [&](const Value& level) {
+        return builtins::to_level(call_.interpreter(), measure.model(), level);
+      }));
+    question.t = first_of(
+        "t", [&](const Value& t) { return eval::to_number(call_.interpreter(), t).value; });
     const std::vector<Step> whole = chain_working(analysis, question);
     for (const Step& step : whole) add(step);
     if (!whole.empty()) return add_method(reading.formula);
@@ -82,16 +92,20 @@ class Working {
   }
 
   void add_policy() {
-    const bool average = !call_.has("discount") && !call_.has("discount_rate") && !call_.has("horizon");
+    const bool average =
+        !call_.has("discount") && !call_.has("discount_rate") && !call_.has("horizon");
     const std::string pick = call_.name() == "optimal_policy" ? "min over the actions of " : "";
     std::string equation = fmt::format("V(i) = {}c(i) + α Σ p(i, j) V(j)", pick);
-    if (call_.has("horizon")) equation = fmt::format("V(i, n) = {}c(i) + α Σ p(i, j) V(j, n - 1), with V(i, 0) = 0", pick);
-    if (call_.has("discount_rate")) equation = fmt::format("r V(i) = {}c(i) + Σ q(i, j) (V(j) - V(i))", pick);
+    if (call_.has("horizon"))
+      equation = fmt::format("V(i, n) = {}c(i) + α Σ p(i, j) V(j, n - 1), with V(i, 0) = 0", pick);
+    if (call_.has("discount_rate"))
+      equation = fmt::format("r V(i) = {}c(i) + Σ q(i, j) (V(j) - V(i))", pick);
     if (average) equation = fmt::format("g = {}c(i) + Σ q(i, j) (h(j) - h(i))", pick);
     add(lines_step("equations", "for each state i", {equation}));
     const std::vector<Step> options = option_working(call_);
     for (const Step& step : options) add(step);
-    add_method(average ? "g, the average cost; q is a rate, or a chance in one period" : "V, the expected cost from each state");
+    add_method(average ? "g, the average cost; q is a rate, or a chance in one period"
+                       : "V, the expected cost from each state");
   }
 
  private:
@@ -111,7 +125,8 @@ class Working {
     for (std::size_t group = 0; group < std::min(kMostGroups, analysis.groups().size()); ++group) {
       question.exploration.group = analysis.groups()[group];
       std::vector<std::string> names;
-      for (const int variable : question.exploration.group.variables) names.push_back(analysis.model().variables[variable].name);
+      for (const int variable : question.exploration.group.variables)
+        names.push_back(analysis.model().variables[variable].name);
       for (Step& step : chain_working(analysis, question)) {
         step.title += " of " + join(names, ", ");
         add(step);
@@ -124,7 +139,9 @@ class Working {
     for (const MethodUse& use : call_.interpreter().methods) {
       if (use.function != call_.name()) continue;
       lines.push_back("solved by: " + use.method.name);
-      lines.push_back(use.method.error == 0 ? "error: none" : fmt::format("relative error: {:.0e}", use.method.error));
+      lines.push_back(use.method.error == 0
+                          ? "error: none"
+                          : fmt::format("relative error: {:.0e}", use.method.error));
     }
     add(lines_step("method", "how the result follows", lines));
   }

@@ -1,1 +1,1 @@
-relc_layer(run USES builtins)
+relc_layer(run USES modes)

@@ -7,10 +7,10 @@
 
 #include "runtime/base/stack.h"
 #include "runtime/base/wording.h"
-#include "runtime/builtins/natives.h"
 #include "runtime/builtins/summary.h"
 #include "runtime/eval/convert.h"
 #include "runtime/eval/operators.h"
+#include "runtime/modes/modes.h"
 #include "runtime/run/expect.h"
 #include "runtime/run/to_datum.h"
 
@@ -158,7 +158,8 @@ Outcome run(const ir::Program& program, const RunOptions& options) {
   Outcome outcome;
   outcome.time_unit = program.time_unit;
   run_on_deep_stack([&] {
-    eval::Interpreter interpreter(program, options, builtins::natives());
+    const eval::NativeTable natives = modes::natives_for(options);
+    eval::Interpreter interpreter(program, options, natives);
     for (const ir::Output& output : program.outputs) {
       const bool out_of_time =
           options.limits.deadline != 0 && seconds_now() > options.limits.deadline;

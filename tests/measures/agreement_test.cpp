@@ -4,8 +4,8 @@
 #include <set>
 
 #include "compiler/driver/session.h"
-#include "tests/support/random_model.h"
 #include "tests/support/close.h"
+#include "tests/support/random_model.h"
 
 namespace relc::testing {
 namespace {
