@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "runtime/base/numbers.h"
+#include "runtime/base/unsolvable.h"
 #include "runtime/builtins/subject.h"
 #include "runtime/measures/expectation.h"
 #include "runtime/measures/first_failure.h"
@@ -94,7 +95,14 @@ class Summary {
   }
 
   void add(const std::string& name, const std::function<Number()>& measure) {
-    const auto failure = interpreter_.catching([&] { fields_.add(name, measure()); });
+    const auto failure = interpreter_.catching([&] {
+      try {
+        fields_.add(name, measure());
+      } catch (Unsolvable& unsolvable) {
+        unsolvable.diagnostic().severity = Severity::Limit;
+        throw;
+      }
+    });
     if (!failure) return;
     if (failure->severity != Severity::Limit) throw Error(*failure);
     limits_.check_time();

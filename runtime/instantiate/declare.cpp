@@ -32,6 +32,16 @@ bool is_action(const ir::Statement& statement) {
   return rule != nullptr && rule->is_action;
 }
 
+void require_within_range(const laws::Law& law, const model::Order& order) {
+  const double below = law.cdf(order.low() - 1e-11 * order.low() - 1e-300).value;
+  const double outside = below + law.survival(order.high() * (1 + 1e-11)).value;
+  if (outside <= 1e-9) return;
+  throw Error(
+      fmt::format("{} gives a level outside {}..{} with chance {:.3g}", law.description(),
+                  format_number(order.low()), format_number(order.high()), outside),
+      "`beta` and `uniform` stay within a range; `states continuous a..b` declares a wider one");
+}
+
 model::OrderPtr range_order(Assembly& assembly, const ir::Domain& domain, const FramePtr& frame) {
   const bool continuous = domain.kind == ir::Domain::Kind::Continuous;
   const auto end = [&](const ir::ExprPtr& expression) {
@@ -333,6 +343,7 @@ void set_initial(Assembly& assembly, const VariablePart& variable, const ir::Exp
     }
     if (value.kind() != eval::Kind::Law)
       eval::throw_expected("a law, such as `uniform(0, 1)`", value);
+    require_within_range(*value.as<laws::Law>(), *variable.order());
     assembly.model.variables[variable.index()].initial_law = value.shared<laws::Law>();
   });
 }

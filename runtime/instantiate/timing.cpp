@@ -6,6 +6,7 @@
 
 #include "runtime/base/numbers.h"
 #include "runtime/eval/convert.h"
+#include "runtime/laws/traits.h"
 
 namespace relc::instantiate {
 namespace {
@@ -23,6 +24,21 @@ const ir::Expr& expression_of(const Placed& placed) {
 
 std::string_view users_text(const ir::Expr& expression) {
   return expression.span.is_users() ? expression.span.text() : "";
+}
+
+// A normal law always has some mass below 0, which counts as no time at all.
+void check_is_a_time(eval::Context& context, const laws::Law& law) {
+  constexpr std::size_t kFewPhases = 256;
+  const double negative = law.phases(kFewPhases) ? 0 : law.cdf(-1e-300).value;
+  if (negative == 0) return;
+  const std::string fault =
+      fmt::format("{} is below 0 with chance {:.3g}", law.description(), negative);
+  if (negative >= 0.5 || law.shape().low > -kInfinity)
+    throw Error("a time cannot be negative, but " + fault);
+  if (negative > 1e-9) {
+    context.report(Severity::Warning, fault + ", and then the move is made at once",
+                   "`lognormal`, `gamma` and `weibull` are never negative");
+  }
 }
 
 }  // namespace
@@ -141,6 +157,7 @@ Timing TimingClauses::after_law() {
             eval::throw_expected("a law", one, "a delay that is always the same is `fixed(...)`");
           }
           laws.push_back(one.shared<laws::Law>());
+          check_is_a_time(assembly.interpreter, *laws.back());
           return pool.constant(static_cast<double>(laws.size() - 1));
         });
     std::vector<TermId> rates{timing.law.selector};

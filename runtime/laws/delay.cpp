@@ -13,6 +13,16 @@ constexpr double kNegligibleMass = 1e-270;
 
 }  // namespace
 
+double snapped_to_corner(const Shape& shape, double t) {
+  for (const double corner : shape.corners) {
+    if (profile::snapped_gap(t, corner) == 0) return corner;
+  }
+  for (const profile::Atom& atom : shape.atoms) {
+    if (profile::snapped_gap(t, atom.at) == 0) return atom.at;
+  }
+  return t;
+}
+
 double start_of(const Law& law) {
   const double low = law.shape().low;
   return low > -kInfinity ? low : law.quantile(kNegligibleMass).value;
@@ -24,10 +34,8 @@ Delay::Delay(const Law& law, double speed, double origin)
     throw Unsolvable(fmt::format(
         "{} counts whole periods, so it cannot be mixed with continuous time", law.description()));
   }
-  shape_ = law.shape();
+  shape_ = own_ = law.shape();
   is_whole_law_ = shape_.low >= origin;
-  corners_ = shape_.corners;
-  for (const profile::Atom& atom : shape_.atoms) corners_.push_back(atom.at);
   const auto moved = [&](double t) { return std::max(0.0, (t - origin) / speed); };
   if (!is_whole_law_) {
     std::erase_if(shape_.atoms, [&](const profile::Atom& atom) { return atom.at <= origin; });
@@ -42,30 +50,32 @@ Delay::Delay(const Law& law, double speed, double origin)
   profile::tidy(shape_.atoms);
 }
 
-std::vector<double> Delay::sample(Law::Curve which, double base,
-                                  std::span<const double> offsets) const {
+Solved<std::vector<double>> Delay::solved(Law::Curve which, double base,
+                                          std::span<const double> offsets) const {
   if (which == Law::Curve::Density && !shape_.has_density)
-    return std::vector<double>(offsets.size());
-  double own_base = origin_ + base * speed_;
-  for (const double corner : corners_) {
-    if (profile::snapped_gap(own_base, corner) == 0) own_base = corner;
-  }
+    return {std::vector<double>(offsets.size()), {.kind = ErrorKind::Bound}};
   std::vector<double> own_offsets(offsets.begin(), offsets.end());
   for (double& offset : own_offsets) offset *= speed_;
-  auto [values, method] = law_.curve_near(which, own_base, own_offsets);
+  auto found =
+      law_.curve_near(which, snapped_to_corner(own_, origin_ + base * speed_), own_offsets);
+  for (double& value : found.value) value *= which == Law::Curve::Density ? speed_ : 1;
+  return found;
+}
+
+std::vector<double> Delay::sample(Law::Curve which, double base,
+                                  std::span<const double> offsets) const {
+  auto [values, method] = solved(which, base, offsets);
   double growth = 1;
-  for (double& value : values) {
-    growth = std::max(growth, profile::error_of(value, 1));
-    if (which == Law::Curve::Density) value *= speed_;
-  }
+  for (const double value : values) growth = std::max(growth, profile::error_of(value, 1));
   // The errors of a law are greatest in its far tails, which weigh nothing.
   if (growth < 2) error_ = std::max(error_, method.error / growth);
   return std::move(values);
 }
 
-double Delay::at(Law::Curve which, double t) const {
+Solved<double> Delay::point(Law::Curve which, double t) const {
   const double offset = 0;
-  return sample(which, t, {&offset, 1}).front();
+  auto [values, method] = solved(which, t, {&offset, 1});
+  return {values.front(), std::move(method)};
 }
 
 double Delay::atom_at(double t) const {

@@ -17,7 +17,8 @@ class Delay {
   const Shape& shape() const { return shape_; }
   // The cdf, the survival or the density without the atoms, at the times base + offset.
   std::vector<double> sample(Law::Curve which, double base, std::span<const double> offsets) const;
-  double at(Law::Curve which, double t) const;
+  Solved<double> point(Law::Curve which, double t) const;
+  double at(Law::Curve which, double t) const { return point(which, t).value; }
   double atom_at(double t) const;
   // The mean, where the law's own gives it.
   std::optional<Solved<double>> plain_mean() const;
@@ -32,14 +33,20 @@ class Delay {
   double error() const { return error_; }
 
  private:
+  Solved<std::vector<double>> solved(Law::Curve which, double base,
+                                     std::span<const double> offsets) const;
+
   const Law& law_;
   double speed_;
   double origin_;
-  std::vector<double> corners_;  // in the law's own time
+  Shape own_;  // in the time of the law
   Shape shape_;
   bool is_whole_law_ = true;
   mutable double error_ = 0;
 };
+
+// The corner or atom that `t` differs from only by rounding, or else `t`.
+double snapped_to_corner(const Shape& shape, double t);
 
 // A time before which a law has next to no mass.
 double start_of(const Law& law);

@@ -17,6 +17,8 @@ LawPtr fixed(double x, Origin origin);
 
 // The sum of independent times.
 LawPtr convolve(std::vector<LawPtr> laws, Origin origin);
+// The law of T times a factor above 0.
+LawPtr scaled(LawPtr law, double factor, Origin origin);
 // The weights are positive and add up to 1.
 LawPtr mixture(std::vector<LawPtr> laws, std::vector<double> weights, Origin origin);
 

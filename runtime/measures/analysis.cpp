@@ -2,6 +2,9 @@
 
 #include <algorithm>
 
+#include "runtime/base/unsolvable.h"
+#include "runtime/continuous/terms.h"
+#include "runtime/measures/timed_process.h"
 #include "runtime/measures/unbounded.h"
 
 namespace relc::measures {
@@ -29,10 +32,23 @@ void forget_oldest(std::list<Item>& cache, Size size_of) {
   });
 }
 
+model::FlatModel with_phases(model::FlatModel model) {
+  std::optional<model::FlatModel> expanded = clocks::expand_phases(model);
+  return expanded ? std::move(*expanded) : std::move(model);
+}
+
 }  // namespace
 
 Analysis::Analysis(model::FlatModel model, const Limits& limits)
-    : model_(std::move(model)), limits_(limits), groups_(model_) {}
+    : model_(with_phases(std::move(model))),
+      limits_(limits),
+      groups_(model_),
+      has_continuous_parts_(continuous::has_continuous_parts(model_)) {}
+
+std::shared_ptr<const clocks::MarkedModel> Analysis::marked_model() {
+  if (!marked_) marked_ = std::make_shared<clocks::MarkedModel>(clocks::mark_clocks(model_));
+  return marked_;
+}
 
 std::vector<int> Analysis::groups_of(model::TermId term) const {
   return groups_.holding(model::variables_of(terms(), {&term, 1}));
@@ -61,7 +77,19 @@ ProcessPtr Analysis::make_process(const statespace::Exploration& exploration) {
     if (given) return static_process(model_, index, {{exploration.start[0].first[index], 1.0}});
     if (!variable.initial_law) return static_process(model_, index, variable.initial);
   }
-  auto chain = space(exploration);
+  const bool has_laws = clocks::has_event(model_, group, model::Timing::Kind::After);
+  if ((has_laws && exploration.stop == model::TermPool::kZero) ||
+      clocks::has_event(model_, group, model::Timing::Kind::Calendar)) {
+    return timed_process(model_, marked_model(), exploration, limits_);
+  }
+  // Until it stops, a group with general laws may be a Markov chain all the same.
+  std::shared_ptr<const statespace::StateSpace> chain;
+  try {
+    chain = space(exploration);
+  } catch (const Unsolvable&) {
+    if (!has_laws) throw;
+    return timed_process(model_, marked_model(), exploration, limits_);
+  }
   return chain->is_truncated() ? truncated_process(model_, chain) : markov_process(model_, chain);
 }
 
@@ -106,8 +134,12 @@ ProcessPtr Analysis::small_process(const statespace::Exploration& exploration,
   Limits tight = limits_;
   tight.max_states = std::min(most_states, limits_.max_states);
   try {
+    if (clocks::has_event(model_, exploration.group, model::Timing::Kind::Calendar))
+      return timed_process(model_, marked_model(), exploration, tight);
     auto small = space_within(exploration, tight);
     return small->size() <= most_states ? markov_process(model_, std::move(small)) : nullptr;
+  } catch (const Unsolvable&) {
+    return nullptr;
   } catch (const LimitError&) {
     limits_.check_time();
     return nullptr;

@@ -19,7 +19,7 @@ struct Question {
 // A flat model, with the chains and diagrams that have been built for it.
 class Analysis {
  public:
-  // `limits` outlives it.
+  // `limits` outlives it. Erlang laws and their like become hidden phases in model().
   Analysis(model::FlatModel model, const Limits& limits);
   Analysis(const Analysis&) = delete;
   Analysis& operator=(const Analysis&) = delete;
@@ -28,6 +28,8 @@ class Analysis {
   model::TermPool& terms() const { return *model_.terms; }
   const Limits& limits() const { return limits_; }
   const statespace::Groups& groups() const { return groups_; }
+  bool has_continuous_parts() const { return has_continuous_parts_; }
+  std::shared_ptr<const clocks::MarkedModel> marked_model();
   // The groups that a term reads.
   std::vector<int> groups_of(model::TermId term) const;
 
@@ -40,7 +42,7 @@ class Analysis {
 
   // One group's process. `start` has one state at most, so that the groups stay independent.
   ProcessPtr group_process(int group, const Start& start);
-  // The Markov chain, or null if it has more than `most_states`.
+  // The Markov chain, with its calendar if any; null if it is none or has more than `most_states`.
   ProcessPtr small_process(const statespace::Exploration& exploration, std::size_t most_states);
 
   // The processes of unbounded variables are cut off at a ceiling. This runs `work` again and
@@ -62,6 +64,8 @@ class Analysis {
   model::FlatModel model_;
   const Limits& limits_;
   statespace::Groups groups_;
+  bool has_continuous_parts_;
+  std::shared_ptr<const clocks::MarkedModel> marked_;
   // Most recent first.
   std::list<std::shared_ptr<const statespace::StateSpace>> spaces_;
   std::list<std::pair<statespace::Exploration, ProcessPtr>> processes_;

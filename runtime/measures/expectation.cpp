@@ -3,7 +3,9 @@
 #include <algorithm>
 
 #include "runtime/base/numbers.h"
-#include "runtime/measures/independent.h"
+#include "runtime/base/unsolvable.h"
+#include "runtime/measures/continuous_parts.h"
+#include "runtime/measures/timed_process.h"
 
 namespace relc::measures {
 namespace {
@@ -58,8 +60,18 @@ Solved<std::vector<Mean>> no_means(const Horizon& horizon) {
 
 void add_term(Analysis& analysis, TermId term, double weight, const Horizon& horizon,
               const Question& question, Solved<std::vector<Mean>>& sum) {
+  if (rests_on_levels(analysis, term)) {
+    const auto ask = [&](Analysis& finite, TermId mean) {
+      return expectation(finite, mean, horizon, {question.from, question.tolerance / 2});
+    };
+    return add_weighted(sum, weight, through_levels(analysis, term, question.tolerance, ask));
+  }
   const std::vector<int> groups = analysis.groups_of(term);
   for_each_start(question, groups.size() <= 1, [&](const Start& start, double chance) {
+    if (const auto cycle = horizon.kind == Horizon::Kind::LongRun
+                               ? common_cycle(analysis, groups, start)
+                               : std::nullopt)
+      return add_weighted(sum, weight * chance, cycle->average(analysis, term, question.tolerance));
     const Independent parts = independent_groups(analysis, groups, start, horizon.kind);
     add_weighted(sum, weight * chance,
                  mean_over(analysis, parts, term, horizon, question.tolerance));
@@ -83,7 +95,9 @@ void add_events(Analysis& analysis, std::span<const TermId> amounts, double sign
     const ProcessPtr process = analysis.group_process(group, question.from);
     const statespace::Tally tally = process->tally(of_sign, analysis.limits());
     auto means =
-        mean_over(*process, tally.per_time, horizon, question.tolerance, analysis.limits());
+        process->course() != nullptr
+            ? weighted_firings(*process->course(), tally.per_time, horizon)
+            : mean_over(*process, tally.per_time, horizon, question.tolerance, analysis.limits());
     if (horizon.kind == Horizon::Kind::UpTo) {
       for (Mean& mean : means.value) mean.add(1, tally.at_start);
     }
@@ -103,6 +117,33 @@ void settle_endless_total(Analysis& analysis, TermId term, const Question& quest
         "ask for the total up to a finite time");
   }
   total = net.value() > 0 ? Mean{kInfinity, 0} : Mean{0, kInfinity};
+}
+
+Solved<std::vector<std::map<double, double>>> distribution_over_levels(Analysis& analysis,
+                                                                       TermId term,
+                                                                       const Horizon& horizon,
+                                                                       const Question& question) {
+  const std::optional<Cells> cells = cells_for(analysis, term);
+  if (!cells) {
+    throw Unsolvable("this takes a continuum of values, so their chances cannot be listed",
+                     "`reliability(S, level = [0.25, 0.5])` gives the chances of reaching levels, "
+                     "and `discretize(S, n)` rounds the parts to n steps");
+  }
+  auto solved = distribution(*cells->analysis, cells->term, horizon, question);
+  solved.method.include(cells->method);
+  return solved;
+}
+
+void add_averages(Analysis& analysis, TermId term, const CommonCycle& cycle, double weight,
+                  double tolerance, Solved<std::vector<std::map<double, double>>>& solved) {
+  const std::vector<double> values = analysis.diagram(term, cycle.parts.processes)->values();
+  for (const double value : values) {
+    const TermId takes_it =
+        analysis.terms().make(Op::Equal, {term, analysis.terms().constant(value)});
+    const auto share = cycle.average(analysis, takes_it, tolerance);
+    solved.value[0][value] += weight * share.value[0].gains;
+    include_alternative(solved.method, share.method);
+  }
 }
 
 }  // namespace
@@ -146,10 +187,16 @@ Solved<std::vector<Mean>> expectation(Analysis& analysis, TermId term, const Hor
 Solved<std::vector<std::map<double, double>>> distribution(Analysis& analysis, TermId term,
                                                            const Horizon& horizon,
                                                            const Question& question) {
+  if (rests_on_levels(analysis, term))
+    return distribution_over_levels(analysis, term, horizon, question);
   Solved<std::vector<std::map<double, double>>> solved{
       std::vector<std::map<double, double>>(horizon.size()), {"", 0, 0, ErrorKind::Bound}};
   const std::vector<int> groups = analysis.groups_of(term);
   for_each_start(question, groups.size() <= 1, [&](const Start& start, double weight) {
+    if (const auto cycle = horizon.kind == Horizon::Kind::LongRun
+                               ? common_cycle(analysis, groups, start)
+                               : std::nullopt)
+      return add_averages(analysis, term, *cycle, weight, question.tolerance, solved);
     Independent parts = independent_groups(analysis, groups, start, horizon.kind);
     if (groups.empty()) parts.processes = {analysis.process(parts.joint)};
     const bool single = parts.processes.size() == 1;

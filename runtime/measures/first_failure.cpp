@@ -4,6 +4,8 @@
 #include <set>
 
 #include "runtime/base/disjoint_sets.h"
+#include "runtime/base/unsolvable.h"
+#include "runtime/measures/continuous_parts.h"
 #include "runtime/measures/expectation.h"
 #include "runtime/measures/trend.h"
 
@@ -54,6 +56,8 @@ std::vector<TermId> conjuncts_of(TermPool& pool, TermId condition) {
   return conjuncts;
 }
 
+}  // namespace
+
 // Conjuncts that share a group are joined again.
 std::vector<TermId> independent_conditions(Analysis& analysis, TermId works) {
   const std::vector<TermId> conjuncts = conjuncts_of(analysis.terms(), works);
@@ -73,12 +77,16 @@ std::vector<TermId> independent_conditions(Analysis& analysis, TermId works) {
   return conditions;
 }
 
+namespace {
+
 // Whether a group that need not be large is worth solving alone, to see if it only wears.
 bool may_only_wear(const model::FlatModel& model, const statespace::Group& group) {
   constexpr double kMostStatesTried = 1e5;
   double states = 1;
-  for (const int variable : group.variables)
-    states *= std::max(1, model.variables[variable].order->size());
+  for (const int variable : group.variables) {
+    const model::Order& order = *model.variables[variable].order;
+    if (!order.is_clock()) states *= std::max(1, order.size());
+  }
   return states <= kMostStatesTried;
 }
 
@@ -92,10 +100,41 @@ std::vector<ProcessPtr> wearing_processes(Analysis& analysis, const std::vector<
   std::vector<ProcessPtr> processes;
   for (const int group : groups) {
     if (!all[group].events.empty() && !may_only_wear(analysis.model(), all[group])) return {};
-    processes.push_back(analysis.group_process(group, start));
+    try {
+      processes.push_back(analysis.group_process(group, start));
+    } catch (const Unsolvable&) {
+      return {};  // until the first failure it may still be solved
+    }
     if (!processes.back()->only_wears()) return {};
   }
   return processes;
+}
+
+Solved<std::vector<Mean>> first_failure_over_levels(Analysis& analysis, TermId works, Side side,
+                                                    const Horizon& horizon,
+                                                    const Question& question) {
+  if (const std::optional<Cells> cells = cells_for(analysis, works)) {
+    Solved<std::vector<Mean>> solved;
+    cells->analysis->with_growth(
+        [&] { solved = first_failure(*cells->analysis, cells->term, side, horizon, question); });
+    solved.method.include(cells->method);
+    return solved;
+  }
+  const statespace::Groups& all = analysis.groups();
+  const auto moves = [&](int variable) { return !all[all.group_of(variable)].events.empty(); };
+  const auto only_wears = [&](int group) {
+    return all[group].events.empty() || analysis.group_process(group, {})->only_wears();
+  };
+  if (!falls_with_wear(analysis.model(), works, moves) ||
+      !std::ranges::all_of(analysis.groups_of(works), only_wears)) {
+    throw Unsolvable(
+        "no numerical method fits this question: a first failure with repairs, where the level is "
+        "a smooth function of continuous parts",
+        "`discretize(model, n)` rounds each continuous part to n steps");
+  }
+  return expectation(analysis,
+                     side == Side::Survival ? works : analysis.terms().make(Op::Not, {works}),
+                     horizon, question);
 }
 
 }  // namespace
@@ -119,6 +158,8 @@ FirstFailure plan_first_failure(Analysis& analysis, TermId works, const Start& s
 
 Solved<std::vector<Mean>> first_failure(Analysis& analysis, TermId works, Side side,
                                         const Horizon& horizon, const Question& question) {
+  if (rests_on_levels(analysis, works))
+    return first_failure_over_levels(analysis, works, side, horizon, question);
   Solved<std::vector<Mean>> sum{std::vector<Mean>(horizon.size()), {"", 0, 0, ErrorKind::Bound}};
   for_each_start(
       question, analysis.groups_of(works).size() <= 1, [&](const Start& start, double chance) {

@@ -16,6 +16,9 @@ struct FirstFailure {
   model::TermId survived;  // over the states of `parts`
 };
 
+// The conditions, over independent groups, of which `works` is the conjunction.
+std::vector<model::TermId> independent_conditions(Analysis& analysis, model::TermId works);
+
 // `start` has one state at most, unless `works` reads a single group.
 FirstFailure plan_first_failure(Analysis& analysis, model::TermId works, const Start& start);
 

@@ -5,7 +5,7 @@
 
 #include "runtime/base/numbers.h"
 #include "runtime/markov/graph.h"
-#include "runtime/measures/time_integral.h"
+#include "runtime/measures/timed_process.h"
 
 namespace relc::measures {
 namespace {
@@ -141,6 +141,28 @@ std::vector<double> lasting_values(Analysis& analysis, const Independent& parts,
   return structure::TermDiagram(analysis.model(), term, lasting, analysis.limits()).values();
 }
 
+// The processes that make the term 0 once they have settled, whatever the others do: a part in
+// series that is sure to fail.
+std::vector<ProcessPtr> deciding_processes(Analysis& analysis, const Independent& parts,
+                                           TermId term) {
+  constexpr std::size_t kMostTried = 64;
+  const auto& processes = parts.processes;
+  if (processes.size() > kMostTried) return {};
+  const auto diagram = analysis.diagram(term, processes);
+  std::vector<Vector> possible;
+  possible.reserve(processes.size());
+  for (const ProcessPtr& process : processes) possible.emplace_back(process->size(), 1);
+  std::vector<ProcessPtr> deciding;
+  for (std::size_t i = 0; i < processes.size(); ++i) {
+    possible[i] = possible_states(*processes[i], {}, 0,
+                                  processes[i]->long_run({analysis.limits(), 1e-3}).value);
+    if (least_mean(diagram->distribution(possible).value, diagram->values()).magnitude() == 0)
+      deciding.push_back(processes[i]);
+    std::ranges::fill(possible[i], 1);
+  }
+  return deciding;
+}
+
 // Once every process has settled, the term stays 0 wherever its long-run mean is 0. So what is
 // left after t is at most its largest size times the time for which some process is unsettled.
 Solved<std::vector<Mean>> total_by_quadrature(Analysis& analysis, const Independent& parts,
@@ -154,10 +176,14 @@ Solved<std::vector<Mean>> total_by_quadrature(Analysis& analysis, const Independ
     return mean_at_moments(analysis, parts, term, {Horizon::Kind::At, times}, tolerance / 4);
   };
   const std::vector<double> values = analysis.diagram(term, parts.processes)->values();
+  integrand.next_corner = corners_of(parts.processes);
+  std::vector<ProcessPtr> deciding;
   integrand.tail = [&](double t) {
-    double unsettled = 0;
-    for (const ProcessPtr& process : parts.processes)
-      unsettled += process->unsettled_time(t, analysis.limits());
+    double unsettled = deciding.empty() ? 0 : kInfinity;
+    for (const ProcessPtr& process : deciding.empty() ? parts.processes : deciding) {
+      const double own = process->unsettled_time(t, analysis.limits());
+      unsettled = deciding.empty() ? unsettled + own : std::min(unsettled, own);
+    }
     return std::max(-values.front(), values.back()) * unsettled;
   };
   if (!horizon.is_endless())
@@ -166,8 +192,10 @@ Solved<std::vector<Mean>> total_by_quadrature(Analysis& analysis, const Independ
   Mean endless;
   for (const double value : lasting_values(analysis, parts, term, tolerance))
     endless.add(kInfinity, value);
-  if (endless.magnitude() == 0)
+  if (endless.magnitude() == 0) {
+    deciding = deciding_processes(analysis, parts, term);
     return integrate_in_time(integrand, horizon.times, tolerance, analysis.limits());
+  }
   auto totals = integrate_in_time(integrand, std::span(horizon.times).first(horizon.size() - 1),
                                   tolerance, analysis.limits());
   totals.value.push_back(endless);
@@ -178,11 +206,11 @@ Solved<std::vector<Mean>> total_by_quadrature(Analysis& analysis, const Independ
 ProcessPtr joint_chain_if_better(Analysis& analysis, const Independent& parts) {
   const auto& processes = parts.processes;
   const auto is_chain = [](const ProcessPtr& one) {
-    return one->chain_space() != nullptr || one->fastest_rate() == 0;
+    return one->chain_space() != nullptr || one->course() != nullptr || one->fastest_rate() == 0;
   };
   if (!std::all_of(processes.begin(), processes.end(), is_chain)) return nullptr;
   if (std::any_of(processes.begin(), processes.end(),
-                  [](const auto& one) { return one->is_periodic(); })) {
+                  [](const auto& one) { return one->course() == nullptr && one->is_periodic(); })) {
     return analysis.process(parts.joint);
   }
   // A discrete step of n parts has 2^n outcomes, before the search could give up.

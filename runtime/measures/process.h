@@ -6,12 +6,17 @@
 #include "runtime/statespace/state_space.h"
 #include "runtime/structure/term_diagram.h"
 
+namespace relc::clocks {
+class Course;
+struct MarkedModel;
+}  // namespace relc::clocks
+
 namespace relc::measures {
 
 using markov::Vector;
 
-// One independent piece of a model, however it is solved: a static part, a Markov chain. Each
-// vector has an entry for each of its states, and the questions are those of markov/solve.h.
+// One independent piece of a model, however it is solved: a static part, a Markov chain, a course.
+// Each vector has an entry for each of its states, and the questions are those of markov/solve.h.
 class Process {
  public:
   virtual ~Process() = default;
@@ -21,7 +26,8 @@ class Process {
   virtual const structure::Factor& factor() const = 0;
   // A term over its variables, in each state. Throws where it faults.
   virtual Vector values_of(model::TermId term) const = 0;
-  // What its events bring, given an amount for each event of the model.
+  // What its events bring, given an amount for each event of the model: by state or, if it has a
+  // course(), by firing.
   virtual statespace::Tally tally(std::span<const model::TermId> amounts,
                                   const Limits& limits) const = 0;
 
@@ -36,6 +42,8 @@ class Process {
   virtual double unsettled_time(double t, const Limits& limits) const = 0;
   // The rate of its quickest change; 0 if it never moves.
   virtual double fastest_rate() const = 0;
+  // The first time after `t` at which its chances are not smooth, or else `limit`.
+  virtual double next_corner(double /*t*/, double limit) const { return limit; }
   // Whether its distribution keeps cycling, so that its long run is only an average.
   virtual bool is_periodic() const = 0;
   // Whether no move makes a variable better, or unrelated to what it was.
@@ -45,6 +53,8 @@ class Process {
   virtual const statespace::StateSpace* chain_space() const { return nullptr; }
   // Null unless it is the lower part of a Markov chain without a last state; see unbounded.h.
   virtual const statespace::StateSpace* truncated_space() const { return nullptr; }
+  // Null unless it has general laws or a calendar; see timed_process.h.
+  virtual const clocks::Course* course() const { return nullptr; }
 };
 
 using ProcessPtr = std::shared_ptr<const Process>;

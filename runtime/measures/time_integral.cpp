@@ -11,6 +11,7 @@ namespace {
 
 constexpr int kStrides = 64;
 constexpr int kDeepestHalving = 40;
+constexpr int kDeepestAtZero = 800;  // for a singular density
 constexpr std::size_t kMostPanels = 20'000;
 
 struct Panel {
@@ -51,6 +52,7 @@ class TimeIntegrator {
   Solved<std::vector<Mean>> run(std::span<const double> times) {
     std::vector<Mean> totals;
     double worst = 0;
+    for (const double end : times) last_finite_ = std::isinf(end) ? last_finite_ : end;
     for (const double end : times) {
       advance_to(end);
       totals.push_back(total_.value);
@@ -66,11 +68,13 @@ class TimeIntegrator {
                          : integrand_.fastest_rate > 0 ? 1 / integrand_.fastest_rate
                                                        : 1;
     while (now_ < end) {
-      double length = std::min(std::max(now_, first), end - now_);
+      double length = std::min(std::max(now_ - corner_, first), end - now_);
       if (integrand_.discrete && length > kStrides)
         length = std::exp2(std::floor(std::log2(length)));
-      const double next = length == end - now_ ? end : now_ + length;
+      double next = length == end - now_ ? end : now_ + length;
       if (std::isinf(next)) throw LimitError("this total over all time does not settle");
+      next = up_to_corner(next, end);
+      halvings_ -= std::min<std::size_t>(halvings_, 16);
       const double before = total_.value.magnitude();
       add_panel(now_, next, 0, 0);
       now_ = next;
@@ -83,26 +87,38 @@ class TimeIntegrator {
     }
   }
 
+  double up_to_corner(double next, double end) {
+    if (!integrand_.next_corner) return next;
+    const double reach = next * (1 + 1e-9);
+    const double corner = integrand_.next_corner(now_, std::max(reach, last_finite_));
+    if (corner <= now_ || corner >= reach) return next;
+    corner_ = std::min(corner, end);
+    return corner_;
+  }
+
   // `scale` is this panel's share of the size of the panel that it is part of.
   void add_panel(double from, double to, double scale, int depth) {
     limits_.check_time();
+    sample_error_ = 0;
     const Panel panel = integrand_.discrete ? periods(from, to) : kronrod(from, to);
     scale =
         std::max({scale, panel.value.magnitude(), depth == 0 ? total_.value.magnitude() / 64 : 0});
     if (panel.error <= tolerance_ / 8 * scale ||
-        (depth == kDeepestHalving && !integrand_.discrete) || ++halvings_ > kMostPanels) {
+        (depth >= (from == 0 ? kDeepestAtZero : kDeepestHalving) && !integrand_.discrete) ||
+        ++halvings_ > kMostPanels) {
       total_.value.add(1, panel.value);
-      total_.error += panel.error;
+      total_.error += panel.error + sample_error_ * panel.value.magnitude();
       ++panels_;
       return;
     }
-    add_panel(from, (from + to) / 2, scale / 2, depth + 1);
+    add_panel(from, (from + to) / 2, from == 0 ? scale : scale / 2, depth + 1);
     add_panel((from + to) / 2, to, scale / 2, depth + 1);
   }
 
   std::vector<Mean> sample(const std::vector<double>& times) {
     auto [means, method] = integrand_.at(times);
-    method.error = std::max(0.0, method.error - method_.error);
+    sample_error_ = std::max(sample_error_, method.error);
+    method.error = 0;
     method_.include(method);
     return std::move(means);
   }
@@ -160,6 +176,9 @@ class TimeIntegrator {
   Method method_{"", 0, 0, ErrorKind::Bound};
   Panel total_;
   double now_ = 0;
+  double corner_ = 0;  // the last one passed
+  double last_finite_ = 0;
+  double sample_error_ = 0;  // relative, within the panel at hand
   std::size_t panels_ = 0;
   std::size_t halvings_ = 0;
 };

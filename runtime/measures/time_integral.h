@@ -22,6 +22,8 @@ struct TimeIntegrand {
   std::function<double(double)> tail;
   double fastest_rate = 0;
   bool discrete = false;
+  // As Process::next_corner. The panels end at each corner, and double anew from there.
+  std::function<double(double t, double limit)> next_corner;
 };
 
 // Up to each of `times`, which rise. The last may be infinite.

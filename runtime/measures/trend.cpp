@@ -136,8 +136,11 @@ class TrendFinder {
         return of_product(term);
       case Op::Divide:
         return trend(term, 1) == kStill ? scaled_by(trend(term, 0), range(term, 1)) : kEither;
-      case Op::Equal:
       case Op::Power:
+        if (trend(term, 1) == kStill && range(term, 0).low >= 0)
+          return scaled_by(trend(term, 0), range(term, 1));
+        return together == kStill ? kStill : kEither;
+      case Op::Equal:
       case Op::Mod:
       case Op::Choose:
       case Op::Abs:

@@ -206,4 +206,21 @@ Profile tabulate(const Sampler& sampler, Profile outline, double horizon, const 
   return outline;
 }
 
+Profile weighted(const Profile& measure, const std::function<double(double)>& weight,
+                 double horizon, const Limits& limits) {
+  Profile outline = measure;
+  outline.panels.clear();
+  outline.floor += std::log(std::max(1.0, weight(horizon)));
+  for (Atom& atom : outline.atoms) atom.mass *= weight(atom.at);
+  const auto sampler = [&](double base, std::span<const double> offsets) {
+    std::vector<double> values;
+    for (const double offset : offsets) {
+      const double density = measure.density({base, offset});
+      values.push_back(density > 0 ? density * weight(base + offset) : 0);
+    }
+    return values;
+  };
+  return tabulate(sampler, std::move(outline), horizon, limits);
+}
+
 }  // namespace relc::profile

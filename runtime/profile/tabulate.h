@@ -16,4 +16,8 @@ using Sampler = std::function<std::vector<double>(double base, std::span<const d
 // `outline` is the profile without its panels: its error and floor are those of the samples.
 Profile tabulate(const Sampler& sampler, Profile outline, double horizon, const Limits& limits);
 
+// The measure times a function of the time that is not negative, and is smooth after 0.
+Profile weighted(const Profile& measure, const std::function<double(double)>& weight,
+                 double horizon, const Limits& limits);
+
 }  // namespace relc::profile

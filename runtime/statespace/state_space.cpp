@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "runtime/base/unsolvable.h"
 #include "runtime/statespace/stepper.h"
 
 namespace relc::statespace {
@@ -25,8 +26,9 @@ WeightedStates starting_states(const model::FlatModel& model, const Group& group
   for (const int index : group.variables) {
     const model::Variable& variable = model.variables[index];
     if (variable.initial_law) {
-      throw Error(variable.span,
-                  fmt::format("`{}` is continuous, which cannot be solved here", variable.name));
+      throw Unsolvable(
+          fmt::format("this needs a list of states, but `{}` is continuous", variable.name),
+          "`discretize(model, n)` rounds it to n steps");
     }
     count *= static_cast<double>(variable.initial.size());
   }

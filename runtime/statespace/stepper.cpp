@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "runtime/base/numbers.h"
+#include "runtime/base/unsolvable.h"
 
 namespace relc::statespace {
 namespace {
@@ -22,13 +23,18 @@ std::vector<int> events_where(const model::FlatModel& model, const Group& group,
 }
 
 bool moves_first(const model::Event& event) {
-  if (event.timing.kind == Trigger::After) {
-    throw Error(event.span, "a law other than the exponential cannot be solved here");
-  }
   if (event.timing.kind == Trigger::Calendar) {
-    throw Error(event.span, "an event by the calendar cannot be solved here");
+    throw Unsolvable(event.span, "this needs a Markov chain, but this event goes by the calendar");
   }
-  return event.timing.kind == Trigger::Rate || event.component;
+  return event.timing.kind == Trigger::Rate || event.timing.kind == Trigger::After ||
+         event.component;
+}
+
+[[noreturn]] void throw_general_law(const model::Event& event) {
+  throw Unsolvable(event.span,
+                   fmt::format("this needs a Markov chain, but the law {} is not exponential",
+                               event.timing.law.laws[0]->description()),
+                   "an `erlang` law is a chain of exponential phases, and works everywhere");
 }
 
 bool is_instant(const model::Event& event) {
@@ -70,6 +76,7 @@ double Stepper::jump(const Word* state, WeightedStates& successors) {
   for (const std::uint32_t event : timed_.candidates()) {
     const double rate = timed_.is_enabled(event) ? timed_.intensity(event) : 0;
     if (rate == 0) continue;
+    if (timed_.event(event).timing.kind == Trigger::After) throw_general_law(timed_.event(event));
     amount += rate * timed_.amount(event);
     timed_.fire(event, state, rate, successors);
   }

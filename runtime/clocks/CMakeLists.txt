@@ -1,0 +1,1 @@
+relc_layer(clocks USES statespace laws)

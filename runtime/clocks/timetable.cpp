@@ -1,0 +1,150 @@
+#include "runtime/clocks/timetable.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "runtime/base/numbers.h"
+#include "runtime/base/unsolvable.h"
+#include "runtime/profile/landmarks.h"
+
+namespace relc::clocks {
+namespace {
+
+constexpr double kMostInstants = 2e6;
+
+// The least q, up to `most`, for which q times `ratio` is whole: by continued fractions.
+std::optional<double> denominator_of(double ratio, double most) {
+  long double rest = ratio;
+  double before = 0;
+  double q = 1;
+  while (q <= most) {
+    if (profile::snapped_gap(q * ratio, std::round(q * ratio)) == 0) return q;
+    rest = 1 / (rest - std::floor(rest));
+    const auto next = static_cast<double>(std::floor(rest) * q + before);
+    before = q;
+    q = next;
+  }
+  return std::nullopt;
+}
+
+// How many of an event's instants lie up to and at `t`.
+double count_of_own(const model::Timing& timing, double t) {
+  const double count = std::floor((t - timing.first) / timing.period) + 1;
+  return profile::snapped_gap(timing.first + count * timing.period, t) <= 0 ? count + 1 : count;
+}
+
+}  // namespace
+
+std::optional<double> common_period(std::span<const double> periods, double most) {
+  const double shortest = std::ranges::min(periods);
+  double common = std::ranges::max(periods);
+  for (const double period : periods) {
+    const auto factor = denominator_of(common / period, most * shortest / common);
+    if (!factor) return std::nullopt;
+    common *= *factor;
+  }
+  return common;
+}
+
+Timetable::Timetable(const model::FlatModel& model, std::span<const int> events) {
+  double last_first = 0;
+  std::vector<double> periods;
+  for (const int event : events) {
+    const model::Timing& timing = model.events[event].timing;
+    last_first = std::max(last_first, timing.first);
+    if (timing.period > 0) periods.push_back(timing.period);
+  }
+  if (!periods.empty()) {
+    const auto common = common_period(periods, kMostInstants);
+    if (!common || last_first > kMostInstants * std::ranges::min(periods)) {
+      throw Unsolvable(model.events[events.back()].span,
+                       "the calendar of this event and of those that it is bound up with does not "
+                       "repeat within 2 million instants",
+                       "round the intervals, so that they have a common multiple");
+    }
+    period_ = *common;
+  }
+  std::vector<std::pair<double, int>> early;
+  std::vector<std::pair<double, int>> repeated;
+  for (const int event : events) {
+    const model::Timing& timing = model.events[event].timing;
+    const auto before = timing.period > 0 ? std::llround(count_of_own(timing, last_first)) : 1;
+    const auto within = timing.period > 0 ? std::llround(period_ / timing.period) : 0;
+    for (long long k = 0; k < before + within; ++k) {
+      const double time = timing.first + static_cast<double>(k) * timing.period;
+      (k < before ? early : repeated).emplace_back(k < before ? time : time - last_first, event);
+    }
+  }
+  prelude_ = grouped(std::move(early), 0);
+  cycle_ = grouped(std::move(repeated), last_first);
+  // The cycle ends with an instant, if only an empty one.
+  if (cycle_.empty()) return;
+  if (profile::snapped_gap(last_first + cycle_.back().time, last_first + period_) != 0) {
+    cycle_.push_back({period_, due_sets_.size()});
+    due_sets_.emplace_back();
+  }
+  cycle_.back().time = period_;
+}
+
+std::vector<Timetable::Instant> Timetable::grouped(std::vector<std::pair<double, int>> times,
+                                                   double scale) {
+  std::ranges::sort(times);
+  std::vector<Instant> instants;
+  for (auto next = times.begin(); next != times.end();) {
+    const double time = next->first;
+    std::vector<int> due;
+    for (; next != times.end() && profile::snapped_gap(scale + next->first, scale + time) == 0;
+         ++next)
+      due.push_back(next->second);
+    std::ranges::sort(due);
+    const auto known = std::ranges::find(due_sets_, due);
+    instants.push_back({time, static_cast<std::size_t>(known - due_sets_.begin())});
+    if (known == due_sets_.end()) due_sets_.push_back(std::move(due));
+  }
+  return instants;
+}
+
+double Timetable::time_of(std::size_t instant) const {
+  if (instant < prelude_.size()) return prelude_[instant].time;
+  if (cycle_.empty()) return kInfinity;
+  instant -= prelude_.size();
+  const std::size_t cycles = instant / cycle_.size();
+  return prelude_end() + static_cast<double>(cycles) * period_ +
+         cycle_[instant % cycle_.size()].time;
+}
+
+double Timetable::gap_before(std::size_t instant) const {
+  const bool is_early = instant < prelude_.size();
+  const std::vector<Instant>& list = is_early ? prelude_ : cycle_;
+  const std::size_t place = is_early ? instant : (instant - prelude_.size()) % cycle_.size();
+  return list[place].time - (place == 0 ? 0 : list[place - 1].time);
+}
+
+std::size_t Timetable::due_at(std::size_t instant) const {
+  return instant < prelude_.size() ? prelude_[instant].due
+                                   : cycle_[(instant - prelude_.size()) % cycle_.size()].due;
+}
+
+std::size_t Timetable::count_until(double t) const {
+  const double cycles = cycle_.empty() ? 0 : std::max(0.0, (t - prelude_end()) / period_) + 2;
+  if (cycles * static_cast<double>(cycle_.size()) > 1e11) {
+    throw LimitError(fmt::format("the time {} spans more than 1e11 instants of the calendar, too "
+                                 "many to tell where it falls among them",
+                                 format_number(t)),
+                     "leave the time out, to get the long run");
+  }
+  std::size_t low = 0;
+  std::size_t high = prelude_.size() + static_cast<std::size_t>(cycles) * cycle_.size();
+  while (low < high) {
+    const std::size_t middle = (low + high) / 2;
+    if (profile::snapped_gap(time_of(middle), t) <= 0) {
+      low = middle + 1;
+    } else {
+      high = middle;
+    }
+  }
+  return low;
+}
+
+}  // namespace relc::clocks

@@ -1,0 +1,49 @@
+#pragma once
+
+// The instants at which calendar events fall due: a prelude, and then one cycle again and again.
+
+#include "runtime/model/flat_model.h"
+
+namespace relc::clocks {
+
+// The least whole multiple of all the periods, if the shortest fits into it at most `most` times.
+std::optional<double> common_period(std::span<const double> periods, double most);
+
+class Timetable {
+ public:
+  // Throws Unsolvable if the events have no common period.
+  Timetable(const model::FlatModel& model, std::span<const int> events);
+
+  // Instants are numbered from 0. Without periodic events they end with the prelude.
+  std::size_t prelude_size() const { return prelude_.size(); }
+  std::size_t cycle_size() const { return cycle_.size(); }
+  // The time of the prelude's last instant, after which the cycles begin.
+  double prelude_end() const { return prelude_.back().time; }
+  double period() const { return period_; }
+
+  // Infinite for an instant that does not exist.
+  double time_of(std::size_t instant) const;
+  // The time since the instant before, or since 0.
+  double gap_before(std::size_t instant) const;
+  // A place in due_sets().
+  std::size_t due_at(std::size_t instant) const;
+  // The events that fall due together, in declaration order.
+  const std::vector<std::vector<int>>& due_sets() const { return due_sets_; }
+  // How many instants there are up to and at `t`.
+  std::size_t count_until(double t) const;
+
+ private:
+  struct Instant {
+    double time = 0;  // in a cycle, since its start
+    std::size_t due = 0;
+  };
+
+  std::vector<Instant> grouped(std::vector<std::pair<double, int>> times, double scale);
+
+  std::vector<Instant> prelude_;
+  std::vector<Instant> cycle_;
+  double period_ = 0;
+  std::vector<std::vector<int>> due_sets_;
+};
+
+}  // namespace relc::clocks

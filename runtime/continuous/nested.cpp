@@ -1,0 +1,163 @@
+#include "runtime/continuous/nested.h"
+
+#include <fmt/core.h>
+
+#include "runtime/base/numbers.h"
+#include "runtime/base/wording.h"
+#include "runtime/model/evaluator.h"
+
+namespace relc::continuous {
+namespace {
+
+using model::Op;
+
+class OutOfBudget : public std::exception {};
+
+// A number whose sign changes where the truth does, and which is smooth if the truth compares two
+// smooth terms.
+TermId margin_of(model::TermPool& pool, TermId truth) {
+  while (pool[truth].op == Op::Not) truth = pool[truth].operands[0];
+  const model::Term term = pool[truth];
+  const bool compares = term.op == Op::Less || term.op == Op::LessEqual;
+  const TermId subtracted = compares ? term.operands[0] : pool.constant(0.5);
+  return pool.make(Op::Sum, {compares ? term.operands[1] : truth,
+                             pool.make(Op::Product, {pool.constant(-1), subtracted})});
+}
+
+std::vector<int> in_order_of_nesting(const model::FlatModel& model, TermId term,
+                                     std::optional<int> last) {
+  std::vector<int> variables = levels_read(model, {&term, 1});
+  std::stable_partition(variables.begin(), variables.end(), [&](int variable) { return variable != last; });
+  return variables;
+}
+
+class NestedMean {
+ public:
+  NestedMean(const model::FlatModel& model, TermId term, std::optional<int> monotone_in,
+             const Limits& limits)
+      : model_(model),
+        limits_(limits),
+        has_one_change_(monotone_in.has_value()),
+        variables_(in_order_of_nesting(model, term, monotone_in)),
+        roots_{term, has_one_change_ ? margin_of(*model.terms, term) : term},
+        evaluator_(*model.terms, roots_, variables_),
+        point_(variables_.size()) {
+    for (const int variable : variables_) laws_.push_back(law_of(model.variables[variable]));
+  }
+
+  Integral over(std::size_t depth, double tolerance) {
+    if (depth == point_.size()) {
+      evaluate();
+      return {evaluator_[0], std::abs(evaluator_[0]), 0};
+    }
+    if (has_one_change_ && depth + 1 == point_.size()) return chance_by_root();
+    return laws_[depth].mean_of(
+        [&](double level) {
+          point_[depth] = level;
+          return over(depth + 1, tolerance / 8);
+        },
+        tolerance / 4);
+  }
+
+ private:
+  void evaluate() {
+    constexpr std::size_t kMostEvaluations = 25'000'000;
+    if (++evaluations_ > kMostEvaluations) throw OutOfBudget();
+    if (evaluations_ % 4096 == 0) limits_.check_time();
+    evaluator_.run(std::span<const double>(point_));
+    if (std::isfinite(evaluator_[0])) return;
+    std::vector<std::string> levels;
+    for (std::size_t i = 0; i < point_.size(); ++i)
+      levels.push_back(
+          fmt::format("{} = {}", model_.variables[variables_[i]].name, format_number(point_[i])));
+    Diagnostic fault = std::isnan(evaluator_[0])
+                           ? evaluator_.fault(0)
+                           : Diagnostic{.message = "this quantity is infinite"};
+    fault.message += fmt::format(" (where {})", join(levels, ", "));
+    throw Error(std::move(fault));
+  }
+
+  struct Probe {
+    double level;
+    bool holds;
+    double margin;
+  };
+  Probe probe(double level) {
+    point_.back() = level;
+    evaluate();
+    return {level, evaluator_[0] != 0, evaluator_[1]};
+  }
+
+  // Regula falsi in its Illinois form, with every third step a halving.
+  double root_between(Probe low, Probe high) {
+    int last_moved = 0;
+    for (int step = 1; step < 300 && high.level - low.level > 4 * kRoundoff * high.level; ++step) {
+      const double share = low.margin / (low.margin - high.margin);
+      const bool halves = step % 3 == 0 || !(share > 0 && share < 1);
+      const Probe next = probe(low.level + (high.level - low.level) * (halves ? 0.5 : share));
+      const bool has_two_signs = low.margin * high.margin < 0;
+      if (next.margin == 0 && has_two_signs && probe(next.level * (1 - 1e-9)).margin != 0 &&
+          probe(std::min(high.level, next.level * (1 + 1e-9))).margin != 0) {
+        return next.level;
+      }
+      const bool is_low = has_two_signs && next.margin != 0 ? next.margin * low.margin > 0
+                                                            : next.holds == low.holds;
+      if (last_moved == (is_low ? -1 : 1)) (is_low ? high : low).margin /= 2;
+      last_moved = is_low ? -1 : 1;
+      const bool holds = (is_low ? low : high).holds;
+      (is_low ? low : high) = {next.level, holds, next.margin};
+    }
+    return high.level;
+  }
+
+  Integral chance_by_root() {
+    const LevelLaw& law = laws_.back();
+    const double inset = kRoundoff * (law.high() - law.low());
+    const Probe low = probe(law.low() + inset * kRoundoff);
+    const Probe high = probe(law.high() - inset);
+    const double root = low.holds == high.holds ? law.high() : root_between(low, high);
+    const double from = low.holds ? law.low() : root;
+    const double to = high.holds ? law.high() : root;
+    Integral chance = law.chance_between(from, to);
+    for (const profile::Atom& atom : law.atoms()) {
+      const bool is_counted = from < atom.at && atom.at < to;
+      chance.value += atom.mass * (static_cast<double>(probe(atom.at).holds) - is_counted);
+    }
+    chance.magnitude = chance.value;
+    return chance;
+  }
+
+  const model::FlatModel& model_;
+  const Limits& limits_;
+  bool has_one_change_;
+  std::vector<int> variables_;
+  std::array<TermId, 2> roots_;
+  model::Evaluator evaluator_;
+  std::vector<double> point_;
+  std::vector<LevelLaw> laws_;
+  std::size_t evaluations_ = 0;
+};
+
+}  // namespace
+
+LevelLaw law_of(const model::Variable& variable) {
+  return {variable.initial_law, variable.order->low(), variable.order->high()};
+}
+
+std::optional<Integral> nested_mean(const model::FlatModel& model, TermId term,
+                                    std::optional<int> monotone_in, double tolerance,
+                                    const Limits& limits) {
+  NestedMean mean(model, term, monotone_in, limits);
+  std::optional<Integral> best;
+  try {
+    for (const double stage : {1e-2, 1e-4, 1e-6, 0.0}) {
+      best = mean.over(0, std::max(stage, tolerance));
+      if (stage <= tolerance || best->error <= tolerance * best->magnitude) break;
+    }
+  } catch (const OutOfBudget&) {
+    return best;
+  }
+  return best;
+}
+
+}  // namespace relc::continuous

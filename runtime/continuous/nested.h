@@ -1,0 +1,21 @@
+#pragma once
+
+// The mean of a function of a few continuous parts, by one adaptive quadrature inside another. For
+// a truth that is monotone in some part, the innermost is replaced by the one level at which the
+// truth changes.
+
+#include "runtime/base/limits.h"
+#include "runtime/continuous/level_law.h"
+#include "runtime/continuous/terms.h"
+
+namespace relc::continuous {
+
+// The term reads continuous parts only. With `monotone_in`, it is a truth. Where the tolerance
+// would cost too much, the error says what was reached. Nothing if no estimate could be had.
+std::optional<Integral> nested_mean(const model::FlatModel& model, TermId term,
+                                    std::optional<int> monotone_in, double tolerance,
+                                    const Limits& limits);
+
+LevelLaw law_of(const model::Variable& variable);
+
+}  // namespace relc::continuous
