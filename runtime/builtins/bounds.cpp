@@ -5,7 +5,7 @@
 #include <fmt/core.h>
 
 #include "runtime/base/wording.h"
-#include "runtime/builtins/study_call.h"
+#include "runtime/builtins/continuous_structures.h"
 
 namespace relc::builtins {
 namespace {
@@ -40,10 +40,13 @@ Value bounds_record(const StudyCall& measure, const Solved<importance::Bounds>& 
 Value availability_bounds(const NativeCall& call) {
   const StudyCall measure(call);
   const std::optional<importance::Theorem> theorem = theorem_in(call);
-  importance::Study& study = measure.study();
   return measure.by_level([&](importance::Threshold level) {
+    const SubjectPtr finite = measure.analysis().has_continuous_parts()
+                                  ? cut_at_level(measure, level)
+                                  : measure.subject();
+    importance::Study& study = study_of(*finite);
     study.monotone(level);
-    return measure.by_moment(measure.model().works(level),
+    return measure.by_moment(study, study.model().works(level),
                              [&](const importance::PartChances& chances, const Method& parts) {
                                return bounds_record(
                                    measure,

@@ -4,7 +4,7 @@
 
 #include "runtime/base/numbers.h"
 #include "runtime/base/wording.h"
-#include "runtime/builtins/study_call.h"
+#include "runtime/builtins/continuous_structures.h"
 #include "runtime/eval/describe.h"
 #include "runtime/importance/barlow_proschan.h"
 #include "runtime/importance/cuts.h"
@@ -157,6 +157,7 @@ Value fussell_vesely(const NativeCall& call) {
 
 Value griffith(const NativeCall& call) {
   const StudyCall measure(call);
+  if (measure.analysis().has_continuous_parts()) return continuous_griffith(call, measure);
   measure.study().levels();
   if (call.has("at")) {
     call.fail("at",

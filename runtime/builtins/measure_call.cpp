@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "runtime/base/numbers.h"
+#include "runtime/continuous/terms.h"
 #include "runtime/eval/symbolic.h"
 #include "runtime/measures/independent.h"
 
@@ -126,13 +127,15 @@ Value MeasureCall::applied(std::string_view parameter) const {
 
 model::TermId MeasureCall::condition(std::string_view parameter) const {
   return call_.interpreter().at(call_.span(parameter), [&] {
-    return eval::to_truth_term(call_.interpreter(), analysis().terms(), applied(parameter));
+    return continuous::on_steps(
+        model(), eval::to_truth_term(call_.interpreter(), analysis().terms(), applied(parameter)));
   });
 }
 
 model::TermId MeasureCall::quantity(std::string_view parameter) const {
   return call_.interpreter().at(call_.span(parameter), [&] {
-    return eval::to_term(call_.interpreter(), analysis().terms(), applied(parameter));
+    return continuous::on_steps(
+        model(), eval::to_term(call_.interpreter(), analysis().terms(), applied(parameter)));
   });
 }
 

@@ -8,6 +8,7 @@
 #include "runtime/base/numbers.h"
 #include "runtime/base/wording.h"
 #include "runtime/builtins/distribution_pair.h"
+#include "runtime/builtins/law_verdict.h"
 #include "runtime/builtins/measure_call.h"
 #include "runtime/measures/expectation.h"
 #include "runtime/passage/hypotheses.h"
@@ -42,6 +43,7 @@ Finding excess_found(const DistributionPair& pair, const monotone::Excess& exces
 }
 
 Value st_leq(const NativeCall& call) {
+  if (compares_laws(call)) return order_of_laws(call, ageing::StochasticOrder::Usual);
   const DistributionPair pair = distribution_pair(call);
   const auto excess = monotone::compare_distributions(pair.states, pair.a, pair.b, pair.tie,
                                                       call.interpreter().limits());

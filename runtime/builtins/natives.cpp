@@ -3,10 +3,12 @@
 namespace relc::builtins {
 
 // Each is defined in the file of its name.
+void bind_ageing(eval::NativeTable& table);
 void bind_bounds(eval::NativeTable& table);
 void bind_calculus(eval::NativeTable& table);
 void bind_collections(eval::NativeTable& table);
 void bind_combinators(eval::NativeTable& table);
+void bind_continuous_structures(eval::NativeTable& table);
 void bind_importances(eval::NativeTable& table);
 void bind_law_families(eval::NativeTable& table);
 void bind_failures(eval::NativeTable& table);
@@ -19,15 +21,18 @@ void bind_passages(eval::NativeTable& table);
 void bind_policies(eval::NativeTable& table);
 void bind_reductions(eval::NativeTable& table);
 void bind_scalars(eval::NativeTable& table);
+void bind_stochastic_orders(eval::NativeTable& table);
 void bind_structure_theory(eval::NativeTable& table);
 
 const eval::NativeTable& natives() {
   static const eval::NativeTable table = [] {
     eval::NativeTable all;
+    bind_ageing(all);
     bind_bounds(all);
     bind_calculus(all);
     bind_collections(all);
     bind_combinators(all);
+    bind_continuous_structures(all);
     bind_importances(all);
     bind_law_families(all);
     bind_failures(all);
@@ -40,6 +45,7 @@ const eval::NativeTable& natives() {
     bind_policies(all);
     bind_reductions(all);
     bind_scalars(all);
+    bind_stochastic_orders(all);
     bind_structure_theory(all);
     return all;
   }();

@@ -2,9 +2,11 @@
 
 #include <fmt/core.h>
 
+#include "runtime/ageing/closure.h"
 #include "runtime/base/numbers.h"
 #include "runtime/builtins/measure_call.h"
 #include "runtime/eval/describe.h"
+#include "runtime/passage/general_life.h"
 #include "runtime/passage/system_life.h"
 
 namespace relc::builtins {
@@ -36,9 +38,11 @@ measures::Question law_question(const NativeCall& call, const MeasureCall& measu
 Value time_to_failure(const NativeCall& call) {
   const MeasureCall measure(call);
   return measure.by_level([&](std::optional<double> level) -> Value {
-    return passage::time_to_failure({measure.subject(), &measure.analysis()},
-                                    measure.model().works(level), law_question(call, measure),
-                                    law_name(call, level));
+    const std::shared_ptr<measures::Analysis> analysis(measure.subject(), &measure.analysis());
+    const model::TermId works = measure.model().works(level);
+    laws::LawPtr life = passage::time_to_failure(analysis, works, law_question(call, measure),
+                                                 law_name(call, level));
+    return ageing::with_closure_theorems(std::move(life), analysis, works, measure.question().from);
   });
 }
 
@@ -60,6 +64,11 @@ Value passage_time(const NativeCall& call) {
   const MeasureCall measure(call);
   const model::TermId target = target_of(call, measure);
   return measure.by_level([&](std::optional<double> level) -> Value {
+    const model::TermId waits = measure.analysis().terms().make(model::Op::Not, {target});
+    if (laws::LawPtr general =
+            passage::general_life({measure.subject(), &measure.analysis()}, waits,
+                                  law_question(call, measure), law_name(call, level)))
+      return general;
     return laws::LawPtr(passage::time_until(measure.analysis(), target, law_question(call, measure),
                                             law_name(call, level)));
   });

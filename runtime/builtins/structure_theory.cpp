@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "runtime/base/numbers.h"
-#include "runtime/builtins/study_call.h"
+#include "runtime/builtins/continuous_structures.h"
 #include "runtime/importance/coherence.h"
 #include "runtime/importance/cuts.h"
 #include "runtime/importance/derived_models.h"
@@ -111,6 +111,9 @@ Value truths_by_part(const model::FlatModel& model, const std::vector<bool>& tru
 
 Value coherence(const NativeCall& call) {
   constexpr std::array kClassNames{"none", "weak", "coherent", "strong"};
+  if (const SubjectPtr subject = subject_argument(call, "S");
+      subject->analysis.has_continuous_parts())
+    return continuous_coherence(*subject);
   const StructureCall structure(call);
   const model::FlatModel& model = structure.model();
   const importance::Coherence found = importance::coherence(structure.study());
@@ -137,6 +140,12 @@ template <model::FlatModel (*derive)(Study&)>
 Value restructured(const NativeCall& call) {
   return derived_model(std::make_shared<eval::Subject>(
       derive(StructureCall(call).study()), call.interpreter().limits(), Value(), nullptr));
+}
+
+Value dual(const NativeCall& call) {
+  const SubjectPtr subject = subject_argument(call, "S");
+  return subject->analysis.has_continuous_parts() ? continuous_dual(call, subject)
+                                                  : restructured<importance::dual>(call);
 }
 
 Value equivalent(const NativeCall& call) {
@@ -169,7 +178,7 @@ void bind_structure_theory(eval::NativeTable& table) {
   table["cut_sets"] = {cut_sets};
   table["coherence"] = {coherence};
   table["k_at_level"] = {k_at_level};
-  table["dual"] = {restructured<importance::dual>};
+  table["dual"] = {dual};
   table["merge_irrelevant"] = {restructured<importance::merge_irrelevant>};
   table["equivalent"] = {equivalent};
   table["modules"] = {list_modules};

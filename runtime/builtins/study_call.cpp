@@ -7,9 +7,10 @@ importance::Study& study_of(eval::Subject& subject) {
   return *subject.study;
 }
 
-Value StudyCall::by_moment(model::TermId term, const MomentAnswer& answer) const {
+Value StudyCall::by_moment(const importance::Study& stand_in, model::TermId term,
+                           const MomentAnswer& answer) const {
   return by_time(measures::Horizon::Kind::At, [&](const measures::Horizon& horizon) {
-    const auto moments = importance::part_chances(study(), term, horizon, part_tolerance());
+    const auto moments = importance::part_chances(stand_in, term, horizon, part_tolerance());
     List answers;
     for (const importance::PartChances& chances : moments.value) {
       answers.push_back(answer(chances, moments.method));

@@ -19,7 +19,12 @@ class StudyCall : public MeasureCall {
   // `answer` for each time asked, given the parts' chances then and the method behind them. The
   // parts that `term` reads must be independent.
   using MomentAnswer = std::function<Value(const importance::PartChances&, const Method&)>;
-  Value by_moment(model::TermId term, const MomentAnswer& answer) const;
+  Value by_moment(model::TermId term, const MomentAnswer& answer) const {
+    return by_moment(study(), term, answer);
+  }
+  // The same for a model that stands in for the one named.
+  Value by_moment(const importance::Study& stand_in, model::TermId term,
+                  const MomentAnswer& answer) const;
 
   // Notes `own` with the method behind the parts' chances, and returns the two as one.
   Method used_with(Method parts, const Method& own) const;

@@ -27,7 +27,8 @@ TermId margin_of(model::TermPool& pool, TermId truth) {
 std::vector<int> in_order_of_nesting(const model::FlatModel& model, TermId term,
                                      std::optional<int> last) {
   std::vector<int> variables = levels_read(model, {&term, 1});
-  std::stable_partition(variables.begin(), variables.end(), [&](int variable) { return variable != last; });
+  std::stable_partition(variables.begin(), variables.end(),
+                        [&](int variable) { return variable != last; });
   return variables;
 }
 

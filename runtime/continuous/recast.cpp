@@ -234,8 +234,8 @@ std::optional<std::pair<model::FlatModel, TermId>> with_sums_merged(model::FlatM
     sum.order = model::Order::continuous(range.low, range.high);
     sum.term = pool.variable(weighted[0].first, range);
     rest.push_back(sum.term);
-    return std::pair(model, model::substitute(pool, {&term, 1},
-                                              {{id, pool.make(Op::Sum, std::move(rest))}})[0]);
+    return std::pair(
+        model, model::substitute(pool, {&term, 1}, {{id, pool.make(Op::Sum, std::move(rest))}})[0]);
   }
   return std::nullopt;
 }

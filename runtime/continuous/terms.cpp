@@ -223,6 +223,21 @@ TermId unrounded(TermPool& pool, TermId term) {
   return image[term];
 }
 
+TermId on_steps(const model::FlatModel& model, TermId term) {
+  TermPool& pool = *model.terms;
+  std::unordered_map<TermId, TermId> levels;
+  for (const TermId id : model::reachable_terms(pool, {&term, 1})) {
+    if (pool[id].op != Op::Variable || pool[id].range.whole) continue;
+    const model::Variable& variable = model.variables[pool[id].detail];
+    if (is_continuous(variable)) continue;
+    std::vector<TermId> table{variable.term};
+    for (int step = 0; step < variable.order->size(); ++step)
+      table.push_back(pool.constant(variable.order->number_at(step)));
+    levels[id] = pool.make(Op::Select, std::move(table));
+  }
+  return levels.empty() ? term : model::substitute(pool, {&term, 1}, levels)[0];
+}
+
 std::optional<Cuts> cuts_of(const model::FlatModel& model, std::span<const TermId> roots) {
   CutFinder finder(model, roots);
   for (const TermId root : roots) {

@@ -18,6 +18,9 @@ std::vector<int> levels_read(const model::FlatModel& model, std::span<const Term
 // The same term without its rounding to 12 digits, which would only be noise to a quadrature.
 TermId unrounded(model::TermPool& pool, TermId term);
 
+// A term that was written for continuous parts, in a model that has since rounded them to steps.
+TermId on_steps(const model::FlatModel& model, TermId term);
+
 // By variable: the levels between which nothing changes.
 using Cuts = std::map<int, std::vector<double>>;
 

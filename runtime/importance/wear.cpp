@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "runtime/measures/timed_process.h"
+
 namespace relc::importance {
 namespace {
 
@@ -28,9 +30,33 @@ std::vector<Flow> flows_of(const measures::Process& process, const measures::Vec
   return flows;
 }
 
+std::vector<Flow> flows_of_firings(const measures::Process& process,
+                                   const measures::Vector& rates) {
+  std::vector<Flow> flows;
+  for (std::size_t place = 0; place < rates.size(); ++place) {
+    const clocks::Firing& firing = process.course()->jumps().firings()[place];
+    for (const clocks::Outcome& outcome : firing.outcomes) {
+      const StatePosition from = process.factor().row(firing.from)[0];
+      const StatePosition to = process.factor().row(outcome.to)[0];
+      if (from != to && std::isfinite(rates[place]))
+        flows.push_back({from, to, rates[place] * outcome.chance});
+    }
+  }
+  return flows;
+}
+
+bool moves_at_set_times(const measures::Process& process) {
+  const clocks::Course* course = process.course();
+  for (std::size_t place = 0; course != nullptr && place < course->jumps().firings().size();
+       ++place) {
+    if (course->fires_at_set_times(place)) return true;
+  }
+  return false;
+}
+
 }  // namespace
 
-std::optional<Diagnostic> obstacle_to_wear(const Study& study, TermId term) {
+std::optional<Diagnostic> obstacle_to_wear(const Study& study, TermId term, bool needs_rates) {
   const model::FlatModel& model = study.model();
   const auto refusal = [](const std::string& reason, std::string hint = {}) {
     return Diagnostic{Severity::Error,
@@ -54,8 +80,9 @@ std::optional<Diagnostic> obstacle_to_wear(const Study& study, TermId term) {
       return refusal(fmt::format("`{}` can be repaired", name),
                      "`birnbaum` and `criticality` take repairable parts");
     }
-    if (process->chain_space() == nullptr && process->fastest_rate() > 0) {
-      return refusal(fmt::format("`{}` is no Markov chain", name));
+    if (needs_rates && moves_at_set_times(*process)) {
+      return refusal(
+          fmt::format("`{}` can fail at a set time, and so together with other parts", name));
     }
   }
   return std::nullopt;
@@ -66,6 +93,7 @@ Wear wear_of(const Study& study, TermId term, double tolerance) {
   const std::vector<ProcessPtr> processes = part_processes(study, Horizon::Kind::At);
   Wear wear;
   for (const ProcessPtr& process : processes) wear.fastest_rate += process->fastest_rate();
+  wear.next_corner = measures::corners_of(processes);
   wear.at = [&study, processes, tolerance](const std::vector<double>& times) {
     const auto solved =
         measures::marginals(study.analysis(), processes, {Horizon::Kind::At, times}, tolerance);
@@ -77,6 +105,15 @@ Wear wear_of(const Study& study, TermId term, double tolerance) {
       for (std::size_t p = 0; p < processes.size(); ++p) {
         moment.flows[processes[p]->factor().variables[0]] = flows_of(*processes[p], by_process[p]);
       }
+    }
+    for (const ProcessPtr& process : processes) {
+      if (process->course() == nullptr) continue;
+      const auto rates = process->course()->at(times, clocks::Of::Firings);
+      moments.method.error =
+          std::max(moments.method.error, solved.method.error + rates.method.error);
+      for (std::size_t i = 0; i < times.size(); ++i)
+        moments.value[i].flows[process->factor().variables[0]] =
+            flows_of_firings(*process, rates.value[i]);
     }
     return moments;
   };

@@ -23,10 +23,14 @@ struct Wear {
   // A bound on the number of moves that a part is expected to make after a time.
   std::function<double(int part, double t)> moves_after;
   double fastest_rate = 0;  // of all parts together
+  // As for measures::TimeIntegrand.
+  std::function<double(double t, double limit)> next_corner;
 };
 
-// Why the parts that `term` reads are not such parts, if they are not.
-std::optional<Diagnostic> obstacle_to_wear(const Study& study, TermId term);
+// Why the parts that `term` reads are not such parts, if they are not. With `needs_rates`, a part
+// that can move at a set time is none.
+std::optional<Diagnostic> obstacle_to_wear(const Study& study, TermId term,
+                                           bool needs_rates = true);
 
 // Throws that obstacle, if there is one.
 Wear wear_of(const Study& study, TermId term, double tolerance);

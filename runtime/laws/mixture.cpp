@@ -54,7 +54,7 @@ class Mixture final : public GeneralLaw {
     return averaged([&](const Law& law) { return law.laplace(s); });
   }
   Solved<double> variance() const override {
-    const Solved<double> mean = moment(1);
+    Solved<double> mean = moment(1);
     if (std::isinf(mean.value)) return mean;
     return averaged([&](const Law& law) {
       Solved<double> spread = law.variance();

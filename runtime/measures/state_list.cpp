@@ -164,8 +164,11 @@ Solved<std::vector<std::map<State, double>>> state_distribution(Analysis& analys
   Solved<std::vector<std::map<State, double>>> solved{std::vector(horizon.size(), zeros),
                                                       {"", 0, 0, ErrorKind::Bound}};
   for_each_start(question, analysis.groups().size() <= 1, [&](const Start& start, double weight) {
-    // No two periodic processes can both wait, so they come joined.
-    const std::vector<ProcessPtr> processes = combinable_processes(analysis, start);
+    // Periodic processes must come joined. In discrete time they do, as no two can both wait.
+    const std::vector<ProcessPtr> processes =
+        analysis.model().time == model::Time::Discrete
+            ? combinable_processes(analysis, start)
+            : independent_groups(analysis, analysis.groups().all(), start, horizon.kind).processes;
     auto chances = marginals(analysis, processes, horizon, question.tolerance);
     for_each_combination(analysis, processes,
                          [&](const State& state, const Combination& combination) {

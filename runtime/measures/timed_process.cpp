@@ -8,6 +8,7 @@
 #include "runtime/base/numbers.h"
 #include "runtime/base/unsolvable.h"
 #include "runtime/clocks/timetable.h"
+#include "runtime/profile/landmarks.h"
 
 namespace relc::measures {
 namespace {

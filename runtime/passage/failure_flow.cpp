@@ -7,6 +7,8 @@
 #include "runtime/measures/expectation.h"
 #include "runtime/measures/time_integral.h"
 #include "runtime/passage/instant_failures.h"
+#include "runtime/measures/timed_process.h"
+#include "runtime/measures/trend.h"
 #include "runtime/structure/sensitivity.h"
 
 namespace relc::passage {
@@ -29,9 +31,7 @@ bool is_discrete(const Analysis& analysis) {
 template <class Visit>
 void for_each_move_of(const Process& process, const Visit& visit) {
   const statespace::StateSpace* space = space_of(process);
-  if (space == nullptr && process.fastest_rate() > 0) {
-    throw Error("failures can be counted only where every law is exponential");
-  }
+
   for (StateIndex i = 0; i < process.size(); ++i) {
     if (space == nullptr) {
       visit(i, i, 1.0);
@@ -45,6 +45,15 @@ void for_each_move_of(const Process& process, const Visit& visit) {
 Solved<std::vector<Mean>> flow_in_one(Analysis& analysis, const Process& process, TermId works,
                                       const Horizon& horizon, double tolerance) {
   const Vector working = process.values_of(works);
+  if (const clocks::Course* course = process.course()) {
+    Vector fatal;
+    for (const clocks::Firing& firing : course->jumps().firings()) {
+      double& chance = fatal.emplace_back();
+      for (const clocks::Outcome& outcome : firing.outcomes)
+        chance += working[firing.from] != 0 && working[outcome.to] == 0 ? outcome.chance : 0;
+    }
+    return measures::weighted_firings(*course, fatal, horizon);
+  }
   Vector failing(process.size());
   for_each_move_of(process, [&](StateIndex from, StateIndex to, double weight) {
     if (working[from] != 0 && working[to] == 0) failing[from] += weight;
@@ -57,7 +66,8 @@ Solved<std::vector<Mean>> count_by_quadrature(Analysis& analysis,
                                               TermId works, const Horizon& horizon,
                                               double tolerance) {
   const FailureFlow flow(analysis, processes, works);
-  measures::TimeIntegrand integrand{.discrete = is_discrete(analysis)};
+  measures::TimeIntegrand integrand{.discrete = is_discrete(analysis),
+                                    .next_corner = measures::corners_of(processes)};
   for (const ProcessPtr& process : processes) integrand.fastest_rate += process->fastest_rate();
   integrand.at = [&](const std::vector<double>& times) {
     return flow.at({Horizon::Kind::At, times}, tolerance / 4);
@@ -78,6 +88,27 @@ Solved<std::vector<Mean>> count_by_quadrature(Analysis& analysis,
   return counts;
 }
 
+// Such failures have no rate, so a quadrature would not see them.
+bool may_fail_at_set_times(Analysis& analysis, const Process& process, TermId works) {
+  const clocks::Course* course = process.course();
+  if (course == nullptr) return false;
+  const bool is_monotone =
+      measures::falls_with_wear(analysis.model(), works, [](int) { return true; });
+  const structure::Factor& factor = process.factor();
+  const std::vector<clocks::Firing>& firings = course->jumps().firings();
+  for (std::size_t place = 0; place < firings.size(); ++place) {
+    for (const clocks::Outcome& outcome : firings[place].outcomes) {
+      bool is_harmless = outcome.to == firings[place].from || is_monotone;
+      for (std::size_t entry = 0; entry < factor.variables.size(); ++entry) {
+        is_harmless &= analysis.model().variables[factor.variables[entry]].order->at_most(
+            factor.row(firings[place].from)[entry], factor.row(outcome.to)[entry]);
+      }
+      if (!is_harmless && course->fires_at_set_times(place)) return true;
+    }
+  }
+  return false;
+}
+
 Solved<std::vector<Mean>> flow_over(Analysis& analysis, const measures::Independent& parts,
                                     TermId works, const Horizon& horizon, double tolerance) {
   const std::vector<ProcessPtr>& processes = parts.processes;
@@ -91,12 +122,14 @@ Solved<std::vector<Mean>> flow_over(Analysis& analysis, const measures::Independ
   double states = 1;
   bool is_markov = true;
   bool is_periodic = false;
+  bool is_sudden = false;
   for (const ProcessPtr& process : processes) {
     states *= static_cast<double>(process->size());
     is_markov = is_markov && (space_of(*process) != nullptr || process->fastest_rate() == 0);
     is_periodic = is_periodic || process->is_periodic();
+    is_sudden = is_sudden || may_fail_at_set_times(analysis, *process, works);
   }
-  if (is_markov && (is_periodic || states <= kStatesOfQuickChain)) {
+  if (is_sudden || (is_markov && (is_periodic || states <= kStatesOfQuickChain))) {
     return flow_in_one(analysis, *analysis.process(parts.joint), works, horizon, tolerance);
   }
   return count_by_quadrature(analysis, processes, works, horizon, tolerance);
@@ -167,10 +200,34 @@ void FailureFlow::build_step_diagram(TermId works) {
   step_diagram_.emplace(twins, fails, factors, analysis_.limits());
 }
 
-Solved<double> FailureFlow::flow_of_moves(const std::vector<Vector>& chances) const {
+std::vector<std::vector<Vector>> FailureFlow::firings_at(const Horizon& horizon,
+                                                         Method& method) const {
+  std::vector<std::vector<Vector>> firings(horizon.size(), std::vector<Vector>(processes_.size()));
+  Method worst{.kind = ErrorKind::Bound};
+  for (std::size_t p = 0; p < processes_.size(); ++p) {
+    if (processes_[p]->course() == nullptr) continue;
+    auto found = measures::firings_over(*processes_[p]->course(), horizon);
+    for (std::size_t time = 0; time < firings.size(); ++time)
+      firings[time][p] = std::move(found.value[time]);
+    measures::include_alternative(worst, found.method);
+  }
+  method.include(worst);
+  return firings;
+}
+
+Solved<double> FailureFlow::flow_of_moves(const std::vector<Vector>& chances,
+                                          const std::vector<Vector>& firings) const {
   structure::Sensitivity sensitivity(*move_diagram_, chances, analysis_.limits());
   long double flow = 0;
   for (std::size_t p = 0; p < processes_.size(); ++p) {
+    for (std::size_t place = 0; place < firings[p].size(); ++place) {
+      const clocks::Firing& firing = processes_[p]->course()->jumps().firings()[place];
+      for (const clocks::Outcome& outcome : firing.outcomes) {
+        if (firings[p][place] == 0 || outcome.to == firing.from) continue;
+        const double fatal = outcome.chance * sensitivity.drop(p, firing.from, outcome.to);
+        if (fatal > 0) flow += static_cast<long double>(firings[p][place]) * fatal;
+      }
+    }
     for_each_move_of(*processes_[p], [&](StateIndex from, StateIndex to, double rate) {
       if (from == to || chances[p][from] == 0) return;
       flow += static_cast<long double>(chances[p][from]) * rate * sensitivity.drop(p, from, to);
@@ -195,8 +252,10 @@ Solved<std::vector<Mean>> FailureFlow::at(const Horizon& horizon, double toleran
   auto chances = measures::marginals(analysis_, processes_, horizon, tolerance);
   Solved<std::vector<Mean>> flows{{}, std::move(chances.method)};
   Method combining;
+  const auto firings = firings_at(horizon, flows.method);
   for (const std::vector<Vector>& then : chances.value) {
-    auto flow = move_diagram_ ? flow_of_moves(then) : flow_of_steps(then);
+    auto flow =
+        move_diagram_ ? flow_of_moves(then, firings[flows.value.size()]) : flow_of_steps(then);
     flows.value.push_back({flow.value, 0});
     combining = std::move(flow.method);
   }
@@ -211,7 +270,10 @@ bool FailureFlow::goes_on() const {
     const auto lasting = std::ranges::count_if(own, [](double chance) { return chance > 0; });
     for (double& chance : own) chance = chance > 0 ? 1 / static_cast<double>(lasting) : 0;
   }
-  return (move_diagram_ ? flow_of_moves(chances) : flow_of_steps(chances)).value > 0;
+  Method unused;
+  return (move_diagram_ ? flow_of_moves(chances, firings_at({}, unused)[0])
+                        : flow_of_steps(chances))
+             .value > 0;
 }
 
 Solved<std::vector<Mean>> failure_frequency(Analysis& analysis, TermId works,

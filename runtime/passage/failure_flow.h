@@ -28,7 +28,10 @@ class FailureFlow {
   bool goes_on() const;
 
  private:
-  Solved<double> flow_of_moves(const std::vector<markov::Vector>& chances) const;
+  // By process: the chances of its states and, if it has a course, the rates of its firings.
+  Solved<double> flow_of_moves(const std::vector<markov::Vector>& chances,
+                               const std::vector<markov::Vector>& firings) const;
+  std::vector<std::vector<markov::Vector>> firings_at(const Horizon& horizon, Method& method) const;
   Solved<double> flow_of_steps(const std::vector<markov::Vector>& chances) const;
   void build_step_diagram(TermId works);
 

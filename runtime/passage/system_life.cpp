@@ -8,6 +8,7 @@
 #include "runtime/measures/expectation.h"
 #include "runtime/measures/first_failure.h"
 #include "runtime/passage/failure_flow.h"
+#include "runtime/passage/general_life.h"
 #include "runtime/phase/quantile.h"
 
 namespace relc::passage {
@@ -175,6 +176,7 @@ bool is_better_apart(Analysis& analysis, const measures::Independent& parts) {
 
 laws::LawPtr time_to_failure(const std::shared_ptr<Analysis>& analysis, TermId works,
                              const Question& question, std::string description) {
+  if (laws::LawPtr general = general_life(analysis, works, question, description)) return general;
   if (analysis->model().time == model::Time::Continuous && question.from.size() <= 1) {
     measures::FirstFailure plan = measures::plan_first_failure(*analysis, works, question.from);
     if (is_better_apart(*analysis, plan.parts)) {

@@ -7,7 +7,9 @@
 #include <algorithm>
 
 #include "runtime/base/numbers.h"
+#include "runtime/laws/traits.h"
 #include "runtime/markov/arithmetic.h"
+#include "runtime/markov/builder.h"
 #include "runtime/phase/survivors.h"
 
 namespace relc::phase {
@@ -44,6 +46,25 @@ std::optional<double> PhaseType::exponential_rate() const {
   }
   const auto [low, high] = std::ranges::minmax(rates);
   return high <= low * (1 + 8 * kRoundoff) ? std::optional(high) : std::nullopt;
+}
+
+// One more phase, which leads nowhere, stands for never finishing.
+std::optional<laws::Phases> PhaseType::phases(std::size_t most) const {
+  const std::size_t count = absorption_.phase_count();
+  if (on_whole_periods() || count >= most || absorption_.initial[absorption_.done()] > 0)
+    return std::nullopt;
+  laws::Phases phases;
+  for (StateIndex state = 0; state < count; ++state) {
+    laws::Phases::Phase phase{absorption_.initial[state], absorption_.finishing[state]};
+    markov::for_each_step(absorption_.chain, state, [&](StateIndex target, double rate) {
+      if (target != absorption_.done())
+        phase.moves.emplace_back(std::min<std::size_t>(target, count), rate);
+    });
+    phases.list.push_back(std::move(phase));
+  }
+  if (absorption_.may_never_finish())
+    phases.list.push_back({absorption_.initial[absorption_.never()]});
+  return phases;
 }
 
 Solved<std::vector<PhaseType::Tails>> PhaseType::tails_at(std::span<const double> times,

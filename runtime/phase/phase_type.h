@@ -25,6 +25,7 @@ class PhaseType final : public laws::Law {
   bool is_time() const override { return true; }
   bool on_whole_periods() const override { return absorption_.chain.discrete; }
   std::optional<double> exponential_rate() const override;
+  std::optional<laws::Phases> phases(std::size_t most) const override;
 
   // At infinity, cdf and survival give their limits.
   Solved<double> cdf(double t) const override { return point(Curve::Cdf, t); }

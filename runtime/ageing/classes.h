@@ -1,0 +1,26 @@
+#pragma once
+
+// The classes of ageing, in terms of the cumulative hazard H = -log(survival). A law is IFR if H is
+// convex, IFRA if H(t) / t rises, NBU if H(s + t) >= H(s) + H(t), and NBUE if no mean residual life
+// exceeds the mean. DFR, DFRA, NWU and NWUE are the reverse.
+
+#include "runtime/ageing/comparison.h"
+#include "runtime/laws/traits.h"
+
+namespace relc::ageing {
+
+// By laws::Ageing. A class that no theorem decides is searched for a counterexample.
+using Classes = std::array<Verdict, laws::kAgeingNames.size()>;
+Classes classes_of(const laws::Law& law);
+
+// Bounds on the survival at t of a law in one of the first four classes (Wood, Theorems 3.30 to
+// 3.33). What is known of IFRA or DFRA laws holds for IFR or DFR laws too.
+struct SurvivalBounds {
+  double lower = 0;
+  double upper = 1;
+  double sensitivity = 1;  // how much more than t they move
+};
+SurvivalBounds bounds_from_quantile(laws::Ageing ageing, double t, double quantile, double p);
+SurvivalBounds bounds_from_moment(laws::Ageing ageing, double t, double moment, double order);
+
+}  // namespace relc::ageing

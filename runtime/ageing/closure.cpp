@@ -1,0 +1,195 @@
+#include "runtime/ageing/closure.h"
+
+#include <fmt/core.h>
+
+#include "runtime/ageing/restart.h"
+#include "runtime/laws/families.h"
+#include "runtime/measures/first_failure.h"
+#include "runtime/measures/trend.h"
+
+namespace relc::ageing {
+namespace {
+
+using laws::AgeingFacts;
+using laws::kAgeingNames;
+using measures::Start;
+
+// The classes that all of some lives are in, and that an operation on them keeps.
+AgeingFacts closed_under(const std::vector<AgeingFacts>& lives,
+                         std::initializer_list<laws::Ageing> kept,
+                         const std::function<std::string(const char*)>& reason) {
+  AgeingFacts facts;
+  for (const laws::Ageing ageing : kept) {
+    if (std::ranges::all_of(lives, [&](const AgeingFacts& life) { return life.holds(ageing); }))
+      facts.prove(ageing, reason(kAgeingNames[ageing]));
+  }
+  return facts;
+}
+
+AgeingFacts ageing_of_first(const std::vector<AgeingFacts>& lives) {
+  using enum laws::Ageing;
+  if (lives.size() == 1) return lives.front();
+  return closed_under(lives, {kIfr, kDfr, kIfra, kDfra, kNbu, kNwu}, [](const char* name) {
+    return fmt::format("the hazards of independent lives in series add up, and each is {}", name);
+  });
+}
+
+// Of a life whose every stay has one state to go to.
+AgeingFacts ageing_of_steps(const FirstLife& life) {
+  using enum laws::Ageing;
+  std::vector<AgeingFacts> stays;
+  const auto start = life.start();
+  if (!start || !life.is_semi_markov()) return {};
+  for (StateIndex state = *start; !life.jumps().is_stopped(state);
+       state = life.moves(state)[0].to) {
+    if (life.moves(state).empty())
+      return stays.empty() ? AgeingFacts::of_exponential() : AgeingFacts{};
+    std::vector<AgeingFacts> racing;
+    for (const FirstLife::Move& move : life.moves(state)) {
+      if (move.to != life.moves(state)[0].to || stays.size() == life.size()) return {};
+      racing.push_back(move.law->known_ageing());
+    }
+    stays.push_back(ageing_of_first(racing));
+  }
+  if (stays.size() <= 1) return stays.empty() ? AgeingFacts::of_exponential() : stays.front();
+  return closed_under(stays, {kIfr, kIfra, kNbu, kNbue}, [](const char* name) {
+    return fmt::format("it goes down step by step, and each stay is {} (Wood, Lemma 3.14)", name);
+  });
+}
+
+AgeingFacts ageing_of_process(Analysis& analysis, const statespace::Exploration& exploration) {
+  try {
+    const FirstLife life(analysis, exploration);
+    AgeingFacts facts = ageing_of_steps(life);
+    if (!facts.holds(laws::kIfr) && is_ifr_by_monotonicity(life)) {
+      facts.prove(laws::kIfr,
+                  "until it fails, its chain is monotone in the reversed hazard rate order "
+                  "(Bloch-Mercier, Proposition 2.3)");
+    }
+    return facts;
+  } catch (const Error&) {  // too large, or not a chain of clocks: no theorem applies
+    analysis.limits().check_time();
+    return {};
+  }
+}
+
+// The time that each part spends above each of its states; nothing unless the parts are independent
+// and only wear, and the structure is monotone.
+std::vector<AgeingFacts> lives_of_parts(Analysis& analysis, TermId works, const Start& start) {
+  const model::FlatModel& model = analysis.model();
+  const std::vector<int> parts = model::variables_of(analysis.terms(), {&works, 1});
+  const std::vector<int> groups = analysis.groups_of(works);
+  if (parts.size() < 2 || groups.size() != parts.size() ||
+      !measures::falls_with_wear(model, works, [](int) { return true; }))
+    return {};
+  std::vector<AgeingFacts> lives;
+  for (const int part : parts) {
+    const model::Order& order = *model.variables[part].order;
+    if (!order.is_finite() || !order.is_chain() ||
+        !analysis.group_process(analysis.groups().group_of(part), start)->only_wears()) {
+      return {};
+    }
+    for (model::StatePosition limit = 0; limit < order.size(); ++limit) {
+      if (limit == order.best()) continue;
+      lives.push_back(ageing_of_process(
+          analysis, until_failure(analysis, is_above(model, part, limit, false), start)));
+    }
+  }
+  return lives;
+}
+
+class LifeWithTheorems final : public laws::Law {
+ public:
+  LifeWithTheorems(laws::LawPtr life, std::function<AgeingFacts()> find)
+      : life_(std::move(life)), find_(std::move(find)) {}
+
+  AgeingFacts known_ageing() const override {
+    if (!facts_) facts_ = exponential_rate() ? AgeingFacts::of_exponential() : find_();
+    return *facts_;
+  }
+
+  std::string description() const override { return life_->description(); }
+  Solved<double> cdf(double t) const override { return life_->cdf(t); }
+  Solved<double> survival(double t) const override { return life_->survival(t); }
+  Solved<double> density(double t) const override { return life_->density(t); }
+  Solved<double> moment(double k) const override { return life_->moment(k); }
+  Solved<double> variance() const override { return life_->variance(); }
+  Solved<double> laplace(double s) const override { return life_->laplace(s); }
+  Solved<double> quantile(double p) const override { return life_->quantile(p); }
+  Solved<std::map<double, double>> early_terms(int count) const override {
+    return life_->early_terms(count);
+  }
+  Solved<double> cv() const override { return life_->cv(); }
+  Solved<double> hazard(double t) const override { return life_->hazard(t); }
+  Solved<double> reversed_hazard(double t) const override { return life_->reversed_hazard(t); }
+  Solved<std::vector<double>> curve(Curve which, std::span<const double> times) const override {
+    return life_->curve(which, times);
+  }
+  Solved<std::vector<double>> curve_near(Curve which, double base,
+                                         std::span<const double> offsets) const override {
+    return life_->curve_near(which, base, offsets);
+  }
+  bool is_time() const override { return life_->is_time(); }
+  bool on_whole_periods() const override { return life_->on_whole_periods(); }
+  std::optional<double> exponential_rate() const override { return life_->exponential_rate(); }
+  laws::Shape shape() const override {
+    if (!shape_) shape_ = life_->shape();
+    return *shape_;
+  }
+  std::optional<laws::Phases> phases(std::size_t most) const override {
+    return life_->phases(most);
+  }
+
+ private:
+  laws::LawPtr life_;
+  std::function<AgeingFacts()> find_;
+  mutable std::optional<AgeingFacts> facts_;
+  mutable std::optional<laws::Shape> shape_;
+};
+
+}  // namespace
+
+TermId is_above(const model::FlatModel& model, int part, model::StatePosition limit, bool or_at) {
+  const model::Order& order = *model.variables[part].order;
+  std::vector<TermId> table{model.variables[part].term};
+  for (model::StatePosition state = 0; state < order.size(); ++state) {
+    const bool counts = or_at ? order.at_most(limit, state) : !order.at_most(state, limit);
+    table.push_back(counts ? model::TermPool::kOne : model::TermPool::kZero);
+  }
+  return model.terms->make(model::Op::Select, std::move(table));
+}
+
+AgeingFacts ageing_of_life(Analysis& analysis, TermId works, const Start& start) {
+  if (analysis.model().time != model::Time::Continuous || start.size() > 1) return {};
+  const std::vector<TermId> conditions = measures::independent_conditions(analysis, works);
+  std::vector<AgeingFacts> in_series;
+  for (const TermId condition : conditions) {
+    const std::vector<AgeingFacts> lives = lives_of_parts(analysis, condition, start);
+    const bool is_small = analysis.groups_of(condition).size() <= 8;
+    AgeingFacts& facts = in_series.emplace_back(
+        lives.empty() || is_small
+            ? ageing_of_process(analysis, until_failure(analysis, condition, start))
+            : AgeingFacts{});
+    if (lives.empty()) continue;
+    const AgeingFacts closed = closed_under(lives, {laws::kIfra, laws::kNbu}, [](const char* name) {
+      return fmt::format("a monotone structure of independent {0} parts is {0} (Wood, Theorem {1})",
+                         name, name == kAgeingNames[laws::kIfra] ? "3.11" : "3.12");
+    });
+    for (const laws::Ageing ageing : {laws::kIfra, laws::kNbu}) {
+      if (closed.holds(ageing)) facts.prove(ageing, closed.proof[ageing]);
+    }
+  }
+  return in_series.empty() ? AgeingFacts{} : ageing_of_first(in_series);
+}
+
+laws::LawPtr with_closure_theorems(laws::LawPtr life, std::shared_ptr<Analysis> analysis,
+                                   TermId works, Start start) {
+  return std::make_shared<LifeWithTheorems>(
+      std::move(life), [analysis = std::move(analysis), works, start = std::move(start)] {
+        AgeingFacts facts;
+        analysis->with_growth([&] { facts = ageing_of_life(*analysis, works, start); });
+        return facts;
+      });
+}
+
+}  // namespace relc::ageing
