@@ -99,7 +99,7 @@ class BoundFinder {
       }
     }
     if (!all_ifra && all_dfra && paths.size() == 1)
-      return {0, series_mean(paths[0], false), proved};
+      return {series_mean(paths[0], true), series_mean(paths[0], false), proved};
     if (!all_ifra && all_dfra && cuts.size() == 1)
       return {parallel_mean(cuts[0]), sum_of_means(cuts[0]), proved};
     if (misfit != nullptr) {

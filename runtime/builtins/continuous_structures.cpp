@@ -156,7 +156,8 @@ Value continuous_griffith(const NativeCall& call, const MeasureCall& measure) {
   }
   const TermId utility = model.utility.value_or(model.required_level());
   return measure.by_time(Horizon::Kind::At, [&](const Horizon& horizon) {
-    if (auto obstacle = importance::dependence(study_of(*measure.subject()), utility, horizon.kind))
+    if (auto obstacle =
+            importance::dependence(study_of(*measure.subject()), utility, Horizon::Kind::At))
       throw Error(std::move(*obstacle));
     std::vector<eval::Map> by_moment(horizon.size());
     for (int part = 0; part < static_cast<int>(model.visible_count()); ++part) {
