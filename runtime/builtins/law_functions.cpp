@@ -5,6 +5,7 @@
 #include "runtime/base/numbers.h"
 #include "runtime/builtins/law_call.h"
 #include "runtime/eval/describe.h"
+#include "runtime/measures/independent.h"
 
 namespace relc::builtins {
 namespace {
@@ -90,6 +91,13 @@ Value law_laplace(const NativeCall& call) {
   });
 }
 
+// A tail without end is nowhere 0.
+bool has_underflowed(const laws::Law& law, Curve which, double t, double value) {
+  if (value >= measures::kSmallestAccurate) return false;
+  return value > 0 ||
+         (which == Curve::Survival && std::isfinite(t) && std::isinf(law.quantile(1).value));
+}
+
 template <Curve which>
 Value law_curve(const NativeCall& call) {
   const laws::LawPtr law = law_argument(call, "law");
@@ -105,8 +113,14 @@ Value law_curve(const NativeCall& call) {
   call.used(solved.method);
   const bool is_rate = which == Curve::Hazard || which == Curve::ReversedHazard;
   List values;
-  for (const double value : solved.value) {
-    values.emplace_back(eval::measured(value, solved.method, time_to_the(*law, is_rate ? -1 : 0)));
+  for (std::size_t i = 0; i < times.size(); ++i) {
+    const double value = solved.value[i];
+    if (has_underflowed(*law, which, times[i], value)) {
+      values.emplace_back(Number{0, 0, measures::kSmallestAccurate});
+    } else {
+      values.emplace_back(
+          eval::measured(value, solved.method, time_to_the(*law, is_rate ? -1 : 0)));
+    }
   }
   return call["t"].is_collection() ? eval::with_items(call["t"], std::move(values)) : values[0];
 }

@@ -136,8 +136,13 @@ class LevelMean {
     }
     Limits tight = limits_;
     tight.max_states = std::min<std::size_t>(tight.max_states, 1'000'000);
+    // A diagram may grow without bound while it is built, however small it ends.
+    constexpr double kSecondsToRefine = 4;
+    const double stop_refining = seconds_now() + kSecondsToRefine;
     std::optional<Integral> best;
     for (int count = 1; count <= 1 << 14; count += (count + 1) / 2) {
+      if (best && (tight.deadline == 0 || stop_refining < tight.deadline))
+        tight.deadline = stop_refining;
       const auto rounded = [&](continuous::Rounding rounding) {
         return of_recast(continuous::into_steps(continuous::detached(model_), count, rounding),
                          term, tight);

@@ -6,9 +6,9 @@
 #include "runtime/markov/builder.h"
 #include "runtime/measures/expectation.h"
 #include "runtime/measures/time_integral.h"
-#include "runtime/passage/instant_failures.h"
 #include "runtime/measures/timed_process.h"
 #include "runtime/measures/trend.h"
+#include "runtime/passage/instant_failures.h"
 #include "runtime/structure/sensitivity.h"
 
 namespace relc::passage {

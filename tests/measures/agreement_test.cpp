@@ -85,6 +85,8 @@ TEST_CASE("a chance that underflows is not shown as an exact 0") {
     return number.error;
   };
   CHECK(error_of("reliability(Exponential(1), 1000)") > 0);
+  CHECK(error_of("survival(time_to_failure(Exponential(1)), 1000)") > 0);
+  CHECK(error_of("survival(uniform(0, 1), 2)") == 0);
   CHECK(error_of("unreliability(Static2)") > 0);
   CHECK(error_of("unavailability(Moving)") > 0);
   CHECK(error_of("unavailability(Moving, 0)") == 0);
