@@ -5,12 +5,15 @@
 #include <ostream>
 
 #include "compiler/driver/command_line.h"
+#include "compiler/driver/formats.h"
 #include "compiler/driver/help.h"
 #include "compiler/driver/output_file.h"
+#include "compiler/driver/publication.h"
 #include "compiler/driver/session.h"
 #include "compiler/syntax/decode.h"
 #include "compiler/syntax/parse.h"
 #include "runtime/base/wording.h"
+#include "runtime/pages/csv.h"
 #include "runtime/report/json.h"
 #include "runtime/report/text.h"
 
@@ -54,7 +57,7 @@ class Command {
     allow_output_beside(line_.files);
     switch (line_.action) {
       case Action::Run:
-        return run_model();
+        return line_.writes_sheets() ? run_document() : run_model();
       case Action::Check:
         return check_files();
       case Action::Help:
@@ -70,7 +73,8 @@ class Command {
 
   // Once the path has been refused, nothing is written to it.
   void allow_output_beside(const std::vector<std::string>& inputs) {
-    if (line_.output_path.empty() || is_output_refused_) return;
+    inputs_.insert(inputs_.end(), inputs.begin(), inputs.end());
+    if (line_.output_path.empty() || is_output_refused_ || writes_folder(line_)) return;
     writes_file_ = false;
     is_output_refused_ = true;
     check_output_path(line_.output_path, inputs);
@@ -83,13 +87,40 @@ class Command {
     return read_source(line_.files.front(), console_.in);
   }
 
+  Job job_for(std::optional<SourceText> model) {
+    return {std::move(model), line_.settings, line_.expressions, line_.run,
+            [this](const auto& inputs) { allow_output_beside(inputs); }};
+  }
+
   Outcome outcome_of(std::optional<SourceText> model) {
-    return session_.run({std::move(model), line_.settings, line_.expressions, line_.run,
-                         [this](const auto& inputs) { allow_output_beside(inputs); }});
+    return session_.run(job_for(std::move(model)));
+  }
+
+  void run_document() {
+    Publication publication = publish(session_, job_for(only_file()), line_, outcome_);
+    for (const Result& result : outcome_.results) {
+      if (result.kind == Result::Kind::Expect && !result.passed)
+        console_.err << report::failed_expect_as_text(
+            result, outcome_.time_unit, {line_.digits, painter(console_.err_shows_color)});
+    }
+    if (!writes_folder(line_))
+      text_ = publication.empty() ? "" : std::move(publication.front().text);
+    else if (!publication.empty())
+      write_folder(line_.output_path, publication, inputs_);
   }
 
   void run_model() {
-    outcome_ = outcome_of(only_file());
+    Job job = job_for(only_file());
+    const bool is_report = line_.format >= Format::Markdown;
+    job.with_overview = is_report;
+    Findings findings = session_.examine(std::move(job));
+    outcome_ = std::move(findings.outcome);
+    // A model that is wrong leaves the last good report in its place.
+    const bool is_withheld = exit_status(outcome_) >= 2 &&
+                             (outcome_.results.empty() || (writes_file_ && !findings.is_complete));
+    if (is_report && !is_withheld) text_ = model_report(findings, outcome_, line_);
+    if (line_.format == Format::Csv && !is_withheld)
+      text_ = pages::outcome_as_csv(outcome_, line_.digits);
     if (line_.format != Format::Text) return;
     text_ = report::results_as_text(outcome_, text_options());
     if (!outcome_.results.empty() || !outcome_.diagnostics.empty()) return;
@@ -160,8 +191,9 @@ class Command {
   CommandLine line_;
   Session session_;
   Outcome outcome_;
-  std::string text_;     // the results, in the text format
+  std::string text_;     // the results, in any format but JSON
   std::string message_;  // what is printed instead of results, in any format
+  std::vector<std::string> inputs_;
   bool writes_file_ = false;
   bool is_output_refused_ = false;
 };

@@ -5,8 +5,10 @@
 #include <CLI/CLI.hpp>
 
 #include "compiler/driver/flag_values.h"
+#include "compiler/driver/formats.h"
 #include "runtime/base/diagnostic.h"
 #include "runtime/base/wording.h"
+#include "runtime/pages/csv.h"
 
 namespace relc::driver {
 namespace {
@@ -19,6 +21,7 @@ constexpr const char* kIntroduction =
 Usage:
   relc MODEL.rel [OPTIONS]        run a model; - is standard input
   relc -e EXPRESSION [MODEL.rel]  show one expression
+  relc SHEET.md|SHEET.tex         write a document with the results of its snippets
   relc check FILE...              run files, and print only what fails
   relc help [NAME] [MODEL.rel]    list the functions and models, or describe one
 )";
@@ -35,14 +38,6 @@ struct Flag {
   void (*apply)(const FlagValue& value, CommandLine& line);
 };
 
-Format format_named(const FlagValue& value) {
-  for (const char* later : {"csv", "markdown", "html", "latex"}) {
-    if (value.text == later)
-      throw Error(fmt::format("relc cannot write {} yet", later), "use `text` or `json`");
-  }
-  return static_cast<Format>(value.choice({"text", "json"}));
-}
-
 constexpr auto kFlags = std::to_array<Flag>({
     {"--set", "NAME=VALUE", "Replace the value of a param; may be repeated",
      [](const FlagValue& value, CommandLine& line) { line.settings.push_back(value.text); }},
@@ -53,8 +48,15 @@ constexpr auto kFlags = std::to_array<Flag>({
        if (value.text.empty()) throw Error("-o needs the name of a file");
        line.output_path = value.text == "-" ? "" : value.text;
      }},
-    {"--format", "text|json", "The format of the results",
-     [](const FlagValue& value, CommandLine& line) { line.format = format_named(value); }},
+    {"--format", "FORMAT", "text, json, csv, markdown, html, latex or moodle",
+     [](const FlagValue& value, CommandLine& line) {
+       line.format = static_cast<Format>(
+           value.choice({"text", "json", "csv", "markdown", "html", "latex", "moodle"}));
+     }},
+    {"--variants", "N", "Write N sheets of a document whose pick(…) values differ, and their key",
+     [](const FlagValue& value, CommandLine& line) {
+       line.variants = static_cast<int>(value.whole(1, 9999));
+     }},
     {"--digits", "N", "Significant digits in text, where the error allows (default 6)",
      [](const FlagValue& value, CommandLine& line) {
        line.digits = static_cast<int>(value.whole(1, 17));
@@ -92,25 +94,15 @@ std::string usage() {
     text += fmt::format("  {:<27}{}\n", fmt::format("{} {}", names, value), what);
   };
   for (const Flag& flag : kFlags) describe(flag.names, flag.value_name, flag.description);
+  describe("--solutions", "", "Write a document's solutions and answers too");
   describe("--version", "", "Print the version");
   describe("-h,--help", "", "Print this");
   return text + kExitStatuses;
 }
 
-Format format_of_path(const std::string& path) {
-  const std::string extension =
-      CLI::detail::to_lower(path.substr(std::min(path.size(), path.rfind('.'))));
-  for (const char* later : {".csv", ".md", ".html", ".htm", ".tex"}) {
-    if (extension != later) continue;
-    throw Error(fmt::format("relc cannot write a {} file yet", later),
-                "write a .txt or a .json file");
-  }
-  return extension == ".json" ? Format::Json : Format::Text;
-}
-
 void refuse_unknown_flag(const std::string& word) {
   const std::string name = word.substr(0, word.find('='));
-  std::vector<std::string> known{"--help", "--version", "--output"};
+  std::vector<std::string> known{"--help", "--version", "--output", "--solutions"};
   for (const Flag& flag : kFlags) known.emplace_back(flag.names);
   const std::string hint = did_you_mean(name, known);
   throw Error(fmt::format("unknown option `{}`", name),
@@ -163,6 +155,7 @@ CommandLine read_command_line(const std::vector<std::string>& arguments) {
   app.allow_extras()->set_help_flag();
   const CLI::Option* help = app.add_flag("-h,--help");
   const CLI::Option* version = app.add_flag("--version");
+  const CLI::Option* solutions = app.add_flag("--solutions");
   const CLI::Option* operands = app.add_option("operands")->expected(0, -1)->allow_extra_args();
   std::vector<const CLI::Option*> options;
   options.reserve(kFlags.size());
@@ -173,7 +166,7 @@ CommandLine read_command_line(const std::vector<std::string>& arguments) {
   parse_flags(app, arguments);
 
   if (help->count() > 0) return {Action::PrintMessage, usage()};
-  if (version->count() > 0) return {Action::PrintMessage, "relc " RELC_VERSION "\n"};
+  if (version->count() > 0) return {Action::PrintMessage, version_text() + "\n"};
   for (const std::string& word : app.remaining()) {
     if (word != "--") refuse_unknown_flag(word);
   }
@@ -182,9 +175,16 @@ CommandLine read_command_line(const std::vector<std::string>& arguments) {
     for (const std::string& text : options[i]->results())
       kFlags[i].apply({options[i]->get_name(), text}, line);
   }
-  if (app.count("--format") == 0) line.format = format_of_path(line.output_path);
+  line.has_solutions = solutions->count() > 0;
   read_operands(operands->results(), line);
+  if (app.count("--format") == 0) line.format = default_format(line);
+  if (app.count("--digits") == 0 && line.format == Format::Csv) line.digits = pages::kCsvDigits;
+  check_format(line);
   return line;
+}
+
+std::string version_text() {
+  return "relc " RELC_VERSION;
 }
 
 bool asks_for_json(const std::vector<std::string>& arguments) {

@@ -8,7 +8,8 @@
 
 namespace relc::driver {
 
-enum class Format { Text, Json };
+// Those from Markdown on are for reading, and hold more than the results.
+enum class Format { Text, Json, Csv, Markdown, Html, Latex, Moodle };
 enum class Color { Auto, Always, Never };
 
 struct CommandLine {
@@ -24,11 +25,19 @@ struct CommandLine {
   Format format = Format::Text;
   Color color = Color::Auto;
   int digits = report::kDefaultDigits;
+  bool has_solutions = false;
+  int variants = 0;  // if set, `output_path` is a folder, unless it takes a Moodle file
   RunOptions run;
+
+  // Whether it writes a document again, with its results.
+  bool writes_sheets() const;
 };
 
 // Throws an Error for a command line that is wrong.
 CommandLine read_command_line(const std::vector<std::string>& arguments);
+
+// "relc 0.1.0".
+std::string version_text();
 
 // Tells the format even of a wrong command line, so that its error can be given as JSON.
 bool asks_for_json(const std::vector<std::string>& arguments);

@@ -49,7 +49,7 @@ void check_output_path(const std::string& path, const std::vector<std::string>& 
   }
   if (path.ends_with(".rel")) {
     throw Error(fmt::format("-o would write results to the model file `{}`", path),
-                "name a .txt or a .json file");
+                "name a .txt, .json, .csv, .html, .md or .tex file");
   }
   if (fs::is_directory(path, ignored)) throw Error(cannot_write(path, EISDIR));
   const bool is_locked = fs::exists(path, ignored) && access(path.c_str(), W_OK) != 0;
@@ -76,6 +76,15 @@ void write_whole_file(const std::string& path, std::string_view text) {
   if (failure == 0) return;
   fs::remove(draft, ignored);
   throw LimitError(cannot_write(path, failure));
+}
+
+void write_folder(const std::string& path, const std::vector<NamedText>& files,
+                  const std::vector<std::string>& inputs) {
+  std::error_code failure;
+  fs::create_directories(path, failure);
+  if (failure) throw Error(cannot_write(path, failure.value()), "--variants writes to a folder");
+  for (const NamedText& file : files) check_output_path(fs::path(path) / file.name, inputs);
+  for (const NamedText& file : files) write_whole_file(fs::path(path) / file.name, file.text);
 }
 
 }  // namespace relc::driver

@@ -13,4 +13,13 @@ void check_output_path(const std::string& path, const std::vector<std::string>& 
 // Writes the file whole or leaves it as it was. Throws a LimitError if the disk refuses.
 void write_whole_file(const std::string& path, std::string_view text);
 
+struct NamedText {
+  std::string name;
+  std::string text;
+};
+
+// Makes the folder if need be. Nothing is written unless check_output_path allows every file.
+void write_folder(const std::string& path, const std::vector<NamedText>& files,
+                  const std::vector<std::string>& inputs);
+
 }  // namespace relc::driver

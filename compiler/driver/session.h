@@ -6,6 +6,7 @@
 #include <iosfwd>
 #include <optional>
 
+#include "compiler/documents/document.h"
 #include "compiler/library/library.h"
 #include "compiler/syntax/diagnostics.h"
 #include "runtime/base/options.h"
@@ -25,23 +26,39 @@ struct Job {
   RunOptions options;
   // Gets the paths of the files that were read, before anything runs. It may throw an Error.
   std::function<void(const std::vector<std::string>&)> check_inputs;
+  bool with_overview = false;
+};
+
+// An outcome, with what a report or a sheet needs beside it.
+struct Findings {
+  Outcome outcome;
+  std::vector<const SourceFile*> files;
+  std::optional<documents::Document> document;
+  bool is_complete = false;  // every statement gave its result
+  // The overview.
+  std::vector<Result> parameters;
+  std::vector<Result> pictures;
 };
 
 // Owns the sources, so it must outlive the outcomes that it gives.
 class Session {
  public:
   // Every fault becomes a diagnostic of the outcome.
-  Outcome run(Job job);
+  Findings examine(Job job);
+  Outcome run(Job job) { return examine(std::move(job)).outcome; }
 
   SourceSet& sources() { return sources_; }
   Library& library() { return library_; }
 
  private:
-  Outcome compile_and_run(Job& job, Diagnostics& diagnostics);
+  void compile_and_run(Job& job, Findings& findings, Diagnostics& diagnostics);
 
   SourceSet sources_;
   Library library_{sources_};
 };
+
+// Unless the outcome has it already.
+void add_once(Outcome& outcome, Diagnostic diagnostic);
 
 // The file at `path`, or `in` for "-". Throws an Error if it cannot be read.
 SourceText read_source(const std::string& path, std::istream& in);

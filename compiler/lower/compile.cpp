@@ -8,6 +8,7 @@
 #include "compiler/lower/models.h"
 #include "compiler/lower/orders.h"
 #include "compiler/lower/outputs.h"
+#include "compiler/lower/overview.h"
 #include "compiler/lower/placement.h"
 #include "compiler/lower/settings.h"
 #include "compiler/syntax/literals.h"
@@ -20,34 +21,62 @@ using syntax::Node;
 
 class ProgramLowering {
  public:
-  ProgramLowering(const CompileRequest& request, Library& library, Diagnostics& diagnostics)
+  ProgramLowering(const CompileRequest& request, const Settings& settings, Library& library,
+                  Diagnostics& diagnostics)
       : request_(request),
         diagnostics_(diagnostics),
         linker_(library, program_, diagnostics),
-        settings_(request.settings, diagnostics) {}
+        settings_(settings) {}
 
-  // File i becomes module i, and the last is the main one.
-  ir::Program lower(const std::deque<LoadedFile>& files) {
+  // File i becomes module i, and the last is the main one. Its params are added to `settable`.
+  Compilation lower(const std::deque<LoadedFile>& files, TopLevel& settable) {
     program_.modules.resize(files.size());
     std::deque<TopLevel> tops;
+    Overview overview(linker_);
     for (const LoadedFile& file : files) {
       TopLevel top{.module = static_cast<int>(tops.size()),
                    .lacks_an_import = file.lacks_an_import};
       for (const std::size_t imported : file.imports) take_in(tops[imported], top);
-      lower_module(file.parsed, top);
+      lower_module(file.parsed, top, file.outer ? &tops[*file.outer] : nullptr);
       Names names(top, linker_, diagnostics_);
       program_.outputs = lower_outputs(file.parsed.root, top.module, names, diagnostics_);
+      if (program_.outputs.empty() && request_.excerpts.empty())
+        program_.outputs = lower_summaries(file.parsed.root, top.module, names);
+      if (request_.with_overview) overview.add_parameters(file.parsed.root, top);
       tops.push_back(std::move(top));
     }
-    settings_.check_names(tops.back(), diagnostics_);
+    if (request_.with_overview) overview.add_pictures(files.back().parsed.root, tops.back());
+    add_settable(tops.back(), settable);
     if (!request_.expressions.empty()) show_expressions(tops.back());
     program_.time_unit = files.back().time_unit;
     program_.seconds_per_unit = syntax::seconds_in(program_.time_unit).value_or(0);
     lower_library();
-    return std::move(program_);
+    return {.program = std::move(program_),
+            .parameters = std::move(overview.parameters),
+            .pictures = std::move(overview.pictures)};
   }
 
  private:
+  static void add_settable(const TopLevel& top, TopLevel& settable) {
+    for (const auto& [name, declared] : top.values) {
+      if (declared.statement->is(Kind::Param) || !settable.values.contains(name))
+        settable.values[name] = declared;
+    }
+    settable.doubtful_names.insert(top.doubtful_names.begin(), top.doubtful_names.end());
+    settable.lacks_an_import = settable.lacks_an_import || top.lacks_an_import;
+  }
+
+  // An exercise's own names hide the document's.
+  static void inherit(const TopLevel& outer, TopLevel& top) {
+    for (const auto& [name, declared] : outer.values) {
+      const auto own = top.symbols.find(name);
+      if (own == top.symbols.end() || own->second.is_action()) top.values.emplace(name, declared);
+    }
+    for (const auto& [name, symbol] : outer.symbols) add_symbol(top.symbols, name, symbol);
+    top.doubtful_names.insert(outer.doubtful_names.begin(), outer.doubtful_names.end());
+    top.lacks_an_import = top.lacks_an_import || outer.lacks_an_import;
+  }
+
   void add_value(TopLevel& top, const std::string& name, const Declared& declared) {
     const auto [first, is_new] = top.values.emplace(name, declared);
     if (first->second.statement != declared.statement) {
@@ -98,10 +127,13 @@ class ProgramLowering {
     }
   }
 
-  void lower_module(const syntax::ParsedText& parsed, TopLevel& top) {
+  void lower_module(const syntax::ParsedText& parsed, TopLevel& top,
+                    const TopLevel* outer = nullptr) {
+    const std::vector<const Node*> declarations = declare(parsed, top);
+    if (outer != nullptr) inherit(*outer, top);
     Names names(top, linker_, diagnostics_);
     ir::Scope scope;
-    for (const Node* statement : declare(parsed, top)) {
+    for (const Node* statement : declarations) {
       const Node& name = (*statement)[0];
       scope.bindings.push_back(
           {ir::Binding::Kind::Value, name.text, name.span, value_of(*statement, names)});
@@ -160,7 +192,7 @@ class ProgramLowering {
   Diagnostics& diagnostics_;
   ir::Program program_;
   LibraryLinker linker_;
-  Settings settings_;
+  const Settings& settings_;
 };
 
 }  // namespace
@@ -171,9 +203,26 @@ namespace relc {
 Compilation compile(const CompileRequest& request, Library& library, SourceSet& sources,
                     Diagnostics& diagnostics) {
   const SourceFile& main = request.file != nullptr ? *request.file : sources.add({"", ""});
-  const std::deque<lower::LoadedFile> files = lower::load_files(main, sources, diagnostics);
-  Compilation compilation{lower::ProgramLowering(request, library, diagnostics).lower(files)};
-  for (const lower::LoadedFile& file : files) compilation.files.push_back(file.source);
+  const lower::Settings settings(request.settings, diagnostics);
+  std::deque<std::deque<lower::LoadedFile>> loaded;  // `settable` points into it
+  lower::TopLevel settable;
+  const auto lowered = [&](std::deque<lower::LoadedFile> files) {
+    return lower::ProgramLowering(request, settings, library, diagnostics)
+        .lower(loaded.emplace_back(std::move(files)), settable);
+  };
+  const auto& excerpts = request.excerpts;
+  Compilation compilation = lowered(
+      excerpts.empty() ? lower::load_files(main, sources, diagnostics)
+                       : lower::load_excerpts(main, excerpts[0], nullptr, sources, diagnostics));
+  for (std::size_t i = 1; i < excerpts.size() && request.expressions.empty(); ++i) {
+    compilation.exercises.push_back(
+        lowered(lower::load_excerpts(main, excerpts[i], excerpts.data(), sources, diagnostics))
+            .program);
+  }
+  settings.check_names(settable, diagnostics);
+  for (const auto& files : loaded) {
+    for (const lower::LoadedFile& file : files) compilation.files.push_back(file.source);
+  }
   return compilation;
 }
 

@@ -3,6 +3,7 @@
 // From source text to a program that the runtime can run.
 
 #include "compiler/library/library.h"
+#include "compiler/lower/imports.h"
 #include "compiler/syntax/diagnostics.h"
 #include "runtime/ir/program.h"
 
@@ -13,12 +14,20 @@ struct CompileRequest {
   std::vector<const SourceFile*> settings;     // each `name=expression`, to replace a param
   std::vector<const SourceFile*> expressions;  // shown instead of the file's own output
   bool whole_library = false;                  // also the declarations that nothing reaches
+  bool with_overview = false;
+  // If the file is a document: the code outside its exercises, and then that of each exercise.
+  std::vector<std::vector<lower::Excerpt>> excerpts;
 };
 
 // The program must not be run if `diagnostics` has errors.
 struct Compilation {
   ir::Program program;
   std::vector<const SourceFile*> files;  // the user's: each after those that it imports
+  // Each exercise is a program of its own, so that not even its orders can reach another.
+  std::deque<ir::Program> exercises;
+  // For a report, and to be run as outputs of `program`.
+  std::vector<ir::Output> parameters;
+  std::vector<ir::Output> pictures;
 };
 
 // Must run on the deep stack, where the result must also be destroyed.

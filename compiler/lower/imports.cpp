@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <filesystem>
+#include <iterator>
 #include <map>
 #include <optional>
 
@@ -24,16 +25,38 @@ std::string identity_of(const std::string& path) {
   return failure ? path : canonical.string();
 }
 
+// An expression becomes a `show`.
+syntax::ParsedText parse_excerpts(const std::vector<Excerpt>& excerpts, Diagnostics& diagnostics) {
+  syntax::ParsedText all{{Kind::Block}};
+  for (const auto& [code, is_expression] : excerpts) {
+    if (is_expression) {
+      Node value = syntax::parse_expression(code, diagnostics);
+      if (!value.is_present()) continue;
+      const Node label{Kind::Text, code, std::string(code.text())};
+      all.root.children.push_back({Kind::Show, code, "show", {label, std::move(value), Node{}}});
+      continue;
+    }
+    syntax::ParsedText parsed = syntax::parse_statements(code, diagnostics);
+    std::ranges::move(parsed.root.children, std::back_inserter(all.root.children));
+    all.doubtful_names.merge(parsed.doubtful_names);
+  }
+  return all;
+}
+
 class Loader {
  public:
   Loader(SourceSet& sources, Diagnostics& diagnostics)
       : sources_(sources), diagnostics_(diagnostics) {}
 
   std::size_t load(const SourceFile& source) {
-    LoadedFile file{&source, syntax::parse_statements(syntax::whole(source), diagnostics_)};
+    return load({&source, syntax::parse_statements(syntax::whole(source), diagnostics_)});
+  }
+
+  std::size_t load(LoadedFile file) {
     file.lacks_an_import = file.parsed.doubtful_names.contains("import");
+    if (file.outer) file.time_unit = files_[*file.outer].time_unit;
     read_time_unit(file);
-    open_.push_back(&source);
+    open_.push_back(file.source);
     for (const Node& statement : file.parsed.root.children) {
       if (!statement.is(Kind::Import)) continue;
       try {
@@ -98,7 +121,10 @@ class Loader {
     for (const Node& statement : file.parsed.root.children) {
       if (!statement.is(Kind::Unit)) continue;
       const Node& unit = statement[0];
-      if (first != nullptr) {
+      if (file.outer && unit.text != file.time_unit) {
+        diagnostics_.error(statement.span, "a document has one time unit",
+                           "set it in a snippet outside the exercises");
+      } else if (first != nullptr) {
         diagnostics_.error(statement.span, "a file has one time unit", {},
                            {{first->span, "it is first set here"}});
       } else if (syntax::seconds_in(unit.text)) {
@@ -124,6 +150,16 @@ std::deque<LoadedFile> load_files(const SourceFile& main, SourceSet& sources,
                                   Diagnostics& diagnostics) {
   Loader loader(sources, diagnostics);
   loader.load(main);
+  return loader.take_files();
+}
+
+std::deque<LoadedFile> load_excerpts(const SourceFile& document, const std::vector<Excerpt>& own,
+                                     const std::vector<Excerpt>* shared, SourceSet& sources,
+                                     Diagnostics& diagnostics) {
+  Loader loader(sources, diagnostics);
+  std::optional<std::size_t> outer;
+  if (shared != nullptr) outer = loader.load({&document, parse_excerpts(*shared, diagnostics)});
+  loader.load({.source = &document, .parsed = parse_excerpts(own, diagnostics), .outer = outer});
   return loader.take_files();
 }
 

@@ -1,15 +1,24 @@
 #pragma once
 
 #include <deque>
+#include <optional>
 
 #include "compiler/syntax/parse.h"
 
 namespace relc::lower {
 
+// A snippet of a document, or an expression in its text.
+struct Excerpt {
+  Span code;
+  bool is_expression = false;
+};
+
 struct LoadedFile {
   const SourceFile* source = nullptr;
   syntax::ParsedText parsed;
   std::vector<std::size_t> imports;  // earlier files
+  // Of an exercise, the earlier file whose names it sees and may hide.
+  std::optional<std::size_t> outer;
   bool lacks_an_import = false;
   std::string time_unit = "h";
 };
@@ -17,5 +26,10 @@ struct LoadedFile {
 // Parses `main` and what it imports, each file once and after its own imports.
 std::deque<LoadedFile> load_files(const SourceFile& main, SourceSet& sources,
                                   Diagnostics& diagnostics);
+
+// The same for a document. The last file holds `own` and, if that is an exercise, sees `shared`.
+std::deque<LoadedFile> load_excerpts(const SourceFile& document, const std::vector<Excerpt>& own,
+                                     const std::vector<Excerpt>* shared, SourceSet& sources,
+                                     Diagnostics& diagnostics);
 
 }  // namespace relc::lower

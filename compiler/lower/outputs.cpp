@@ -76,13 +76,13 @@ class OutputLowering {
   Diagnostics& diagnostics_;
 };
 
+}  // namespace
+
 bool needs_arguments(const Node& model) {
   return std::ranges::any_of(model[1].children, [](const Node& parameter) {
     return parameter.text.empty() && !parameter[1].is_present();
   });
 }
-
-}  // namespace
 
 std::vector<ir::Output> lower_outputs(const Node& file, int module, Names& names,
                                       Diagnostics& diagnostics) {
@@ -96,7 +96,11 @@ std::vector<ir::Output> lower_outputs(const Node& file, int module, Names& names
     if (statement.is(Kind::Expect)) add(lowering.expect(statement));
     if (statement.is(Kind::Table)) add(lowering.table(statement));
   }
-  if (!outputs.empty()) return outputs;
+  return outputs;
+}
+
+std::vector<ir::Output> lower_summaries(const Node& file, int module, Names& names) {
+  std::vector<ir::Output> outputs;
   for (const Node& model : file.children) {
     if (!model.is(Kind::Model) || needs_arguments(model)) continue;
     const Node& name = model[0];

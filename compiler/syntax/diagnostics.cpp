@@ -9,9 +9,15 @@ namespace {
 constexpr std::size_t kMostErrors = 30;
 }  // namespace
 
+bool is_same_message(const Diagnostic& a, const Diagnostic& b) {
+  const auto path = [](const Span& span) { return span.file != nullptr ? span.file->path() : ""; };
+  return a.span.begin == b.span.begin && a.span.end == b.span.end && a.message == b.message &&
+         path(a.span) == path(b.span);
+}
+
 void Diagnostics::add(Diagnostic diagnostic) {
   const auto repeats = [&](const Diagnostic& earlier) {
-    return earlier.span == diagnostic.span && earlier.message == diagnostic.message;
+    return is_same_message(earlier, diagnostic);
   };
   if (is_full() || std::ranges::any_of(kept_, repeats)) return;
   if (diagnostic.severity != Severity::Warning) ++error_count_;

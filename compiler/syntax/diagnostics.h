@@ -7,6 +7,9 @@
 
 namespace relc {
 
+// Also where the file was read twice, as it is for each exercise and each variant of a document.
+bool is_same_message(const Diagnostic& a, const Diagnostic& b);
+
 // Collects the compiler's messages, without repeats and up to a number that a person would read.
 class Diagnostics {
  public:

@@ -10,6 +10,7 @@ void bind_collections(eval::NativeTable& table);
 void bind_combinators(eval::NativeTable& table);
 void bind_continuous_structures(eval::NativeTable& table);
 void bind_importances(eval::NativeTable& table);
+void bind_diagrams(eval::NativeTable& table);
 void bind_law_families(eval::NativeTable& table);
 void bind_failures(eval::NativeTable& table);
 void bind_law_functions(eval::NativeTable& table);
@@ -34,6 +35,7 @@ const eval::NativeTable& natives() {
     bind_combinators(all);
     bind_continuous_structures(all);
     bind_importances(all);
+    bind_diagrams(all);
     bind_law_families(all);
     bind_failures(all);
     bind_law_functions(all);

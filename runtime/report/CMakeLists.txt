@@ -1,1 +1,1 @@
-relc_layer(report USES base LIBRARIES PkgConfig::utf8proc)
+relc_layer(report USES base drawing LIBRARIES PkgConfig::utf8proc)

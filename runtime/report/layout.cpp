@@ -4,20 +4,16 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "runtime/base/wording.h"
+#include "runtime/report/data.h"
 #include "runtime/report/digits.h"
+#include "runtime/report/pictures.h"
 #include "runtime/report/terminal.h"
 
 namespace relc::report {
 namespace {
-
-constexpr std::size_t kLineWidth = 76;
-
-template <class Content>
-const Content* as(const Datum& value) {
-  return std::get_if<Content>(&value.content);
-}
 
 bool is_scalar(const Datum& value) {
   return as<datum::List>(value) == nullptr && as<datum::Map>(value) == nullptr;
@@ -26,14 +22,6 @@ bool is_scalar(const Datum& value) {
 const std::vector<Datum>& elements_of(const Datum& collection) {
   const auto* list = as<datum::List>(collection);
   return list != nullptr ? list->items : as<datum::Map>(collection)->values;
-}
-
-const Datum* field(const datum::Map& record, std::string_view name) {
-  for (std::size_t i = 0; i < record.keys.size(); ++i) {
-    const auto* key = as<datum::Text>(record.keys[i]);
-    if (key != nullptr && key->text == name) return &record.values[i];
-  }
-  return nullptr;
 }
 
 bool is_verdict(const Datum& value) {
@@ -76,6 +64,7 @@ std::string Layout::one_line(const Datum& value) const {
   if (is_scalar(value)) return cell(value).text;
   const auto* entries = as<datum::Map>(value);
   if (is_verdict(value)) return verdict_word(*entries);
+  if (const auto picture = picture_in(value)) return printable(picture->title);
   std::vector<std::string> items;
   for (const Datum& element : elements_of(value)) {
     const std::string key = entries != nullptr ? cell(entries->keys[items.size()]).text + ": " : "";
@@ -95,8 +84,12 @@ Cell Layout::cell(const Datum& value) const {
   return {is_scalar(value) ? "none" : one_line(value)};
 }
 
+std::string Layout::unit(int time_power) const {
+  return unit_text(time_power, time_unit_);
+}
+
 // A unit that a whole column shares moves into its heading.
-Lines Layout::grid(std::vector<std::string> headings, const std::vector<Values>& columns) const {
+Blocks Layout::grid(std::vector<std::string> headings, const std::vector<Values>& columns) const {
   std::vector<Column> cells(columns.size());
   for (std::size_t i = 0; i < columns.size(); ++i) {
     const int power = headings.empty() ? 0 : shared_time_power(columns[i]);
@@ -106,11 +99,11 @@ Lines Layout::grid(std::vector<std::string> headings, const std::vector<Values>&
                                     : cell(*value));
     }
   }
-  return lay_out_grid(headings, cells);
+  return Grid{std::move(headings), std::move(cells)};
 }
 
-Lines Layout::table(std::vector<std::string> headings,
-                    const std::vector<std::vector<Datum>>& rows) const {
+Blocks Layout::table(std::vector<std::string> headings,
+                     const std::vector<std::vector<Datum>>& rows) const {
   std::vector<Values> columns(headings.size());
   for (const std::vector<Datum>& row : rows) {
     for (std::size_t i = 0; i < columns.size(); ++i) columns[i].push_back(&row.at(i));
@@ -121,8 +114,8 @@ Lines Layout::table(std::vector<std::string> headings,
 
 // A matrix, or records with the same fields, each row after its key if there are keys. Empty
 // where the rows differ in shape.
-Lines Layout::rows_of_one_shape(const std::vector<Datum>* keys,
-                                const std::vector<Datum>& rows) const {
+Blocks Layout::rows_of_one_shape(const std::vector<Datum>* keys,
+                                 const std::vector<Datum>& rows) const {
   const auto headings_of = [this](const Datum& row) {
     std::vector<std::string> headings;
     if (const auto* record = as<datum::Map>(row)) {
@@ -130,6 +123,7 @@ Lines Layout::rows_of_one_shape(const std::vector<Datum>* keys,
     }
     return headings;
   };
+  if (picture_in(rows.front())) return {};
   if (std::ranges::any_of(rows, is_scalar) || std::ranges::any_of(rows, is_verdict)) return {};
   std::vector<std::string> headings = headings_of(rows.front());
   std::vector<Values> columns(elements_of(rows.front()).size());
@@ -147,6 +141,7 @@ Lines Layout::rows_of_one_shape(const std::vector<Datum>* keys,
 }
 
 Passage Layout::passage(const Datum& value) const {
+  if (const auto picture = picture_in(value)) return {picture->title, listing_of(*picture)};
   if (is_scalar(value)) return {cell(value).text};
   if (elements_of(value).empty()) return {"[]"};
   if (is_verdict(value)) return verdict(*as<datum::Map>(value));
@@ -157,20 +152,20 @@ Passage Layout::list(const Datum& value) const {
   const std::vector<Datum>& items = elements_of(value);
   if (std::ranges::all_of(items, is_scalar)) {
     const std::string line = one_line(value);
-    if (display_width(line) <= kLineWidth) return {line};
+    if (display_width(line) <= width_) return {line};
     Lines lines{"["};
     for (const Datum& item : items) {
       const std::string text = one_line(item) + (&item == &items.back() ? "]" : ",");
       if (&item == &items.front())
         lines.back() += text;
-      else if (display_width(lines.back() + text) < kLineWidth)
+      else if (display_width(lines.back() + text) < width_)
         lines.back() += " " + text;
       else
         lines.push_back(" " + text);
     }
     return {{}, lines};
   }
-  if (Lines lines = rows_of_one_shape(nullptr, items); !lines.empty()) return {{}, lines};
+  if (Blocks lines = rows_of_one_shape(nullptr, items); !lines.empty()) return {{}, lines};
   Lines lines;
   for (const Datum& item : items) lines.push_back(one_line(item));
   return {{}, lines};
@@ -178,7 +173,7 @@ Passage Layout::list(const Datum& value) const {
 
 Passage Layout::map(const datum::Map& entries) const {
   if (entries.role.empty()) {
-    if (Lines lines = rows_of_one_shape(&entries.keys, entries.values); !lines.empty())
+    if (Blocks lines = rows_of_one_shape(&entries.keys, entries.values); !lines.empty())
       return {{}, lines};
   }
   const auto is_number = [](const Datum& value) { return as<datum::Number>(value) != nullptr; };
@@ -187,20 +182,23 @@ Passage Layout::map(const datum::Map& entries) const {
 }
 
 // Each value beside its key or, if it takes several lines, indented below it.
-Lines Layout::fields(const datum::Map& entries) const {
+Blocks Layout::fields(const datum::Map& entries) const {
   std::size_t key_width = 0;
   for (const Datum& key : entries.keys)
     key_width = std::max(key_width, display_width(cell(key).text));
-  Lines lines;
+  Blocks blocks;
+  std::vector<Column> run(2);
   for (std::size_t i = 0; i < entries.keys.size(); ++i) {
-    std::string line = cell(entries.keys[i]).text;
-    const Passage value = passage(entries.values[i]);
-    if (!value.beside.empty())
-      line += std::string(key_width + 2 - display_width(line), ' ') + value.beside;
-    lines.push_back(std::move(line));
-    for (const std::string& inner : value.below) lines.push_back("  " + inner);
+    std::string key = cell(entries.keys[i]).text;
+    key.append(key_width - display_width(key), ' ');
+    Passage value = passage(entries.values[i]);
+    run[0].push_back({std::move(key)});
+    run[1].push_back({std::move(value.beside)});
+    if (value.below.empty() && i + 1 < entries.keys.size()) continue;
+    blocks.emplace_back(Grid{{}, std::exchange(run, std::vector<Column>(2))});
+    blocks.nest(std::move(value.below));
   }
-  return lines;
+  return blocks;
 }
 
 Passage Layout::verdict(const datum::Map& fields) const {
@@ -210,7 +208,7 @@ Passage Layout::verdict(const datum::Map& fields) const {
     const Datum& value = fields.values[i];
     if (name == "holds" || name == "proved" || as<datum::None>(value) != nullptr) continue;
     const std::string text = name == "reason" ? cell(value).text : name + ": " + cell(value).text;
-    std::ranges::move(wrap(text, kLineWidth), std::back_inserter(laid_out.below));
+    std::ranges::move(wrap(text, width_), std::back_inserter(laid_out.below));
   }
   return laid_out;
 }

@@ -7,69 +7,25 @@
 
 #include "runtime/base/numbers.h"
 #include "runtime/base/wording.h"
-#include "runtime/report/layout.h"
+#include "runtime/report/chart.h"
+#include "runtime/report/presentation.h"
 
 namespace relc::report {
 namespace {
 
-// The many uses of one function, as in a table, become one with the largest size and error.
-std::vector<MethodUse> merged_by_function(const std::vector<MethodUse>& uses) {
-  std::vector<MethodUse> merged;
-  for (const MethodUse& use : uses) {
-    const auto same = std::ranges::find(merged, use.function, &MethodUse::function);
-    if (same == merged.end()) {
-      merged.push_back(use);
-      continue;
-    }
-    const double largest = std::max(same->method.error, use.method.error);
-    same->method.include(use.method);
-    same->method.error = largest;
-  }
-  return merged;
-}
-
-std::string method_note(const Method& method) {
-  std::string note = method.name;
-  if (method.states > 0) {
-    const bool counts_nodes =
-        method.name.ends_with("diagram") && method.name.find(',') == std::string::npos;
-    note += "; " + counted(method.states, counts_nodes ? "node" : "state");
-  }
-  if (method.kind == ErrorKind::Ci95) return note + "; simulated, ± is a 95% confidence interval";
-  if (method.error == 0) return note;
-  return fmt::format("{}; relative error {} {}", note,
-                     method.kind == ErrorKind::Bound ? "at most" : "about",
-                     format_error(method.error));
-}
-
-// A label that was written over several lines reads as one.
-std::string label_of(const Result& result) {
-  std::string label = printable(result.name);
-  if (result.name.find('\n') == std::string::npos) return label;
-  label.erase(
-      std::unique(label.begin(), label.end(), [](char a, char b) { return a == ' ' && b == ' '; }),
-      label.end());
-  return label;
-}
-
 std::string result_as_text(const Result& result, const Layout& layout, const TextOptions& options) {
-  const bool is_table = result.kind == Result::Kind::Table || result.kind == Result::Kind::Plot;
-  const Passage passage = is_table ? Passage{{}, layout.table(result.columns, result.rows)}
-                                   : layout.passage(result.value);
-  std::string text = passage.beside;
+  Presentation shown = present(result, layout);
+  if (const auto chart = chart_of(result, layout)) shown.body.below = chart_as_text(*chart);
+  const Lines below = lines_of(shown.body.below);
+  std::string text = shown.body.beside;
   if (options.names_values) {
-    text = options.paint(Style::Strong, label_of(result)) + (text.empty() ? "" : " = " + text);
+    text = options.paint(Style::Strong, shown.label) + (text.empty() ? "" : " = " + text);
   }
   const std::string_view indent = text.empty() ? "" : "  ";
-  if (!text.empty() || passage.below.empty()) text += '\n';
-  for (const std::string& line : passage.below) text.append(indent).append(line) += '\n';
-  const std::vector<MethodUse> uses = merged_by_function(result.methods);
-  for (const MethodUse& use : uses) {
-    const std::string subject = uses.size() > 1 ? use.function + ": " : "";
-    text += fmt::format(
-        "  {}\n",
-        options.paint(Style::Quiet, fmt::format("({}{})", subject, method_note(use.method))));
-  }
+  if (!text.empty() || below.empty()) text += '\n';
+  for (const std::string& line : below) text.append(indent).append(line) += '\n';
+  for (const std::string& note : shown.notes)
+    text += fmt::format("  {}\n", options.paint(Style::Quiet, "(" + note + ")"));
   return text;
 }
 

@@ -53,13 +53,15 @@ std::vector<AreaSnippet> all_snippets() {
       all.push_back({path.lexically_relative(root / "tests/snippets"), std::move(snippet)});
     }
   }
-  for (const fs::path& path : files_under(root / "examples", ".rel")) {
-    all.push_back({path.lexically_relative(root), {path, "", syntax::read_file(path)}});
+  for (const char* extension : {".rel", ".md", ".tex"}) {
+    for (const fs::path& path : files_under(root / "examples", extension)) {
+      all.push_back({path.lexically_relative(root), {path, "", syntax::read_file(path)}});
+    }
   }
   std::vector<fs::path> pages = files_under(root / "docs", ".md");
   if (fs::exists(root / "README.md")) pages.push_back(root / "README.md");
   for (const fs::path& path : pages) {
-    all.push_back({"docs" / path.filename(), fences_of(path, syntax::read_file(path))});
+    all.push_back({"docs" / path.filename(), {path, "", syntax::read_file(path)}});
   }
   add_library_examples(all);
   return all;

@@ -48,7 +48,8 @@ std::vector<Mark> marks_in(const std::string& text) {
     ++number;
     for (const auto& [opening, severity] : kinds) {
       const std::size_t at = line.find(opening);
-      if (at != std::string::npos)
+      // A page may quote a mark in its prose.
+      if (at != std::string::npos && (at == 0 || line[at - 1] != '`'))
         marks.push_back({number, severity, line.substr(at + opening.size())});
     }
   }
@@ -81,23 +82,6 @@ std::vector<Snippet> split_snippets(const std::string& path, const std::string& 
   }
   if (snippets.size() > 1 && !holds_code(snippets.front().text)) snippets.erase(snippets.begin());
   return snippets;
-}
-
-Snippet fences_of(const std::string& path, const std::string& page) {
-  std::vector<std::string> lines = split(page, '\n');
-  const auto is_fence = [](const std::string& line) { return trimmed(line).starts_with("```"); };
-  Snippet snippet{path};
-  for (auto line = lines.begin(); line != lines.end();) {
-    const auto opening = std::find_if(line, lines.end(), is_fence);
-    if (opening == lines.end()) break;
-    const auto closing = std::find_if(opening + 1, lines.end(), is_fence);
-    const bool runs =
-        trimmed(*opening) == "```rel" && std::find(opening, closing, "#| eval: false") == closing;
-    const auto next = closing == lines.end() ? closing : closing + 1;
-    for (; line != next; ++line)
-      snippet.text += runs && line > opening && line < closing ? *line + '\n' : "\n";
-  }
-  return snippet;
 }
 
 std::string faults_of(const Snippet& snippet) {

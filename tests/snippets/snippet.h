@@ -10,7 +10,7 @@
 namespace relc::snippets {
 
 struct Snippet {
-  std::string path;
+  std::string path;  // one that ends in .md or .tex is read as a document
   std::string name;
   std::string text;  // with blank lines for the rest of its file, so that line numbers hold
   bool must_check_something = false;
@@ -18,9 +18,6 @@ struct Snippet {
 
 // A line `# --- name` starts a snippet.
 std::vector<Snippet> split_snippets(const std::string& path, const std::string& text);
-
-// The ```rel fences of a page, as one file. A fence with the line `#| eval: false` is left out.
-Snippet fences_of(const std::string& path, const std::string& page);
 
 // What is wrong with it, or "".
 std::string faults_of(const Snippet& snippet);

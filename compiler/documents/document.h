@@ -1,0 +1,60 @@
+#pragma once
+
+// A Markdown or LaTeX text, cut into the pieces that relc treats differently.
+
+#include <optional>
+
+#include "compiler/syntax/diagnostics.h"
+
+namespace relc::documents {
+
+enum class Syntax { Markdown, Latex };
+
+// By the file's extension. Nothing for a model.
+std::optional<Syntax> syntax_of(std::string_view path);
+
+struct Piece {
+  enum class Kind {
+    Prose,
+    Value,    // its span is the expression
+    Snippet,  // its span is the code, without the lines of options
+    // The span of each of the rest is its marker.
+    ExerciseStart,
+    ExerciseEnd,
+    SolutionStart,
+    SolutionEnd,
+    OtherDivision,  // the start or the end of any other `:::`
+    FormulaStart,   // these two are marked in Markdown only
+    FormulaEnd,
+    FrontMatter,
+    BodyStart,  // \begin{document}
+  };
+
+  Kind kind = Kind::Prose;
+  Span span;
+  int exercise = 0;  // its number; 0 outside all
+  bool is_in_solution = false;
+
+  std::string margin;  // what starts each line of a block inside a Markdown list or quotation
+  std::string title;   // of an exercise
+  int heading_level = 2;
+
+  bool echo = true;
+  bool output = true;
+  bool eval = true;
+
+  bool runs() const { return kind == Kind::Value || (kind == Kind::Snippet && eval); }
+};
+
+struct Document {
+  const SourceFile* file = nullptr;
+  Syntax syntax = Syntax::Markdown;
+  std::string first_heading;
+  std::vector<Piece> pieces;
+};
+
+// The document must not be run if `diagnostics` has errors.
+Document read_markdown(const SourceFile& file, SourceSet& sources, Diagnostics& diagnostics);
+Document read_latex(const SourceFile& file, Diagnostics& diagnostics);
+
+}  // namespace relc::documents

@@ -1,0 +1,147 @@
+#include "compiler/documents/snippets.h"
+
+#include <fmt/core.h>
+
+#include <utility>
+
+#include "compiler/documents/answers.h"
+#include "compiler/documents/listing.h"
+#include "runtime/pages/escape.h"
+
+namespace relc::documents {
+namespace {
+
+// "≈1.5e-6 ± 2e-7" in TeX.
+std::string number_formula(std::string_view text) {
+  constexpr std::string_view kAbout = "≈";
+  constexpr std::string_view kInterval = " ± ";
+  if (text.starts_with(kAbout)) return "{\\approx}" + number_formula(text.substr(kAbout.size()));
+  if (const std::size_t at = text.find(kInterval); at != std::string_view::npos)
+    return fmt::format("({} \\pm {})", number_formula(text.substr(0, at)),
+                       number_formula(text.substr(at + kInterval.size())));
+  if (text.ends_with("inf")) return text.starts_with('-') ? "{-\\infty}" : "{\\infty}";
+  const std::size_t e = text.find('e');
+  if (e == std::string_view::npos) return std::string(text);
+  const std::string factor =
+      text.substr(0, e) == "1" ? "" : fmt::format("{} \\times ", text.substr(0, e));
+  return fmt::format("{}10^{{{}}}", factor, text.substr(e + 1));
+}
+
+// As KaTeX, MathJax and LaTeX all read it, and with nothing that could end a Markdown formula.
+std::string text_formula(std::string_view text) {
+  std::string tex;
+  for (const char byte : text) {
+    if (std::string_view("#$%&_{}").find(byte) != std::string_view::npos)
+      tex += {'\\', byte};
+    else if (byte == '\\')
+      tex += "\\textbackslash{}";
+    else if (byte == '^')
+      tex += "\\textasciicircum{}";
+    else if (byte == '~')
+      tex += "\\textasciitilde{}";
+    else if (byte == '<')
+      tex += "\\textless{}";
+    else if (byte == '>')
+      tex += "\\textgreater{}";
+    else if (byte == '|')
+      tex += "\\textbar{}";
+    else
+      tex += byte;
+  }
+  return fmt::format("\\text{{{}}}", tex);
+}
+
+// The author's sentence names the unit.
+Datum without_units(Datum value) {
+  if (auto* number = std::get_if<datum::Number>(&value.content)) number->time_power = 0;
+  auto* list = std::get_if<datum::List>(&value.content);
+  auto* map = std::get_if<datum::Map>(&value.content);
+  if (list == nullptr && map == nullptr) return value;
+  for (Datum& item : list != nullptr ? list->items : map->values)
+    item = without_units(std::move(item));
+  return value;
+}
+
+}  // namespace
+
+SnippetWriter::SnippetWriter(const Sheet& sheet, pages::Language language, bool has_answer_boxes)
+    : sheet_(sheet),
+      language_(language),
+      has_answer_boxes_(has_answer_boxes),
+      markup_(pages::markup_for(language)),
+      write_(*markup_, sheet.digits, sheet.outcome.time_unit) {}
+
+std::string SnippetWriter::snippet(const Piece& piece) const {
+  const bool is_shown = sheet_.has_solutions || !piece.is_in_solution;
+  std::string text;
+  if (piece.echo && is_shown) {
+    std::string code = unindented(sheet_.has_solutions ? std::string(piece.span.text())
+                                                       : without_answers(piece.span));
+    if (!code.empty()) text = markup_->code(highlighted(std::move(code)));
+  }
+  if (!piece.output) return text;
+  Span last_answer;
+  for (const Result& result : results_of(piece, sheet_.outcome)) {
+    const auto answer = as_answer(result, piece.exercise);
+    if (answer) last_answer = result.span;
+    if (answer && has_answer_boxes_)
+      text += answer_box(*answer, write_.layout().unit(answer->number.time_power));
+    // The working of an answer shares its span. A failed `expect` may hold an answer too.
+    const bool is_secret = result.span == last_answer || result.kind == Result::Kind::Expect;
+    if (sheet_.has_solutions || (is_shown && !is_secret)) text += write_(result);
+  }
+  return text;
+}
+
+std::string SnippetWriter::value(const Piece& piece, bool is_in_formula,
+                                 std::string_view before) const {
+  const std::span<const Result> results = results_of(piece, sheet_.outcome);
+  if (results.empty()) return {};
+  const report::Cell cell = write_.layout().cell(without_units(results.front().value));
+  const bool is_latex = language_ == pages::Language::Latex;
+  if (!is_in_formula && !is_latex)
+    return language_ == pages::Language::Html ? pages::xml_text(cell.text)
+                                              : pages::markdown_text(cell.text);
+  if (!cell.is_number) {
+    if (!is_latex) return text_formula(cell.text);
+    return fmt::format("\\reltext{{{}}}", pages::latex_text(cell.text));
+  }
+  const std::string tex = number_formula(cell.text);
+  const bool is_plain = tex.find_first_not_of("0123456789./") == std::string::npos;
+  if (is_latex && !is_plain) return fmt::format("{{\\ensuremath{{{}}}}}", tex);
+  const bool needs_group =
+      tex.find('^') != std::string::npos || before.ends_with('^') || before.ends_with('_');
+  return needs_group ? "{" + tex + "}" : tex;
+}
+
+std::string filled_latex(const Sheet& sheet) {
+  const SnippetWriter writer(sheet, pages::Language::Latex, false);
+  // The author's own environments are used where there are some.
+  std::string definitions =
+      "\\ifcsname exercise\\endcsname\\else\\newcounter{relexercise}\n"
+      "  \\newenvironment{exercise}[1][]{\\par\\bigskip\\refstepcounter{relexercise}\\noindent\n"
+      "    \\textbf{Exercise \\therelexercise\\ifx\\relax#1\\relax\\else\\ (#1)\\fi.}\\ "
+      "\\ignorespaces}{\\par}\n\\fi\n";
+  if (sheet.has_solutions) {
+    definitions +=
+        "\\ifcsname solution\\endcsname\\else\n"
+        "  \\newenvironment{solution}{\\par\\medskip\\noindent\\textit{Solution.}\\ "
+        "\\ignorespaces}{\\par}\n\\fi\n";
+  }
+  const std::string variant =
+      sheet.variant > 0 ? fmt::format("\n\\relnote{{Variant {}}}\n", sheet.variant) : "";
+  std::string latex;
+  bool has_preamble = false;
+  for (const Piece& piece : sheet.document.pieces) {
+    if (piece.is_in_solution && !sheet.has_solutions) continue;
+    if (piece.kind == Piece::Kind::BodyStart && !std::exchange(has_preamble, true))
+      latex += std::string(embedded::latex_macros()) + definitions +
+               (variant.empty() ? "" : "\\AtEndDocument{" + variant + "}\n");
+    latex += piece.kind == Piece::Kind::Snippet ? writer.snippet(piece)
+             : piece.kind == Piece::Kind::Value ? writer.value(piece, false, latex)
+                                                : std::string(piece.span.text());
+  }
+  return has_preamble ? latex : writer.markup().page("", definitions + latex + variant);
+}
+
+}  // namespace relc::documents

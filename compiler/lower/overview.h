@@ -1,0 +1,27 @@
+#pragma once
+
+// What a report shows without being asked: the value of each param, and a picture of each model.
+
+#include "compiler/lower/names.h"
+
+namespace relc::lower {
+
+class Overview {
+ public:
+  explicit Overview(LibraryLinker& linker) : linker_(linker) {}
+
+  void add_parameters(const syntax::Node& file, const TopLevel& top);
+  void add_pictures(const syntax::Node& file, const TopLevel& top);
+
+  std::vector<ir::Output> parameters;
+  std::vector<ir::Output> pictures;
+
+ private:
+  // False if the expression means nothing at the top level.
+  bool add_picture(const syntax::Node& model, const TopLevel& top);
+  bool add_first_use(const syntax::Node& within, const std::string& model, const TopLevel& top);
+
+  LibraryLinker& linker_;
+};
+
+}  // namespace relc::lower

@@ -1,0 +1,1 @@
+relc_layer(diagram USES drawing measures)

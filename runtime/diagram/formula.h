@@ -1,0 +1,67 @@
+#pragma once
+
+// "The level is at least k" as gates over events that each concern one part: Wood's binary
+// structure function of level k. Minima, maxima and votes keep the shape that the user gave them.
+// Any other monotone expression of a few parts becomes its minimal paths or cuts, and what is
+// left becomes a single event.
+
+#include <map>
+#include <memory>
+
+#include "runtime/diagram/table.h"
+
+namespace relc::diagram {
+
+struct Formula;
+using FormulaPtr = std::shared_ptr<const Formula>;
+
+// A gate occurs when at least `needed` of its inputs do. With none, it is an event or a constant.
+struct Formula {
+  std::string label;  // of an event
+  std::string name;   // of the subsystem that a gate stands for
+  std::size_t needed = 0;
+  std::vector<FormulaPtr> inputs;
+  double event_count = 1;  // with repeats
+
+  bool is_constant() const { return inputs.empty() && label.empty(); }
+  bool is_true() const { return is_constant() && needed == 0; }
+};
+
+// value >= bound, or value > bound; `is_negated` asks for the opposite.
+struct Reach {
+  double bound = 0;
+  bool is_strict = true;
+  bool is_negated = false;
+
+  bool holds(double value) const;
+  auto operator<=>(const Reach&) const = default;
+};
+
+class FormulaBuilder {
+ public:
+  // In a block diagram a working part goes by its bare name.
+  FormulaBuilder(const model::FlatModel& model, bool uses_bare_names);
+
+  FormulaPtr of(model::TermId term, Reach reach);
+  // The term inside the rounding and the checks that wrap a level.
+  model::TermId unwrapped(model::TermId term) const;
+
+ private:
+  FormulaPtr build(model::TermId id, Reach reach);
+  FormulaPtr of_operands(const model::Term& term, std::size_t needed, Reach reach);
+  FormulaPtr of_truth(const model::Term& term, bool is_negated);
+  FormulaPtr of_table(model::TermId term, Reach reach) const;
+  FormulaPtr of_extremes(const Table& table, Reach reach, bool is_rising) const;
+  FormulaPtr of_states(int variable, const std::vector<bool>& is_in) const;
+  FormulaPtr in_words(model::TermId id, Reach reach) const;
+  std::string unit_event(const std::string& name, model::TermId level, Reach reach) const;
+
+  const model::FlatModel& model_;
+  const model::TermPool& pool_;
+  bool uses_bare_names_;
+  std::map<model::TermId, const model::Unit*> units_;  // by their levels
+  std::vector<int> sole_variables_;                    // by term
+  std::map<std::pair<model::TermId, Reach>, FormulaPtr> known_;
+};
+
+}  // namespace relc::diagram
