@@ -3,7 +3,8 @@
 
 function(relc_set_warnings target)
   target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -Wshadow
-    -Wno-missing-field-initializers $<$<BOOL:${RELC_WARNINGS_AS_ERRORS}>:-Werror>)
+    -Wno-missing-field-initializers $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>
+    $<$<BOOL:${RELC_WARNINGS_AS_ERRORS}>:-Werror>)
 endfunction()
 
 # relc_layer(NAME [USES layer...] [LIBRARIES private-library...]) builds this folder as relc_NAME.
