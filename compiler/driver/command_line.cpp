@@ -95,6 +95,8 @@ std::string usage() {
   };
   for (const Flag& flag : kFlags) describe(flag.names, flag.value_name, flag.description);
   describe("--solutions", "", "Write a document's solutions and answers too");
+  describe("--exact", "", "Give fractions wherever the result is rational");
+  describe("--explain", "", "Follow each measure with its working");
   describe("--version", "", "Print the version");
   describe("-h,--help", "", "Print this");
   return text + kExitStatuses;
@@ -102,7 +104,8 @@ std::string usage() {
 
 void refuse_unknown_flag(const std::string& word) {
   const std::string name = word.substr(0, word.find('='));
-  std::vector<std::string> known{"--help", "--version", "--output", "--solutions"};
+  std::vector<std::string> known{"--help",      "--version", "--output",
+                                 "--solutions", "--exact",   "--explain"};
   for (const Flag& flag : kFlags) known.emplace_back(flag.names);
   const std::string hint = did_you_mean(name, known);
   throw Error(fmt::format("unknown option `{}`", name),
@@ -156,6 +159,8 @@ CommandLine read_command_line(const std::vector<std::string>& arguments) {
   const CLI::Option* help = app.add_flag("-h,--help");
   const CLI::Option* version = app.add_flag("--version");
   const CLI::Option* solutions = app.add_flag("--solutions");
+  const CLI::Option* exact = app.add_flag("--exact");
+  const CLI::Option* explain = app.add_flag("--explain");
   const CLI::Option* operands = app.add_option("operands")->expected(0, -1)->allow_extra_args();
   std::vector<const CLI::Option*> options;
   options.reserve(kFlags.size());
@@ -176,6 +181,8 @@ CommandLine read_command_line(const std::vector<std::string>& arguments) {
       kFlags[i].apply({options[i]->get_name(), text}, line);
   }
   line.has_solutions = solutions->count() > 0;
+  line.run.exact = exact->count() > 0;
+  line.run.explain = explain->count() > 0;
   read_operands(operands->results(), line);
   if (app.count("--format") == 0) line.format = default_format(line);
   if (app.count("--digits") == 0 && line.format == Format::Csv) line.digits = pages::kCsvDigits;

@@ -55,6 +55,17 @@ bool run_into(Outcome& outcome, const ir::Program& program, const RunOptions& op
   return is_complete;
 }
 
+// It would give the answer away.
+void drop_working_of_answers(std::vector<Result>& results) {
+  std::vector<Span> answers;
+  for (const Result& result : results) {
+    if (result.kind == Result::Kind::Answer) answers.push_back(result.span);
+  }
+  std::erase_if(results, [&](const Result& result) {
+    return result.is_working && std::ranges::count(answers, result.span) > 0;
+  });
+}
+
 // What cannot be shown is left out: the user did not ask for it.
 std::vector<Result> overview_results(ir::Program& program, std::vector<ir::Output> outputs,
                                      const RunOptions& options) {
@@ -119,6 +130,7 @@ void Session::compile_and_run(Job& job, Findings& findings, Diagnostics& diagnos
   if (findings.document && request.expressions.empty()) {
     std::ranges::stable_sort(outcome.results, {},
                              [](const Result& result) { return result.span.begin; });
+    drop_working_of_answers(outcome.results);
     documents::check_answers(outcome);
   }
   findings.parameters =

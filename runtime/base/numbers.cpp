@@ -9,7 +9,7 @@ namespace relc {
 
 std::string format_number(double x) {
   if (x == 0) return "0";
-  const std::string text = fmt::format("{:.12g}", x);
+  std::string text = fmt::format("{:.12g}", x);
   const auto e = text.find('e');
   if (e == std::string::npos) return text;
   return fmt::format("{}e{}", text.substr(0, e), std::stoi(text.substr(e + 1)));

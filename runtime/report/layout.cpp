@@ -172,6 +172,7 @@ Passage Layout::list(const Datum& value) const {
 }
 
 Passage Layout::map(const datum::Map& entries) const {
+  if (auto table = entries.role == "policy" ? policy(entries) : std::nullopt) return *table;
   if (entries.role.empty()) {
     if (Blocks lines = rows_of_one_shape(&entries.keys, entries.values); !lines.empty())
       return {{}, lines};

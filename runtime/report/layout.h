@@ -40,6 +40,9 @@ class Layout {
   Passage list(const Datum& value) const;
   Passage map(const datum::Map& entries) const;
   Passage verdict(const datum::Map& fields) const;
+  std::optional<Passage> policy(const datum::Map& record) const;
+  Lines region_lines(const datum::List& regions) const;
+  Lines schedule_lines(const datum::List& schedule) const;
   Blocks fields(const datum::Map& entries) const;
 
   int digits_;
