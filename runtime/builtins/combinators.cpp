@@ -76,7 +76,7 @@ Value series(const NativeCall& call) {
   eval::Context& context = call.interpreter();
   const List levels = levels_given(call, Value::exact(kInfinity));
   if (levels.empty()) return Value::truth(true);
-  const Value least = kth_greatest(context, levels.size(), levels);
+  Value least = kth_greatest(context, levels.size(), levels);
   return eval::branch(
       context, eval::compare(context, ir::CompareOp::Equal, least, Value::exact(kInfinity)),
       [] { return Value::truth(true); }, [&] { return least; });

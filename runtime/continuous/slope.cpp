@@ -56,6 +56,7 @@ class Differentiator {
                      bool is_alone, Jet& jet) {
     if (term.op == Op::Select) return differentiate_choice(term, operands, jet);
     std::vector<TermId> at;
+    at.reserve(operands.size());
     for (const Jet& operand : operands)
       at.push_back(is_alone && operand.moves() ? operand.where_moving : operand.value);
     const bool is_order_statistic = term.op == Op::Min || term.op == Op::Max ||

@@ -195,6 +195,7 @@ Spread starting_spread(const model::FlatModel& model, std::span<const int> varia
     const auto& initial = model.variables[variable].initial;
     if (initial.empty() || spread.size() > kMostExactStates) throw Inexact();
     std::vector<double> chances;
+    chances.reserve(initial.size());
     for (const auto& entry : initial) chances.push_back(entry.second);
     const Fractions fractions = fractions_of(model, chances);
     Spread longer;

@@ -140,9 +140,11 @@ Value loop_key(const ir::Loop& loop, const FramePtr& turn) {
   List keys;
   const eval::Frame* frame = turn.get();
   for (std::size_t i = 0; i < loop.size(); ++i, frame = frame->parent.get()) {
-    for (auto slot = frame->slots.rbegin(); slot != frame->slots.rend(); ++slot) {
-      const auto* part = slot->value.as<eval::Part>();
-      keys.insert(keys.begin(), part != nullptr ? Value(eval::Symbol{part->name()}) : slot->value);
+    std::ptrdiff_t place = 0;
+    for (const eval::Slot& slot : frame->slots) {
+      const auto* part = slot.value.as<eval::Part>();
+      keys.insert(keys.begin() + place++,
+                  part != nullptr ? Value(eval::Symbol{part->name()}) : slot.value);
     }
   }
   return keys.size() == 1 ? keys.front() : Value(std::move(keys));

@@ -61,7 +61,7 @@ void Evaluator::execute() {
       result = values[operands[1 + static_cast<std::uint32_t>(a)]];
     } else if (op == Op::Not) {
       result = 1 - a;
-    } else if (op == Op::Product && pair) {
+    } else if (pair && (op == Op::Product || (op == Op::And && !std::isnan(a + b)))) {
       result = a * b;
     } else if (op == Op::Sum && pair &&
                std::abs(a + b) >= 8 * kRoundoff * (std::abs(a) + std::abs(b))) {
@@ -72,8 +72,6 @@ void Evaluator::execute() {
       result = a < b ? 1 : 0;
     } else if (op == Op::LessEqual && (apart || a == b)) {
       result = a <= b ? 1 : 0;
-    } else if (op == Op::And && pair && !std::isnan(a + b)) {
-      result = a * b;
     } else {
       result = general_result(instruction);
     }

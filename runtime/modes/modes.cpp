@@ -51,7 +51,7 @@ Value run_exactly(const NativeCall& call, ExactResult exact_result) {
   const std::vector<MethodUse> methods = interpreter.methods;
   const std::size_t messages = interpreter.diagnostics.size();
   const Value result = builtins::natives().at(call.name()).run(call);
-  const Value fractions = unless_inexact([&] { return exact_result(call, result); });
+  Value fractions = unless_inexact([&] { return exact_result(call, result); });
   if (fractions.kind() == eval::Kind::Law) return fractions;
   bool is_all_exact = !fractions.is_none();
   Value sharp = sharpened(result, fractions, is_all_exact);
@@ -70,9 +70,9 @@ Value run_exactly(const NativeCall& call, ExactResult exact_result) {
 Value run_in_modes(const NativeCall& call) {
   const RunOptions& options = call.interpreter().options();
   const auto exact = exact_results().find(call.name());
-  const Value result = options.exact && exact != exact_results().end()
-                           ? run_exactly(call, exact->second)
-                           : builtins::natives().at(call.name()).run(call);
+  Value result = options.exact && exact != exact_results().end()
+                     ? run_exactly(call, exact->second)
+                     : builtins::natives().at(call.name()).run(call);
   if (options.explain) add_working(call);
   return result;
 }
