@@ -237,7 +237,7 @@ TEST_CASE("every bound that applies brackets the exact value") {
       REQUIRE(found.lower.value.value() <= exact + 1e-13 * (exact + found.lower.value.magnitude()));
       REQUIRE(found.upper.value.value() >= exact - 1e-13 * (exact + found.upper.value.magnitude()));
     };
-    const double level = 1 + seed % 3 / 2;
+    const double level = seed % 3 == 2 ? 2 : 1;
     const double exact =
         random.mean_of([&](const State& x) { return random.levels.at(x) >= level; });
     const Bounds best = best_bounds(studied.study, level, chances).value;

@@ -34,7 +34,8 @@ std::vector<datum::Number> numbers_shown(const std::string& source, bool exact) 
 // The fractions of an expression, with ~ for each number that is marked as approximate.
 std::string fractions_of(const std::string& expression, const std::string& declarations = "") {
   std::vector<std::string> texts;
-  for (const datum::Number& number : numbers_shown(declarations + "\nshow " + expression, true)) {
+  const std::string source = declarations + "\nshow " + expression;
+  for (const datum::Number& number : numbers_shown(source, true)) {
     texts.push_back(number.approximate ? "~" : number.fraction);
   }
   return join(texts, " ");

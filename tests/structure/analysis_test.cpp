@@ -44,7 +44,7 @@ TEST_CASE("cuts, paths and reversals equal enumeration, under partial orders too
   for (unsigned seed = 0; seed < 600; ++seed) {
     CAPTURE(seed);
     const RandomStructure random(seed, {seed % 2 == 0, seed % 3 == 0});
-    const double level = 1 + seed / 6 % 3 / 2;
+    const double level = seed / 6 % 3 == 2 ? 2 : 1;
     const StructureFunction function(random.sample.model, random.sample.model.works(level), {});
     REQUIRE(function.is_monotone() == random.is_monotone_at(level));
     if (const auto reversal = function.reversal()) {
