@@ -128,7 +128,7 @@ class LatexWriter {
     const std::string type = lower_case(path.substr(path.rfind('.') + 1));
     const bool can_be_set = (type == "png" || type == "jpg" || type == "jpeg" || type == "pdf") &&
                             path.find_first_of("\\{}%#$&^~:\"|") == std::string::npos;
-    const std::string words = "{[}" + inside(node) + "{]}";
+    std::string words = "{[}" + inside(node) + "{]}";
     if (!can_be_set) return words;
     return fmt::format("\\IfFileExists{{{0}}}{{\\relfit{{\\includegraphics{{{0}}}}}}}{{{1}}}", path,
                        words);

@@ -34,6 +34,7 @@ struct Reach {
   bool is_negated = false;
 
   bool holds(double value) const;
+  // NOLINTNEXTLINE(modernize-use-nullptr): it takes the generated `!= 0` for a null pointer
   auto operator<=>(const Reach&) const = default;
 };
 

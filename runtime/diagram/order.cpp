@@ -56,6 +56,7 @@ drawing::Picture order_picture(const model::FlatModel& model, std::optional<doub
   }
   drawing::Panel& panel = picture.panels.emplace_back(drawing::Panel{"order"});
   std::vector<std::string> parts;
+  parts.reserve(variables.size());
   for (const int variable : variables) parts.push_back(model.variables[variable].name);
   if (parts.size() > 1) panel.title = join(parts, ", ");
   for (std::size_t row = 0; row < table->states.size(); ++row) {

@@ -1,3 +1,5 @@
+#include <fmt/core.h>
+
 #include <catch2/catch.hpp>
 #include <set>
 
@@ -32,7 +34,7 @@ TEST_CASE("a student's sheet holds no solution and no answer") {
   const std::string format = GENERATE("markdown", "latex", "html");
   const Run student({kSheet, "--set", "λ=0.01", "--format", format});
   const Run teacher({kSheet, "--set", "λ=0.01", "--format", format, "--solutions"});
-  CHECK(student.err + teacher.err == "");
+  CHECK((student.err + teacher.err).empty());
   for (const char* secret : {"5150", "0.416667", "Conditioning", "Solution", "mttf"}) {
     CHECK_THAT(student.out, !Contains(secret));
     CHECK_THAT(teacher.out, Contains(secret));
@@ -192,7 +194,7 @@ TEST_CASE("a plot is drawn in text, whatever its range") {
                                  "inf", "none", "[x, 2]");
   for (const std::string log : {"true", "false"}) {
     const Run run({"-", "--format", "html"},
-                  "plot p(log_y = " + log + ") for x in 0..3 { y = " + y + " }");
+                  fmt::format("plot p(log_y = {}) for x in 0..3 {{ y = {} }}", log, y));
     CHECK(run.status == 0);
     CHECK_THAT(run.out, !Contains("nan"));
   }
