@@ -93,6 +93,22 @@ Value exact_cut_sets(const NativeCall& call, const Value& result) {
   return on_lattice(call, result, Form::Plain, "probability");
 }
 
+// The path-cut and modular bounds multiply chances that share parts, so they are not of this form.
+Value exact_bounds(const NativeCall& call, const Value& result) {
+  const auto* record = result.as<eval::Map>();
+  eval::Map sides;
+  for (const char* side : {"lower", "upper"}) {
+    const Value* winner = record != nullptr ? record->find(std::string(side) + "_by") : nullptr;
+    if (winner == nullptr) return {};
+    const std::string& theorem = eval::to_text(*winner);
+    const bool fits = theorem.find("path_cut") == std::string::npos &&
+                      theorem.find("modular") == std::string::npos;
+    const Value found = fits ? on_lattice(call, result, Form::Plain, side) : Value();
+    sides.add(std::string(side), found.is_none() ? found : eval::items_of(found).front());
+  }
+  return sides;
+}
+
 Value exact_structural_importance(const NativeCall& call, const Value& result) {
   const MeasureCall measure(call);
   Lattice lattice{Form::Plain, 1, 0};
@@ -113,6 +129,7 @@ void add_exact_importances(ExactTable& table) {
   table["risk_reduction"] = exact_importance<Form::UnavailabilityOver>;
   table["griffith"] = exact_griffith;
   table["cut_sets"] = exact_cut_sets;
+  table["bounds"] = exact_bounds;
   table["structural_importance"] = exact_structural_importance;
 }
 

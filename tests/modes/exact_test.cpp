@@ -96,6 +96,8 @@ TEST_CASE("exact results are the textbook's") {
                      pair) == "65 100/9");
   CHECK(fractions_of("variance(time_to_failure(Dtmc([[1, 0], [1/3, 2/3]])))") == "6");
   CHECK(fractions_of("[birnbaum(S), fussell_vesely(S)]", pair) == "1/11 1/11 1 1");
+  CHECK(fractions_of(R"([bounds(S, by = "series_parallel"), bounds(S, by = "path_cut")])", pair) ==
+        "100/121 120/121 ~ ~");
   CHECK(fractions_of("generator(Repairable(1/3, 0.7))") == "-7/10 7/10 1/3 -1/3");
   CHECK(fractions_of("reliability(BasicEvent(1e-20))") ==
         "99999999999999999999/100000000000000000000");
