@@ -60,6 +60,8 @@ class Command {
         return line_.writes_sheets() ? run_document() : run_model();
       case Action::Check:
         return check_files();
+      case Action::Export:
+        return export_model();
       case Action::Help:
         message_ = help_text(line_.help_name, only_file(), session_, text_options().paint);
         return;
@@ -88,8 +90,12 @@ class Command {
   }
 
   Job job_for(std::optional<SourceText> model) {
-    return {std::move(model), line_.settings, line_.expressions, line_.run,
+    Job job{std::move(model), line_.settings, line_.expressions, line_.run,
             [this](const auto& inputs) { allow_output_beside(inputs); }};
+    job.mission_hours = line_.mission_hours;
+    for (std::size_t i = 1; line_.action != Action::Check && i < line_.files.size(); ++i)
+      job.more_trees.push_back(read_source(line_.files[i], console_.in));
+    return job;
   }
 
   Outcome outcome_of(std::optional<SourceText> model) {
@@ -113,6 +119,7 @@ class Command {
     Job job = job_for(only_file());
     const bool is_report = line_.format >= Format::Markdown;
     job.with_overview = is_report;
+    job.with_tree_details = is_report || line_.format == Format::Text;
     Findings findings = session_.examine(std::move(job));
     outcome_ = std::move(findings.outcome);
     // A model that is wrong leaves the last good report in its place.
@@ -128,6 +135,16 @@ class Command {
                     {},
                     "this file has nothing to show",
                     "add a `show` statement, or a model that needs no arguments"});
+  }
+
+  void export_model() {
+    Job job = job_for(only_file());
+    if (!line_.export_model.empty()) job.expressions = {line_.export_model};
+    job.export_format = line_.export_format;
+    job.export_level = line_.export_level;
+    outcome_ = session_.run(std::move(job));
+    if (exit_status(outcome_) == 0)
+      text_ = std::get<datum::Text>(outcome_.results.at(0).value.content).text;
   }
 
   void check_files() {

@@ -4,8 +4,10 @@
 
 #include <CLI/CLI.hpp>
 
+#include "compiler/driver/export_flags.h"
 #include "compiler/driver/flag_values.h"
 #include "compiler/driver/formats.h"
+#include "compiler/openpsa/xml.h"
 #include "runtime/base/diagnostic.h"
 #include "runtime/base/wording.h"
 #include "runtime/pages/csv.h"
@@ -22,6 +24,8 @@ Usage:
   relc MODEL.rel [OPTIONS]        run a model; - is standard input
   relc -e EXPRESSION [MODEL.rel]  show one expression
   relc SHEET.md|SHEET.tex         write a document with the results of its snippets
+  relc TREE.xml [MORE.xml]...     solve the fault trees of an Open-PSA model
+  relc export FILE --to FORMAT    write a model for another program
   relc check FILE...              run files, and print only what fails
   relc help [NAME] [MODEL.rel]    list the functions and models, or describe one
 )";
@@ -57,6 +61,16 @@ constexpr auto kFlags = std::to_array<Flag>({
      [](const FlagValue& value, CommandLine& line) {
        line.variants = static_cast<int>(value.whole(1, 9999));
      }},
+    {"--mission-time", "TIME", "Of Open-PSA models, in hours or with a unit (default 8760)",
+     [](const FlagValue& value, CommandLine& line) { line.mission_hours = hours_in(value); }},
+    {"--model", "MODEL", "What to export: a name, or a call such as Station(3)",
+     [](const FlagValue& value, CommandLine& line) { line.export_model = value.text; }},
+    {"--to", "FORMAT", "What to export to: prism, openpsa, dot or mtx",
+     [](const FlagValue& value, CommandLine& line) {
+       line.export_format = export_format_named(value);
+     }},
+    {"--level", "LEVEL", "The level at which an exported model works (default: above 0)",
+     [](const FlagValue& value, CommandLine& line) { line.export_level = value.text; }},
     {"--digits", "N", "Significant digits in text, where the error allows (default 6)",
      [](const FlagValue& value, CommandLine& line) {
        line.digits = static_cast<int>(value.whole(1, 17));
@@ -114,8 +128,10 @@ void refuse_unknown_flag(const std::string& word) {
 
 void read_operands(std::vector<std::string> words, CommandLine& line) {
   const std::string first = words.empty() ? "" : words.front();
-  if (first == "check" || first == "help") {
-    line.action = first == "check" ? Action::Check : Action::Help;
+  if (first == "check" || first == "help" || first == "export") {
+    line.action = first == "check"  ? Action::Check
+                  : first == "help" ? Action::Help
+                                    : Action::Export;
     words.erase(words.begin());
   }
   if (line.action == Action::Help && !words.empty() && !words.front().ends_with(".rel")) {
@@ -125,9 +141,13 @@ void read_operands(std::vector<std::string> words, CommandLine& line) {
   line.files = std::move(words);
   if (line.action == Action::Check && !line.expressions.empty())
     throw Error("`relc check` takes no -e");
-  if (line.action != Action::Check && line.files.size() > 1) {
+  const bool are_trees =
+      line.action != Action::Help && std::ranges::all_of(line.files, [](const std::string& path) {
+        return openpsa::is_xml(path);
+      });
+  if (line.action != Action::Check && line.files.size() > 1 && !are_trees) {
     const bool is_setting = line.files[1].find('=') != std::string::npos;
-    const std::string near = did_you_mean(first, {"check", "help"});
+    const std::string near = did_you_mean(first, {"check", "export", "help"});
     throw Error(fmt::format("relc runs one file, but was given {}", quoted_list(line.files)),
                 is_setting      ? "put --set before each setting"
                 : !near.empty() ? near
@@ -184,7 +204,9 @@ CommandLine read_command_line(const std::vector<std::string>& arguments) {
   line.run.exact = exact->count() > 0;
   line.run.explain = explain->count() > 0;
   read_operands(operands->results(), line);
-  if (app.count("--format") == 0) line.format = default_format(line);
+  settle_export(line);
+  if (app.count("--format") == 0 && line.action != Action::Export)
+    line.format = default_format(line);
   if (app.count("--digits") == 0 && line.format == Format::Csv) line.digits = pages::kCsvDigits;
   check_format(line);
   return line;

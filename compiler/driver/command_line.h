@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -13,7 +14,7 @@ enum class Format { Text, Json, Csv, Markdown, Html, Latex, Moodle };
 enum class Color { Auto, Always, Never };
 
 struct CommandLine {
-  enum class Action { Run, Check, Help, PrintTree, PrintMessage };
+  enum class Action { Run, Check, Export, Help, PrintTree, PrintMessage };
 
   Action action = Action::Run;
   std::string message;    // the usage or the version
@@ -28,6 +29,10 @@ struct CommandLine {
   bool has_solutions = false;
   int variants = 0;  // if set, `output_path` is a folder, unless it takes a Moodle file
   RunOptions run;
+  std::optional<double> mission_hours;
+  std::string export_model;
+  std::string export_format;
+  std::string export_level;
 
   // Whether it writes a document again, with its results.
   bool writes_sheets() const;

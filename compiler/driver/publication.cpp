@@ -9,6 +9,7 @@
 #include "compiler/documents/listing.h"
 #include "compiler/documents/sheet.h"
 #include "compiler/driver/formats.h"
+#include "compiler/openpsa/xml.h"
 #include "runtime/base/numbers.h"
 #include "runtime/base/wording.h"
 #include "runtime/pages/csv.h"
@@ -172,7 +173,9 @@ std::string model_report(const Findings& findings, const Outcome& outcome,
                             provenance(outcome, line), line.digits, findings.parameters,
                             findings.pictures};
   for (const SourceFile* file : findings.files) {
-    if (file->text().empty() || documents::syntax_of(file->path())) continue;
+    if (file->text().empty() || documents::syntax_of(file->path()) ||
+        openpsa::is_xml(file->path(), file->text()))
+      continue;
     report.sources.push_back(
         {file->path().substr(file->path().rfind('/') + 1), documents::highlighted(file->text())});
   }

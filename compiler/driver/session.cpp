@@ -101,12 +101,25 @@ void Session::compile_and_run(Job& job, Findings& findings, Diagnostics& diagnos
     return &syntax::decode_source(path, std::move(bytes), sources_, diagnostics);
   };
   CompileRequest request;
-  if (job.model) request.file = decode(job.model->path, job.model->bytes);
+  if (job.model && openpsa::is_xml(job.model->path, job.model->bytes)) {
+    job.more_trees.insert(job.more_trees.begin(), *job.model);
+    for (SourceText& tree : job.more_trees)
+      request.trees.push_back(
+          &openpsa::decode_xml(tree.path, std::move(tree.bytes), sources_, diagnostics));
+  } else if (job.model) {
+    request.file = decode(job.model->path, job.model->bytes);
+  }
+  request.with_tree_details = job.with_tree_details;
+  request.mission_hours = job.mission_hours.value_or(openpsa::kUsualMissionHours);
+  request.export_format = job.export_format;
+  if (!job.export_level.empty()) request.export_level = decode("<--level>", job.export_level);
   for (std::string& setting : job.settings) request.settings.push_back(decode("<--set>", setting));
-  for (std::string& text : job.expressions) request.expressions.push_back(decode("<-e>", text));
+  for (std::string& text : job.expressions)
+    request.expressions.push_back(decode(job.export_format.empty() ? "<-e>" : "<--model>", text));
 
   request.with_overview = job.with_overview;
-  if (const auto syntax = job.model ? documents::syntax_of(job.model->path) : std::nullopt) {
+  if (const auto syntax =
+          request.file != nullptr ? documents::syntax_of(request.file->path()) : std::nullopt) {
     findings.document = *syntax == documents::Syntax::Markdown
                             ? documents::read_markdown(*request.file, sources_, diagnostics)
                             : documents::read_latex(*request.file, diagnostics);
@@ -127,7 +140,7 @@ void Session::compile_and_run(Job& job, Findings& findings, Diagnostics& diagnos
   for (const ir::Program& exercise : compilation.exercises)
     is_complete &= run_into(outcome, exercise, job.options);
   findings.is_complete = is_complete;
-  if (findings.document && request.expressions.empty()) {
+  if (findings.document && request.expressions.empty() && job.export_format.empty()) {
     std::ranges::stable_sort(outcome.results, {},
                              [](const Result& result) { return result.span.begin; });
     drop_working_of_answers(outcome.results);
@@ -141,7 +154,6 @@ void Session::compile_and_run(Job& job, Findings& findings, Diagnostics& diagnos
 
 SourceText read_source(const std::string& path, std::istream& in) {
   if (path == "-") return {"<stdin>", syntax::read_bytes(in, "<stdin>")};
-  if (path.ends_with(".xml")) throw Error("relc cannot read a .xml file yet");
   return {path, syntax::read_file(path)};
 }
 

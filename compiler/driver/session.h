@@ -27,6 +27,12 @@ struct Job {
   // Gets the paths of the files that were read, before anything runs. It may throw an Error.
   std::function<void(const std::vector<std::string>&)> check_inputs;
   bool with_overview = false;
+  std::vector<SourceText> more_trees;  // further files, if the model is in Open-PSA
+  bool with_tree_details = false;
+  std::optional<double> mission_hours;
+  // For `relc export`, where the one expression, if any, is the model.
+  std::string export_format;
+  std::string export_level;
 };
 
 // An outcome, with what a report or a sheet needs beside it.

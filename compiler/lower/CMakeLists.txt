@@ -1,1 +1,1 @@
-relc_layer(lower USES ir syntax library)
+relc_layer(lower USES ir syntax library openpsa)

@@ -2,7 +2,10 @@
 
 #include <fmt/core.h>
 
+#include <span>
+
 #include "compiler/lower/cycles.h"
+#include "compiler/lower/exports.h"
 #include "compiler/lower/expressions.h"
 #include "compiler/lower/imports.h"
 #include "compiler/lower/models.h"
@@ -18,6 +21,10 @@ namespace {
 
 using syntax::Kind;
 using syntax::Node;
+
+const Node& declared_name(const Node& statement) {
+  return statement[imports_trees(statement) ? 1 : 0];
+}
 
 class ProgramLowering {
  public:
@@ -37,7 +44,7 @@ class ProgramLowering {
       TopLevel top{.module = static_cast<int>(tops.size()),
                    .lacks_an_import = file.lacks_an_import};
       for (const std::size_t imported : file.imports) take_in(tops[imported], top);
-      lower_module(file.parsed, top, file.outer ? &tops[*file.outer] : nullptr);
+      lower_module(file.parsed, top, file.outer ? &tops[*file.outer] : nullptr, file.trees);
       Names names(top, linker_, diagnostics_);
       program_.outputs = lower_outputs(file.parsed.root, top.module, names, diagnostics_);
       if (program_.outputs.empty() && request_.excerpts.empty())
@@ -47,7 +54,7 @@ class ProgramLowering {
     }
     if (request_.with_overview) overview.add_pictures(files.back().parsed.root, tops.back());
     add_settable(tops.back(), settable);
-    if (!request_.expressions.empty()) show_expressions(tops.back());
+    replace_outputs(files.back(), tops.back());
     program_.time_unit = files.back().time_unit;
     program_.seconds_per_unit = syntax::seconds_in(program_.time_unit).value_or(0);
     lower_library();
@@ -57,6 +64,30 @@ class ProgramLowering {
   }
 
  private:
+  using Trees = std::span<const std::unique_ptr<openpsa::Definitions>>;
+
+  openpsa::Reach library_reach() {
+    return [this](std::string_view name) {
+      if (const auto place = linker_.reach(name)) return *place;
+      throw Error(fmt::format("the standard library has no `{}`", name));
+    };
+  }
+
+  // Where the command line asks for something else than the file's own output.
+  void replace_outputs(const LoadedFile& file, const TopLevel& top) {
+    if (!request_.export_format.empty()) {
+      program_.outputs.clear();
+      if (!diagnostics_.has_errors())
+        program_.outputs.push_back(
+            lower_export(request_, file.parsed.root, top, linker_, diagnostics_));
+    } else if (!request_.expressions.empty()) {
+      show_expressions(top);
+    } else if (!request_.trees.empty() && file.trees[0]) {
+      program_.outputs = openpsa::lower_report(*file.trees[0], top.values.at("Tree").place,
+                                               request_.with_tree_details, library_reach());
+    }
+  }
+
   static void add_settable(const TopLevel& top, TopLevel& settable) {
     for (const auto& [name, declared] : top.values) {
       if (declared.statement->is(Kind::Param) || !settable.values.contains(name))
@@ -99,10 +130,10 @@ class ProgramLowering {
     for (const Node& statement : parsed.root.children) {
       if (!check_placement(statement, Place::File, diagnostics_)) {
         doubt_names_declared_by(statement, top);
-      } else if (syntax::is_declaration(statement)) {
+      } else if (syntax::is_declaration(statement) || imports_trees(statement)) {
+        const Node& name = declared_name(statement);
         const ir::Reference place{top.module, 0, static_cast<int>(declarations.size())};
-        add_value(top, statement[0].text,
-                  {ir::Binding::Kind::Value, place, statement[0].span, &statement});
+        add_value(top, name.text, {ir::Binding::Kind::Value, place, name.span, &statement});
         declarations.push_back(&statement);
       }
       if (statement.is(Kind::Model)) doubt_names_declared_by(statement[2], top);
@@ -128,18 +159,27 @@ class ProgramLowering {
   }
 
   void lower_module(const syntax::ParsedText& parsed, TopLevel& top,
-                    const TopLevel* outer = nullptr) {
+                    const TopLevel* outer = nullptr, Trees trees = {}) {
     const std::vector<const Node*> declarations = declare(parsed, top);
     if (outer != nullptr) inherit(*outer, top);
     Names names(top, linker_, diagnostics_);
     ir::Scope scope;
     for (const Node* statement : declarations) {
-      const Node& name = (*statement)[0];
+      const Node& name = declared_name(*statement);
       scope.bindings.push_back(
-          {ir::Binding::Kind::Value, name.text, name.span, value_of(*statement, names)});
+          {ir::Binding::Kind::Value, name.text, name.span,
+           imports_trees(*statement) ? next_systems(trees) : value_of(*statement, names)});
     }
     check_value_cycles(scope, top.module, diagnostics_);
     program_.modules[top.module].scope = std::move(scope);
+  }
+
+  ir::ExprPtr next_systems(Trees& trees) {
+    const openpsa::Definitions* definitions = trees.front().get();
+    trees = trees.subspan(1);
+    return definitions != nullptr
+               ? openpsa::lower_systems(*definitions, request_.mission_hours, library_reach())
+               : make_expr({}, ir::NoneLiteral{});
   }
 
   ir::ExprPtr value_of(const Node& statement, Names& names) {
@@ -212,16 +252,25 @@ Compilation compile(const CompileRequest& request, Library& library, SourceSet& 
   };
   const auto& excerpts = request.excerpts;
   Compilation compilation = lowered(
-      excerpts.empty() ? lower::load_files(main, sources, diagnostics)
-                       : lower::load_excerpts(main, excerpts[0], nullptr, sources, diagnostics));
-  for (std::size_t i = 1; i < excerpts.size() && request.expressions.empty(); ++i) {
+      !request.trees.empty() ? lower::load_trees(request.trees, sources, diagnostics)
+      : excerpts.empty()     ? lower::load_files(main, sources, diagnostics)
+                         : lower::load_excerpts(main, excerpts[0], nullptr, sources, diagnostics));
+  const bool runs_exercises = request.expressions.empty() && request.export_format.empty();
+  for (std::size_t i = 1; i < excerpts.size() && runs_exercises; ++i) {
     compilation.exercises.push_back(
         lowered(lower::load_excerpts(main, excerpts[i], excerpts.data(), sources, diagnostics))
             .program);
   }
   settings.check_names(settable, diagnostics);
   for (const auto& files : loaded) {
-    for (const lower::LoadedFile& file : files) compilation.files.push_back(file.source);
+    for (const lower::LoadedFile& file : files) {
+      for (const auto& trees : file.trees) {
+        if (trees)
+          compilation.files.insert(compilation.files.end(), trees->files.begin(),
+                                   trees->files.end());
+      }
+      if (request.trees.empty()) compilation.files.push_back(file.source);
+    }
   }
   return compilation;
 }

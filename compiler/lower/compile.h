@@ -17,6 +17,12 @@ struct CompileRequest {
   bool with_overview = false;
   // If the file is a document: the code outside its exercises, and then that of each exercise.
   std::vector<std::vector<lower::Excerpt>> excerpts;
+  std::vector<const SourceFile*> trees;  // Open-PSA files, instead of `file`
+  bool with_tree_details = false;        // their leading cuts and importances
+  double mission_hours = openpsa::kUsualMissionHours;
+  // If set, the one output is the text of a model in this format; see exports.h.
+  std::string export_format;
+  const SourceFile* export_level = nullptr;
 };
 
 // The program must not be run if `diagnostics` has errors.

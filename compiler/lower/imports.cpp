@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <filesystem>
 #include <iterator>
 #include <map>
 #include <optional>
@@ -17,13 +16,7 @@ namespace {
 
 using syntax::Kind;
 using syntax::Node;
-
-// The same for every way of naming one file.
-std::string identity_of(const std::string& path) {
-  std::error_code failure;
-  const auto canonical = std::filesystem::weakly_canonical(path, failure);
-  return failure ? path : canonical.string();
-}
+using text::identity_of;
 
 // An expression becomes a `show`.
 syntax::ParsedText parse_excerpts(const std::vector<Excerpt>& excerpts, Diagnostics& diagnostics) {
@@ -59,6 +52,10 @@ class Loader {
     open_.push_back(file.source);
     for (const Node& statement : file.parsed.root.children) {
       if (!statement.is(Kind::Import)) continue;
+      if (imports_trees(statement)) {
+        file.trees.push_back(import_trees(statement[0], *file.source));
+        continue;
+      }
       try {
         file.imports.push_back(import(statement, file));
         check_same_unit(statement, file, files_[file.imports.back()]);
@@ -76,17 +73,38 @@ class Loader {
   std::deque<LoadedFile> take_files() { return std::move(files_); }
 
  private:
+  std::unique_ptr<openpsa::Definitions> import_trees(const Node& names,
+                                                     const SourceFile& importer) {
+    std::vector<const SourceFile*> files;
+    const std::vector<Node> listed =
+        names.is(Kind::List) && !names.children.empty() ? names.children : std::vector{names};
+    for (const Node& name : listed) {
+      try {
+        if (!name.is(Kind::Text)) throw Error("expected the name of a file, in quotes");
+        if (name.text.ends_with(".rel"))
+          throw Error("`import … as` is for Open-PSA files",
+                      "a .rel file is imported without `as`");
+        const std::string path = text::path_beside(importer.path(), name.text);
+        files.push_back(&openpsa::decode_xml(path, text::read_file(path), sources_, diagnostics_));
+      } catch (Error& error) {
+        error.diagnostic().reached_from(name.span);
+        diagnostics_.add(error.diagnostic());
+        return nullptr;
+      }
+    }
+    return openpsa::read_definitions(files, sources_, diagnostics_);
+  }
+
   std::size_t import(const Node& statement, const LoadedFile& importer) {
     const Node& name = statement[0];
-    if (statement[1].is_present() || name.text.ends_with(".xml")) {
-      throw Error(statement.span, "`import … as` is for Open-PSA files, which cannot be read yet",
-                  "a .rel file is imported without `as`");
+    if (openpsa::is_xml(name.text)) {
+      throw Error(statement.span, "an Open-PSA file is imported under a name",
+                  fmt::format("write `import {} as Tree`", name.span.text()));
     }
     if (!name.is(Kind::Text)) {
       throw Error("one `import` takes one .rel file", "write an `import` for each file");
     }
-    const auto folder = std::filesystem::path(importer.source->path()).parent_path();
-    const std::string path = (folder / name.text).string();
+    const std::string path = text::path_beside(importer.source->path(), name.text);
     const std::string identity = identity_of(path);
     if (const auto known = loaded_.find(identity); known != loaded_.end()) return known->second;
     refuse_cycle(identity);
@@ -145,6 +163,24 @@ class Loader {
 };
 
 }  // namespace
+
+bool imports_trees(const Node& statement) {
+  return statement.is(Kind::Import) && statement[1].is_present();
+}
+
+std::deque<LoadedFile> load_trees(const std::vector<const SourceFile*>& files, SourceSet& sources,
+                                  Diagnostics& diagnostics) {
+  std::deque<LoadedFile> loaded;
+  LoadedFile& file = loaded.emplace_back(LoadedFile{files.front(), {{Kind::Block}}});
+  file.trees.push_back(openpsa::read_definitions(files, sources, diagnostics));
+  const Span span = file.trees[0] ? file.trees[0]->roots.front().span : Span{files.front()};
+  file.parsed.root.children.push_back(
+      {Kind::Import,
+       span,
+       "",
+       {{Kind::Text, span, files.front()->path()}, {Kind::Name, span, "Tree"}}});
+  return loaded;
+}
 
 std::deque<LoadedFile> load_files(const SourceFile& main, SourceSet& sources,
                                   Diagnostics& diagnostics) {

@@ -3,6 +3,7 @@
 #include <deque>
 #include <optional>
 
+#include "compiler/openpsa/systems.h"
 #include "compiler/syntax/parse.h"
 
 namespace relc::lower {
@@ -21,7 +22,16 @@ struct LoadedFile {
   std::optional<std::size_t> outer;
   bool lacks_an_import = false;
   std::string time_unit = "h";
+  // Of each `import … as`, in order; null where it could not be read.
+  std::vector<std::unique_ptr<openpsa::Definitions>> trees;
 };
+
+// Whether the statement is an `import … as`.
+bool imports_trees(const syntax::Node& statement);
+
+// Open-PSA files that are run directly, as one file that imports them as `Tree`.
+std::deque<LoadedFile> load_trees(const std::vector<const SourceFile*>& files, SourceSet& sources,
+                                  Diagnostics& diagnostics);
 
 // Parses `main` and what it imports, each file once and after its own imports.
 std::deque<LoadedFile> load_files(const SourceFile& main, SourceSet& sources,

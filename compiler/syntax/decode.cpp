@@ -1,157 +1,18 @@
 #include "compiler/syntax/decode.h"
 
-#include <fmt/core.h>
-#include <iconv.h>
-#include <utf8proc.h>
-
-#include <algorithm>
-#include <array>
-#include <cerrno>
-#include <cstdlib>
-#include <filesystem>
-#include <fstream>
-#include <optional>
-
-#include "runtime/base/wording.h"
-
 namespace relc::syntax {
-namespace {
-
-constexpr std::size_t kLargestSource = std::size_t{256} << 20;
-constexpr const char* kSaveAsUtf8 = "save the file as plain text in UTF-8";
-
-const utf8proc_uint8_t* as_bytes(std::string_view text) {
-  return reinterpret_cast<const utf8proc_uint8_t*>(text.data());
-}
-
-std::optional<std::string> to_utf8(std::string bytes, const char* encoding) {
-  iconv_t converter = iconv_open("UTF-8", encoding);
-  if (reinterpret_cast<std::intptr_t>(converter) == -1) return std::nullopt;
-  std::string text(3 * bytes.size(), '\0');
-  char* input = bytes.data();
-  char* output = text.data();
-  std::size_t input_left = bytes.size();
-  std::size_t output_left = text.size();
-  iconv(converter, &input, &input_left, &output, &output_left);
-  iconv_close(converter);
-  if (input_left > 0) return std::nullopt;
-  text.resize(text.size() - output_left);
-  return text;
-}
-
-// Without a mark, the zero half of a first ASCII character gives the byte order away.
-const char* wide_encoding(std::string_view bytes) {
-  using std::string_view_literals::operator""sv;
-  if (bytes.starts_with("\xFF\xFE\0\0"sv)) return "UTF-32LE";
-  if (bytes.starts_with("\0\0\xFE\xFF"sv)) return "UTF-32BE";
-  if (bytes.size() < 2) return nullptr;
-  if (bytes.starts_with("\xFF\xFE") || bytes[1] == '\0') return "UTF-16LE";
-  if (bytes.starts_with("\xFE\xFF") || bytes[0] == '\0') return "UTF-16BE";
-  return nullptr;
-}
-
-std::string with_plain_line_ends(std::string text) {
-  std::size_t kept = 0;
-  for (std::size_t i = 0; i < text.size(); ++i) {
-    if (text[i] == '\r' && text[i + 1] == '\n') continue;
-    text[kept++] = text[i] == '\r' ? '\n' : text[i];
-  }
-  text.resize(kept);
-  return text;
-}
-
-struct Utf8Survey {
-  std::optional<std::uint32_t> first_invalid;
-  bool has_multibyte = false;
-};
-
-Utf8Survey survey_utf8(std::string_view text) {
-  Utf8Survey survey;
-  for (std::size_t at = 0; at < text.size(); ++at) {
-    if (as_bytes(text)[at] < 0x80) continue;
-    utf8proc_int32_t code_point = 0;
-    const auto length = utf8proc_iterate(as_bytes(text) + at, text.size() - at, &code_point);
-    if (length > 0) {
-      survey.has_multibyte = true;
-      at += length - 1;
-    } else if (!survey.first_invalid) {
-      survey.first_invalid = at;
-    }
-  }
-  return survey;
-}
-
-std::string composed(const std::string& text) {
-  const std::unique_ptr<utf8proc_uint8_t, decltype(&std::free)> normal(utf8proc_NFC(as_bytes(text)),
-                                                                       &std::free);
-  if (!normal) throw std::bad_alloc();
-  return reinterpret_cast<const char*>(normal.get());
-}
-
-std::string similar_file_hint(const std::filesystem::path& path) {
-  std::vector<std::string> names;
-  std::error_code ignored;
-  const auto folder = path.has_parent_path() ? path.parent_path() : ".";
-  for (const auto& entry : std::filesystem::directory_iterator(folder, ignored)) {
-    if (entry.path().stem() == path.filename()) {
-      return fmt::format("did you mean `{}`?", entry.path().filename().string());
-    }
-    names.push_back(entry.path().filename().string());
-  }
-  return did_you_mean(path.filename().string(), names);
-}
-
-}  // namespace
 
 const SourceFile& decode_source(std::string path, std::string bytes, SourceSet& sources,
                                 Diagnostics& diagnostics) {
-  const char* wide = wide_encoding(bytes);
-  std::optional<std::string> text = wide != nullptr ? to_utf8(bytes, wide) : std::move(bytes);
-  if (!text || text->find('\0') != std::string::npos) {
-    throw Error(fmt::format("`{}` is not a text file", path), kSaveAsUtf8);
-  }
-  constexpr std::string_view kMark = "\xEF\xBB\xBF";
-  const bool is_marked = text->starts_with(kMark);
-  std::string plain = with_plain_line_ends(text->substr(is_marked ? kMark.size() : 0));
-
-  const Utf8Survey survey = survey_utf8(plain);
-  if (!survey.first_invalid) {
-    return sources.add({std::move(path), survey.has_multibyte ? composed(plain) : plain});
-  }
-  const bool may_be_legacy = !is_marked && !survey.has_multibyte;
-  const auto legacy = may_be_legacy ? to_utf8(plain, "WINDOWS-1252") : std::nullopt;
-  const SourceFile& file = sources.add({std::move(path), legacy.value_or(plain)});
-  const Span place{&file, *survey.first_invalid, *survey.first_invalid + 1};
-  if (!legacy) throw Error(place, "this character is not valid UTF-8", kSaveAsUtf8);
+  text::Decoded decoded = text::decode(path, std::move(bytes));
+  const SourceFile& file = sources.add({std::move(path), std::move(decoded.text)});
+  if (!decoded.first_foreign) return file;
+  const Span place{&file, *decoded.first_foreign, *decoded.first_foreign + 1};
+  if (!decoded.used_code_page)
+    throw Error(place, "this character is not valid UTF-8", text::kSaveAsUtf8);
   diagnostics.add({Severity::Warning, place,
-                   "this file is not in UTF-8, so it was read as Windows-1252", kSaveAsUtf8});
+                   "this file is not in UTF-8, so it was read as Windows-1252", text::kSaveAsUtf8});
   return file;
-}
-
-std::string read_bytes(std::istream& stream, const std::string& name) {
-  std::string bytes;
-  std::array<char, 1 << 14> buffer{};
-  while (stream.read(buffer.data(), buffer.size()).gcount() > 0) {
-    bytes.append(buffer.data(), stream.gcount());
-    if (bytes.size() > kLargestSource) {
-      throw LimitError(fmt::format("`{}` is larger than {} MB", name, kLargestSource >> 20));
-    }
-  }
-  if (stream.bad()) throw Error(fmt::format("cannot read `{}`", name));
-  return bytes;
-}
-
-std::string read_file(const std::string& path) {
-  std::error_code ignored;
-  if (std::filesystem::is_directory(path, ignored)) {
-    throw Error(fmt::format("`{}` is a folder, not a file", path));
-  }
-  std::ifstream stream(path, std::ios::binary);
-  if (stream) return read_bytes(stream, path);
-  if (errno == ENOENT) {
-    throw Error(fmt::format("there is no file `{}`", path), similar_file_hint(path));
-  }
-  throw Error(fmt::format("cannot read `{}`: {}", path, std::generic_category().message(errno)));
 }
 
 }  // namespace relc::syntax

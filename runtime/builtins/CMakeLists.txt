@@ -1,1 +1,1 @@
-relc_layer(builtins USES ageing diagram importance instantiate maintenance measures passage LIBRARIES Eigen3::Eigen Boost::boost)
+relc_layer(builtins USES ageing diagram exports importance instantiate maintenance measures passage stochastic text LIBRARIES Eigen3::Eigen Boost::boost)

@@ -95,8 +95,7 @@ bool sorts_before(eval::Context& context, const Value& a, const Value& b) {
       [&](const Value& x, const Value& y) { return sorts_before(context, x, y); });
 }
 
-Value sorted(const NativeCall& call) {
-  const List& items = call.list("xs");
+Value in_order(const NativeCall& call, const List& items) {
   List ranks = items;
   if (call.has("by")) {
     for (Value& rank : ranks) rank = call.interpreter().call(call.function("by"), {rank});
@@ -109,6 +108,20 @@ Value sorted(const NativeCall& call) {
   List result;
   for (const std::size_t i : order) result.push_back(items[i]);
   return result;
+}
+
+// An empty cell in a record matters only if the record is sorted by it.
+bool holds_live_state(const Value& value) {
+  if (value.is_collection()) return std::ranges::any_of(eval::items_of(value), holds_live_state);
+  return value.depends_on_state() && value.kind() != eval::Kind::Fault;
+}
+
+Value sorted(const NativeCall& call) {
+  if (call.has("by") && !holds_live_state(call["xs"])) return in_order(call, call.list("xs"));
+  return eval::split(call.interpreter(), {call["xs"]}, [&](const List& fixed) {
+    return in_order(
+        call, call.interpreter().at(call.span("xs"), [&] { return eval::items_of(fixed[0]); }));
+  });
 }
 
 template <bool geometric>
@@ -170,7 +183,7 @@ void bind_collections(eval::NativeTable& table) {
   table["values"] = {values_of, kTakesSymbolic};
   table["reverse"] = {reversed, kTakesSymbolic};
   table["concat"] = {concat, kTakesSymbolic};
-  table["sort"] = {sorted};
+  table["sort"] = {sorted, kTakesSymbolic};
   table["linspace"] = {spaced<false>};
   table["logspace"] = {spaced<true>};
   table["pick"] = {pick, kTakesSymbolic};

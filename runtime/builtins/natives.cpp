@@ -11,6 +11,7 @@ void bind_combinators(eval::NativeTable& table);
 void bind_continuous_structures(eval::NativeTable& table);
 void bind_importances(eval::NativeTable& table);
 void bind_diagrams(eval::NativeTable& table);
+void bind_exported(eval::NativeTable& table);
 void bind_law_families(eval::NativeTable& table);
 void bind_failures(eval::NativeTable& table);
 void bind_law_functions(eval::NativeTable& table);
@@ -18,11 +19,13 @@ void bind_matrices(eval::NativeTable& table);
 void bind_measures(eval::NativeTable& table);
 void bind_models(eval::NativeTable& table);
 void bind_monotone_chains(eval::NativeTable& table);
+void bind_openpsa(eval::NativeTable& table);
 void bind_passages(eval::NativeTable& table);
 void bind_policies(eval::NativeTable& table);
 void bind_reductions(eval::NativeTable& table);
 void bind_scalars(eval::NativeTable& table);
 void bind_stochastic_orders(eval::NativeTable& table);
+void bind_spreadsheets(eval::NativeTable& table);
 void bind_structure_theory(eval::NativeTable& table);
 
 const eval::NativeTable& natives() {
@@ -36,6 +39,7 @@ const eval::NativeTable& natives() {
     bind_continuous_structures(all);
     bind_importances(all);
     bind_diagrams(all);
+    bind_exported(all);
     bind_law_families(all);
     bind_failures(all);
     bind_law_functions(all);
@@ -43,11 +47,13 @@ const eval::NativeTable& natives() {
     bind_measures(all);
     bind_models(all);
     bind_monotone_chains(all);
+    bind_openpsa(all);
     bind_passages(all);
     bind_policies(all);
     bind_reductions(all);
     bind_scalars(all);
     bind_stochastic_orders(all);
+    bind_spreadsheets(all);
     bind_structure_theory(all);
     return all;
   }();

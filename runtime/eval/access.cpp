@@ -130,6 +130,12 @@ Value index(Context& context, const Value& target, const Value& key_given) {
       return Symbol{subscripted(family->name, fixed[0])};
     });
   }
+  // `Tree["top"]` reads the same whether a file has several top gates or one.
+  const auto* model = target.as<ModelValue>();
+  if (model != nullptr && key.kind() == Kind::Text) {
+    if (to_text(key) == model->name) return target;
+    throw Error(fmt::format("this is the model `{}`, not {}", model->name, quote(key)));
+  }
   if (!target.is_collection()) throw_expected("a list or a map before `[`", target);
   const auto* map = target.as<Map>();
   const bool keys_are_lists =

@@ -1,0 +1,227 @@
+#include "compiler/openpsa/xml.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cctype>
+#include <pugixml.hpp>
+
+#include "compiler/syntax/decode.h"
+#include "runtime/base/stack.h"
+#include "runtime/text/csv.h"
+#include "runtime/text/decode.h"
+
+namespace relc::openpsa {
+namespace {
+
+// Files that include each other twice over would otherwise grow without bound.
+constexpr std::size_t kMostIncludes = 20'000;
+constexpr const char* kNoEntities =
+    R"(relc loads no entities; write the value out, or use `<include file="…"/>` for a file)";
+
+std::string lower_cased(std::string_view text) {
+  std::string lowered(text);
+  for (char& letter : lowered)
+    letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
+  return lowered;
+}
+
+std::string declared_encoding(std::string_view bytes) {
+  if (!bytes.starts_with("<?xml")) return {};
+  const std::string_view head = bytes.substr(0, bytes.find("?>"));
+  const std::size_t open = head.find_first_of("\"'", head.find("encoding"));
+  if (open == std::string_view::npos) return {};
+  const std::string name =
+      lower_cased(head.substr(open + 1, head.find(head[open], open + 1) - open - 1));
+  return name.starts_with("utf") || name.ends_with("ascii") ? "" : name;
+}
+
+std::string without_escapes(const std::string& address) {
+  std::string path;
+  for (std::size_t i = 0; i < address.size(); ++i) {
+    const bool is_escape = address[i] == '%' && i + 2 < address.size() &&
+                           std::isxdigit(static_cast<unsigned char>(address[i + 1])) != 0 &&
+                           std::isxdigit(static_cast<unsigned char>(address[i + 2])) != 0;
+    path += is_escape ? static_cast<char>(std::stoi(address.substr(i + 1, 2), nullptr, 16))
+                      : address[i];
+    if (is_escape) i += 2;
+  }
+  return path;
+}
+
+Span span_at(const SourceFile& file, std::ptrdiff_t offset, std::string_view ends) {
+  const std::string& text = file.text();
+  const auto begin = std::min<std::size_t>(std::max<std::ptrdiff_t>(offset, 0), text.size());
+  const std::size_t last = text.find_first_of(ends, begin);
+  const std::size_t end =
+      last == std::string::npos ? text.size() : last + (text[last] != '\n' ? 1 : 0);
+  return {&file, static_cast<std::uint32_t>(begin), static_cast<std::uint32_t>(end)};
+}
+
+Span span_of(const SourceFile& file, const pugi::xml_node& element) {
+  return span_at(file, element.offset_debug() - 1, ">\n");
+}
+
+class XmlReader {
+ public:
+  XmlReader(std::vector<const SourceFile*>& read, SourceSet& sources, Diagnostics& diagnostics)
+      : read_(read), sources_(sources), diagnostics_(diagnostics) {}
+
+  // Adds to `parent` the file's root, or the elements that the XPath `selection` picks.
+  void add_file(const SourceFile& file, const std::string& selection, Element& parent) {
+    read_.push_back(&file);
+    pugi::xml_document document;
+    const pugi::xml_parse_result parsed = document.load_buffer(
+        file.text().data(), file.text().size(), pugi::parse_default, pugi::encoding_utf8);
+    if (!parsed) {
+      throw Error(span_at(file, parsed.offset, "> \n"),
+                  "this is not well-formed XML: " + lower_cased(parsed.description()));
+    }
+    const pugi::xml_node root = document.document_element();
+    if (root.next_sibling().type() == pugi::node_element) {
+      throw Error(span_of(file, root.next_sibling()), "an XML file has one outermost element",
+                  "put everything inside one `<opsa-mef>`, or give relc several files");
+    }
+    open_.push_back(text::identity_of(file.path()));
+    if (selection.empty()) {
+      add(file, root, parent);
+    } else {
+      add_selected(file, document, selection, parent);
+    }
+    open_.pop_back();
+  }
+
+ private:
+  void add_selected(const SourceFile& file, const pugi::xml_document& document,
+                    const std::string& selection, Element& parent) {
+    pugi::xpath_node_set selected;
+    try {
+      selected = document.select_nodes(selection.c_str());
+    } catch (const pugi::xpath_exception& failure) {
+      throw Error("this `xpointer` cannot be read: " + lower_cased(failure.what()));
+    }
+    if (selected.empty())
+      throw Error(fmt::format("this `xpointer` finds nothing in `{}`", file.path()));
+    selected.sort();
+    for (const pugi::xpath_node& found : selected) add(file, found.node(), parent);
+  }
+
+  void add(const SourceFile& file, const pugi::xml_node& node, Element& parent) {
+    if (node.type() != pugi::node_element) return refuse_text(file, node);
+    const std::string_view name = node.name();
+    Element element{std::string(name.substr(name.find(':') + 1)), span_of(file, node)};
+    if (element.tag == "label" || element.tag == "attributes") return;
+    check_depth(element);
+    for (const pugi::xml_attribute& attribute : node.attributes()) {
+      if (element.find(attribute.name()) != nullptr)
+        throw Error(element.span, fmt::format("`{}` is given twice", attribute.name()));
+      const std::string_view value = text::trimmed(attribute.value());
+      if (value.starts_with('&') && value.ends_with(';'))
+        throw Error(element.span, fmt::format("`{}` is an entity", value), kNoEntities);
+      element.attributes.emplace_back(attribute.name(), value);
+    }
+    if (element.tag == "include") return include(element, parent);
+    // An included model gives its contents.
+    const bool is_spliced = element.tag == "opsa-mef" && open_.size() > 1;
+    for (const pugi::xml_node& child : node.children())
+      add(file, child, is_spliced ? parent : element);
+    if (!is_spliced) parent.children.push_back(std::move(element));
+  }
+
+  static void refuse_text(const SourceFile& file, const pugi::xml_node& node) {
+    const std::string_view written = node.value();
+    const std::string_view content = text::trimmed(written);
+    if (content.empty()) return;
+    const Span place =
+        span_at(file, node.offset_debug() + (content.data() - written.data()), ";\n");
+    if (content.starts_with('&')) throw Error(place, "this is an entity", kNoEntities);
+    throw Error(place, "text can stand only in a `<label>`",
+                R"(a number is written `<float value="0.01"/>`)");
+  }
+
+  static std::string included_path(const Element& directive) {
+    const std::string* file = directive.find("file");
+    std::string name = file != nullptr ? *file : without_escapes(directive.at("href"));
+    if (name.starts_with("file:///")) name.erase(0, 7);
+    if (name.find("://") != std::string::npos)
+      throw Error(fmt::format("`{}` is not a local file", name), "save a copy beside the model");
+    const std::string* parse = directive.find("parse");
+    if (parse != nullptr && *parse != "xml") throw Error("only XML can be included");
+    return text::path_beside(directive.span.file->path(), name);
+  }
+
+  static std::string selection_of(const Element& directive) {
+    constexpr std::string_view kScheme = "xpointer(";
+    const std::string* pointer = directive.find("xpointer");
+    if (pointer == nullptr) return {};
+    if (!pointer->starts_with(kScheme) || !pointer->ends_with(')'))
+      throw Error("this kind of `xpointer` is not supported", "write `xpointer(/opsa-mef/*)`");
+    return pointer->substr(kScheme.size(), pointer->size() - kScheme.size() - 1);
+  }
+
+  void include(const Element& directive, Element& parent) {
+    try {
+      const std::string path = included_path(directive);
+      if (std::ranges::count(open_, text::identity_of(path)) > 0)
+        throw Error(fmt::format("`{}` includes itself", path));
+      if (read_.size() > kMostIncludes)
+        throw LimitError(fmt::format("more than {} files are included", kMostIncludes));
+      add_file(decode_xml(path, text::read_file(path), sources_, diagnostics_),
+               selection_of(directive), parent);
+    } catch (Error& error) {
+      if (error.diagnostic().span.file == nullptr) error.diagnostic().span = directive.span;
+      throw;
+    }
+  }
+
+  std::vector<const SourceFile*>& read_;
+  SourceSet& sources_;
+  Diagnostics& diagnostics_;
+  std::vector<std::string> open_;
+};
+
+}  // namespace
+
+const std::string* Element::find(std::string_view attribute) const {
+  for (const auto& [name, value] : attributes) {
+    if (name == attribute) return &value;
+  }
+  return nullptr;
+}
+
+const std::string& Element::at(std::string_view attribute) const {
+  const std::string* value = find(attribute);
+  if (value != nullptr && !value->empty()) return *value;
+  throw Error(span, fmt::format("`<{}>` needs a `{}`", tag, attribute));
+}
+
+bool is_xml(std::string_view path, std::string_view bytes) {
+  const std::string name = lower_cased(path);
+  if (bytes.starts_with("\xEF\xBB\xBF")) bytes.remove_prefix(3);
+  return name.ends_with(".xml") || name.ends_with(".opsa") || bytes.starts_with("<?xml") ||
+         bytes.starts_with("<opsa-mef");
+}
+
+const SourceFile& decode_xml(std::string path, std::string bytes, SourceSet& sources,
+                             Diagnostics& diagnostics) {
+  const std::string encoding = declared_encoding(bytes);
+  if (!encoding.empty()) {
+    text::Decoded decoded = text::decode(path, bytes, encoding);
+    if (decoded.used_code_page) return sources.add({std::move(path), std::move(decoded.text)});
+  }
+  return syntax::decode_source(std::move(path), std::move(bytes), sources, diagnostics);
+}
+
+Element read_xml(const SourceFile& file, std::vector<const SourceFile*>& read, SourceSet& sources,
+                 Diagnostics& diagnostics) {
+  Element document;
+  XmlReader(read, sources, diagnostics).add_file(file, {}, document);
+  if (document.children.size() == 1) return std::move(document.children.front());
+  return {"opsa-mef", {&file}, {}, std::move(document.children)};
+}
+
+void check_depth(const Element& element) {
+  if (stack_is_nearly_full()) throw LimitError(element.span, "this is nested too deeply");
+}
+
+}  // namespace relc::openpsa

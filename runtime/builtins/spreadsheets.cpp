@@ -1,0 +1,139 @@
+// `read_csv`. A cell that cannot be read becomes a fault, which counts only if the cell is used.
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+
+#include "runtime/builtins/binding.h"
+#include "runtime/eval/exact.h"
+#include "runtime/eval/symbolic.h"
+#include "runtime/text/decode.h"
+#include "runtime/text/numerals.h"
+
+namespace relc::builtins {
+namespace {
+
+std::string spreadsheet_text(eval::Context& context, const std::string& path) {
+  if (path.ends_with(".xlsx") || path.ends_with(".xls") || path.ends_with(".ods"))
+    throw Error(fmt::format("`{}` is a workbook, not a text file", path), "save the sheet as CSV");
+  text::Decoded decoded = text::decode(path, text::read_file(path));
+  if (!decoded.first_foreign) return std::move(decoded.text);
+  if (!decoded.used_code_page) {
+    const auto line =
+        1 + std::count(decoded.text.begin(), decoded.text.begin() + *decoded.first_foreign, '\n');
+    throw Error(fmt::format("line {} of `{}` is not valid UTF-8", line, path), text::kSaveAsUtf8);
+  }
+  context.report(Severity::Warning,
+                 fmt::format("`{}` is not in UTF-8, so it was read as Windows-1252", path),
+                 text::kSaveAsUtf8);
+  return std::move(decoded.text);
+}
+
+// What spreadsheets and statistics programs write where they have no value.
+bool marks_a_gap(const std::string& cell) {
+  constexpr std::array kMarks{"#N/A",  "#DIV/0!", "#VALUE!", "#REF!", "#NAME?",
+                              "#NUM!", "#NULL!",  "N/A",     "n/a",   "NaN"};
+  return std::ranges::count(kMarks, cell) > 0;
+}
+
+// A sum over the rows would count everything twice.
+void warn_of_totals(eval::Context& context, const std::string& path, const text::Table& table) {
+  constexpr std::array kWords{"Total", "total", "TOTAL", "Total:", "Totals", "Grand Total", "Sum"};
+  if (table.rows.size() < 2 || std::ranges::count(kWords, table.rows.back().cells[0]) == 0) return;
+  context.report(Severity::Warning,
+                 fmt::format("row {} of `{}` looks like a total, but is read as data",
+                             table.rows.back().number, path),
+                 "delete it, or leave it out with an `if`");
+}
+
+class CellReader {
+ public:
+  CellReader(const NativeCall& call, const std::string& path, const text::Table& table)
+      : call_(call), path_(path), table_(table), marks_(text::decimal_marks(table)) {
+    if (!call.has("decimal")) return;
+    const std::string& mark = call.text("decimal");
+    if (mark != "." && mark != ",") call.fail("decimal", R"(`decimal` is "." or ",")");
+    stated_mark_ = mark[0];
+  }
+
+  Value read(const text::Row& row, std::size_t column) const {
+    const std::string& cell = row.cells[column];
+    const auto fault = [&](std::string_view problem, std::string hint) {
+      return eval::Fault{{Severity::Error,
+                          {},
+                          fmt::format("in `{}`, row {}, column `{}` {}", path_, row.number,
+                                      table_.columns[column], problem),
+                          std::move(hint)}};
+    };
+    if (cell.empty() || marks_a_gap(cell)) {
+      if (call_.has("empty")) return call_["empty"];
+      return fault(cell.empty() ? "is empty" : fmt::format("holds `{}`", cell),
+                   "fill it in, or give `read_csv` a value for such cells, as in `empty = 0`");
+    }
+    const auto with_point = text::read_numeral(cell, '.');
+    const auto with_comma = text::read_numeral(cell, ',');
+    if (!with_point && !with_comma) return cell;
+    char mark = stated_mark_;
+    if (mark == '\0')
+      mark = with_point == with_comma || !with_comma ? '.' : with_point ? marks_[column] : ',';
+    if (mark == '\0') {
+      return fault(fmt::format("holds `{}`, which may be {} or {}", cell, with_point->digits,
+                               with_comma->digits),
+                   R"(give `read_csv` the decimal mark: `decimal = "."` or `decimal = ","`)");
+    }
+    const auto& numeral = mark == '.' ? with_point : with_comma;
+    if (!numeral)
+      return fault(fmt::format("holds `{}`, but the decimal mark is `{}`", cell, mark), {});
+    try {
+      return number_of(*numeral);
+    } catch (const Error&) {
+      return fault(fmt::format("holds `{}`, which is outside the range of numbers", cell), {});
+    }
+  }
+
+ private:
+  Number number_of(const text::Numeral& numeral) const {
+    Number number = eval::parse_number(numeral.digits);
+    if (call_.interpreter().exact_values) {
+      if (const auto fraction = eval::parse_fraction(numeral.digits))
+        number = eval::with_fraction(number, *fraction);
+    }
+    return numeral.is_negative ? -number : number;
+  }
+
+  const NativeCall& call_;
+  const std::string& path_;
+  const text::Table& table_;
+  std::vector<char> marks_;
+  char stated_mark_ = '\0';
+};
+
+Value read_csv(const NativeCall& call) {
+  eval::Context& context = call.interpreter();
+  const SourceFile* caller = context.place().file;
+  const std::string path =
+      text::path_beside(caller != nullptr ? caller->path() : "", call.text("path"));
+  const text::Table table = context.at(
+      call.span("path"), [&] { return text::read_table(path, spreadsheet_text(context, path)); });
+  context.limits().check_list_length(static_cast<double>(table.rows.size() * table.columns.size()));
+  warn_of_totals(context, path, table);
+  const CellReader reader(call, path, table);
+  eval::Map shape;
+  for (const std::string& column : table.columns) shape.add(column, {});
+  List records;
+  for (const text::Row& row : table.rows) {
+    List fields;
+    for (std::size_t i = 0; i < table.columns.size(); ++i) fields.push_back(reader.read(row, i));
+    records.emplace_back(shape.with_values(std::move(fields)));
+  }
+  return records;
+}
+
+}  // namespace
+
+void bind_spreadsheets(eval::NativeTable& table) {
+  table["read_csv"] = {read_csv};
+}
+
+}  // namespace relc::builtins

@@ -1,0 +1,1 @@
+relc_layer(exports USES diagram maintenance measures)

@@ -1,0 +1,43 @@
+#include "runtime/exports/cofactor.h"
+
+#include <algorithm>
+#include <functional>
+
+namespace relc::exports {
+
+using model::Op;
+using model::TermId;
+
+TermId cofactor(model::TermPool& pool, TermId term, int variable, model::StatePosition position) {
+  std::unordered_map<TermId, TermId> image;
+  for (const TermId id : model::reachable_terms(pool, {&term, 1})) {
+    if (pool[id].op == Op::Variable && pool[id].detail == variable) {
+      image[id] = pool.constant(position);
+      continue;
+    }
+    std::vector<TermId> operands = pool[id].operands;
+    for (TermId& operand : operands) operand = image.at(operand);
+    const auto is_constant = [&](TermId one) { return pool.is_constant(one); };
+    if (pool[id].op == Op::Sum && std::ranges::count_if(operands, is_constant) > 1) {
+      const auto constants = std::ranges::stable_partition(operands, std::not_fn(is_constant));
+      const TermId sum = pool.make(Op::Sum, {constants.begin(), constants.end()});
+      operands.erase(constants.begin(), constants.end());
+      operands.push_back(sum);
+    }
+    image[id] = pool.remake(id, std::move(operands));
+  }
+  return image.at(term);
+}
+
+std::optional<TermId> checked_value(const model::TermPool& pool, const model::Term& term) {
+  if (term.op != Op::Select) return std::nullopt;
+  std::optional<TermId> value;
+  for (const TermId branch : std::span(term.operands).subspan(1)) {
+    if (pool[branch].op == Op::Fault) continue;
+    if (value && value != branch) return std::nullopt;
+    value = branch;
+  }
+  return value;
+}
+
+}  // namespace relc::exports

@@ -1,0 +1,246 @@
+#include "runtime/exports/fault_tree.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <numeric>
+#include <tuple>
+
+#include "runtime/base/numbers.h"
+#include "runtime/base/stack.h"
+#include "runtime/exports/cofactor.h"
+#include "runtime/exports/trends.h"
+
+namespace relc::exports {
+namespace {
+
+using model::Op;
+using model::TermId;
+using Kind = FaultTree::Kind;
+
+constexpr std::size_t kNever = 0;
+constexpr std::size_t kAlways = 1;
+constexpr std::size_t kMostCofactors = 300'000;
+constexpr model::StatePosition kMostStates = 2000;
+
+// value >= bound or value > bound, or the opposite.
+struct Test {
+  double bound = 0;
+  bool is_strict = true;
+  bool is_negated = false;
+
+  bool holds(double value) const {
+    return !std::isnan(value) &&
+           (compare_levels(value, bound) >= (is_strict ? 1 : 0)) != is_negated;
+  }
+  auto operator<=>(const Test&) const = default;
+};
+
+class TreeBuilder {
+ public:
+  TreeBuilder(const model::FlatModel& model, const Limits& limits)
+      : model_(model), pool_(*model.terms), limits_(limits), trends_(model) {
+    for (const model::Unit& unit : model.units) {
+      if (unit.level && !unit.name.empty()) unit_names_.emplace(*unit.level, unit.name);
+    }
+  }
+
+  std::size_t of(TermId term, Test test) {
+    if (const auto known = known_.find({term, test}); known != known_.end()) return known->second;
+    if (stack_is_nearly_full()) throw LimitError("the structure is nested too deeply");
+    const std::size_t node = build(term, test);
+    const auto unit = unit_names_.find(term);
+    if (unit != unit_names_.end() && test.is_negated && nodes_[node].name.empty())
+      nodes_[node].name = unit->second;
+    return known_[{term, test}] = node;
+  }
+
+  // A node is made after its inputs.
+  FaultTree tree_under(std::size_t top) const {
+    std::map<std::size_t, std::size_t, std::greater<>> places{{top, 0}};
+    FaultTree tree;
+    for (auto& [node, place] : places) {
+      place = tree.nodes.size();
+      for (const std::size_t input : tree.nodes.emplace_back(nodes_[node]).inputs)
+        places.emplace(input, 0);
+    }
+    for (FaultTree::Node& node : tree.nodes) {
+      for (std::size_t& input : node.inputs) input = places.at(input);
+    }
+    return tree;
+  }
+
+ private:
+  std::size_t build(TermId id, Test test) {
+    const model::Term term = pool_[id];
+    if (test.holds(term.range.low) == test.holds(term.range.high) || term.op == Op::Fault)
+      return test.holds(term.range.low) ? kAlways : kNever;
+    if (trends_.sole_variable(id) == Trends::kNoVariable) return kNever;  // a fault
+    if (trends_.sole_variable(id) != Trends::kSeveralVariables) return of_one_part(id, test);
+    if (const auto inner = checked_value(pool_, term)) return of(*inner, test);
+    switch (term.op) {
+      case Op::RoundLevel:
+        return of(term.operands[0], test);
+      case Op::Min:
+      case Op::And:
+        return of_operands(term, term.operands.size(), test);
+      case Op::Max:
+      case Op::Or:
+        return of_operands(term, 1, test);
+      case Op::KthLargest:
+        return of_operands(term, term.detail, test);
+      case Op::Not:
+        return of(term.operands[0], {.is_negated = !test.is_negated});
+      case Op::Less:
+      case Op::LessEqual:
+        return of_comparison(id, term, test);
+      case Op::Sum:
+        return of_sum(id, term, test);
+      default:
+        return by_cases(id, test);
+    }
+  }
+
+  std::size_t of_operands(const model::Term& term, std::size_t needed, Test test) {
+    std::vector<std::size_t> inputs;
+    for (const TermId operand : term.operands) inputs.push_back(of(operand, test));
+    return vote(test.is_negated ? term.operands.size() - needed + 1 : needed, std::move(inputs));
+  }
+
+  std::size_t of_comparison(TermId id, const model::Term& term, Test test) {
+    const TermId left = term.operands[0];
+    const TermId right = term.operands[1];
+    const bool is_strict = term.op == Op::Less;
+    if (pool_.is_constant(left)) return of(right, {pool_[left].value, is_strict, test.is_negated});
+    if (pool_.is_constant(right))
+      return of(left, {pool_[right].value, !is_strict, !test.is_negated});
+    return by_cases(id, test);
+  }
+
+  // A count of truths is a vote.
+  std::size_t of_sum(TermId id, const model::Term& term, Test test) {
+    if (!std::ranges::all_of(term.operands,
+                             [&](TermId one) { return pool_[one].range.is_truth(); }))
+      return by_cases(id, test);
+    std::size_t needed = 0;
+    while (test.holds(static_cast<double>(needed)) == test.is_negated) ++needed;
+    return of_operands(term, needed, {.is_negated = test.is_negated});
+  }
+
+  std::size_t of_one_part(TermId term, Test test) {
+    std::vector<std::size_t> cases;
+    for (const double value : trends_.ranked_values(term))
+      cases.push_back(test.holds(value) ? kAlways : kNever);
+    return joined(trends_.sole_variable(term), cases, std::ranges::is_sorted(cases, std::greater()),
+                  std::ranges::is_sorted(cases));
+  }
+
+  // Shannon's expansion, on the first part that the term reads.
+  std::size_t by_cases(TermId term, Test test) {
+    const int variable = model::variables_of(pool_, {&term, 1}).front();
+    std::vector<std::size_t> cases;
+    for (const model::StatePosition position : ranked_states(*model_.variables[variable].order)) {
+      if (++cofactor_count_ > kMostCofactors) {
+        throw LimitError(
+            "this structure needs too many gates",
+            "`series`, `parallel`, `k_of_n`, `and`, `or` and `not` become one gate each");
+      }
+      limits_.check_time();
+      cases.push_back(of(cofactor(pool_, term, variable, position), test));
+    }
+    const auto [may_rise, may_fall] = trends_.trend(term);
+    return joined(variable, cases, test.is_negated ? !may_fall : !may_rise,
+                  test.is_negated ? !may_rise : !may_fall);
+  }
+
+  // `cases` is by rank. Where each implies those of the worse states, or of the better ones, its
+  // condition needs no bound on that side.
+  std::size_t joined(int variable, const std::vector<std::size_t>& cases, bool spreads_down,
+                     bool spreads_up) {
+    std::vector<std::size_t> alternatives;
+    for (std::size_t first = 0, last = 0; first < cases.size(); first = ++last) {
+      while (last + 1 < cases.size() && cases[last + 1] == cases[first]) ++last;
+      std::vector<std::size_t> conditions{cases[first]};
+      if (last + 1 < cases.size() && (spreads_down || !spreads_up))
+        conditions.push_back(at_most(variable, last));
+      if (first > 0 && !spreads_down)
+        conditions.push_back(add({Kind::Not, 0, {at_most(variable, first - 1)}}));
+      alternatives.push_back(vote(conditions.size(), conditions));
+    }
+    return vote(1, std::move(alternatives));
+  }
+
+  std::size_t at_most(int variable, std::size_t rank) {
+    const std::size_t event = add({Kind::Event, 0, {}, variable, rank});
+    return rank == 0 ? event : vote(1, {at_most(variable, rank - 1), event});
+  }
+
+  std::size_t vote(std::size_t needed, std::vector<std::size_t> inputs) {
+    const std::size_t certain = std::erase(inputs, kAlways);
+    std::erase(inputs, kNever);
+    if (certain >= needed) return kAlways;
+    needed -= certain;
+    if (needed > inputs.size()) return kNever;
+    std::ranges::sort(inputs);
+    if (needed == 1 || needed == inputs.size()) {
+      inputs.erase(std::unique(inputs.begin(), inputs.end()), inputs.end());
+      needed = std::min(needed, inputs.size());
+    }
+    return inputs.size() == 1 ? inputs[0] : add({Kind::Vote, needed, std::move(inputs)});
+  }
+
+  std::size_t add(FaultTree::Node node) {
+    const auto [place, is_new] = places_.emplace(
+        std::tuple(node.kind, node.needed, node.inputs, node.variable, node.rank), nodes_.size());
+    if (is_new) nodes_.push_back(std::move(node));
+    return place->second;
+  }
+
+  const model::FlatModel& model_;
+  model::TermPool& pool_;
+  const Limits& limits_;
+  Trends trends_;
+  std::vector<FaultTree::Node> nodes_{{Kind::Never}, {Kind::Always}};
+  std::map<std::tuple<Kind, std::size_t, std::vector<std::size_t>, int, std::size_t>, std::size_t>
+      places_;
+  std::map<std::pair<TermId, Test>, std::size_t> known_;
+  std::unordered_map<TermId, std::string> unit_names_;  // by level
+  std::size_t cofactor_count_ = 0;
+};
+
+}  // namespace
+
+std::vector<model::StatePosition> ranked_states(const model::Order& order) {
+  std::vector<model::StatePosition> positions(order.size());
+  std::iota(positions.begin(), positions.end(), 0);
+  std::ranges::stable_sort(positions, {},
+                           [&](model::StatePosition one) { return order.height(one); });
+  return positions;
+}
+
+std::string event_label(const model::FlatModel& model, const FaultTree::Node& event) {
+  const model::Variable& variable = model.variables[event.variable];
+  return fmt::format("{} is {}{}", variable.name,
+                     variable.order->state_name(ranked_states(*variable.order)[event.rank]),
+                     event.rank == 0 ? "" : ", if no worse");
+}
+
+FaultTree fault_tree_of(const model::FlatModel& model, std::optional<double> level,
+                        const Limits& limits) {
+  const TermId term = model.required_level();
+  for (const int index : model::variables_of(*model.terms, {&term, 1})) {
+    const model::Variable& variable = model.variables[index];
+    const bool is_continuous = variable.order->kind() == model::Order::Kind::Continuous;
+    if (!is_continuous && variable.order->size() <= kMostStates) continue;
+    throw Error(
+        variable.span,
+        fmt::format("`{}` has too many states to be a few events of a fault tree", variable.name),
+        is_continuous ? fmt::format("export `discretize({}, n)`", model.name) : "");
+  }
+  TreeBuilder builder(model, limits);
+  return builder.tree_under(builder.of(term, {level.value_or(0), !level, true}));
+}
+
+}  // namespace relc::exports

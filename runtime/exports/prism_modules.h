@@ -1,0 +1,25 @@
+#pragma once
+
+// A model as one PRISM module for each variable. Joint events, the periods of discrete time and
+// actions are labels on which the modules move together.
+
+#include "runtime/exports/prism_terms.h"
+#include "runtime/maintenance/controlled_model.h"
+
+namespace relc::exports {
+
+struct PrismBody {
+  std::string modules;
+  std::string start;  // where the initial state is not certain: which they are, and their chances
+  std::string costs;  // the lines of the reward structure
+};
+
+// These give nothing where one step of the model is several in a row, as with instant events.
+std::optional<PrismBody> chain_modules(const model::FlatModel& model, PrismTerms& terms);
+std::optional<PrismBody> decision_modules(const maintenance::ControlledModel& controlled,
+                                          PrismTerms& terms);
+
+// `condition` holds in the initial states, and `chance` is the probability of each.
+std::string uncertain_start(const std::string& condition, const std::string& chance);
+
+}  // namespace relc::exports

@@ -1,0 +1,103 @@
+#include "runtime/exports/trends.h"
+
+#include "runtime/exports/cofactor.h"
+#include "runtime/exports/fault_tree.h"
+#include "runtime/model/evaluator.h"
+
+namespace relc::exports {
+
+using model::Op;
+using model::TermId;
+
+int Trends::sole_variable(TermId term) {
+  while (sole_variables_.size() <= term) {
+    const model::Term& next = pool_[sole_variables_.size()];
+    int sole = next.op == Op::Variable ? next.detail : kNoVariable;
+    for (const TermId operand : next.operands) {
+      const int inner = sole_variables_[operand];
+      if (inner != kNoVariable && inner != sole)
+        sole = sole == kNoVariable ? inner : kSeveralVariables;
+    }
+    sole_variables_.push_back(sole);
+  }
+  return sole_variables_[term];
+}
+
+std::vector<double> Trends::ranked_values(TermId term) {
+  const int variable = sole_variable(term);
+  model::Evaluator evaluator(pool_, {&term, 1}, {&variable, 1});
+  std::vector<double> values;
+  for (const model::StatePosition position : ranked_states(*model_.variables[variable].order)) {
+    evaluator.run(std::span(&position, 1));
+    values.push_back(evaluator[0]);
+  }
+  return values;
+}
+
+Trends::Trend Trends::trend(TermId term) {
+  if (const auto known = trends_.find(term); known != trends_.end()) return known->second;
+  const Trend found = derive(term);
+  return trends_[term] = found;
+}
+
+Trends::Trend Trends::derive(TermId id) {
+  Trend found;
+  if (sole_variable(id) == kNoVariable) return found;
+  if (sole_variable(id) != kSeveralVariables) {
+    const std::vector<double> values = ranked_values(id);
+    for (std::size_t i = 1; i < values.size(); ++i) {
+      found.may_rise |= !(values[i] <= values[i - 1]);
+      found.may_fall |= !(values[i] >= values[i - 1]);
+    }
+    return found;
+  }
+  const model::Term& term = pool_[id];
+  if (const auto inner = checked_value(pool_, term)) return trend(*inner);
+  for (std::size_t i = 0; i < term.operands.size(); ++i) {
+    const Trend inner = trend(term.operands[i]);
+    const int way = sense(term, i);
+    found.may_rise |= (way >= 0 && inner.may_rise) || (way <= 0 && inner.may_fall);
+    found.may_fall |= (way >= 0 && inner.may_fall) || (way <= 0 && inner.may_rise);
+  }
+  return found;
+}
+
+int Trends::sense(const model::Term& term, std::size_t operand) const {
+  const auto sign = [&](std::size_t i) {
+    const model::Range& range = pool_[term.operands[i]].range;
+    return range.low >= 0 ? 1 : range.high <= 0 ? -1 : 0;
+  };
+  switch (term.op) {
+    case Op::Sum:
+    case Op::Min:
+    case Op::Max:
+    case Op::KthLargest:
+    case Op::And:
+    case Op::Or:
+    case Op::Connected:
+    case Op::RoundLevel:
+    case Op::Floor:
+    case Op::Ceil:
+    case Op::Round:
+    case Op::Exp:
+    case Op::Log:
+    case Op::Sqrt:
+      return 1;
+    case Op::Not:
+      return -1;
+    case Op::Less:
+    case Op::LessEqual:
+      return operand == 0 ? -1 : 1;
+    case Op::Divide:
+      return operand == 0 ? sign(1) : 0;
+    case Op::Product: {
+      int way = 1;
+      for (std::size_t i = 0; i < term.operands.size(); ++i) way *= i == operand ? 1 : sign(i);
+      return way;
+    }
+    default:
+      return 0;
+  }
+}
+
+}  // namespace relc::exports

@@ -1,0 +1,38 @@
+#pragma once
+
+// What can be told of a term from its form alone.
+
+#include "runtime/model/flat_model.h"
+
+namespace relc::exports {
+
+class Trends {
+ public:
+  static constexpr int kNoVariable = -1;
+  static constexpr int kSeveralVariables = -2;
+
+  // Which ways the term may move when a part gets better.
+  struct Trend {
+    bool may_rise = false;
+    bool may_fall = false;
+  };
+
+  explicit Trends(const model::FlatModel& model) : model_(model), pool_(*model.terms) {}
+
+  int sole_variable(model::TermId term);
+  // Of a term of one variable, from its worst state to its best.
+  std::vector<double> ranked_values(model::TermId term);
+  Trend trend(model::TermId term);
+
+ private:
+  Trend derive(model::TermId id);
+  // 1 if the term never falls as this operand rises, -1 if it never rises, and otherwise 0.
+  int sense(const model::Term& term, std::size_t operand) const;
+
+  const model::FlatModel& model_;
+  const model::TermPool& pool_;
+  std::vector<int> sole_variables_;  // by term
+  std::unordered_map<model::TermId, Trend> trends_;
+};
+
+}  // namespace relc::exports

@@ -1,0 +1,1 @@
+relc_layer(text USES base LIBRARIES PkgConfig::utf8proc)

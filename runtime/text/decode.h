@@ -1,0 +1,36 @@
+#pragma once
+
+// The one place where bytes become text: UTF-8 in normal form C, with lines ending in \n. It reads
+// UTF-8 and UTF-16, with a byte-order mark or without, and a single-byte code page.
+
+#include <cstdint>
+#include <iosfwd>
+#include <optional>
+#include <string>
+
+namespace relc::text {
+
+inline constexpr const char* kSaveAsUtf8 = "save the file as plain text in UTF-8";
+inline constexpr const char* kUsualCodePage = "WINDOWS-1252";
+
+struct Decoded {
+  std::string text;
+  // The first byte that was not UTF-8. Unless `used_code_page`, the text is damaged from there.
+  std::optional<std::uint32_t> first_foreign;
+  bool used_code_page = false;
+};
+
+// Throws an Error for what is not text.
+Decoded decode(const std::string& name, std::string bytes,
+               const std::string& code_page = kUsualCodePage);
+
+// These throw an Error, without a place, if the bytes cannot be read or are too many.
+std::string read_bytes(std::istream& stream, const std::string& name);
+std::string read_file(const std::string& path);
+
+// The path of `name`, which is relative to the file at `path` unless it is absolute.
+std::string path_beside(const std::string& path, const std::string& name);
+// The same for every way of naming one file.
+std::string identity_of(const std::string& path);
+
+}  // namespace relc::text
