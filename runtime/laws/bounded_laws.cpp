@@ -3,6 +3,7 @@
 #include "runtime/base/numbers.h"
 #include "runtime/laws/closed_form.h"
 #include "runtime/laws/families.h"
+#include "runtime/laws/sampler.h"
 #include "runtime/laws/special.h"
 
 namespace relc::laws {
@@ -48,6 +49,10 @@ class Uniform final : public ClosedForm {
     if (a_ != 0) throw_no_early_terms(a_ < 0 ? "it has mass below 0" : "it stays 0 for a while");
     return series(1, [&](int) { return std::pair<double, Real>(1, 1 / b_); });
   }
+  Sampler sampler() const override {
+    return {
+        [this](Random& random) { return static_cast<double>(a_ + width() * random.uniform()); }};
+  }
   AgeingFacts known_ageing() const override {
     return ageing_within_bounds("a uniform law has a rising hazard");
   }
@@ -90,6 +95,18 @@ class Beta final : public ClosedForm {
       if (j > 0) coefficient *= (j - b_) / j;
       return std::pair<double, Real>(a_ + j, coefficient / (a_ + j));
     });
+  }
+  Sampler sampler() const override {
+    // A gamma of shape a is one of shape a + 1 times U^(1 / a), which in logarithms cannot
+    // underflow.
+    const auto log_gamma = [](Random& random, double shape) {
+      const double larger = random.gamma(shape + 1);
+      return std::log(larger) - random.exponential() / shape;
+    };
+    return {[this, log_gamma](Random& random) {
+      const double first = log_gamma(random, static_cast<double>(a_));
+      return 1 / (1 + std::exp(log_gamma(random, static_cast<double>(b_)) - first));
+    }};
   }
   AgeingFacts known_ageing() const override {
     return ageing_within_bounds(a_ >= 1 ? "a beta law whose a is at least 1 has a rising hazard"
@@ -152,6 +169,9 @@ class Fixed final : public GeneralLaw {
   Solved<std::map<double, double>> early_terms(int) const override {
     if (x_ != 0) throw_no_early_terms(x_ < 0 ? "it has mass below 0" : "it stays 0 for a while");
     return {{{0.0, 1.0}}, exactly(0, 0).method};
+  }
+  Sampler sampler() const override {
+    return {[this](Random&) { return x_; }};
   }
   AgeingFacts known_ageing() const override {
     if (x_ == 0 || x_ == kInfinity) return AgeingFacts::of_exponential();

@@ -6,6 +6,7 @@
 #include "runtime/laws/closed_form.h"
 #include "runtime/laws/delay.h"
 #include "runtime/laws/families.h"
+#include "runtime/laws/sampler.h"
 #include "runtime/profile/convolution.h"
 
 namespace relc::laws {
@@ -109,6 +110,15 @@ class Sum final : public GeneralLaw {
     return whole;
   }
 
+  Sampler sampler() const override {
+    const Sampler first = first_->sampler();
+    const Sampler second = second_->sampler();
+    return {[first, second](Random& random) {
+              const double time = first.draw(random);
+              return time + second.draw(random);
+            },
+            std::max(first.error, second.error)};
+  }
   AgeingFacts known_ageing() const override {
     const AgeingFacts a = first_->known_ageing();
     const AgeingFacts b = second_->known_ageing();

@@ -14,6 +14,7 @@ namespace relc::laws {
 // See traits.h.
 struct AgeingFacts;
 struct Phases;
+struct Sampler;
 struct Shape;
 
 // The distribution of a time or a level. It may have mass at single points, 0 and infinity
@@ -61,6 +62,8 @@ class Law {
   // As exponential phases, if it can be written with at most `most` of them.
   virtual std::optional<Phases> phases(std::size_t most) const;
   virtual AgeingFacts known_ageing() const;
+  // For one thread; see sampler.h. By default it inverts a table of the two tails.
+  virtual Sampler sampler() const;
 };
 
 using LawPtr = std::shared_ptr<const Law>;

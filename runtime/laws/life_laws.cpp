@@ -6,6 +6,7 @@
 #include "runtime/base/numbers.h"
 #include "runtime/laws/closed_form.h"
 #include "runtime/laws/families.h"
+#include "runtime/laws/sampler.h"
 #include "runtime/laws/special.h"
 
 namespace relc::laws {
@@ -58,6 +59,10 @@ class Gamma final : public ClosedForm {
           (shape_ + j) * std::log(rate_) - std::lgamma(shape_) - std::lgamma(j + 1.0L);
       return std::pair<double, Real>(shape_ + j, alternating(j) * std::exp(size) / (shape_ + j));
     });
+  }
+  Sampler sampler() const override {
+    return {[shape = static_cast<double>(shape_), rate = static_cast<double>(rate_)](
+                Random& random) { return random.gamma(shape) / rate; }};
   }
   AgeingFacts known_ageing() const override { return ageing_by_shape(shape_, "gamma"); }
 
@@ -129,6 +134,10 @@ class Weibull final : public ClosedForm {
           power, alternating(j) * std::pow(scale_, -power) / std::tgamma(j + 2.0L));
     });
   }
+  Sampler sampler() const override {
+    return {[shape = static_cast<double>(shape_), scale = static_cast<double>(scale_)](
+                Random& random) { return scale * std::pow(random.exponential(), 1 / shape); }};
+  }
   AgeingFacts known_ageing() const override { return ageing_by_shape(shape_, "Weibull"); }
 
  private:
@@ -168,6 +177,11 @@ class Lognormal final : public ClosedForm {
   }
   Solved<std::map<double, double>> early_terms(int) const override {
     throw_no_early_terms("it vanishes faster than any power");
+  }
+  Sampler sampler() const override {
+    return {[mu = static_cast<double>(mu_), sigma = static_cast<double>(sigma_)](Random& random) {
+      return std::exp(mu + sigma * random.normal());
+    }};
   }
   AgeingFacts known_ageing() const override {
     AgeingFacts facts;
@@ -212,6 +226,11 @@ class Normal final : public ClosedForm {
   }
   Solved<std::map<double, double>> early_terms(int) const override {
     throw_no_early_terms("it has mass below 0");
+  }
+  Sampler sampler() const override {
+    return {[mean = static_cast<double>(mean_), sd = static_cast<double>(sd_)](Random& random) {
+      return mean + sd * random.normal();
+    }};
   }
   AgeingFacts known_ageing() const override {
     AgeingFacts facts;

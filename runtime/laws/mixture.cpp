@@ -4,6 +4,7 @@
 
 #include "runtime/base/numbers.h"
 #include "runtime/laws/families.h"
+#include "runtime/laws/sampler.h"
 #include "runtime/laws/traits.h"
 
 namespace relc::laws {
@@ -114,6 +115,19 @@ class Mixture final : public GeneralLaw {
     return whole;
   }
 
+  Sampler sampler() const override {
+    std::vector<Sampler> parts;
+    double error = 0;
+    for (const LawPtr& law : laws_)
+      error = std::max(error, parts.emplace_back(law->sampler()).error);
+    return {[this, parts](Random& random) {
+              std::size_t i = 0;
+              for (double left = random.uniform(); i + 1 < parts.size() && left > weights_[i]; ++i)
+                left -= weights_[i];
+              return parts[i].draw(random);
+            },
+            error};
+  }
   AgeingFacts known_ageing() const override {
     if (exponential_rate()) return AgeingFacts::of_exponential();
     AgeingFacts facts;

@@ -1,5 +1,6 @@
 #include "runtime/laws/delay.h"
 #include "runtime/laws/families.h"
+#include "runtime/laws/sampler.h"
 
 namespace relc::laws {
 namespace {
@@ -25,6 +26,10 @@ class Scaled final : public GeneralLaw {
     auto terms = law_->early_terms(count);
     for (auto& [power, coefficient] : terms.value) coefficient /= std::pow(factor_, power);
     return terms;
+  }
+  Sampler sampler() const override {
+    const Sampler plain = law_->sampler();
+    return {[this, plain](Random& random) { return factor_ * plain.draw(random); }, plain.error};
   }
   AgeingFacts known_ageing() const override { return law_->known_ageing(); }
 
