@@ -21,16 +21,9 @@ namespace {
 
 constexpr double kDefaultAnswerTolerance = 0.01;
 
-// As after `expect`, a bare `within` is absolute.
-bool says_relative(const Span& statement) {
-  const std::vector<syntax::Token> tokens = syntax::read_tokens(statement);
-  return tokens.back().is("relative") &&
-         !tokens.end()[-2].is_any({"within", "+", "-", "*", "/", "^", "."});
-}
-
 double asked_tolerance(const Result& result, double value) {
   if (std::isinf(value)) return 0;
-  const bool is_relative = !result.tolerance || says_relative(result.span);
+  const bool is_relative = !result.tolerance || result.tolerance_is_relative;
   return result.tolerance.value_or(kDefaultAnswerTolerance) * (is_relative ? std::abs(value) : 1);
 }
 

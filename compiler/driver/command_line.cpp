@@ -80,10 +80,17 @@ constexpr auto kFlags = std::to_array<Flag>({
     {"--seed", "N", "The seed of everything random (default 1)",
      [](const FlagValue& value, CommandLine& line) { line.run.seed = value.whole(0, UINT64_MAX); }},
     {"--threads", "N", "The most threads to use (default: one for each core)",
-     [](const FlagValue& value, CommandLine& line) { line.run.threads = value.whole(1, 4096); }},
+     [](const FlagValue& value, CommandLine& line) {
+       line.run.limits.threads = value.whole(1, 4096);
+     }},
     {"--max-states", "N", "The most states to explore",
      [](const FlagValue& value, CommandLine& line) {
        line.run.limits.max_states = value.whole(1, SIZE_MAX);
+       line.run.limits.max_states_is_given = true;
+     }},
+    {"--max-events", "N", "The most events of one simulation",
+     [](const FlagValue& value, CommandLine& line) {
+       line.run.limits.max_events = value.whole(1, SIZE_MAX);
      }},
     {"--max-memory", "SIZE", "The most memory to use, such as 500M or 4G",
      [](const FlagValue& value, CommandLine& line) { line.run.limits.max_memory = value.bytes(); }},

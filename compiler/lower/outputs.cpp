@@ -19,7 +19,7 @@ class OutputLowering {
 
   ir::Show show(const Node& statement) {
     return {statement.text == "answer", statement[0].text, expressions_.lower(statement[1]),
-            tolerance(statement[2])};
+            tolerance(statement[2]), statement[2].text == "relative"};
   }
 
   ir::Expect expect(const Node& statement) {

@@ -1,6 +1,7 @@
 #include "runtime/base/limits.h"
 
 #include <fmt/core.h>
+#include <sched.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
@@ -10,6 +11,8 @@
 
 #include "runtime/base/diagnostic.h"
 #include "runtime/base/numbers.h"
+#include "runtime/base/progress.h"
+#include "runtime/base/unsolvable.h"
 
 namespace relc {
 namespace {
@@ -26,8 +29,14 @@ std::size_t resident_bytes() {
 
 void Limits::check_states(std::size_t count) const {
   if (count <= max_states) return;
-  throw LimitError(fmt::format("this needs more than {} states", max_states),
-                   "raise the limit with --max-states");
+  throw TooLarge(fmt::format("this needs more than {} states", max_states),
+                 "raise the limit with --max-states");
+}
+
+void Limits::check_nodes(std::size_t count) const {
+  if (count <= max_nodes) return;
+  throw LimitError(fmt::format("the decision diagram needs more than {} nodes", max_nodes),
+                   "raise the limit with --max-nodes");
 }
 
 void Limits::check_list_length(double length) const {
@@ -42,7 +51,23 @@ void Limits::check_memory(std::size_t more_bytes, std::string_view what) const {
                    "raise the limit with --max-memory");
 }
 
+bool Limits::must_stop() const {
+  return (progress != nullptr && !progress->may_continue()) ||
+         (deadline != 0 && seconds_now() >= deadline);
+}
+
+void Limits::announce(std::string_view activity) const {
+  if (progress != nullptr) progress->announce(activity);
+}
+
+unsigned Limits::thread_count() const {
+  if (threads != 0) return threads;
+  cpu_set_t allowed;
+  return sched_getaffinity(0, sizeof(allowed), &allowed) == 0 ? CPU_COUNT(&allowed) : 1;
+}
+
 void Limits::check_time() const {
+  if (progress != nullptr && !progress->may_continue()) throw LimitError("the run was interrupted");
   if (deadline == 0 || seconds_now() < deadline) return;
   throw LimitError("the time allowed has run out", "raise the limit with --timeout");
 }

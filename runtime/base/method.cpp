@@ -15,6 +15,8 @@ void Method::include(const Method& step) {
     name += part;
   }
   states = std::max(states, step.states);
+  runs = std::max(runs, step.runs);
+  has_given_runs |= step.has_given_runs;
   error += step.error;
   kind = std::max(kind, step.kind);
 }

@@ -14,6 +14,8 @@ struct Method {
   std::size_t states = 0;  // or the nodes of a diagram
   double error = 0;        // relative
   ErrorKind kind = ErrorKind::Estimate;
+  std::size_t runs = 0;         // of a simulation
+  bool has_given_runs = false;  // the user chose their number, so no default tolerance applies
 
   // Takes in a further step on which the result rests: the errors add and the names are listed.
   void include(const Method& step);
@@ -33,5 +35,6 @@ struct MethodUse {
 };
 
 inline constexpr double kDefaultTolerance = 1e-9;
+inline constexpr double kSimulationTolerance = 1e-2;
 
 }  // namespace relc

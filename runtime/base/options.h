@@ -10,7 +10,7 @@ namespace relc {
 struct RunOptions {
   std::optional<double> tolerance;  // relative; a measure's own `tolerance` argument overrides it
   std::uint64_t seed = 1;
-  unsigned threads = 0;  // 0 for every core
+
   bool exact = false;    // rational arithmetic wherever it is possible
   bool explain = false;  // each measure is followed by its working
   Limits limits;

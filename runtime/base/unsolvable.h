@@ -10,4 +10,10 @@ class Unsolvable : public Error {
   using Error::Error;
 };
 
+// A numerical method fits, but would take too many states or too much work.
+class TooLarge : public LimitError {
+ public:
+  using LimitError::LimitError;
+};
+
 }  // namespace relc

@@ -155,11 +155,7 @@ std::optional<std::vector<model::State>> states_with_actions(const NativeCall& c
   double combinations = 1;
   for (std::size_t i = 0; i < model.visible_count(); ++i)
     combinations *= model.variables[i].order->size();
-  const auto always_waits = [](const model::Unit& unit) {
-    return unit.may_wait == model::TermPool::kOne;
-  };
-  if (std::all_of(model.units.begin(), model.units.end(), always_waits) &&
-      measures::reachable_state_count(analysis) == combinations) {
+  if (model.may_always_wait() && measures::reachable_state_count(analysis) == combinations) {
     return std::nullopt;
   }
   return states_under_any_policy(*control_argument(call, parameter), analysis.limits());

@@ -164,8 +164,7 @@ Value utility(const NativeCall& call) {
 template <Horizon::Kind kind>
 Value cost(const NativeCall& call) {
   const MeasureCall measure(call);
-  std::vector<TermId> lumps;
-  for (const model::Event& event : measure.model().events) lumps.push_back(event.cost);
+  const std::vector<TermId> lumps = measure.model().event_costs();
   return measure.by_time(kind, [&](const Horizon& horizon) {
     return means_of(measure, measure.model().cost, horizon, lumps);
   });

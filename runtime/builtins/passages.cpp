@@ -51,13 +51,7 @@ model::TermId target_of(const NativeCall& call, const MeasureCall& measure) {
   const model::FlatModel& model = measure.model();
   const model::State state =
       call.interpreter().at(call.span("to"), [&] { return to_system_state(model, call["to"]); });
-  model::TermPool& pool = measure.analysis().terms();
-  std::vector<model::TermId> matches{model::TermPool::kOne};
-  for (std::size_t i = 0; i < state.size(); ++i) {
-    matches.push_back(
-        pool.make(model::Op::Equal, {model.variables[i].term, pool.constant(state[i])}));
-  }
-  return pool.make(model::Op::And, std::move(matches));
+  return model.is_in(state);
 }
 
 Value passage_time(const NativeCall& call) {

@@ -116,8 +116,7 @@ double to_level(const eval::Context& context, const model::FlatModel& model, con
 }
 
 void require_waiting_allowed(const model::FlatModel& model) {
-  for (const model::Unit& unit : model.units) {
-    if (unit.may_wait == model::TermPool::kOne) continue;
+  if (!model.may_always_wait()) {
     throw Error(
         fmt::format("`{}` may not wait in every state, so its measures depend on a policy",
                     model.name),

@@ -37,10 +37,7 @@ class Summary {
       fields_.add(std::string("parts"), Value::exact(model_.visible_count()));
     if (!model_.actions.empty())
       fields_.add(std::string("actions"), Value::exact(model_.actions.size()));
-    const auto waits = [](const model::Unit& unit) {
-      return unit.may_wait == model::TermPool::kOne;
-    };
-    if (!std::all_of(model_.units.begin(), model_.units.end(), waits)) return fields_;
+    if (!model_.may_always_wait()) return fields_;
 
     const auto finite = [](const model::Variable& variable) { return variable.order->is_finite(); };
     if (std::all_of(model_.variables.begin(), model_.variables.end(), finite)) {
@@ -50,8 +47,7 @@ class Summary {
       });
     }
     if (model_.level) add_level_measures(continuous || discrete);
-    std::vector<model::TermId> lumps;
-    for (const model::Event& event : model_.events) lumps.push_back(event.cost);
+    const std::vector<model::TermId> lumps = model_.event_costs();
     if (model_.cost != model::TermPool::kZero ||
         std::any_of(lumps.begin(), lumps.end(), std::identity())) {
       add_long_run("expected_cost", model_.cost, lumps);

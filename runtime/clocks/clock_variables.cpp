@@ -43,7 +43,7 @@ class ClockWriter {
   // The clock is the first of the variables that this returns. It goes up to `last`.
   statespace::Group add_clock(int index, int last, std::vector<model::Outcome> starts) {
     const Event& event = original_.events[index];
-    statespace::Group added{{add_variable(last, event.span)}, {next_stop_}};
+    statespace::Group added{{add_variable(last, index)}, {next_stop_}};
     const TermId is_idle = pool_.make(Op::Equal, {term_of(added.variables[0]), TermPool::kZero});
     const TermId is_running = pool_.make(Op::Not, {is_idle});
     std::vector<model::Assignment> start{{added.variables[0], std::move(starts)}};
@@ -55,8 +55,7 @@ class ClockWriter {
       enabled = pool_.if_else(there, enabled, TermPool::kZero);
     } else if (event.component) {
       const TermId state = term_of(*event.component);
-      const int entered =
-          add_variable(model_.variables[*event.component].order->size() - 1, event.span);
+      const int entered = add_variable(model_.variables[*event.component].order->size() - 1, index);
       added.variables.push_back(entered);
       start.push_back({entered, {{state}}});
       is_stale = pool_.make(Op::Not, {pool_.make(Op::Equal, {state, term_of(entered)})});
@@ -124,7 +123,10 @@ class ClockWriter {
   }
 
  private:
-  int add_variable(int last, const Span& span) {
+  int add_variable(int last, int event) {
+    std::optional<int> serves = original_.events[event].component;
+    if (!serves && owner_[event] > 0 && !original_.units[owner_[event]].variables.empty())
+      serves = original_.units[owner_[event]].variables.front();
     const auto index = static_cast<int>(model_.variables.size());
     model_.variables.push_back({"clock",
                                 model::Variable::Role::Hidden,
@@ -132,7 +134,8 @@ class ClockWriter {
                                 pool_.variable(index, {0, static_cast<double>(last)}),
                                 {{0, 1.0}},
                                 nullptr,
-                                span});
+                                original_.events[event].span,
+                                serves});
     return index;
   }
 

@@ -17,6 +17,7 @@ class Interpreter : public Context {
   Interpreter(const Interpreter&) = delete;
   Interpreter& operator=(const Interpreter&) = delete;
 
+  const NativeTable& natives() const { return natives_; }
   const FramePtr& module_frame(int module) const { return modules_[module]; }
 
   Value evaluate(const ir::Expr& expression, const FramePtr& frame);

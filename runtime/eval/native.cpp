@@ -111,7 +111,6 @@ double NativeCall::tolerance(double fallback) const {
 }
 
 void NativeCall::used(const Method& method) const {
-  constexpr double kSimulationTolerance = 1e-2;
   interpreter_.used({name(), method});
   const double wanted =
       tolerance(method.kind == ErrorKind::Ci95 ? kSimulationTolerance : kDefaultTolerance);

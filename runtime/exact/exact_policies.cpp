@@ -27,8 +27,7 @@ class ExactDecisions {
                            controlled.running) -
                  controlled.variables.begin()),
         terms_(model_, terms_needed(), controlled.variables) {
-    std::vector<model::TermId> costs;
-    for (const model::Event& event : model_.events) costs.push_back(event.cost);
+    const std::vector<model::TermId> costs = model_.event_costs();
     steppers_.reserve(controlled.choices.size());
     for (const maintenance::ChoiceRule& choice : controlled.choices) {
       steppers_.emplace_back(model_, statespace::Group{controlled.variables, choice.events}, costs);

@@ -100,8 +100,7 @@ Listing list_chain(const model::FlatModel& model, const Limits& limits, bool wit
   const statespace::StateSpace& space = widened ? *widened : reached;
   const markov::Chain& chain = space.chain();
   limits.check_memory((chain.size() + chain.target.size()) * kBytesPerMove, "the list of states");
-  std::vector<model::TermId> costs;
-  for (const model::Event& event : model.events) costs.push_back(event.cost);
+  const std::vector<model::TermId> costs = model.event_costs();
   const statespace::Tally lumps = space.tally(costs, limits);
   Listing listing{space.variables(), {}, lumps.at_start};
   for (std::size_t state = 0; state < space.size(); ++state) {

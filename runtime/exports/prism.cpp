@@ -161,8 +161,8 @@ Exported assembled(const model::FlatModel& model, std::string_view type, const R
 }
 
 void note_negative_rewards(const model::FlatModel& model, std::vector<std::string>& warnings) {
-  std::vector<TermId> amounts{model.cost, model.utility.value_or(0)};
-  for (const model::Event& event : model.events) amounts.push_back(event.cost);
+  std::vector<TermId> amounts = model.event_costs();
+  amounts.insert(amounts.end(), {model.cost, model.utility.value_or(0)});
   if (std::ranges::none_of(amounts, [&](TermId one) { return (*model.terms)[one].range.low < 0; }))
     return;
   warnings.emplace_back(

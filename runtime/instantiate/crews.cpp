@@ -55,12 +55,24 @@ class CrewPool {
     const std::vector<TermId> shares = discipline_ == ir::Discipline::Priority  ? by_priority()
                                        : discipline_ == ir::Discipline::Arrival ? by_arrival()
                                                                                 : by_sharing();
+    const bool takes_turns =
+        (discipline_ == ir::Discipline::Priority || discipline_ == ir::Discipline::Arrival) &&
+        has_single_exponential_repair(members_.front());
+    const TermId even_share = takes_turns ? by_sharing().front() : TermPool::kOne;
     for (std::size_t i = 0; i < members_.size(); ++i) {
       for (const Repair& repair : members_[i].repairs) {
-        Timing& timing = model_.events[repair.event].timing;
-        TermId& scaled = timing.kind == Timing::Kind::After ? timing.speed : timing.intensity;
-        scaled = pool_.make(Op::Product,
-                            {scaled, pool_.if_else(repair.improves, shares[i], TermPool::kOne)});
+        Event& event = model_.events[repair.event];
+        TermId& pace =
+            event.timing.kind == Timing::Kind::After ? event.timing.speed : event.timing.intensity;
+        const auto held_up = [&, full = pace](TermId share) {
+          return pool_.make(Op::Product,
+                            {full, pool_.if_else(repair.improves, share, TermPool::kOne)});
+        };
+        pace = held_up(shares[i]);
+        if (takes_turns) {
+          event.turn = {pace, held_up(even_share), members_.front().variable->index(),
+                        static_cast<int>(members_.size())};
+        }
       }
     }
   }
@@ -223,20 +235,26 @@ class CrewPool {
       queued.push_back(positive(places.back()));
       shares.push_back(pool_.make(Op::LessEqual, {places.back(), count_}));
     }
+    const TermId gap = assembly_.add_hidden_variable(members_.front().variable->name() + ".gap",
+                                                     static_cast<int>(members_.size()));
+    const auto set = [&](TermId variable, TermId position) {
+      return model::Assignment{pool_[variable].detail, {{position}}};
+    };
+    std::vector<model::Assignment> close_up{set(gap, TermPool::kZero)};
+    for (const TermId place : places) {
+      const TermId ahead = pool_.make(Op::Sum, {place, pool_.constant(-1)});
+      close_up.push_back(
+          set(place, pool_.if_else(pool_.make(Op::Less, {gap, place}), ahead, place)));
+    }
+    add_queue_event(positive(gap), std::move(close_up));
     for (std::size_t i = 0; i < members_.size(); ++i) {
-      std::vector<model::Assignment> close_up;
-      for (const TermId place : places) {
-        const TermId moved = pool_.if_else(pool_.make(Op::Less, {places[i], place}),
-                                           pool_.make(Op::Sum, {place, pool_.constant(-1)}), place);
-        close_up.push_back({pool_[place].detail, {{place == places[i] ? TermPool::kZero : moved}}});
-      }
       add_queue_event(pool_.make(Op::And, {queued[i], pool_.make(Op::Not, {members_[i].wants})}),
-                      std::move(close_up));
+                      {set(gap, places[i]), set(places[i], TermPool::kZero)});
     }
     const TermId last = pool_.make(Op::Sum, {pool_.make(Op::Sum, queued), TermPool::kOne});
     for (std::size_t i = 0; i < members_.size(); ++i) {
       add_queue_event(pool_.make(Op::And, {members_[i].wants, pool_.make(Op::Not, {queued[i]})}),
-                      {{pool_[places[i]].detail, {{last}}}});
+                      {set(places[i], last)});
     }
     return shares;
   }

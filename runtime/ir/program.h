@@ -12,6 +12,7 @@ struct Show {
   std::string label;  // the source text of `value` where none was written
   ExprPtr value;
   ExprPtr tolerance;  // may be null
+  bool relative = false;
 };
 struct Expect {
   ExprPtr condition;

@@ -4,7 +4,7 @@
 
 #include <string>
 
-#include "runtime/base/diagnostic.h"
+#include "runtime/base/unsolvable.h"
 #include "runtime/markov/solve.h"
 #include "runtime/markov/wide.h"
 
@@ -69,9 +69,9 @@ class WorkMeter {
 };
 
 // The refusal of work that would pass Request::max_work.
-class TooMuchWork : public LimitError {
+class TooMuchWork : public TooLarge {
  public:
-  using LimitError::LimitError;
+  using TooLarge::TooLarge;
 };
 
 }  // namespace relc::markov

@@ -32,18 +32,29 @@ void forget_oldest(std::list<Item>& cache, Size size_of) {
   });
 }
 
-model::FlatModel with_phases(model::FlatModel model) {
+// `written` takes the model as it was, if it has changed.
+model::FlatModel with_phases(model::FlatModel model, std::optional<model::FlatModel>& written) {
   std::optional<model::FlatModel> expanded = clocks::expand_phases(model);
-  return expanded ? std::move(*expanded) : std::move(model);
+  if (!expanded) return model;
+  written = std::move(model);
+  return std::move(*expanded);
 }
 
 }  // namespace
 
 Analysis::Analysis(model::FlatModel model, const Limits& limits)
-    : model_(with_phases(std::move(model))),
+    : model_(with_phases(std::move(model), written_)),
       limits_(limits),
       groups_(model_),
-      has_continuous_parts_(continuous::has_continuous_parts(model_)) {}
+      has_continuous_parts_(continuous::has_continuous_parts(model_)) {
+  // Each law that has become phases has put one event in front.
+  const auto general_count = [](const model::FlatModel& counted) {
+    return std::ranges::count_if(counted.events, [](const model::Event& event) {
+      return event.timing.kind == model::Timing::Kind::After;
+    });
+  };
+  first_written_event_ = general_count(written_model()) - general_count(model_);
+}
 
 std::shared_ptr<const clocks::MarkedModel> Analysis::marked_model() {
   if (!marked_) marked_ = std::make_shared<clocks::MarkedModel>(clocks::mark_clocks(model_));

@@ -10,6 +10,8 @@ namespace relc::measures {
 
 using statespace::Start;
 
+struct Lumpings;
+
 // What every measure is asked with.
 struct Question {
   Start from;
@@ -25,6 +27,9 @@ class Analysis {
   Analysis& operator=(const Analysis&) = delete;
 
   const model::FlatModel& model() const { return model_; }
+  // Without those phases. Its events are those of model() from first_written_event() on.
+  const model::FlatModel& written_model() const { return written_ ? *written_ : model_; }
+  std::size_t first_written_event() const { return first_written_event_; }
   model::TermPool& terms() const { return *model_.terms; }
   const Limits& limits() const { return limits_; }
   const statespace::Groups& groups() const { return groups_; }
@@ -49,6 +54,8 @@ class Analysis {
   // again, with the ceiling doubled, until their answers no longer depend on it.
   void with_growth(const std::function<void()>& work);
 
+  std::shared_ptr<Lumpings> lumpings;  // kept by lumped.h
+
  private:
   struct CachedDiagram {
     model::TermId term;
@@ -61,7 +68,9 @@ class Analysis {
   ProcessPtr make_process(const statespace::Exploration& exploration);
   statespace::Exploration with_ceiling(statespace::Exploration exploration) const;
 
+  std::optional<model::FlatModel> written_;
   model::FlatModel model_;
+  std::size_t first_written_event_ = 0;
   const Limits& limits_;
   statespace::Groups groups_;
   bool has_continuous_parts_;

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <unordered_map>
 
-#include "runtime/base/numbers.h"
+#include "runtime/model/evaluator_step.h"
 
 namespace relc::model {
 
@@ -45,37 +45,9 @@ void Evaluator::run(std::span<const double> state) {
   execute();
 }
 
-// The commonest operations are done in place where the outcome is plain; TermPool::apply, which
-// defines them all, does the rest.
 void Evaluator::execute() {
-  double* const values = registers_.data();
-  for (const Instruction& instruction : instructions_) {
-    const std::uint32_t* const operands = &operands_[instruction.first_operand];
-    const double a = values[operands[0]];
-    const double b = values[operands[instruction.operand_count - 1]];
-    const bool pair = instruction.operand_count == 2;
-    const bool apart = std::abs(a - b) > 1e-10 * std::abs(a);
-    double& result = values[instruction.result];
-    const Op op = instruction.op;
-    if (op == Op::Select && a >= 0 && a + 1 < instruction.operand_count) {
-      result = values[operands[1 + static_cast<std::uint32_t>(a)]];
-    } else if (op == Op::Not) {
-      result = 1 - a;
-    } else if (pair && (op == Op::Product || (op == Op::And && !std::isnan(a + b)))) {
-      result = a * b;
-    } else if (op == Op::Sum && pair &&
-               std::abs(a + b) >= 8 * kRoundoff * (std::abs(a) + std::abs(b))) {
-      result = a + b;
-    } else if (op == Op::Equal && (apart || a == b)) {
-      result = apart ? 0 : 1;
-    } else if (op == Op::Less && (apart || a == b)) {
-      result = a < b ? 1 : 0;
-    } else if (op == Op::LessEqual && (apart || a == b)) {
-      result = a <= b ? 1 : 0;
-    } else {
-      result = general_result(instruction);
-    }
-  }
+  for (const Instruction& instruction : instructions_)
+    registers_[instruction.result] = result_of(instruction);
 }
 
 double Evaluator::general_result(const Instruction& instruction) {

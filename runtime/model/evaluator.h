@@ -24,7 +24,7 @@ class Evaluator {
   // Why that value is NaN.
   Diagnostic fault(std::size_t root) const;
 
- private:
+ protected:
   struct Instruction {
     Op op;
     std::uint32_t result;
@@ -38,6 +38,7 @@ class Evaluator {
 
   std::uint32_t register_of(TermId id) const;
   void execute();
+  inline double result_of(const Instruction& instruction);  // in evaluator_step.h
   double general_result(const Instruction& instruction);
 
   const TermPool* pool_;

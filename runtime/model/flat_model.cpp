@@ -14,6 +14,25 @@ std::size_t FlatModel::visible_count() const {
   });
 }
 
+std::vector<TermId> FlatModel::event_costs() const {
+  std::vector<TermId> costs;
+  costs.reserve(events.size());
+  for (const Event& event : events) costs.push_back(event.cost);
+  return costs;
+}
+
+bool FlatModel::may_always_wait() const {
+  return std::ranges::all_of(units,
+                             [](const Unit& unit) { return unit.may_wait == TermPool::kOne; });
+}
+
+TermId FlatModel::is_in(const State& state) const {
+  std::vector<TermId> matches{TermPool::kOne};
+  for (std::size_t i = 0; i < state.size(); ++i)
+    matches.push_back(terms->make(Op::Equal, {variables[i].term, terms->constant(state[i])}));
+  return terms->make(Op::And, std::move(matches));
+}
+
 TermId FlatModel::required_level() const {
   if (level) return *level;
   throw Error(fmt::format("`{}` does not say when it works", name),

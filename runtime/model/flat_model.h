@@ -32,6 +32,7 @@ struct Variable {
   std::vector<std::pair<StatePosition, double>> initial;  // positive chances
   laws::LawPtr initial_law;                               // of a continuous variable
   Span span;
+  std::optional<int> serves;  // of a hidden clock: a variable of the part whose clock it is
 };
 
 // One possible new state of a variable. `position` is read only where `chance` is positive.
@@ -77,6 +78,15 @@ struct Event {
   // An instant action under a policy. Unlike the states between other instant events, the one
   // that it leaves ends a first passage and counts as a failure.
   bool is_instant_action = false;
+  // A repair that waits its turn for a crew, among copies of a part with one exponential repair.
+  // How many are in each state would be the same if the crews were shared.
+  struct Turn {
+    TermId intensity;  // as it is; the rest holds only while that is so
+    TermId intensity_if_shared;
+    int first_member;  // the variable that stands for the pool
+    int member_count;
+  };
+  std::optional<Turn> turn;
 };
 
 struct Action {
@@ -134,6 +144,11 @@ struct FlatModel {
 
   // The variables of a system state are the first visible_count().
   std::size_t visible_count() const;
+  // What each event costs when it fires.
+  std::vector<TermId> event_costs() const;
+  bool may_always_wait() const;
+  // The truth of being in this system state.
+  TermId is_in(const State& state) const;
   // Throws if there is no structure.
   TermId required_level() const;
   // The truth of "at least `threshold`", or by default "above 0".

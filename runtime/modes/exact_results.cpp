@@ -76,8 +76,7 @@ Value exact_utility(const NativeCall& call, const Value&) {
 template <measures::Horizon::Kind kind>
 Value exact_cost(const NativeCall& call, const Value&) {
   const MeasureCall measure(call);
-  std::vector<TermId> lumps;
-  for (const model::Event& event : measure.model().events) lumps.push_back(event.cost);
+  const std::vector<TermId> lumps = measure.model().event_costs();
   return exact_means(measure, kind, measure.model().cost, lumps);
 }
 

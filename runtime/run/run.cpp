@@ -29,7 +29,7 @@ class StatementRunner {
     result_.value = datum(*show.value, frame_);
     if (!show.tolerance) return;
     result_.tolerance = tolerance_of(interpreter_, *show.tolerance, frame_);
-    result_.tolerance_is_relative = true;
+    result_.tolerance_is_relative = show.relative;
   }
 
   void operator()(const ir::Expect& expect) const {
