@@ -260,12 +260,6 @@ std::unique_ptr<Definitions> read_definitions(const std::vector<const SourceFile
     reporting(own, [&] {
       const Element& root =
           definitions->roots.emplace_back(read_xml(*file, definitions->files, sources, own));
-      if (root.tag != "opsa-mef" && root.tag != "open-psa") {
-        throw Error(root.span,
-                    fmt::format("this is not an Open-PSA model: it starts with `<{}>`", root.tag),
-                    root.tag == "scram" ? "give relc the input files that this project lists"
-                                        : "a model starts with `<opsa-mef>`");
-      }
       collector.add_contents(root, {});
     });
   }

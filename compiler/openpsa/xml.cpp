@@ -62,6 +62,19 @@ Span span_of(const SourceFile& file, const pugi::xml_node& element) {
   return span_at(file, element.offset_debug() - 1, ">\n");
 }
 
+std::string_view without_prefix(std::string_view name) {
+  return name.substr(name.find(':') + 1);
+}
+
+void check_root(const SourceFile& file, const pugi::xml_node& root) {
+  const std::string_view tag = without_prefix(root.name());
+  if (tag == "opsa-mef" || tag == "open-psa") return;
+  throw Error(span_of(file, root),
+              fmt::format("this is not an Open-PSA model: it starts with `<{}>`", tag),
+              tag == "scram" ? "give relc the input files that this project lists"
+                             : "a model starts with `<opsa-mef>`");
+}
+
 class XmlReader {
  public:
   XmlReader(std::vector<const SourceFile*>& read, SourceSet& sources, Diagnostics& diagnostics)
@@ -82,6 +95,7 @@ class XmlReader {
       throw Error(span_of(file, root.next_sibling()), "an XML file has one outermost element",
                   "put everything inside one `<opsa-mef>`, or give relc several files");
     }
+    if (open_.empty()) check_root(file, root);
     open_.push_back(text::identity_of(file.path()));
     if (selection.empty()) {
       add(file, root, parent);
@@ -108,8 +122,7 @@ class XmlReader {
 
   void add(const SourceFile& file, const pugi::xml_node& node, Element& parent) {
     if (node.type() != pugi::node_element) return refuse_text(file, node);
-    const std::string_view name = node.name();
-    Element element{std::string(name.substr(name.find(':') + 1)), span_of(file, node)};
+    Element element{std::string(without_prefix(node.name())), span_of(file, node)};
     if (element.tag == "label" || element.tag == "attributes") return;
     check_depth(element);
     for (const pugi::xml_attribute& attribute : node.attributes()) {
@@ -216,8 +229,7 @@ Element read_xml(const SourceFile& file, std::vector<const SourceFile*>& read, S
                  Diagnostics& diagnostics) {
   Element document;
   XmlReader(read, sources, diagnostics).add_file(file, {}, document);
-  if (document.children.size() == 1) return std::move(document.children.front());
-  return {"opsa-mef", {&file}, {}, std::move(document.children)};
+  return std::move(document.children.front());
 }
 
 void check_depth(const Element& element) {

@@ -22,7 +22,7 @@ using Kind = FaultTree::Kind;
 
 constexpr std::size_t kNever = 0;
 constexpr std::size_t kAlways = 1;
-constexpr std::size_t kMostCofactors = 300'000;
+constexpr std::size_t kMostCases = 300'000;
 constexpr model::StatePosition kMostStates = 2000;
 
 // value >= bound or value > bound, or the opposite.
@@ -142,12 +142,7 @@ class TreeBuilder {
     const int variable = model::variables_of(pool_, {&term, 1}).front();
     std::vector<std::size_t> cases;
     for (const model::StatePosition position : ranked_states(*model_.variables[variable].order)) {
-      if (++cofactor_count_ > kMostCofactors) {
-        throw LimitError(
-            "this structure needs too many gates",
-            "`series`, `parallel`, `k_of_n`, `and`, `or` and `not` become one gate each");
-      }
-      limits_.check_time();
+      count_case();
       cases.push_back(of(cofactor(pool_, term, variable, position), test));
     }
     const auto [may_rise, may_fall] = trends_.trend(term);
@@ -188,7 +183,30 @@ class TreeBuilder {
       inputs.erase(std::unique(inputs.begin(), inputs.end()), inputs.end());
       needed = std::min(needed, inputs.size());
     }
+    if (std::ranges::adjacent_find(inputs) != inputs.end()) return weighted_vote(needed, inputs);
     return inputs.size() == 1 ? inputs[0] : add({Kind::Vote, needed, std::move(inputs)});
+  }
+
+  // Readers disagree on a vote that has an input twice, even behind a gate of its own. So it is
+  // split by whether that input occurs. `inputs` is sorted.
+  std::size_t weighted_vote(std::size_t needed, const std::vector<std::size_t>& inputs) {
+    if (const auto known = weighted_votes_.find({needed, inputs}); known != weighted_votes_.end())
+      return known->second;
+    count_case();
+    const std::size_t repeated = *std::ranges::adjacent_find(inputs);
+    std::vector<std::size_t> others = inputs;
+    const std::size_t weight = std::min(needed, std::erase(others, repeated));
+    const std::size_t with_it = vote(2, {repeated, vote(needed - weight, others)});
+    return weighted_votes_[{needed, inputs}] = vote(1, {with_it, vote(needed, others)});
+  }
+
+  void count_case() {
+    if (++case_count_ > kMostCases) {
+      throw LimitError(
+          "this structure needs too many gates",
+          "`series`, `parallel`, `k_of_n`, `and`, `or` and `not` become one gate each");
+    }
+    limits_.check_time();
   }
 
   std::size_t add(FaultTree::Node node) {
@@ -207,7 +225,8 @@ class TreeBuilder {
       places_;
   std::map<std::pair<TermId, Test>, std::size_t> known_;
   std::unordered_map<TermId, std::string> unit_names_;  // by level
-  std::size_t cofactor_count_ = 0;
+  std::map<std::pair<std::size_t, std::vector<std::size_t>>, std::size_t> weighted_votes_;
+  std::size_t case_count_ = 0;
 };
 
 }  // namespace

@@ -16,7 +16,7 @@ struct FaultTree {
   enum class Kind { Never, Always, Event, Not, Vote };
   struct Node {
     Kind kind{};
-    std::size_t needed = 0;  // Vote: it occurs when so many of its inputs do
+    std::size_t needed = 0;  // Vote: it occurs when so many of its inputs do; they are distinct
     std::vector<std::size_t> inputs;
     int variable = 0;  // Event
     std::size_t rank = 0;

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <map>
-#include <set>
 
 #include "runtime/base/numbers.h"
 #include "runtime/exports/exports.h"
@@ -171,8 +170,8 @@ class TreeWriter {
     return fmt::format(
         "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<opsa-mef>\n  <define-fault-tree "
         "name=\"{}\">\n"
-        "{}{}  </define-fault-tree>\n  <model-data>\n{}  </model-data>\n</opsa-mef>\n",
-        top_, gates_, copies_, data);
+        "{}  </define-fault-tree>\n  <model-data>\n{}  </model-data>\n</opsa-mef>\n",
+        top_, gates_, data);
   }
 
  private:
@@ -192,24 +191,15 @@ class TreeWriter {
                        names_[index]);
   }
 
-  std::string copy_of(std::size_t index) {
-    const std::string name = identifiers_.fresh(names_[index]);
-    copies_ +=
-        fmt::format("    <define-gate name=\"{}\">{}</define-gate>\n", name, reference(index));
-    return fmt::format(R"(<gate name="{}"/>)", name);
-  }
-
-  std::string formula(const FaultTree::Node& gate) {
+  std::string formula(const FaultTree::Node& gate) const {
     const std::string tag = gate.kind == NodeKind::Not          ? "not"
                             : gate.needed == 1                  ? "or"
                             : gate.needed == gate.inputs.size() ? "and"
                                                                 : "atleast";
     std::string text = tag == "atleast" ? fmt::format("<atleast min=\"{}\">\n", gate.needed)
                                         : fmt::format("<{}>\n", tag);
-    std::set<std::size_t> seen;
     for (const std::size_t input : gate.inputs)
-      text += fmt::format("        {}\n",
-                          seen.insert(input).second ? reference(input) : copy_of(input));
+      text += fmt::format("        {}\n", reference(input));
     return text + fmt::format("      </{}>", tag);
   }
 
@@ -224,7 +214,6 @@ class TreeWriter {
   std::string top_;
   std::vector<std::string> names_;  // by node
   std::string gates_;
-  std::string copies_;
 };
 
 }  // namespace

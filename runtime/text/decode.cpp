@@ -115,7 +115,8 @@ Decoded decode(const std::string& name, std::string bytes, const std::string& co
 
   const Utf8Survey survey = survey_utf8(plain);
   if (!survey.first_invalid) return {survey.has_multibyte ? composed(plain) : std::move(plain)};
-  const bool may_be_legacy = !is_marked && !survey.has_multibyte;
+  // Some pairs of bytes in an East Asian code page are also UTF-8, so a declaration outweighs them.
+  const bool may_be_legacy = !is_marked && (!survey.has_multibyte || code_page != kUsualCodePage);
   const auto legacy = may_be_legacy ? to_utf8(plain, code_page.c_str()) : std::nullopt;
   return {legacy.value_or(plain), survey.first_invalid, legacy.has_value()};
 }

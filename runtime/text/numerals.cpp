@@ -39,13 +39,25 @@ std::string take_whole_part(std::string_view& rest, char mark) {
   }
 }
 
+// East Asian keyboards type the full-width forms, U+FF01 to U+FF3F, of ASCII 0x21 to 0x5F.
+std::string narrowed(std::string_view cell) {
+  std::string narrow;
+  while (!cell.empty()) {
+    const bool is_wide = cell.size() > 2 && skip(cell, {"\xEF\xBC"});
+    narrow += is_wide ? static_cast<char>(static_cast<unsigned char>(cell[0]) - 0x60) : cell[0];
+    cell.remove_prefix(1);
+  }
+  return narrow;
+}
+
 // The marks under which some cell can be read, though it cannot under the other.
 struct Evidence {
   bool point = false;
   bool comma = false;
   bool has_doubtful_comma = false;
 
-  void note(const std::string& cell) {
+  void note(const std::string& written) {
+    const std::string cell = narrowed(written);
     if (cell.find_first_of(".,") == std::string::npos) return;
     const bool with_point = read_numeral(cell, '.').has_value();
     const bool with_comma = read_numeral(cell, ',').has_value();
@@ -59,7 +71,9 @@ struct Evidence {
 
 }  // namespace
 
-std::optional<Numeral> read_numeral(std::string_view cell, char mark) {
+std::optional<Numeral> read_numeral(std::string_view written, char mark) {
+  const std::string narrow = narrowed(written);
+  std::string_view cell = narrow;
   Numeral numeral{skip_minus(cell)};
   if (cell == "inf" || cell == "Inf" || cell == "\u221E")
     return Numeral{numeral.is_negative, "inf"};

@@ -19,7 +19,7 @@ struct Numeral {
 };
 
 // `mark` is the decimal mark, '.' or ','. The other may stand between thousands.
-std::optional<Numeral> read_numeral(std::string_view cell, char mark);
+std::optional<Numeral> read_numeral(std::string_view written, char mark);
 
 // By column, the mark that decides a cell such as 1,234: that of the column's other numbers, or
 // else of the whole table's. It is '\0' where nothing decides.

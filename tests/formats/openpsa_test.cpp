@@ -334,6 +334,7 @@ TEST_CASE("A fault in an Open-PSA file is shown at its line") {
        2,
        {"t.xml:3:", "no entities"}},
       {mef("<define-gate name='a'><or>\n</define-gate>"), 2, {"t.xml:3:", "well-formed"}},
+      {"<scram><model><file>t.xml</file></model></scram>", 2, {"input files"}},
       {"<html/>", 2, {"not an Open-PSA model"}},
       {"", 2, {"well-formed"}}};
   for (const auto& [xml, status, words] : cases)

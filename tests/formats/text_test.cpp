@@ -25,6 +25,7 @@ expect [r.MW for r in rows] == [1200.5, -0.04])");
       "Units,,\nDate:,today,\nunité,MW,note\r\"a\",\"1,200.5\",\"two\nlines, \"\"quoted\"\"\"\rb, "
       "-.04 ,\r",
       "sep=;\nunit\xE9;MW\na;1.200,5\nb;-0,04\n",
+      "unité,MW\na,１２００．５\nb,－４％\n",
       ",unité,MW\n0,a,1200.5\n1,b,-0.04\n",
       as_utf16("unit\xE9\tMW\r\na\t1200.5\r\nb\t-0.04\r\n", false),
       as_utf16("unit\xE9,MW\na,1200.5\nb,-0.04", true)};
@@ -81,6 +82,17 @@ TEST_CASE("Models, documents and trees are read in every usual encoding") {
         CHECK(printed_number({folder.write(name, bytes)}) == 0.125);
     }
   }
+}
+
+TEST_CASE("A tree is read in the encoding that it declares") {
+  const Folder folder;
+  // The first two bytes of this name are valid UTF-8 as well.
+  const Run run({folder.write("t.xml",
+                              "<?xml version='1.0' encoding='Shift_JIS'?><opsa-mef>"
+                              "<define-gate name='\xC3\xB2\x82\xA0'><constant value='true'/>"
+                              "</define-gate></opsa-mef>")});
+  check_says(run, 0, {});
+  CHECK_THAT(run.out, Catch::Contains("ﾃｲあ"));
 }
 
 }  // namespace
