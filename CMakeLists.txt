@@ -24,6 +24,7 @@ find_package(Threads REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(utf8proc REQUIRED IMPORTED_TARGET libutf8proc)
 
+include(cmake/sanitizers.cmake)
 add_custom_target(relc_generated)
 include(cmake/antlr.cmake)
 include(cmake/embed.cmake)

@@ -6,19 +6,20 @@
 #include <cstdlib>
 
 #include "compiler/documents/outline.h"
-#include "compiler/syntax/decode.h"
+#include "runtime/base/nesting.h"
 #include "runtime/pages/escape.h"
+#include "runtime/text/files.h"
 
 namespace relc::documents {
 namespace {
 
-std::string image_as_data(const std::string& path) {
+std::string image_as_data(const std::string& path, const Limits& limits) {
   std::string type = lower_case(path.substr(path.rfind('.') + 1));
   type = type == "svg" ? "svg+xml" : type == "jpg" ? "jpeg" : type;
   if (type != "svg+xml" && type != "jpeg" && type != "png" && type != "gif" && type != "webp")
     throw Error(fmt::format("a page cannot show the image `{}`", path),
                 "use SVG, PNG, JPEG, GIF or WebP");
-  return fmt::format("data:image/{};base64,{}", type, pages::base64(syntax::read_file(path)));
+  return fmt::format("data:image/{};base64,{}", type, pages::base64(text::read_file(path, limits)));
 }
 
 void turn_into_link(cmark_node* image) {
@@ -34,13 +35,23 @@ void turn_into_link(cmark_node* image) {
 
 }  // namespace
 
-MarkdownTree::MarkdownTree(std::string_view text, int options)
-    : parser_(cmark_parser_new(options), cmark_parser_free), root_(nullptr, cmark_node_free) {
+MarkdownTree::MarkdownTree(std::string_view text, int options, const Limits& limits)
+    : limits_(limits),
+      parser_(cmark_parser_new(options), cmark_parser_free),
+      root_(nullptr, cmark_node_free) {
   cmark_gfm_core_extensions_ensure_registered();
   for (const char* name : {"table", "strikethrough", "tagfilter"})
     cmark_parser_attach_syntax_extension(parser_.get(), cmark_find_syntax_extension(name));
   cmark_parser_feed(parser_.get(), text.data(), text.size());
   root_.reset(cmark_parser_finish(parser_.get()));
+  std::vector<cmark_node*> open;
+  for (cmark_node* node : nodes()) {
+    while (!open.empty() && open.back() != cmark_node_parent(node)) open.pop_back();
+    if (open.size() > limits.max_nesting)
+      throw nested_too_deeply({}, "the lists, quotations or emphases of this document",
+                              limits.max_nesting);
+    open.push_back(node);
+  }
 }
 
 std::vector<cmark_node*> MarkdownTree::nodes() const {
@@ -66,7 +77,8 @@ std::string MarkdownTree::as_html(const std::string& folder) {
     } else {
       cmark_node_set_url(
           all[i],
-          image_as_data((url.starts_with('/') ? "" : folder) + percent_decoded(url)).c_str());
+          image_as_data((url.starts_with('/') ? "" : folder) + percent_decoded(url), limits_)
+              .c_str());
     }
   }
   const std::unique_ptr<char, void (*)(void*)> html(

@@ -9,11 +9,14 @@
 #include <string_view>
 #include <vector>
 
+#include "runtime/base/limits.h"
+
 namespace relc::documents {
 
 class MarkdownTree {
  public:
-  explicit MarkdownTree(std::string_view text, int options = CMARK_OPT_FOOTNOTES);
+  // Throws a LimitError for a text that is nested too deeply.
+  MarkdownTree(std::string_view text, int options, const Limits& limits);
 
   cmark_node* root() const { return root_.get(); }
   // In the order of the text.
@@ -24,6 +27,7 @@ class MarkdownTree {
   std::string as_html(const std::string& folder);
 
  private:
+  const Limits& limits_;
   std::unique_ptr<cmark_parser, void (*)(cmark_parser*)> parser_;
   std::unique_ptr<cmark_node, void (*)(cmark_node*)> root_;
 };

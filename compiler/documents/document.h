@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "compiler/syntax/diagnostics.h"
+#include "runtime/base/limits.h"
 
 namespace relc::documents {
 
@@ -54,7 +55,8 @@ struct Document {
 };
 
 // The document must not be run if `diagnostics` has errors.
-Document read_markdown(const SourceFile& file, SourceSet& sources, Diagnostics& diagnostics);
+Document read_markdown(const SourceFile& file, SourceSet& sources, Diagnostics& diagnostics,
+                       const Limits& limits);
 Document read_latex(const SourceFile& file, Diagnostics& diagnostics);
 
 }  // namespace relc::documents

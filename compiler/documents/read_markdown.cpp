@@ -37,11 +37,13 @@ std::vector<std::string> attribute_words(std::string_view attributes) {
 
 class MarkdownReader {
  public:
-  MarkdownReader(const SourceFile& file, SourceSet& sources, Diagnostics& diagnostics)
+  MarkdownReader(const SourceFile& file, SourceSet& sources, Diagnostics& diagnostics,
+                 const Limits& limits)
       : file_(file),
         text_(file.text()),
         sources_(sources),
         diagnostics_(diagnostics),
+        limits_(limits),
         outline_(file, Syntax::Markdown, diagnostics) {}
 
   Document read() {
@@ -49,6 +51,7 @@ class MarkdownReader {
     find_blocks(at);
     std::size_t paragraph = at;
     while (at < text_.size()) {
+      limits_.check_time();
       const std::size_t next = std::min(text_.size(), line_end(text_, at) + 1);
       const std::string_view line = trimmed(text_.substr(at, next - at), " \t>\n");
       const auto block = blocks_.find(at);
@@ -99,7 +102,7 @@ class MarkdownReader {
     std::string body(text_);
     std::replace_if(
         body.begin(), body.begin() + start, [](char byte) { return byte != '\n'; }, ' ');
-    const MarkdownTree tree(body, CMARK_OPT_DEFAULT);
+    const MarkdownTree tree(body, CMARK_OPT_DEFAULT, limits_);
     for (cmark_node* node : tree.nodes()) {
       const int line = cmark_node_get_start_line(node);
       const cmark_node_type type = cmark_node_get_type(node);
@@ -233,6 +236,7 @@ class MarkdownReader {
   std::string_view text_;
   SourceSet& sources_;
   Diagnostics& diagnostics_;
+  const Limits& limits_;
   Outline outline_;
   std::map<std::size_t, CodeBlock> blocks_;  // by the start of their first line
   std::map<std::size_t, int> headings_;
@@ -243,8 +247,9 @@ class MarkdownReader {
 
 }  // namespace
 
-Document read_markdown(const SourceFile& file, SourceSet& sources, Diagnostics& diagnostics) {
-  return MarkdownReader(file, sources, diagnostics).read();
+Document read_markdown(const SourceFile& file, SourceSet& sources, Diagnostics& diagnostics,
+                       const Limits& limits) {
+  return MarkdownReader(file, sources, diagnostics, limits).read();
 }
 
 }  // namespace relc::documents

@@ -44,6 +44,7 @@ class Assembly {
   }
 
   void add(const Piece& piece) {
+    sheet_.limits.check_time();
     if (piece.kind == PieceKind::Snippet) return add_block(writer_.snippet(piece), piece.margin);
     if (piece.is_in_solution && !sheet_.has_solutions) {
       if (piece.kind == PieceKind::SolutionStart) add_block("", piece.margin);
@@ -88,7 +89,7 @@ class Assembly {
   std::string body() const {
     if (language_ == Language::Markdown) return markdown_;
     const std::string& path = sheet_.document.file->path();
-    MarkdownTree tree(markdown_, CMARK_OPT_FOOTNOTES | CMARK_OPT_SMART);
+    MarkdownTree tree(markdown_, CMARK_OPT_FOOTNOTES | CMARK_OPT_SMART, sheet_.limits);
     return filled(language_ == Language::Html ? tree.as_html(path.substr(0, path.rfind('/') + 1))
                                               : as_latex(tree));
   }

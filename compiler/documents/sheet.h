@@ -15,6 +15,7 @@ namespace relc::documents {
 struct Sheet {
   const Document& document;
   const Outcome& outcome;
+  const Limits& limits;
   int digits = 0;
   bool has_solutions = false;
   int variant = 0;  // its number, if it is one of many

@@ -10,6 +10,7 @@
 #include "compiler/driver/output_file.h"
 #include "compiler/driver/publication.h"
 #include "compiler/driver/session.h"
+#include "compiler/driver/watchdog.h"
 #include "compiler/syntax/decode.h"
 #include "compiler/syntax/parse.h"
 #include "runtime/base/wording.h"
@@ -28,13 +29,18 @@ class Command {
     if (asks_for_json(arguments)) line_.format = Format::Json;
     note(fault_in([&] {
       line_ = read_command_line(arguments);
+      if (console_.owns_process)
+        watchdog_.emplace(line_.run.limits,
+                          [this](Diagnostic why) { return stop_short(std::move(why)); });
       act();
     }));
-    const std::size_t printed = outcome_.diagnostics.size();
-    note(fault_in([&] { print_output(); }));
-    // JSON on standard output holds the messages, save those that came of printing it.
-    print_messages(line_.format == Format::Json && !writes_file_ ? printed : 0);
-    return exit_status(outcome_);
+    if (line_.format == Format::Json) {
+      text_.clear();
+      note(fault_in([&] { text_ = report::outcome_as_json(outcome_); }));
+    }
+    // A slow reader of the results is no overrun.
+    watchdog_.reset();
+    return print(outcome_, message_.empty() ? text_ : message_, writes_file_);
   }
 
  private:
@@ -63,7 +69,8 @@ class Command {
       case Action::Export:
         return export_model();
       case Action::Help:
-        message_ = help_text(line_.help_name, only_file(), session_, text_options().paint);
+        message_ = help_text(line_.help_name, only_file(), line_.limits_for(first_path()), session_,
+                             text_options().paint);
         return;
       case Action::PrintTree:
         return print_tree();
@@ -84,26 +91,32 @@ class Command {
     is_output_refused_ = false;
   }
 
-  std::optional<SourceText> only_file() const {
-    if (line_.files.empty()) return std::nullopt;
-    return read_source(line_.files.front(), console_.in);
+  // Without a file, the model is the command line, which has no more of a folder than `-`.
+  std::string first_path() const { return line_.files.empty() ? "-" : line_.files.front(); }
+
+  SourceText source_at(const std::string& path) const {
+    return read_source(path, console_.in, line_.limits_for(path));
   }
 
-  Job job_for(std::optional<SourceText> model) {
-    Job job{std::move(model), line_.settings, line_.expressions, line_.run,
-            [this](const auto& inputs) { allow_output_beside(inputs); }};
+  std::optional<SourceText> only_file() const {
+    if (line_.files.empty()) return std::nullopt;
+    return source_at(line_.files.front());
+  }
+
+  Job job_for(const std::string& path) {
+    Job job{{}, line_.settings, line_.expressions, line_.run, [this](const auto& inputs) {
+              allow_output_beside(inputs);
+            }};
+    if (!line_.files.empty()) job.model = source_at(path);
+    job.options.limits = line_.limits_for(path);
     job.mission_hours = line_.mission_hours;
     for (std::size_t i = 1; line_.action != Action::Check && i < line_.files.size(); ++i)
-      job.more_trees.push_back(read_source(line_.files[i], console_.in));
+      job.more_trees.push_back(source_at(line_.files[i]));
     return job;
   }
 
-  Outcome outcome_of(std::optional<SourceText> model) {
-    return session_.run(job_for(std::move(model)));
-  }
-
   void run_document() {
-    Publication publication = publish(session_, job_for(only_file()), line_, outcome_);
+    Publication publication = publish(session_, job_for(first_path()), line_, outcome_);
     for (const Result& result : outcome_.results) {
       if (result.kind == Result::Kind::Expect && !result.passed)
         console_.err << report::failed_expect_as_text(
@@ -116,7 +129,7 @@ class Command {
   }
 
   void run_model() {
-    Job job = job_for(only_file());
+    Job job = job_for(first_path());
     const bool is_report = line_.format >= Format::Markdown;
     job.with_overview = is_report;
     job.with_tree_details = is_report || line_.format == Format::Text;
@@ -138,7 +151,7 @@ class Command {
   }
 
   void export_model() {
-    Job job = job_for(only_file());
+    Job job = job_for(first_path());
     if (!line_.export_model.empty()) job.expressions = {line_.export_model};
     job.export_format = line_.export_format;
     job.export_level = line_.export_level;
@@ -154,7 +167,7 @@ class Command {
     std::size_t refused = 0;
     for (const std::string& path : line_.files) {
       Outcome outcome;
-      if (auto fault = fault_in([&] { outcome = outcome_of(read_source(path, console_.in)); })) {
+      if (auto fault = fault_in([&] { outcome = session_.run(job_for(path)); })) {
         outcome.diagnostics.push_back(std::move(*fault));
       }
       if (exit_status(outcome) > 1) ++refused;
@@ -176,43 +189,69 @@ class Command {
 
   void print_tree() {
     Diagnostics diagnostics;
-    SourceText model = read_source(line_.files.front(), console_.in);
+    SourceText model = source_at(first_path());
     const SourceFile& file =
         syntax::decode_source(model.path, std::move(model.bytes), session_.sources(), diagnostics);
-    message_ = syntax::print_tree(syntax::parse_statements(syntax::whole(file), diagnostics).root);
+    message_ = syntax::print_tree(
+        syntax::parse_statements(syntax::whole(file), diagnostics, line_.run.limits).root);
     outcome_.diagnostics = diagnostics.sorted();
   }
 
-  void print_output() {
-    const std::string text = !message_.empty()              ? message_
-                             : line_.format == Format::Json ? report::outcome_as_json(outcome_)
-                                                            : text_;
-    if (text.empty() && exit_status(outcome_) != 0) return;
-    if (writes_file_) return write_whole_file(line_.output_path, text);
+  // On the watchdog's thread, so it keeps off all that the run changes. Sheets, exports and files
+  // of reports are written whole or not at all.
+  int stop_short(Diagnostic reason) {
+    Outcome outcome = session_.abandon(std::move(reason));
+    const bool has_results = line_.action == Action::Run && !outcome.results.empty();
+    const bool to_file = !line_.output_path.empty();
+    std::string text;
+    fault_in([&] {
+      if (line_.format == Format::Json && (has_results || !to_file))
+        text = report::outcome_as_json(outcome);
+      if (!has_results || line_.writes_sheets()) return;
+      if (line_.format == Format::Text) text = report::results_as_text(outcome, text_options());
+      if (to_file) return;
+      if (line_.format == Format::Csv) text = pages::outcome_as_csv(outcome, line_.digits);
+      if (line_.format >= Format::Markdown) text = model_report({}, outcome, line_);
+    });
+    return print(outcome, text, to_file);
+  }
+
+  // Gives the exit status.
+  int print(Outcome& outcome, const std::string& text, bool to_file) const {
+    // JSON on standard output holds the messages, save those that come of printing it.
+    const bool holds_messages = line_.format == Format::Json && !to_file && !text.empty();
+    const std::size_t first = holds_messages ? outcome.diagnostics.size() : 0;
+    if (!text.empty() || exit_status(outcome) == 0) {
+      if (auto fault = fault_in([&] { write_results(text, to_file); }))
+        outcome.diagnostics.push_back(std::move(*fault));
+    }
+    const report::Painter paint = painter(console_.err_shows_color);
+    for (std::size_t i = first; i < outcome.diagnostics.size(); ++i) {
+      console_.err << (i > first ? "\n" : "") +
+                          report::diagnostic_as_text(outcome.diagnostics[i], paint);
+    }
+    console_.err.flush();
+    return exit_status(outcome);
+  }
+
+  void write_results(const std::string& text, bool to_file) const {
+    if (to_file) return write_whole_file(line_.output_path, text);
     if (!(console_.out << text).flush()) {
       throw LimitError("the results could not be written to standard output",
                        "the pipe is closed or the disk is full");
     }
   }
 
-  void print_messages(std::size_t first) const {
-    const report::Painter paint = painter(console_.err_shows_color);
-    for (std::size_t i = first; i < outcome_.diagnostics.size(); ++i) {
-      console_.err << (i > first ? "\n" : "") +
-                          report::diagnostic_as_text(outcome_.diagnostics[i], paint);
-    }
-    console_.err.flush();
-  }
-
   const Console& console_;
   CommandLine line_;
   Session session_;
   Outcome outcome_;
-  std::string text_;     // the results, in any format but JSON
+  std::string text_;     // the results
   std::string message_;  // what is printed instead of results, in any format
   std::vector<std::string> inputs_;
   bool writes_file_ = false;
   bool is_output_refused_ = false;
+  std::optional<Watchdog> watchdog_;
 };
 
 }  // namespace

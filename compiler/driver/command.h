@@ -13,6 +13,8 @@ struct Console {
   // What `--color auto` means for each.
   bool out_shows_color = false;
   bool err_shows_color = false;
+  // Whether work that overruns its time or memory may be stopped by ending the process.
+  bool owns_process = false;
 };
 
 // All that `relc ARGUMENTS…` does. Gives the exit status, and never throws.

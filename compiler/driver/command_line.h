@@ -27,6 +27,7 @@ struct CommandLine {
   Color color = Color::Auto;
   int digits = report::kDefaultDigits;
   bool has_solutions = false;
+  bool is_safe = false;
   int variants = 0;  // if set, `output_path` is a folder, unless it takes a Moodle file
   RunOptions run;
   std::optional<double> mission_hours;
@@ -36,6 +37,8 @@ struct CommandLine {
 
   // Whether it writes a document again, with its results.
   bool writes_sheets() const;
+  // With the folder that the model at `path` may read.
+  Limits limits_for(const std::string& path) const;
 };
 
 // Throws an Error for a command line that is wrong.

@@ -12,11 +12,6 @@
 
 namespace relc::driver {
 
-std::string export_format_named(const FlagValue& value) {
-  value.choice({"prism", "openpsa", "dot", "mtx"});
-  return value.text;
-}
-
 double hours_in(const FlagValue& value) {
   double number = -1;
   const char* end = value.text.data() + value.text.size();

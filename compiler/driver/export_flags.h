@@ -5,9 +5,6 @@
 
 namespace relc::driver {
 
-// "prism", "openpsa", "dot" or "mtx".
-std::string export_format_named(const FlagValue& value);
-
 // Of "8760", "30 d" or "1yr".
 double hours_in(const FlagValue& value);
 

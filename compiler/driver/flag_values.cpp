@@ -65,7 +65,7 @@ std::size_t FlagValue::bytes() const {
   throw refusal(*this, "a size such as 500M or 4G");
 }
 
-std::size_t FlagValue::choice(const std::vector<std::string>& choices) const {
+std::size_t FlagValue::choice() const {
   const auto found = std::ranges::find(choices, text);
   if (found == choices.end()) throw refusal(*this, quoted_list(choices, "or"));
   return found - choices.begin();

@@ -12,6 +12,7 @@ namespace relc::driver {
 struct FlagValue {
   std::string flag;
   std::string text;
+  std::vector<std::string> choices;
 
   // `2e7` and `20_000_000` are whole numbers too.
   std::uint64_t whole(std::uint64_t least, std::uint64_t most) const;
@@ -19,7 +20,7 @@ struct FlagValue {
   // "500M", "1.5 GB", "4GiB": all in powers of 1024.
   std::size_t bytes() const;
   // Its index among `choices`.
-  std::size_t choice(const std::vector<std::string>& choices) const;
+  std::size_t choice() const;
 };
 
 }  // namespace relc::driver

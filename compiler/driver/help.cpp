@@ -65,7 +65,7 @@ std::string library_topics(const Library& library, const Painter& paint) {
 }  // namespace
 
 std::string help_text(const std::string& name, const std::optional<SourceText>& model,
-                      Session& session, const Painter& paint) {
+                      const Limits& limits, Session& session, const Painter& paint) {
   const std::string wanted = syntax::name_of(name);
   Library& library = session.library();
   Diagnostics ignored;  // a model with a slip in it can still be asked about
@@ -73,7 +73,7 @@ std::string help_text(const std::string& name, const std::optional<SourceText>& 
   if (model) {
     const SourceFile& source =
         syntax::decode_source(model->path, model->bytes, session.sources(), ignored);
-    files = lower::load_files(source, session.sources(), ignored);
+    files = lower::load_files(source, session.sources(), ignored, limits);
   }
   std::string topics;
   std::vector<std::string> known = library.documented_names();

@@ -22,7 +22,7 @@ int main(int count, char** arguments) {
   // A closed pipe or a file size limit then shows as a failed write, which is reported.
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN);
-  return relc::run_command(
-      {arguments + 1, arguments + count},
-      {std::cin, std::cout, std::cerr, shows_color(STDOUT_FILENO), shows_color(STDERR_FILENO)});
+  return relc::run_command({arguments + 1, arguments + count},
+                           {std::cin, std::cout, std::cerr, shows_color(STDOUT_FILENO),
+                            shows_color(STDERR_FILENO), true});
 }

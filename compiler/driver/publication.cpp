@@ -60,8 +60,8 @@ class Publisher {
     std::vector<documents::Sheet> sheets;
     for (int i = 0; i < std::max(line_.variants, 1); ++i) {
       const Findings& findings = variant(i).findings;
-      sheets.push_back({*findings.document, findings.outcome, line_.digits, line_.has_solutions,
-                        line_.variants > 0 ? i + 1 : 0});
+      sheets.push_back({*findings.document, findings.outcome, job_.options.limits, line_.digits,
+                        line_.has_solutions, line_.variants > 0 ? i + 1 : 0});
     }
     Diagnostics warnings;
     Publication files;

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <iterator>
+#include <utility>
 
 #include "compiler/documents/answers.h"
 #include "compiler/lower/compile.h"
@@ -42,19 +43,6 @@ std::vector<std::string> inputs_of(const std::vector<const SourceFile*>& files) 
   return inputs;
 }
 
-// Gives whether every statement had its result.
-bool run_into(Outcome& outcome, const ir::Program& program, const RunOptions& options) {
-  Outcome part = relc::run(program, options);
-  const auto has_result = [&, next = part.results.begin()](const ir::Output& output) mutable {
-    next = std::ranges::find(next, part.results.end(), output.span, &Result::span);
-    return next != part.results.end();
-  };
-  const bool is_complete = std::all_of(program.outputs.begin(), program.outputs.end(), has_result);
-  std::ranges::move(part.results, std::back_inserter(outcome.results));
-  for (Diagnostic& diagnostic : part.diagnostics) add_once(outcome, std::move(diagnostic));
-  return is_complete;
-}
-
 // It would give the answer away.
 void drop_working_of_answers(std::vector<Result>& results) {
   std::vector<Span> answers;
@@ -71,8 +59,12 @@ std::vector<Result> overview_results(ir::Program& program, std::vector<ir::Outpu
                                      const RunOptions& options) {
   if (outputs.empty()) return {};
   program.outputs = std::move(outputs);
-  std::vector<Result> results = relc::run(program, options).results;
-  std::erase_if(results, [](const Result& result) { return result.is_working; });
+  std::vector<Result> results;
+  relc::run(program, options, [&](Outcome part) {
+    for (Result& result : part.results) {
+      if (!result.is_working) results.push_back(std::move(result));
+    }
+  });
   return results;
 }
 
@@ -90,10 +82,43 @@ Findings Session::examine(Job job) {
   if (auto fault = fault_in([&] { compile_and_run(job, findings, diagnostics); })) {
     diagnostics.add(std::move(*fault));
   }
+  {
+    const std::lock_guard lock(mutex_);
+    findings.outcome = std::exchange(delivered_, {});
+    running_ = {};
+  }
   const std::vector<Diagnostic> compiler_messages = diagnostics.sorted();
   std::vector<Diagnostic>& all = findings.outcome.diagnostics;
   all.insert(all.begin(), compiler_messages.begin(), compiler_messages.end());
   return findings;
+}
+
+Outcome Session::abandon(Diagnostic reason) {
+  mutex_.lock();
+  reason.span = running_;
+  const auto has_same_hint = [&](const Diagnostic& said) { return said.hint == reason.hint; };
+  if (running_.file != nullptr || std::ranges::none_of(delivered_.diagnostics, has_same_hint))
+    delivered_.diagnostics.push_back(std::move(reason));
+  return std::move(delivered_);
+}
+
+bool Session::run_statements(const ir::Program& program, const RunOptions& options) {
+  std::size_t ended = 0;
+  std::size_t answered = 0;
+  const auto record = [&](Outcome part) {
+    const std::lock_guard lock(mutex_);
+    std::ranges::move(part.results, std::back_inserter(delivered_.results));
+    for (Diagnostic& diagnostic : part.diagnostics) add_once(delivered_, std::move(diagnostic));
+    const bool goes_on = ended < program.outputs.size() && !options.limits.must_stop();
+    running_ = goes_on ? program.outputs[ended].span : Span{};
+  };
+  record({});
+  relc::run(program, options, [&](Outcome part) {
+    ++ended;
+    if (!part.results.empty()) ++answered;
+    record(std::move(part));
+  });
+  return answered == program.outputs.size();
 }
 
 void Session::compile_and_run(Job& job, Findings& findings, Diagnostics& diagnostics) {
@@ -109,6 +134,7 @@ void Session::compile_and_run(Job& job, Findings& findings, Diagnostics& diagnos
   } else if (job.model) {
     request.file = decode(job.model->path, job.model->bytes);
   }
+  request.limits = job.options.limits;
   request.with_tree_details = job.with_tree_details;
   request.mission_hours = job.mission_hours.value_or(openpsa::kUsualMissionHours);
   request.export_format = job.export_format;
@@ -120,9 +146,10 @@ void Session::compile_and_run(Job& job, Findings& findings, Diagnostics& diagnos
   request.with_overview = job.with_overview;
   if (const auto syntax =
           request.file != nullptr ? documents::syntax_of(request.file->path()) : std::nullopt) {
-    findings.document = *syntax == documents::Syntax::Markdown
-                            ? documents::read_markdown(*request.file, sources_, diagnostics)
-                            : documents::read_latex(*request.file, diagnostics);
+    findings.document =
+        *syntax == documents::Syntax::Markdown
+            ? documents::read_markdown(*request.file, sources_, diagnostics, request.limits)
+            : documents::read_latex(*request.file, diagnostics);
     request.excerpts = excerpts_of(*findings.document);
   }
 
@@ -132,19 +159,23 @@ void Session::compile_and_run(Job& job, Findings& findings, Diagnostics& diagnos
   for (const auto& more : {request.settings, request.expressions})
     texts.insert(texts.end(), more.begin(), more.end());
   if (job.check_inputs) job.check_inputs(inputs_of(texts));
-  Outcome& outcome = findings.outcome;
-  outcome.time_unit = compilation.program.time_unit;
+  {
+    const std::lock_guard lock(mutex_);
+    delivered_.time_unit = compilation.program.time_unit;
+  }
   if (diagnostics.has_errors()) return;
 
-  bool is_complete = run_into(outcome, compilation.program, job.options);
+  bool is_complete = run_statements(compilation.program, job.options);
   for (const ir::Program& exercise : compilation.exercises)
-    is_complete &= run_into(outcome, exercise, job.options);
+    is_complete &=
+        (is_complete || !job.options.limits.must_stop()) && run_statements(exercise, job.options);
   findings.is_complete = is_complete;
   if (findings.document && request.expressions.empty() && job.export_format.empty()) {
-    std::ranges::stable_sort(outcome.results, {},
+    const std::lock_guard lock(mutex_);
+    std::ranges::stable_sort(delivered_.results, {},
                              [](const Result& result) { return result.span.begin; });
-    drop_working_of_answers(outcome.results);
-    documents::check_answers(outcome);
+    drop_working_of_answers(delivered_.results);
+    documents::check_answers(delivered_);
   }
   findings.parameters =
       overview_results(compilation.program, std::move(compilation.parameters), job.options);
@@ -152,9 +183,9 @@ void Session::compile_and_run(Job& job, Findings& findings, Diagnostics& diagnos
       overview_results(compilation.program, std::move(compilation.pictures), job.options);
 }
 
-SourceText read_source(const std::string& path, std::istream& in) {
-  if (path == "-") return {"<stdin>", syntax::read_bytes(in, "<stdin>")};
-  return {path, syntax::read_file(path)};
+SourceText read_source(const std::string& path, std::istream& in, const Limits& limits) {
+  if (path == "-") return {"<stdin>", text::read_bytes(in, "<stdin>", limits)};
+  return {path, text::read_file(path, limits)};
 }
 
 std::optional<Diagnostic> fault_in(const std::function<void()>& work) {
@@ -164,7 +195,10 @@ std::optional<Diagnostic> fault_in(const std::function<void()>& work) {
   } catch (const Error& error) {
     return error.diagnostic();
   } catch (const std::bad_alloc&) {
-    return Diagnostic{Severity::Limit, {}, "there is not enough memory"};
+    return Diagnostic{Severity::Limit,
+                      {},
+                      "the machine has run out of memory",
+                      "this needs more than any --max-memory could allow here"};
   } catch (const std::exception& failure) {
     return Diagnostic{Severity::Error,
                       {},

@@ -4,6 +4,7 @@
 
 #include <functional>
 #include <iosfwd>
+#include <mutex>
 #include <optional>
 
 #include "compiler/documents/document.h"
@@ -13,6 +14,10 @@
 #include "runtime/base/result.h"
 
 namespace relc {
+
+namespace ir {
+struct Program;
+}
 
 struct SourceText {
   std::string path;  // for messages; imports are relative to it
@@ -53,21 +58,30 @@ class Session {
   Findings examine(Job job);
   Outcome run(Job job) { return examine(std::move(job)).outcome; }
 
+  // For another thread, when the process is about to end: what the statements have given so far,
+  // and `reason` at the one that is running. The run stands still once that has ended.
+  Outcome abandon(Diagnostic reason);
+
   SourceSet& sources() { return sources_; }
   Library& library() { return library_; }
 
  private:
   void compile_and_run(Job& job, Findings& findings, Diagnostics& diagnostics);
+  // Gives whether every statement had its result.
+  bool run_statements(const ir::Program& program, const RunOptions& options);
 
   SourceSet sources_;
   Library library_{sources_};
+  std::mutex mutex_;  // for the two below
+  Outcome delivered_;
+  Span running_;
 };
 
-// Unless the outcome has it already.
+// Unless the outcome has it already: a fault in a model shows in every statement that uses it.
 void add_once(Outcome& outcome, Diagnostic diagnostic);
 
 // The file at `path`, or `in` for "-". Throws an Error if it cannot be read.
-SourceText read_source(const std::string& path, std::istream& in);
+SourceText read_source(const std::string& path, std::istream& in, const Limits& limits);
 
 // Runs `work` on the deep stack, and gives the diagnostic for whatever it throws.
 std::optional<Diagnostic> fault_in(const std::function<void()>& work);

@@ -214,7 +214,8 @@ class ProgramLowering {
     program_.outputs.clear();
     for (const SourceFile* source : request_.expressions) {
       const Span text = syntax::whole(*source);
-      ir::ExprPtr value = expressions.lower(syntax::parse_expression(text, diagnostics_));
+      ir::ExprPtr value =
+          expressions.lower(syntax::parse_expression(text, diagnostics_, request_.limits));
       program_.outputs.push_back(
           {text, top.module, ir::Show{false, source->text(), std::move(value)}});
     }
@@ -251,14 +252,17 @@ Compilation compile(const CompileRequest& request, Library& library, SourceSet& 
         .lower(loaded.emplace_back(std::move(files)), settable);
   };
   const auto& excerpts = request.excerpts;
-  Compilation compilation = lowered(
-      !request.trees.empty() ? lower::load_trees(request.trees, sources, diagnostics)
-      : excerpts.empty()     ? lower::load_files(main, sources, diagnostics)
-                         : lower::load_excerpts(main, excerpts[0], nullptr, sources, diagnostics));
+  Compilation compilation =
+      lowered(!request.trees.empty()
+                  ? lower::load_trees(request.trees, sources, diagnostics, request.limits)
+              : excerpts.empty() ? lower::load_files(main, sources, diagnostics, request.limits)
+                                 : lower::load_excerpts(main, excerpts[0], nullptr, sources,
+                                                        diagnostics, request.limits));
   const bool runs_exercises = request.expressions.empty() && request.export_format.empty();
   for (std::size_t i = 1; i < excerpts.size() && runs_exercises; ++i) {
     compilation.exercises.push_back(
-        lowered(lower::load_excerpts(main, excerpts[i], excerpts.data(), sources, diagnostics))
+        lowered(lower::load_excerpts(main, excerpts[i], excerpts.data(), sources, diagnostics,
+                                     request.limits))
             .program);
   }
   settings.check_names(settable, diagnostics);

@@ -23,6 +23,7 @@ struct CompileRequest {
   // If set, the one output is the text of a model in this format; see exports.h.
   std::string export_format;
   const SourceFile* export_level = nullptr;
+  Limits limits;
 };
 
 // The program must not be run if `diagnostics` has errors.

@@ -6,6 +6,7 @@
 #include <charconv>
 
 #include "compiler/syntax/literals.h"
+#include "runtime/base/stack.h"
 
 namespace relc::lower {
 namespace {
@@ -52,6 +53,7 @@ std::string hint_after_number(const Node& quantity) {
 
 ir::ExprPtr ExpressionLowering::lower(const Node& expression) {
   const Node& e = expression;
+  if (stack_is_nearly_full()) throw LimitError(e.span, "this is nested too deeply");
   switch (e.kind) {
     case Kind::Name:
       return std::make_unique<ir::Expr>(names_.resolve(e));

@@ -9,6 +9,7 @@
 
 #include "compiler/syntax/decode.h"
 #include "compiler/syntax/literals.h"
+#include "runtime/base/nesting.h"
 #include "runtime/base/wording.h"
 
 namespace relc::lower {
@@ -19,17 +20,18 @@ using syntax::Node;
 using text::identity_of;
 
 // An expression becomes a `show`.
-syntax::ParsedText parse_excerpts(const std::vector<Excerpt>& excerpts, Diagnostics& diagnostics) {
+syntax::ParsedText parse_excerpts(const std::vector<Excerpt>& excerpts, Diagnostics& diagnostics,
+                                  const Limits& limits) {
   syntax::ParsedText all{{Kind::Block}};
   for (const auto& [code, is_expression] : excerpts) {
     if (is_expression) {
-      Node value = syntax::parse_expression(code, diagnostics);
+      Node value = syntax::parse_expression(code, diagnostics, limits);
       if (!value.is_present()) continue;
       const Node label{Kind::Text, code, std::string(code.text())};
       all.root.children.push_back({Kind::Show, code, "show", {label, std::move(value), Node{}}});
       continue;
     }
-    syntax::ParsedText parsed = syntax::parse_statements(code, diagnostics);
+    syntax::ParsedText parsed = syntax::parse_statements(code, diagnostics, limits);
     std::ranges::move(parsed.root.children, std::back_inserter(all.root.children));
     all.doubtful_names.merge(parsed.doubtful_names);
   }
@@ -38,11 +40,11 @@ syntax::ParsedText parse_excerpts(const std::vector<Excerpt>& excerpts, Diagnost
 
 class Loader {
  public:
-  Loader(SourceSet& sources, Diagnostics& diagnostics)
-      : sources_(sources), diagnostics_(diagnostics) {}
+  Loader(SourceSet& sources, Diagnostics& diagnostics, const Limits& limits)
+      : sources_(sources), diagnostics_(diagnostics), limits_(limits) {}
 
   std::size_t load(const SourceFile& source) {
-    return load({&source, syntax::parse_statements(syntax::whole(source), diagnostics_)});
+    return load({&source, syntax::parse_statements(syntax::whole(source), diagnostics_, limits_)});
   }
 
   std::size_t load(LoadedFile file) {
@@ -85,14 +87,15 @@ class Loader {
           throw Error("`import … as` is for Open-PSA files",
                       "a .rel file is imported without `as`");
         const std::string path = text::path_beside(importer.path(), name.text);
-        files.push_back(&openpsa::decode_xml(path, text::read_file(path), sources_, diagnostics_));
+        files.push_back(
+            &openpsa::decode_xml(path, text::read_file(path, limits_), sources_, diagnostics_));
       } catch (Error& error) {
         error.diagnostic().reached_from(name.span);
         diagnostics_.add(error.diagnostic());
         return nullptr;
       }
     }
-    return openpsa::read_definitions(files, sources_, diagnostics_);
+    return openpsa::read_definitions(files, sources_, diagnostics_, limits_);
   }
 
   std::size_t import(const Node& statement, const LoadedFile& importer) {
@@ -105,11 +108,14 @@ class Loader {
       throw Error("one `import` takes one .rel file", "write an `import` for each file");
     }
     const std::string path = text::path_beside(importer.source->path(), name.text);
+    std::string bytes = text::read_file(path, limits_);
     const std::string identity = identity_of(path);
     if (const auto known = loaded_.find(identity); known != loaded_.end()) return known->second;
     refuse_cycle(identity);
+    if (open_.size() > limits_.max_nesting)
+      throw nested_too_deeply({}, "imports", limits_.max_nesting);
     const std::size_t index =
-        load(syntax::decode_source(path, syntax::read_file(path), sources_, diagnostics_));
+        load(syntax::decode_source(path, std::move(bytes), sources_, diagnostics_));
     return loaded_[identity] = index;
   }
 
@@ -157,6 +163,7 @@ class Loader {
 
   SourceSet& sources_;
   Diagnostics& diagnostics_;
+  const Limits& limits_;
   std::deque<LoadedFile> files_;
   std::map<std::string, std::size_t> loaded_;
   std::vector<const SourceFile*> open_;
@@ -169,10 +176,10 @@ bool imports_trees(const Node& statement) {
 }
 
 std::deque<LoadedFile> load_trees(const std::vector<const SourceFile*>& files, SourceSet& sources,
-                                  Diagnostics& diagnostics) {
+                                  Diagnostics& diagnostics, const Limits& limits) {
   std::deque<LoadedFile> loaded;
   LoadedFile& file = loaded.emplace_back(LoadedFile{files.front(), {{Kind::Block}}});
-  file.trees.push_back(openpsa::read_definitions(files, sources, diagnostics));
+  file.trees.push_back(openpsa::read_definitions(files, sources, diagnostics, limits));
   const Span span = file.trees[0] ? file.trees[0]->roots.front().span : Span{files.front()};
   file.parsed.root.children.push_back(
       {Kind::Import,
@@ -183,19 +190,21 @@ std::deque<LoadedFile> load_trees(const std::vector<const SourceFile*>& files, S
 }
 
 std::deque<LoadedFile> load_files(const SourceFile& main, SourceSet& sources,
-                                  Diagnostics& diagnostics) {
-  Loader loader(sources, diagnostics);
+                                  Diagnostics& diagnostics, const Limits& limits) {
+  Loader loader(sources, diagnostics, limits);
   loader.load(main);
   return loader.take_files();
 }
 
 std::deque<LoadedFile> load_excerpts(const SourceFile& document, const std::vector<Excerpt>& own,
                                      const std::vector<Excerpt>* shared, SourceSet& sources,
-                                     Diagnostics& diagnostics) {
-  Loader loader(sources, diagnostics);
+                                     Diagnostics& diagnostics, const Limits& limits) {
+  Loader loader(sources, diagnostics, limits);
   std::optional<std::size_t> outer;
-  if (shared != nullptr) outer = loader.load({&document, parse_excerpts(*shared, diagnostics)});
-  loader.load({.source = &document, .parsed = parse_excerpts(own, diagnostics), .outer = outer});
+  if (shared != nullptr)
+    outer = loader.load({&document, parse_excerpts(*shared, diagnostics, limits)});
+  loader.load(
+      {.source = &document, .parsed = parse_excerpts(own, diagnostics, limits), .outer = outer});
   return loader.take_files();
 }
 

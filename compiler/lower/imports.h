@@ -31,15 +31,15 @@ bool imports_trees(const syntax::Node& statement);
 
 // Open-PSA files that are run directly, as one file that imports them as `Tree`.
 std::deque<LoadedFile> load_trees(const std::vector<const SourceFile*>& files, SourceSet& sources,
-                                  Diagnostics& diagnostics);
+                                  Diagnostics& diagnostics, const Limits& limits);
 
 // Parses `main` and what it imports, each file once and after its own imports.
 std::deque<LoadedFile> load_files(const SourceFile& main, SourceSet& sources,
-                                  Diagnostics& diagnostics);
+                                  Diagnostics& diagnostics, const Limits& limits);
 
 // The same for a document. The last file holds `own` and, if that is an exercise, sees `shared`.
 std::deque<LoadedFile> load_excerpts(const SourceFile& document, const std::vector<Excerpt>& own,
                                      const std::vector<Excerpt>* shared, SourceSet& sources,
-                                     Diagnostics& diagnostics);
+                                     Diagnostics& diagnostics, const Limits& limits);
 
 }  // namespace relc::lower

@@ -252,14 +252,15 @@ bool truth_in(const Element& element) {
 }
 
 std::unique_ptr<Definitions> read_definitions(const std::vector<const SourceFile*>& files,
-                                              SourceSet& sources, Diagnostics& diagnostics) {
+                                              SourceSet& sources, Diagnostics& diagnostics,
+                                              const Limits& limits) {
   auto definitions = std::make_unique<Definitions>();
   Diagnostics own;
   Collector collector(*definitions, own);
   for (const SourceFile* file : files) {
     reporting(own, [&] {
-      const Element& root =
-          definitions->roots.emplace_back(read_xml(*file, definitions->files, sources, own));
+      const Element& root = definitions->roots.emplace_back(
+          read_xml(*file, definitions->files, sources, own, limits));
       collector.add_contents(root, {});
     });
   }

@@ -55,7 +55,8 @@ struct Definitions {
 
 // Null if the files have errors.
 std::unique_ptr<Definitions> read_definitions(const std::vector<const SourceFile*>& files,
-                                              SourceSet& sources, Diagnostics& diagnostics);
+                                              SourceSet& sources, Diagnostics& diagnostics,
+                                              const Limits& limits);
 
 // Checks the formulas and expressions, and fills in `targets` and `top_gates`.
 void resolve(Definitions& definitions, Diagnostics& diagnostics);

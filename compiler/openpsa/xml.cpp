@@ -7,6 +7,8 @@
 #include <pugixml.hpp>
 
 #include "compiler/syntax/decode.h"
+#include "runtime/base/memory.h"
+#include "runtime/base/nesting.h"
 #include "runtime/base/stack.h"
 #include "runtime/text/csv.h"
 #include "runtime/text/decode.h"
@@ -14,8 +16,8 @@
 namespace relc::openpsa {
 namespace {
 
-// Files that include each other twice over would otherwise grow without bound.
-constexpr std::size_t kMostIncludes = 20'000;
+// Against --max-file-size, each inclusion counts as at least this many bytes.
+constexpr std::size_t kBytesPerInclusion = 4096;
 constexpr const char* kNoEntities =
     R"(relc loads no entities; write the value out, or use `<include file="…"/>` for a file)";
 
@@ -77,8 +79,9 @@ void check_root(const SourceFile& file, const pugi::xml_node& root) {
 
 class XmlReader {
  public:
-  XmlReader(std::vector<const SourceFile*>& read, SourceSet& sources, Diagnostics& diagnostics)
-      : read_(read), sources_(sources), diagnostics_(diagnostics) {}
+  XmlReader(std::vector<const SourceFile*>& read, SourceSet& sources, Diagnostics& diagnostics,
+            const Limits& limits)
+      : read_(read), sources_(sources), diagnostics_(diagnostics), limits_(limits) {}
 
   // Adds to `parent` the file's root, or the elements that the XPath `selection` picks.
   void add_file(const SourceFile& file, const std::string& selection, Element& parent) {
@@ -124,7 +127,9 @@ class XmlReader {
     if (node.type() != pugi::node_element) return refuse_text(file, node);
     Element element{std::string(without_prefix(node.name())), span_of(file, node)};
     if (element.tag == "label" || element.tag == "attributes") return;
-    check_depth(element);
+    if (depth_ >= limits_.max_nesting)
+      throw nested_too_deeply(element.span, "elements", limits_.max_nesting);
+    limits_.check_time();
     for (const pugi::xml_attribute& attribute : node.attributes()) {
       if (element.find(attribute.name()) != nullptr)
         throw Error(element.span, fmt::format("`{}` is given twice", attribute.name()));
@@ -133,7 +138,17 @@ class XmlReader {
         throw Error(element.span, fmt::format("`{}` is an entity", value), kNoEntities);
       element.attributes.emplace_back(attribute.name(), value);
     }
-    if (element.tag == "include") return include(element, parent);
+    ++depth_;
+    if (element.tag == "include") {
+      include(element, parent);
+    } else {
+      add_with_contents(file, node, std::move(element), parent);
+    }
+    --depth_;
+  }
+
+  void add_with_contents(const SourceFile& file, const pugi::xml_node& node, Element element,
+                         Element& parent) {
     // An included model gives its contents.
     const bool is_spliced = element.tag == "opsa-mef" && open_.size() > 1;
     for (const pugi::xml_node& child : node.children())
@@ -175,22 +190,34 @@ class XmlReader {
   void include(const Element& directive, Element& parent) {
     try {
       const std::string path = included_path(directive);
+      std::string bytes = text::read_file(path, limits_);
       if (std::ranges::count(open_, text::identity_of(path)) > 0)
         throw Error(fmt::format("`{}` includes itself", path));
-      if (read_.size() > kMostIncludes)
-        throw LimitError(fmt::format("more than {} files are included", kMostIncludes));
-      add_file(decode_xml(path, text::read_file(path), sources_, diagnostics_),
-               selection_of(directive), parent);
+      count_inclusion(bytes.size());
+      add_file(decode_xml(path, std::move(bytes), sources_, diagnostics_), selection_of(directive),
+               parent);
     } catch (Error& error) {
       if (error.diagnostic().span.file == nullptr) error.diagnostic().span = directive.span;
       throw;
     }
   }
 
+  // Files that include each other twice over would otherwise grow without bound.
+  void count_inclusion(std::size_t bytes) {
+    included_bytes_ += std::max(bytes, kBytesPerInclusion);
+    if (included_bytes_ <= limits_.max_file_bytes) return;
+    throw LimitError(
+        fmt::format("the included files add up to more than {}", size_text(limits_.max_file_bytes)),
+        "raise the limit with --max-file-size");
+  }
+
   std::vector<const SourceFile*>& read_;
   SourceSet& sources_;
   Diagnostics& diagnostics_;
+  const Limits& limits_;
   std::vector<std::string> open_;
+  std::size_t depth_ = 0;
+  std::size_t included_bytes_ = 0;
 };
 
 }  // namespace
@@ -226,9 +253,9 @@ const SourceFile& decode_xml(std::string path, std::string bytes, SourceSet& sou
 }
 
 Element read_xml(const SourceFile& file, std::vector<const SourceFile*>& read, SourceSet& sources,
-                 Diagnostics& diagnostics) {
+                 Diagnostics& diagnostics, const Limits& limits) {
   Element document;
-  XmlReader(read, sources, diagnostics).add_file(file, {}, document);
+  XmlReader(read, sources, diagnostics, limits).add_file(file, {}, document);
   return std::move(document.children.front());
 }
 

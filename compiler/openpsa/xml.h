@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "compiler/syntax/diagnostics.h"
+#include "runtime/base/limits.h"
 
 namespace relc::openpsa {
 
@@ -31,7 +32,7 @@ const SourceFile& decode_xml(std::string path, std::string bytes, SourceSet& sou
 
 // Throws at the first fault. `read` gets the file and those that it includes.
 Element read_xml(const SourceFile& file, std::vector<const SourceFile*>& read, SourceSet& sources,
-                 Diagnostics& diagnostics);
+                 Diagnostics& diagnostics, const Limits& limits);
 
 // Throws a LimitError at `element` where a recursion has to stop.
 void check_depth(const Element& element);

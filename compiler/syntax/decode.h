@@ -4,14 +4,12 @@
 
 #include "compiler/syntax/diagnostics.h"
 #include "runtime/text/decode.h"
+#include "runtime/text/files.h"
 
 namespace relc::syntax {
 
 // Warns of a file that had to be read as Windows-1252. Throws an Error for what is not text.
 const SourceFile& decode_source(std::string path, std::string bytes, SourceSet& sources,
                                 Diagnostics& diagnostics);
-
-using text::read_bytes;
-using text::read_file;
 
 }  // namespace relc::syntax

@@ -6,12 +6,14 @@
 
 #include "compiler/syntax/diagnostics.h"
 #include "compiler/syntax/token.h"
+#include "runtime/base/limits.h"
 
 namespace relc::syntax {
 
 // Drops the line ends at which a statement goes on, and reports brackets that do not pair up.
 // Gives nothing if the braces do not, since then no statement's place is known.
-std::optional<std::vector<Token>> join_lines(Tokens tokens, Diagnostics& diagnostics);
+std::optional<std::vector<Token>> join_lines(Tokens tokens, Diagnostics& diagnostics,
+                                             const Limits& limits = {});
 
 // Turns each keyword that is used as a name into one. `is_statement` is false for an expression,
 // a chain of an order or a column of a table, none of which starts with a keyword.

@@ -3,11 +3,10 @@
 #include <utility>
 
 #include "compiler/syntax/filters.h"
+#include "runtime/base/nesting.h"
 
 namespace relc::syntax {
 namespace {
-
-constexpr std::size_t kDeepestNesting = 1000;
 
 std::string_view closer_of(const Token& opener) {
   return opener.is("(") ? ")" : opener.is("[") ? "]" : "}";
@@ -21,7 +20,8 @@ std::size_t indent_at(const Token& token) {
 
 class LineJoiner {
  public:
-  LineJoiner(Tokens tokens, Diagnostics& diagnostics) : tokens_(tokens), diagnostics_(diagnostics) {
+  LineJoiner(Tokens tokens, Diagnostics& diagnostics, std::size_t max_nesting)
+      : tokens_(tokens), diagnostics_(diagnostics), max_nesting_(max_nesting) {
     kept_.reserve(tokens.size());
   }
 
@@ -68,16 +68,17 @@ class LineJoiner {
   bool take(const Token& token) {
     if (token.is_any({"(", "["})) brackets_.push_back(&token);
     if (token.is_any({")", "]"})) close_bracket(token);
-    if (token.is("{")) braces_.push_back({&token, std::exchange(brackets_, {})});
+    if (token.is("{")) {
+      outer_bracket_count_ += brackets_.size();
+      braces_.push_back({&token, std::exchange(brackets_, {})});
+    }
     if (token.is("}") && !close_brace(token)) return false;
     if (token.kind == TokenKind::Stray && token.spelling.starts_with('"')) {
       brackets_.clear();  // the unclosed text has swallowed their other halves
     }
     kept_.push_back(token);
-    if (brackets_.size() + braces_.size() <= kDeepestNesting) return true;
-    diagnostics_.add({Severity::Limit, token.span,
-                      fmt::format("brackets are nested more than {} deep", kDeepestNesting),
-                      "give the inner parts names with `let`"});
+    if (outer_bracket_count_ + brackets_.size() + braces_.size() <= max_nesting_) return true;
+    diagnostics_.add(nested_too_deeply(token.span, "brackets", max_nesting_).diagnostic());
     return false;
   }
 
@@ -105,6 +106,7 @@ class LineJoiner {
     }
     closed_braces_.emplace_back(braces_.back().opener, &closer);
     brackets_ = std::move(braces_.back().outer_brackets);
+    outer_bracket_count_ -= brackets_.size();
     braces_.pop_back();
     return true;
   }
@@ -145,16 +147,19 @@ class LineJoiner {
 
   Tokens tokens_;
   Diagnostics& diagnostics_;
+  std::size_t max_nesting_;
   std::vector<Token> kept_;
   std::vector<const Token*> brackets_;  // open since the last `{`
+  std::size_t outer_bracket_count_ = 0;
   std::vector<OpenBrace> braces_;
   std::vector<std::pair<const Token*, const Token*>> closed_braces_;
 };
 
 }  // namespace
 
-std::optional<std::vector<Token>> join_lines(Tokens tokens, Diagnostics& diagnostics) {
-  return LineJoiner(tokens, diagnostics).run();
+std::optional<std::vector<Token>> join_lines(Tokens tokens, Diagnostics& diagnostics,
+                                             const Limits& limits) {
+  return LineJoiner(tokens, diagnostics, limits.max_nesting).run();
 }
 
 }  // namespace relc::syntax

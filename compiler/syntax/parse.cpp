@@ -49,11 +49,13 @@ Goal goal_of_blocks(const Token& first) {
 
 class BlockParser {
  public:
-  explicit BlockParser(Diagnostics& diagnostics) : diagnostics_(diagnostics) {}
+  BlockParser(Diagnostics& diagnostics, const Limits& limits)
+      : diagnostics_(diagnostics), limits_(limits), parser_(limits) {}
 
   std::vector<Node> parse_block(Tokens tokens, Goal goal) {
     std::vector<Node> statements;
     while (!tokens.empty()) {
+      limits_.check_time();
       Outline outline = take_statement(tokens);
       if (outline.head.empty()) continue;
       Node statement = parse_head(outline.head, goal);
@@ -104,16 +106,17 @@ class BlockParser {
   }
 
   Diagnostics& diagnostics_;
+  const Limits& limits_;
   StatementParser parser_;
   std::unordered_set<std::string> doubtful_names_;
 };
 
 }  // namespace
 
-ParsedText parse_statements(const Span& text, Diagnostics& diagnostics) {
-  BlockParser parser(diagnostics);
+ParsedText parse_statements(const Span& text, Diagnostics& diagnostics, const Limits& limits) {
+  BlockParser parser(diagnostics, limits);
   Node root{Kind::Block, text};
-  if (const auto tokens = join_lines(read_tokens(text), diagnostics)) {
+  if (const auto tokens = join_lines(read_tokens(text), diagnostics, limits)) {
     root.children = parser.parse_block(*tokens, Goal::Statement);
   } else {
     parser.doubt(read_tokens(text));
@@ -121,11 +124,12 @@ ParsedText parse_statements(const Span& text, Diagnostics& diagnostics) {
   return {std::move(root), parser.take_doubtful_names()};
 }
 
-Node parse_expression(const Span& text, Diagnostics& diagnostics) {
-  auto tokens = join_lines(read_tokens(text), diagnostics);
+Node parse_expression(const Span& text, Diagnostics& diagnostics, const Limits& limits) {
+  auto tokens = join_lines(read_tokens(text), diagnostics, limits);
   if (!tokens) return {};
   std::erase_if(*tokens, [](const Token& token) { return token.kind == TokenKind::LineEnd; });
-  if (!tokens->empty()) return BlockParser(diagnostics).parse_head(*tokens, Goal::Expression);
+  if (!tokens->empty())
+    return BlockParser(diagnostics, limits).parse_head(*tokens, Goal::Expression);
   diagnostics.error(text, "expected a value, found nothing");
   return {};
 }

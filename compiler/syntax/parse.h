@@ -5,6 +5,7 @@
 
 #include "compiler/syntax/diagnostics.h"
 #include "compiler/syntax/tree.h"
+#include "runtime/base/limits.h"
 
 namespace relc::syntax {
 
@@ -14,10 +15,10 @@ struct ParsedText {
   std::unordered_set<std::string> doubtful_names;
 };
 
-// Both report every syntax error, and must run on the deep stack.
-ParsedText parse_statements(const Span& text, Diagnostics& diagnostics);
+// Both report every syntax error, and must run on the deep stack. They throw if time runs out.
+ParsedText parse_statements(const Span& text, Diagnostics& diagnostics, const Limits& limits = {});
 // Absent after an error.
-Node parse_expression(const Span& text, Diagnostics& diagnostics);
+Node parse_expression(const Span& text, Diagnostics& diagnostics, const Limits& limits = {});
 
 inline Span whole(const SourceFile& file) {
   return {&file, 0, static_cast<std::uint32_t>(file.text().size())};

@@ -1,22 +1,8 @@
-#include <fmt/core.h>
-
 #include "compiler/syntax/literals.h"
 #include "compiler/syntax/rule_reader.h"
 #include "runtime/base/diagnostic.h"
 
 namespace relc::syntax {
-namespace {
-
-// Each operator of `a + b + …` makes the tree one deeper.
-constexpr std::size_t kMostOperators = 200'000;
-
-void check_operator_count(const ParsedRule& rule, const Span& span) {
-  if (rule.children.size() <= 2 * kMostOperators) return;
-  throw LimitError(span, fmt::format("this has more than {} operators in a row", kMostOperators),
-                   "use `sum` or `product` on a list");
-}
-
-}  // namespace
 
 Node leaf(const Token& token) {
   if (token.kind == TokenKind::Name) return {Kind::Name, token.span, name_of(token.spelling)};
@@ -72,7 +58,6 @@ Node RuleReader::expression() {
 }
 
 Node RuleReader::operations() {
-  check_operator_count(rule_, span());
   Node left = child();
   while (!at_end()) {
     const std::string_view operation = word();
@@ -83,7 +68,6 @@ Node RuleReader::operations() {
 }
 
 Node RuleReader::suffixes() {
-  check_operator_count(rule_, span());
   Node target = child();
   while (!at_end()) {
     const Kind kind = skip("[") ? Kind::Index : skip(".") ? Kind::Member : Kind::Call;

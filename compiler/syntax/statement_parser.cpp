@@ -1,15 +1,25 @@
 #include "compiler/syntax/statement_parser.h"
 
 #include <RelParser.h>
+#include <fmt/core.h>
 
 #include "compiler/syntax/rule_reader.h"
-#include "runtime/base/diagnostic.h"
+#include "runtime/base/nesting.h"
 
 namespace relc::syntax {
 namespace {
 
 using antlr4::atn::PredictionMode;
 using relc_grammar::RelParser;
+
+constexpr std::size_t kRulesPerNesting = 50;
+constexpr std::size_t kOperatorsPerNesting = 200;
+
+bool chains_operators(std::size_t rule) {
+  return rule == RelParser::RuleDisjunction || rule == RelParser::RuleConjunction ||
+         rule == RelParser::RuleComparison || rule == RelParser::RuleSum ||
+         rule == RelParser::RuleProduct || rule == RelParser::RulePostfix;
+}
 
 struct MismatchFound : std::exception {
   explicit MismatchFound(Mismatch found) : mismatch(std::make_shared<Mismatch>(std::move(found))) {}
@@ -57,7 +67,7 @@ std::vector<std::unique_ptr<antlr4::Token>> grammar_tokens(Tokens tokens) {
 
 class StatementParser::Generated final : public RelParser {
  public:
-  Generated() : RelParser(nullptr) {
+  explicit Generated(std::size_t max_nesting) : RelParser(nullptr), max_nesting_(max_nesting) {
     removeErrorListeners();
     setErrorHandler(std::make_shared<StopAtMismatch>());
   }
@@ -74,14 +84,23 @@ class StatementParser::Generated final : public RelParser {
 
   // Brackets have their own limit. This one catches `- - - …` and `else if` without end.
   void enterRule(antlr4::ParserRuleContext* rule, std::size_t state, std::size_t index) override {
-    constexpr std::size_t kDeepestRule = 50'000;
     while (!open_rules_.empty() && open_rules_.back() != rule->parent) open_rules_.pop_back();
     open_rules_.push_back(rule);
-    if (open_rules_.size() > kDeepestRule) {
+    if (open_rules_.size() > kRulesPerNesting * max_nesting_) {
       throw LimitError(start_, "this statement is nested too deeply",
-                       "give the inner parts names with `let`");
+                       fmt::format("give the inner parts names with `let`, or {}", kRaiseNesting));
     }
     RelParser::enterRule(rule, state, index);
+  }
+
+  // Each operator of `a + b + …` makes the tree one deeper.
+  antlr4::Token* consume() override {
+    const std::size_t most = kOperatorsPerNesting * max_nesting_;
+    if (_ctx->children.size() > 2 * most && chains_operators(_ctx->getRuleIndex())) {
+      throw LimitError(start_, fmt::format("this has more than {} operators in a row", most),
+                       fmt::format("use `sum` or `product` on a list, or {}", kRaiseNesting));
+    }
+    return RelParser::consume();
   }
 
  private:
@@ -92,11 +111,13 @@ class StatementParser::Generated final : public RelParser {
     return singleExpression()->expression();
   }
 
+  std::size_t max_nesting_;
   std::vector<antlr4::ParserRuleContext*> open_rules_;
   Span start_;
 };
 
-StatementParser::StatementParser() : parser_(std::make_unique<Generated>()) {}
+StatementParser::StatementParser(const Limits& limits)
+    : parser_(std::make_unique<Generated>(limits.max_nesting)) {}
 StatementParser::~StatementParser() = default;
 
 std::variant<Node, Mismatch> StatementParser::parse(Tokens tokens, Goal goal) {

@@ -6,6 +6,7 @@
 
 #include "compiler/syntax/token.h"
 #include "compiler/syntax/tree.h"
+#include "runtime/base/limits.h"
 
 namespace relc::syntax {
 
@@ -25,7 +26,7 @@ struct Mismatch {
 // Runs the generated parser. Throws an Error for what is too deep or makes no tree.
 class StatementParser {
  public:
-  StatementParser();
+  explicit StatementParser(const Limits& limits);
   ~StatementParser();
 
   std::variant<Node, Mismatch> parse(Tokens tokens, Goal goal);

@@ -1,31 +1,18 @@
 #include "runtime/base/limits.h"
 
 #include <fmt/core.h>
+#include <malloc.h>
 #include <sched.h>
-#include <sys/resource.h>
-#include <unistd.h>
 
-#include <algorithm>
 #include <chrono>
-#include <fstream>
 
 #include "runtime/base/diagnostic.h"
+#include "runtime/base/memory.h"
 #include "runtime/base/numbers.h"
 #include "runtime/base/progress.h"
 #include "runtime/base/unsolvable.h"
 
 namespace relc {
-namespace {
-
-std::size_t resident_bytes() {
-  std::ifstream statm("/proc/self/statm");
-  std::size_t mapped_pages = 0;
-  std::size_t resident_pages = 0;
-  statm >> mapped_pages >> resident_pages;
-  return resident_pages * sysconf(_SC_PAGESIZE);
-}
-
-}  // namespace
 
 void Limits::check_states(std::size_t count) const {
   if (count <= max_states) return;
@@ -42,12 +29,17 @@ void Limits::check_nodes(std::size_t count) const {
 void Limits::check_list_length(double length) const {
   if (length <= static_cast<double>(max_list_length)) return;
   throw LimitError(fmt::format("a list of {} elements is too long; the limit is {}",
-                               format_number(length), max_list_length));
+                               format_number(length), max_list_length),
+                   "raise the limit with --max-list-length");
 }
 
 void Limits::check_memory(std::size_t more_bytes, std::string_view what) const {
-  if (more_bytes <= max_memory && resident_bytes() <= max_memory - more_bytes) return;
-  throw LimitError(fmt::format("{} needs more than {} MB of memory", what, max_memory >> 20),
+  const auto fits = [&] {
+    return more_bytes <= max_memory && resident_bytes() <= max_memory - more_bytes;
+  };
+  // The allocator may be keeping what earlier work has freed.
+  if (fits() || (malloc_trim(0) == 1 && fits())) return;
+  throw LimitError(fmt::format("{} needs more than {} of memory", what, size_text(max_memory)),
                    "raise the limit with --max-memory");
 }
 
@@ -73,14 +65,7 @@ void Limits::check_time() const {
 }
 
 std::size_t Limits::default_max_memory() {
-  static const std::size_t bytes = [] {
-    std::size_t available = sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE);
-    rlimit address_space{};
-    if (getrlimit(RLIMIT_AS, &address_space) == 0) {
-      available = std::min<std::size_t>(available, address_space.rlim_cur);
-    }
-    return available / 4 * 3;
-  }();
+  static const std::size_t bytes = allowed_bytes() / 4 * 3;
   return bytes;
 }
 

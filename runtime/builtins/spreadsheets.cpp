@@ -9,6 +9,7 @@
 #include "runtime/eval/exact.h"
 #include "runtime/eval/symbolic.h"
 #include "runtime/text/decode.h"
+#include "runtime/text/files.h"
 #include "runtime/text/numerals.h"
 
 namespace relc::builtins {
@@ -17,7 +18,7 @@ namespace {
 std::string spreadsheet_text(eval::Context& context, const std::string& path) {
   if (path.ends_with(".xlsx") || path.ends_with(".xls") || path.ends_with(".ods"))
     throw Error(fmt::format("`{}` is a workbook, not a text file", path), "save the sheet as CSV");
-  text::Decoded decoded = text::decode(path, text::read_file(path));
+  text::Decoded decoded = text::decode(path, text::read_file(path, context.limits()));
   if (!decoded.first_foreign) return std::move(decoded.text);
   if (!decoded.used_code_page) {
     const auto line =

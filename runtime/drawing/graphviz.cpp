@@ -2,13 +2,14 @@
 
 #include <fcntl.h>
 #include <fmt/core.h>
-#include <spawn.h>
+#include <sys/prctl.h>
+#include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include <array>
 #include <cerrno>
 #include <cmath>
+#include <csignal>
 #include <cstdio>
 #include <memory>
 #include <sstream>
@@ -19,6 +20,22 @@ namespace {
 constexpr double kPerInch = 72;
 constexpr double kBorder = 4;
 
+// It ends with relc, and gives way to our own layout rather than take long or grow large.
+pid_t start_dot(int input, int output) {
+  constexpr rlimit kSeconds{20, 20};
+  constexpr rlimit kBytes{rlim_t{1} << 30, rlim_t{1} << 30};
+  const pid_t child = vfork();
+  if (child != 0) return child;
+  prctl(PR_SET_PDEATHSIG, SIGKILL);
+  setrlimit(RLIMIT_CPU, &kSeconds);
+  setrlimit(RLIMIT_DATA, &kBytes);
+  dup2(input, STDIN_FILENO);
+  dup2(output, STDOUT_FILENO);
+  dup2(open("/dev/null", O_WRONLY), STDERR_FILENO);
+  execlp("dot", "dot", "-Tplain", nullptr);
+  _exit(1);
+}
+
 // Files rather than pipes, so that neither process can wait for the other.
 std::optional<std::string> output_of_dot(const std::string& input) {
   using File = std::unique_ptr<std::FILE, int (*)(std::FILE*)>;
@@ -27,18 +44,8 @@ std::optional<std::string> output_of_dot(const std::string& input) {
   if (!in || !out || std::fputs(input.c_str(), in.get()) < 0) return std::nullopt;
   std::rewind(in.get());
 
-  posix_spawn_file_actions_t actions;
-  posix_spawn_file_actions_init(&actions);
-  posix_spawn_file_actions_adddup2(&actions, fileno(in.get()), STDIN_FILENO);
-  posix_spawn_file_actions_adddup2(&actions, fileno(out.get()), STDOUT_FILENO);
-  posix_spawn_file_actions_addopen(&actions, STDERR_FILENO, "/dev/null", O_WRONLY, 0);
-  std::string program = "dot";
-  std::string format = "-Tplain";
-  const std::array<char*, 3> arguments{program.data(), format.data(), nullptr};
-  pid_t child = 0;
-  const int failure = posix_spawnp(&child, "dot", &actions, nullptr, arguments.data(), environ);
-  posix_spawn_file_actions_destroy(&actions);
-  if (failure != 0) return std::nullopt;
+  const pid_t child = start_dot(fileno(in.get()), fileno(out.get()));
+  if (child < 0) return std::nullopt;
   int status = 0;
   while (waitpid(child, &status, 0) < 0 && errno == EINTR) continue;
   if (status != 0) return std::nullopt;

@@ -230,7 +230,8 @@ Value Interpreter::run_body(const ir::Function& function, const FramePtr& frame)
   if (calls.size() >= limits().max_call_depth) {
     throw LimitError(fmt::format("the calls of {} go more than {} deep",
                                  callee_label(function.name), limits().max_call_depth),
-                     "a function that calls itself needs a case in which it does not");
+                     "a function that calls itself needs a case in which it does not; if it has "
+                     "one, raise the limit with --max-call-depth");
   }
   calls.push_back({place(), &function.name});
   Value result = evaluate(*function.body, frame);

@@ -80,7 +80,9 @@ std::optional<Diagnostic> Context::catching(const std::function<void()>& work) {
   } catch (const Error& error) {
     diagnostic = error.diagnostic();
   } catch (const std::bad_alloc&) {
-    diagnostic = LimitError("the machine has run out of memory").diagnostic();
+    diagnostic = LimitError("the machine has run out of memory",
+                            "this needs more than any --max-memory could allow here")
+                     .diagnostic();
   }
   diagnostic.reached_from(place_);
   for (std::size_t i = calls.size(); i > before.call_count; --i) {

@@ -171,9 +171,9 @@ Value Interpreter::evaluate_part_type(const ir::Expr& expression, const FramePtr
 }
 
 void Interpreter::count_step() {
-  if (++steps_ % 16384 != 0) return;
+  if (++steps_ % 1024 != 0) return;
   limits().check_time();
-  if (steps_ % 262144 == 0) limits().check_memory(0, "this calculation");
+  if (steps_ % 16384 == 0) limits().check_memory(0, "this calculation");
 }
 
 const FramePtr& Interpreter::frame_of(const ir::Reference& reference, const FramePtr& frame) const {

@@ -14,7 +14,6 @@ namespace {
 using ClauseKind = ir::Clause::Kind;
 using Role = model::Variable::Role;
 
-constexpr int kDeepestNesting = 2000;
 constexpr double kMostStatesOfOneVariable = 1e9;
 
 bool is_declaration(const ir::Statement& statement) {
@@ -270,9 +269,11 @@ std::shared_ptr<Instance> declare(Assembly& assembly, const eval::ModelValue& va
     throw Error(fmt::format("`{}` was made by a function, and can be measured but not be a part",
                             value.name));
   }
-  if (depth > kDeepestNesting) {
-    throw LimitError(fmt::format("`{}` is nested more than {} deep", value.name, kDeepestNesting),
-                     "a system that has itself as a part needs a case in which it does not");
+  if (static_cast<std::size_t>(depth) > interpreter.limits().max_nesting) {
+    throw LimitError(fmt::format("`{}` is nested more than {} deep", value.name,
+                                 interpreter.limits().max_nesting),
+                     "a system that has itself as a part needs a case in which it does not; if it "
+                     "has one, raise the limit with --max-nesting");
   }
   if (++assembly.instance_count % 4096 == 0) interpreter.limits().check_memory(0, "this model");
 

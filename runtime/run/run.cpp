@@ -106,16 +106,6 @@ class StatementRunner {
   Result& result_;
 };
 
-// A fault in a model shows in every statement that uses the model, and is said once.
-void add_diagnostic(Outcome& outcome, Diagnostic diagnostic) {
-  const auto same = [&](const Diagnostic& said) {
-    return said.span == diagnostic.span && said.message == diagnostic.message;
-  };
-  if (std::none_of(outcome.diagnostics.begin(), outcome.diagnostics.end(), same)) {
-    outcome.diagnostics.push_back(std::move(diagnostic));
-  }
-}
-
 Result working_table(eval::Context& context, const eval::Value& step, const Span& span) {
   Result table;
   table.kind = Result::Kind::Table;
@@ -131,7 +121,7 @@ Result working_table(eval::Context& context, const eval::Value& step, const Span
   return table;
 }
 
-void run_statement(eval::Interpreter& interpreter, const ir::Output& output, Outcome& outcome) {
+Outcome run_statement(eval::Interpreter& interpreter, const ir::Output& output) {
   Result result;
   result.span = output.span;
   interpreter.methods.clear();
@@ -143,34 +133,34 @@ void run_statement(eval::Interpreter& interpreter, const ir::Output& output, Out
                  output.node);
     });
   });
-  for (Diagnostic& diagnostic : std::exchange(interpreter.diagnostics, {}))
-    add_diagnostic(outcome, std::move(diagnostic));
-  if (failure) return add_diagnostic(outcome, *failure);
+  Outcome outcome{.diagnostics = std::exchange(interpreter.diagnostics, {})};
+  if (failure) {
+    outcome.diagnostics.push_back(*failure);
+    return outcome;
+  }
   result.methods = interpreter.methods;
   outcome.results.push_back(std::move(result));
   for (const eval::Value& step : interpreter.working)
     outcome.results.push_back(working_table(interpreter, step, output.span));
+  return outcome;
 }
 
 }  // namespace
 
-Outcome run(const ir::Program& program, const RunOptions& options) {
-  Outcome outcome;
-  outcome.time_unit = program.time_unit;
+void run(const ir::Program& program, const RunOptions& options,
+         const std::function<void(Outcome)>& deliver) {
   run_on_deep_stack([&] {
     const eval::NativeTable natives = modes::natives_for(options);
     eval::Interpreter interpreter(program, options, natives);
     for (const ir::Output& output : program.outputs) {
-      const bool out_of_time =
-          options.limits.deadline != 0 && seconds_now() > options.limits.deadline;
-      const auto is_limit = [](const Diagnostic& said) { return said.severity == Severity::Limit; };
-      if (out_of_time &&
-          std::any_of(outcome.diagnostics.begin(), outcome.diagnostics.end(), is_limit))
-        break;
-      run_statement(interpreter, output, outcome);
+      Outcome outcome = run_statement(interpreter, output);
+      const bool was_stopped =
+          options.limits.must_stop() &&
+          std::ranges::count(outcome.diagnostics, Severity::Limit, &Diagnostic::severity) > 0;
+      deliver(std::move(outcome));
+      if (was_stopped) break;
     }
   });
-  return outcome;
 }
 
 }  // namespace relc

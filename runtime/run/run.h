@@ -1,5 +1,7 @@
 #pragma once
 
+#include <functional>
+
 #include "runtime/base/options.h"
 #include "runtime/base/result.h"
 #include "runtime/ir/program.h"
@@ -7,6 +9,8 @@
 namespace relc {
 
 // Runs the output statements in order. One that fails becomes a diagnostic, and the rest still run.
-Outcome run(const ir::Program& program, const RunOptions& options);
+// `deliver` gets the results and the messages of each statement as soon as it has ended.
+void run(const ir::Program& program, const RunOptions& options,
+         const std::function<void(Outcome)>& deliver);
 
 }  // namespace relc

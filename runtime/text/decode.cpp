@@ -4,21 +4,13 @@
 #include <iconv.h>
 #include <utf8proc.h>
 
-#include <algorithm>
-#include <array>
-#include <cerrno>
 #include <cstdlib>
-#include <filesystem>
-#include <fstream>
 #include <memory>
 
 #include "runtime/base/diagnostic.h"
-#include "runtime/base/wording.h"
 
 namespace relc::text {
 namespace {
-
-constexpr std::size_t kLargestSource = std::size_t{256} << 20;
 
 const utf8proc_uint8_t* as_bytes(std::string_view text) {
   return reinterpret_cast<const utf8proc_uint8_t*>(text.data());
@@ -88,19 +80,6 @@ std::string composed(const std::string& text) {
   return reinterpret_cast<const char*>(normal.get());
 }
 
-std::string similar_file_hint(const std::filesystem::path& path) {
-  std::vector<std::string> names;
-  std::error_code ignored;
-  const auto folder = path.has_parent_path() ? path.parent_path() : ".";
-  for (const auto& entry : std::filesystem::directory_iterator(folder, ignored)) {
-    if (entry.path().stem() == path.filename()) {
-      return fmt::format("did you mean `{}`?", entry.path().filename().string());
-    }
-    names.push_back(entry.path().filename().string());
-  }
-  return did_you_mean(path.filename().string(), names);
-}
-
 }  // namespace
 
 Decoded decode(const std::string& name, std::string bytes, const std::string& code_page) {
@@ -119,42 +98,6 @@ Decoded decode(const std::string& name, std::string bytes, const std::string& co
   const bool may_be_legacy = !is_marked && (!survey.has_multibyte || code_page != kUsualCodePage);
   const auto legacy = may_be_legacy ? to_utf8(plain, code_page.c_str()) : std::nullopt;
   return {legacy.value_or(plain), survey.first_invalid, legacy.has_value()};
-}
-
-std::string read_bytes(std::istream& stream, const std::string& name) {
-  std::string bytes;
-  std::array<char, 1 << 14> buffer{};
-  while (stream.read(buffer.data(), buffer.size()).gcount() > 0) {
-    bytes.append(buffer.data(), stream.gcount());
-    if (bytes.size() > kLargestSource) {
-      throw LimitError(fmt::format("`{}` is larger than {} MB", name, kLargestSource >> 20));
-    }
-  }
-  if (stream.bad()) throw Error(fmt::format("cannot read `{}`", name));
-  return bytes;
-}
-
-std::string read_file(const std::string& path) {
-  std::error_code ignored;
-  if (std::filesystem::is_directory(path, ignored)) {
-    throw Error(fmt::format("`{}` is a folder, not a file", path));
-  }
-  std::ifstream stream(path, std::ios::binary);
-  if (stream) return read_bytes(stream, path);
-  if (errno == ENOENT) {
-    throw Error(fmt::format("there is no file `{}`", path), similar_file_hint(path));
-  }
-  throw Error(fmt::format("cannot read `{}`: {}", path, std::generic_category().message(errno)));
-}
-
-std::string path_beside(const std::string& path, const std::string& name) {
-  return (std::filesystem::path(path).parent_path() / name).string();
-}
-
-std::string identity_of(const std::string& path) {
-  std::error_code failure;
-  const auto canonical = std::filesystem::weakly_canonical(path, failure);
-  return failure ? path : canonical.string();
 }
 
 }  // namespace relc::text

@@ -4,7 +4,6 @@
 // UTF-8 and UTF-16, with a byte-order mark or without, and a single-byte code page.
 
 #include <cstdint>
-#include <iosfwd>
 #include <optional>
 #include <string>
 
@@ -23,14 +22,5 @@ struct Decoded {
 // Throws an Error for what is not text.
 Decoded decode(const std::string& name, std::string bytes,
                const std::string& code_page = kUsualCodePage);
-
-// These throw an Error, without a place, if the bytes cannot be read or are too many.
-std::string read_bytes(std::istream& stream, const std::string& name);
-std::string read_file(const std::string& path);
-
-// The path of `name`, which is relative to the file at `path` unless it is absolute.
-std::string path_beside(const std::string& path, const std::string& name);
-// The same for every way of naming one file.
-std::string identity_of(const std::string& path);
 
 }  // namespace relc::text

@@ -9,7 +9,7 @@
 
 #include "compiler/library/documentation.h"
 #include "compiler/library/library.h"
-#include "compiler/syntax/decode.h"
+#include "runtime/text/files.h"
 #include "tests/snippets/snippet.h"
 
 namespace relc::snippets {
@@ -49,19 +49,19 @@ std::vector<AreaSnippet> all_snippets() {
   const fs::path root = RELC_SOURCE_DIR;
   std::vector<AreaSnippet> all;
   for (const fs::path& path : files_under(root / "tests/snippets", ".rel")) {
-    for (Snippet& snippet : split_snippets(path, syntax::read_file(path))) {
+    for (Snippet& snippet : split_snippets(path, text::read_file(path, {}))) {
       all.push_back({path.lexically_relative(root / "tests/snippets"), std::move(snippet)});
     }
   }
   for (const char* extension : {".rel", ".md", ".tex"}) {
     for (const fs::path& path : files_under(root / "examples", extension)) {
-      all.push_back({path.lexically_relative(root), {path, "", syntax::read_file(path)}});
+      all.push_back({path.lexically_relative(root), {path, "", text::read_file(path, {})}});
     }
   }
   std::vector<fs::path> pages = files_under(root / "docs", ".md");
   if (fs::exists(root / "README.md")) pages.push_back(root / "README.md");
   for (const fs::path& path : pages) {
-    all.push_back({"docs" / path.filename(), {path, "", syntax::read_file(path)}});
+    all.push_back({"docs" / path.filename(), {path, "", text::read_file(path, {})}});
   }
   add_library_examples(all);
   return all;

@@ -1,0 +1,10 @@
+# Without libFuzzer the targets are only compiled, which keeps them in step with the code.
+if(RELC_SANITIZE STREQUAL "address")
+  add_executable(fuzz targets.cpp)
+  target_link_options(fuzz PRIVATE -fsanitize=fuzzer)
+else()
+  add_library(fuzz OBJECT targets.cpp)
+endif()
+target_link_libraries(fuzz PRIVATE relc_driver)
+target_compile_options(fuzz PRIVATE -O0)
+relc_set_warnings(fuzz)
