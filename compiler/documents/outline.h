@@ -3,6 +3,7 @@
 // What the two readers share: the nesting of exercises and solutions, and a snippet's options.
 
 #include "compiler/documents/document.h"
+#include "runtime/text/ascii.h"
 
 namespace relc::documents {
 
@@ -39,8 +40,8 @@ class Outline {
 std::string_view trimmed(std::string_view text, std::string_view blanks = " \t\n");
 // Text pasted from a web page has no-break spaces, which must not hide a marker.
 std::string with_plain_spaces(std::string_view text);
-std::string lower_case(std::string_view text);
-std::string percent_decoded(std::string_view text);
+using text::lower_case;
+using text::percent_decoded;
 // The name of the environment with which `tex` starts, if that is a displayed formula.
 std::string_view display_environment(std::string_view tex);
 // The offset of the line end after `at`, or the text's size.

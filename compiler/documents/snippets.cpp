@@ -27,30 +27,6 @@ std::string number_formula(std::string_view text) {
   return fmt::format("{}10^{{{}}}", factor, text.substr(e + 1));
 }
 
-// As KaTeX, MathJax and LaTeX all read it, and with nothing that could end a Markdown formula.
-std::string text_formula(std::string_view text) {
-  std::string tex;
-  for (const char byte : text) {
-    if (std::string_view("#$%&_{}").find(byte) != std::string_view::npos)
-      tex += {'\\', byte};
-    else if (byte == '\\')
-      tex += "\\textbackslash{}";
-    else if (byte == '^')
-      tex += "\\textasciicircum{}";
-    else if (byte == '~')
-      tex += "\\textasciitilde{}";
-    else if (byte == '<')
-      tex += "\\textless{}";
-    else if (byte == '>')
-      tex += "\\textgreater{}";
-    else if (byte == '|')
-      tex += "\\textbar{}";
-    else
-      tex += byte;
-  }
-  return fmt::format("\\text{{{}}}", tex);
-}
-
 // The author's sentence names the unit.
 Datum without_units(Datum value) {
   if (auto* number = std::get_if<datum::Number>(&value.content)) number->time_power = 0;
@@ -103,7 +79,7 @@ std::string SnippetWriter::value(const Piece& piece, bool is_in_formula,
     return language_ == pages::Language::Html ? pages::xml_text(cell.text)
                                               : pages::markdown_text(cell.text);
   if (!cell.is_number) {
-    if (!is_latex) return text_formula(cell.text);
+    if (!is_latex) return pages::text_in_formula(cell.text);
     return fmt::format("\\reltext{{{}}}", pages::latex_text(cell.text));
   }
   const std::string tex = number_formula(cell.text);

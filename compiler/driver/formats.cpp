@@ -31,7 +31,7 @@ std::optional<documents::Syntax> document_run_by(const CommandLine& line) {
 }
 
 std::optional<Format> format_of_path(const std::string& path) {
-  const std::string name = documents::lower_case(path);
+  const std::string name = text::lower_case(path);
   for (const auto& [extension, format] : kExtensions) {
     if (name.ends_with(extension)) return format;
   }
@@ -47,7 +47,7 @@ bool CommandLine::writes_sheets() const {
 Format default_format(const CommandLine& line) {
   if (const auto format = format_of_path(line.output_path)) return *format;
   for (const std::string_view other : {".pdf", ".docx", ".odt", ".xlsx", ".svg", ".png"}) {
-    if (!documents::lower_case(line.output_path).ends_with(other)) continue;
+    if (!text::lower_case(line.output_path).ends_with(other)) continue;
     throw Error(fmt::format("relc cannot write a {} file", other),
                 "write .html and print it, .tex and compile it, or .csv for a spreadsheet");
   }

@@ -2,14 +2,13 @@
 
 #include <fmt/core.h>
 
-#include <algorithm>
 #include <utility>
 
 #include "compiler/lower/cycles.h"
 #include "compiler/lower/expressions.h"
+#include "compiler/lower/model_checks.h"
 #include "compiler/lower/orders.h"
 #include "compiler/lower/placement.h"
-#include "compiler/syntax/token.h"
 
 namespace relc::lower {
 namespace {
@@ -35,7 +34,7 @@ class ModelLowering {
     ir::Scope& scope = model.body.scope;
     model.parameters = expressions_.parameters(model_[1], scope);
     declare_parts(model_[2], scope);
-    check_against_own_states(scope);
+    check_against_own_states(model_, scope, names_, diagnostics_);
     const std::size_t first_let = declare_lets(model_[2], scope);
     if (is_component_) declare_implicit(scope, ir::Binding::Kind::State, "state");
     declare_implicit(scope, ir::Binding::Kind::Level, "level");
@@ -64,27 +63,6 @@ class ModelLowering {
         part_slots_[name.text] =
             names_.declare(scope, ir::Binding::Kind::Part, name.text, name.span);
       }
-    }
-  }
-
-  // With those of the orders that `states` or a variable names.
-  void collect_own_states(const Node& node, Symbols& states) const {
-    if (node.is(Kind::Domain) && node[0].is(Kind::Name)) {
-      const Declared* named = names_.find_top_level(node[0].text);
-      if (named != nullptr && named->statement->is(Kind::Order))
-        collect_symbols(*named->statement, states);
-    }
-    for (const Node& child : node.children) collect_own_states(child, states);
-  }
-
-  void check_against_own_states(const ir::Scope& scope) {
-    Symbols states;
-    collect_symbols(model_, states);
-    collect_own_states(model_, states);
-    for (const ir::Binding& binding : scope.bindings) {
-      const auto state = states.find(binding.name);
-      if (state != states.end())
-        check_not_a_state(binding.name, binding.span, &state->second, diagnostics_);
     }
   }
 
@@ -207,26 +185,8 @@ class ModelLowering {
     return lowered;
   }
 
-  void check_part_slips(const Node& part, const Node& type) {
-    const std::string& name = part[0].text;
-    if (!part[1].children.empty() && part[1][0][1].is(Kind::Number)) {
-      const Node& count = part[1][0][1];
-      diagnostics_.error(count.span, "an array of parts needs its indices, not their number",
-                         fmt::format("write `{}[1..{}]`", name, count.text));
-    }
-    const bool is_structure =
-        type.is(Kind::Call) && names_.find_top_level(type[0].text) == nullptr &&
-        (type[0].text == "series" || type[0].text == "parallel" || type[0].text == "k_of_n");
-    if (!is_structure && !type.is(Kind::Number)) return;
-    diagnostics_.error(type.span,
-                       fmt::format("`{}` needs a model or a set of states after its colon", name),
-                       syntax::is_statement_word(name)
-                           ? fmt::format("if this is a `{}` statement, leave out the colon", name)
-                           : fmt::format("for a value, write `let {} = …`", name));
-  }
-
   ir::Parts parts(const Node& part, const Node& statement) {
-    check_part_slips(part, statement[1][0]);
+    check_part_slips(part, statement[1][0], names_, diagnostics_);
     const Names::Nest nest(names_);
     ir::PartName name{part[0].span, part_slots_.at(part[0].text), expressions_.loop(part[1])};
     return {std::move(name), domain(statement[1]), expressions_.lower(statement[2])};
@@ -263,26 +223,8 @@ class ModelLowering {
         expressions_.lower(statement[1])};
     const auto clauses = std::span(statement.children).subspan(2);
     for (const Node& clause : clauses) add_clause(clause, lowered.clauses);
-    check_transition_clauses(statement.span, clauses);
+    check_transition_clauses(statement.span, clauses, diagnostics_);
     return lowered;
-  }
-
-  void check_transition_clauses(const Span& span, std::span<const Node> clauses) {
-    const auto is_timing = [](const Node& clause) {
-      return clause.text == "rate" || clause.text == "prob" || clause.text == "after";
-    };
-    if (std::ranges::none_of(clauses, is_timing)) {
-      diagnostics_.error(span, "this transition does not say how likely it is",
-                         "add `rate r`, `prob p` or `after law`");
-    }
-    for (auto clause = clauses.begin(); clause != clauses.end(); ++clause) {
-      const auto earlier = std::find_if(clauses.begin(), clause, [&](const Node& other) {
-        return other.text == clause->text || (is_timing(other) && is_timing(*clause));
-      });
-      if (earlier == clause) continue;
-      diagnostics_.error(clause->span,
-                         fmt::format("this transition already has `{}`", earlier->text));
-    }
   }
 
   ir::Rule rule(const Node& statement) {

@@ -3,13 +3,13 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cctype>
 #include <pugixml.hpp>
 
 #include "compiler/syntax/decode.h"
 #include "runtime/base/memory.h"
 #include "runtime/base/nesting.h"
 #include "runtime/base/stack.h"
+#include "runtime/text/ascii.h"
 #include "runtime/text/csv.h"
 #include "runtime/text/decode.h"
 
@@ -21,34 +21,14 @@ constexpr std::size_t kBytesPerInclusion = 4096;
 constexpr const char* kNoEntities =
     R"(relc loads no entities; write the value out, or use `<include file="…"/>` for a file)";
 
-std::string lower_cased(std::string_view text) {
-  std::string lowered(text);
-  for (char& letter : lowered)
-    letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
-  return lowered;
-}
-
 std::string declared_encoding(std::string_view bytes) {
   if (!bytes.starts_with("<?xml")) return {};
   const std::string_view head = bytes.substr(0, bytes.find("?>"));
   const std::size_t open = head.find_first_of("\"'", head.find("encoding"));
   if (open == std::string_view::npos) return {};
   const std::string name =
-      lower_cased(head.substr(open + 1, head.find(head[open], open + 1) - open - 1));
+      text::lower_case(head.substr(open + 1, head.find(head[open], open + 1) - open - 1));
   return name.starts_with("utf") || name.ends_with("ascii") ? "" : name;
-}
-
-std::string without_escapes(const std::string& address) {
-  std::string path;
-  for (std::size_t i = 0; i < address.size(); ++i) {
-    const bool is_escape = address[i] == '%' && i + 2 < address.size() &&
-                           std::isxdigit(static_cast<unsigned char>(address[i + 1])) != 0 &&
-                           std::isxdigit(static_cast<unsigned char>(address[i + 2])) != 0;
-    path += is_escape ? static_cast<char>(std::stoi(address.substr(i + 1, 2), nullptr, 16))
-                      : address[i];
-    if (is_escape) i += 2;
-  }
-  return path;
 }
 
 Span span_at(const SourceFile& file, std::ptrdiff_t offset, std::string_view ends) {
@@ -91,7 +71,7 @@ class XmlReader {
         file.text().data(), file.text().size(), pugi::parse_default, pugi::encoding_utf8);
     if (!parsed) {
       throw Error(span_at(file, parsed.offset, "> \n"),
-                  "this is not well-formed XML: " + lower_cased(parsed.description()));
+                  "this is not well-formed XML: " + text::lower_case(parsed.description()));
     }
     const pugi::xml_node root = document.document_element();
     if (root.next_sibling().type() == pugi::node_element) {
@@ -115,7 +95,7 @@ class XmlReader {
     try {
       selected = document.select_nodes(selection.c_str());
     } catch (const pugi::xpath_exception& failure) {
-      throw Error("this `xpointer` cannot be read: " + lower_cased(failure.what()));
+      throw Error("this `xpointer` cannot be read: " + text::lower_case(failure.what()));
     }
     if (selected.empty())
       throw Error(fmt::format("this `xpointer` finds nothing in `{}`", file.path()));
@@ -169,7 +149,7 @@ class XmlReader {
 
   static std::string included_path(const Element& directive) {
     const std::string* file = directive.find("file");
-    std::string name = file != nullptr ? *file : without_escapes(directive.at("href"));
+    std::string name = file != nullptr ? *file : text::percent_decoded(directive.at("href"));
     if (name.starts_with("file:///")) name.erase(0, 7);
     if (name.find("://") != std::string::npos)
       throw Error(fmt::format("`{}` is not a local file", name), "save a copy beside the model");
@@ -236,7 +216,7 @@ const std::string& Element::at(std::string_view attribute) const {
 }
 
 bool is_xml(std::string_view path, std::string_view bytes) {
-  const std::string name = lower_cased(path);
+  const std::string name = text::lower_case(path);
   if (bytes.starts_with("\xEF\xBB\xBF")) bytes.remove_prefix(3);
   return name.ends_with(".xml") || name.ends_with(".opsa") || bytes.starts_with("<?xml") ||
          bytes.starts_with("<opsa-mef");

@@ -4,17 +4,16 @@
 
 #include <map>
 
-#include "runtime/base/numbers.h"
 #include "runtime/eval/convert.h"
 #include "runtime/eval/describe.h"
+#include "runtime/instantiate/domains.h"
+#include "runtime/instantiate/requirements.h"
 
 namespace relc::instantiate {
 namespace {
 
 using ClauseKind = ir::Clause::Kind;
 using Role = model::Variable::Role;
-
-constexpr double kMostStatesOfOneVariable = 1e9;
 
 bool is_declaration(const ir::Statement& statement) {
   if (const auto* clause = std::get_if<ir::Clause>(&statement.node)) {
@@ -29,60 +28,6 @@ bool is_declaration(const ir::Statement& statement) {
 bool is_action(const ir::Statement& statement) {
   const auto* rule = std::get_if<ir::Rule>(&statement.node);
   return rule != nullptr && rule->is_action;
-}
-
-void require_within_range(const laws::Law& law, const model::Order& order) {
-  const double below = law.cdf(order.low() - 1e-11 * order.low() - 1e-300).value;
-  const double outside = below + law.survival(order.high() * (1 + 1e-11)).value;
-  if (outside <= 1e-9) return;
-  throw Error(
-      fmt::format("{} gives a level outside {}..{} with chance {:.3g}", law.description(),
-                  format_number(order.low()), format_number(order.high()), outside),
-      "`beta` and `uniform` stay within a range; `states continuous a..b` declares a wider one");
-}
-
-model::OrderPtr range_order(Assembly& assembly, const ir::Domain& domain, const FramePtr& frame) {
-  const bool continuous = domain.kind == ir::Domain::Kind::Continuous;
-  const auto end = [&](const ir::ExprPtr& expression) {
-    return assembly.read(*expression, frame, [&](const Value& value) {
-      const double number = eval::to_number(assembly.interpreter, eval::operand_of(value)).value;
-      const bool open_ended = !continuous && expression == domain.high && number == kInfinity;
-      if (!open_ended && !(continuous ? std::isfinite(number) : is_whole(number))) {
-        eval::throw_expected(continuous ? "a finite number" : "a whole number", value);
-      }
-      return number;
-    });
-  };
-  const double low = end(domain.low);
-  const double high = end(domain.high);
-  const std::string range = fmt::format("{}..{}", format_number(low), format_number(high));
-  if (high < low || (continuous && high == low)) {
-    throw Error(domain.span, fmt::format("{} holds no states", range),
-                "the smaller end comes first; add `worsening` if higher is worse");
-  }
-  if (continuous) {
-    if (low < 0)
-      throw Error(domain.span, fmt::format("a level cannot be negative, as in {}", range));
-    return model::Order::continuous(low, high);
-  }
-  if (high - low > kMostStatesOfOneVariable && high != kInfinity) {
-    throw LimitError(domain.span, fmt::format("{} has too many states; the limit is 1e9", range));
-  }
-  return model::Order::integers(low, high, domain.worsening);
-}
-
-// An order, or the range that a list of whole numbers in a row stands for.
-model::OrderPtr order_from(const Value& value, bool worsening, std::string_view expected) {
-  if (auto order = value.shared<model::Order>()) return order;
-  const auto* list = value.as<List>();
-  bool in_a_row = list != nullptr && !list->empty() && is_whole(list->front().number().value);
-  for (std::size_t i = 0; in_a_row && i < list->size(); ++i) {
-    in_a_row = (*list)[i].kind() == eval::Kind::Number &&
-               (*list)[i].number().value == list->front().number().value + static_cast<double>(i);
-  }
-  if (!in_a_row) eval::throw_expected(expected, value);
-  return model::Order::integers(list->front().number().value, list->back().number().value,
-                                worsening);
 }
 
 class Declarer {
@@ -295,58 +240,6 @@ std::shared_ptr<Instance> declare(Assembly& assembly, const eval::ModelValue& va
     throw Error(refusal && refusal->span == instance->origin ? *refusal : *failure);
   });
   return instance;
-}
-
-TermId check_requirement(const Instance& instance, const Placed& placed) {
-  Assembly& assembly = instance.assembly;
-  TermPool& pool = assembly.pool;
-  const ir::Require& requirement = *placed.as<ir::Require>();
-  const TermId holds = pool.make(Op::Or, {pool.make(Op::Not, {placed.guard}),
-                                          assembly.truth(*requirement.condition, placed.frame)});
-  if (holds == TermPool::kOne) return holds;
-  Diagnostic refusal{Severity::Error, instance.origin,
-                     fmt::format("`{}` requires `{}`", instance.declaration->name,
-                                 requirement.condition->span.text())};
-  if (placed.span().is_users()) refusal.notes.push_back({placed.span(), "it is required here"});
-  const auto fault_saying = [&](const Value& message) {
-    Diagnostic worded = refusal;
-    if (!message.is_none()) worded.message = eval::to_text(message);
-    if (holds == TermPool::kZero) throw Error(worded);
-    return pool.fault(std::move(worded));
-  };
-  Value message = requirement.message
-                      ? assembly.interpreter.evaluate(*requirement.message, placed.frame)
-                      : Value();
-  if (holds == TermPool::kZero && message.depends_on_state()) message = {};
-  return pool.if_else(holds, TermPool::kOne,
-                      eval::term_by_cases(assembly.interpreter, pool, message, fault_saying));
-}
-
-TermId check_requirements(const Instance& instance) {
-  std::vector<TermId> checks;
-  instance.assembly.walk(
-      instance.declaration->body, instance.frame,
-      [](const ir::Statement& statement) {
-        return std::holds_alternative<ir::Require>(statement.node);
-      },
-      [&](const Placed& placed) { checks.push_back(check_requirement(instance, placed)); });
-  return instance.assembly.pool.make(Op::And, std::move(checks));
-}
-
-void set_initial(Assembly& assembly, const VariablePart& variable, const ir::Expr& expression,
-                 const FramePtr& frame) {
-  assembly.read(expression, frame, [&](const Value& value) {
-    if (variable.order()->kind() != model::Order::Kind::Continuous) {
-      auto initial =
-          fixed_distribution(assembly.interpreter, variable.order(), value, variable.name());
-      assembly.model.variables[variable.index()].initial = std::move(initial);
-      return;
-    }
-    if (value.kind() != eval::Kind::Law)
-      eval::throw_expected("a law, such as `uniform(0, 1)`", value);
-    require_within_range(*value.as<laws::Law>(), *variable.order());
-    assembly.model.variables[variable.index()].initial_law = value.shared<laws::Law>();
-  });
 }
 
 }  // namespace relc::instantiate

@@ -9,6 +9,8 @@
 #include "runtime/eval/operators.h"
 #include "runtime/instantiate/crews.h"
 #include "runtime/instantiate/declare.h"
+#include "runtime/instantiate/domains.h"
+#include "runtime/instantiate/requirements.h"
 #include "runtime/instantiate/rules.h"
 
 namespace relc::instantiate {

@@ -5,8 +5,8 @@
 #include "runtime/eval/convert.h"
 #include "runtime/eval/describe.h"
 #include "runtime/instantiate/assignments.h"
-#include "runtime/instantiate/declare.h"
 #include "runtime/instantiate/outcomes.h"
+#include "runtime/instantiate/requirements.h"
 #include "runtime/instantiate/timing.h"
 
 namespace relc::instantiate {

@@ -19,6 +19,9 @@ std::string latex_text(std::string_view text);
 std::string latex_code(std::string_view text);
 // A formula stays as it is, but for the characters beyond ASCII.
 std::string latex_formula(std::string_view formula);
+// A text inside a formula of an HTML or Markdown page. KaTeX and MathJax lack the macros and the
+// \char of latex_text, and nothing in it may end the formula.
+std::string text_in_formula(std::string_view text);
 
 // Quoted where needed. What a spreadsheet would take for a formula gets a leading apostrophe.
 std::string csv_text(std::string_view text);

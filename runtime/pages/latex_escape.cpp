@@ -176,4 +176,17 @@ std::string latex_formula(std::string_view formula) {
                     [](std::string_view rest) { return std::string{rest[0]}; });
 }
 
+std::string text_in_formula(std::string_view text) {
+  static const std::map<char, const char*> names{{'\\', "backslash"}, {'^', "asciicircum"},
+                                                 {'~', "asciitilde"}, {'<', "less"},
+                                                 {'>', "greater"},    {'|', "bar"}};
+  std::string tex;
+  for (const char byte : text) {
+    if (std::string_view("#$%&_{}").find(byte) != std::string_view::npos) tex += '\\';
+    const auto name = names.find(byte);
+    tex += name != names.end() ? fmt::format("\\text{}{{}}", name->second) : std::string{byte};
+  }
+  return fmt::format("\\text{{{}}}", tex);
+}
+
 }  // namespace relc::pages
