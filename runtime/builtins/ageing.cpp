@@ -223,6 +223,7 @@ Value best_restart(const NativeCall& call) {
     model::State best;
     Solved<double> highest{-1, {}};
     for (const model::State& state : restart_candidates(call, measure, works)) {
+      measure.analysis().limits().check_time();
       Solved<double> found = ageing::availability_restarting_in(measure.analysis(), works, state,
                                                                 measure.question().tolerance);
       if (found.value <= highest.value + 8 * kRoundoff + 2 * found.method.error * (1 - found.value))

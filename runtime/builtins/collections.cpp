@@ -6,6 +6,7 @@
 #include "runtime/base/numbers.h"
 #include "runtime/builtins/operands.h"
 #include "runtime/eval/operators.h"
+#include "runtime/eval/room.h"
 #include "runtime/eval/split.h"
 #include "runtime/eval/symbolic.h"
 
@@ -68,6 +69,7 @@ Value concatenated(eval::Context& context, const List& lists) {
     }
     const List& items = open != nullptr ? open->items : eval::items_of(lists[i]);
     context.limits().check_list_length(static_cast<double>(joined.items.size() + items.size()));
+    eval::check_room_for(context.limits(), static_cast<double>(items.size()));
     if (open != nullptr) {
       joined.present.resize(joined.items.size(), Value::truth(true));
       joined.present.insert(joined.present.end(), open->present.begin(), open->present.end());
@@ -131,7 +133,7 @@ Value spaced(const NativeCall& call) {
   const std::int64_t count = call.integer("n");
   if (count < 1)
     call.fail("n", fmt::format("`{}` needs at least 1 point, not {}", call.name(), count));
-  call.interpreter().limits().check_list_length(static_cast<double>(count));
+  eval::check_room_for(call.interpreter().limits(), static_cast<double>(count));
   for (const char* end : {"a", "b"}) {
     const double value = call.number(end).value;
     if (std::isinf(value) || (geometric && value <= 0)) {

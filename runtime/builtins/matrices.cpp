@@ -6,6 +6,7 @@
 #include <Eigen/LU>
 
 #include "runtime/builtins/binding.h"
+#include "runtime/eval/room.h"
 
 namespace relc::builtins {
 namespace {
@@ -33,6 +34,8 @@ const List& checked_rows(const NativeCall& call, std::string_view parameter) {
       }
     }
   });
+  eval::check_room_for(call.interpreter().limits(),
+                       static_cast<double>(rows.size() * eval::items_of(rows[0]).size()));
   return rows;
 }
 
@@ -81,6 +84,7 @@ Matrix identity_matrix(std::size_t size) {
 }
 
 Matrix times(const Matrix& a, const Matrix& b, const Limits& limits) {
+  eval::check_room_for(limits, static_cast<double>(a.size() * b[0].size()));
   Matrix product(a.size(), Row(b[0].size()));
   for (std::size_t i = 0; i < a.size(); ++i) {
     limits.check_time();
@@ -137,9 +141,11 @@ Matrix inverted(const NativeCall& call, Matrix matrix) {
     }
   }
   const Dense x = a.partialPivLu().inverse();
+  call.interpreter().limits().check_time();
   const Dense magnitude = x.cwiseAbs();
   const Dense residual =
       (Dense::Identity(size, size) - a.lazyProduct(x)).cwiseAbs() + doubt.lazyProduct(magnitude);
+  call.interpreter().limits().check_time();
   const Dense error = 2 * magnitude.lazyProduct(residual);
   if (!x.allFinite() || !(error.maxCoeff() < magnitude.maxCoeff() / 2)) {
     call.fail("A", "this matrix has no inverse: it is singular, or too nearly so");

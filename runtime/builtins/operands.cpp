@@ -27,6 +27,7 @@ struct Flattener {
       return eval::logical(context, true, {present, condition});
     };
     if (depth == 0 || !holds_collection(value)) {
+      context.limits().check_list_length(static_cast<double>(elements.size() + 1));
       elements.push_back(eval::branch(
           context, present, [&] { return convert(value); }, [&] { return absent; }));
     } else if (const auto* open = value.as<eval::OpenCollection>()) {

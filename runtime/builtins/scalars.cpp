@@ -1,14 +1,21 @@
 // Functions of single numbers, and of texts.
 
+#include <fmt/core.h>
+
+#include "runtime/base/memory.h"
 #include "runtime/builtins/binding.h"
 #include "runtime/eval/describe.h"
 #include "runtime/eval/operators.h"
+#include "runtime/eval/room.h"
 #include "runtime/eval/symbolic.h"
 
 namespace relc::builtins {
 namespace {
 
 using model::Op;
+
+// Of a text, against the limit on lists.
+constexpr std::size_t kBytesPerElement = 16;
 
 template <Op op>
 Value of_one_number(const NativeCall& call) {
@@ -29,8 +36,17 @@ std::string as_text(const Value& value) {
 
 Value joined_text(const NativeCall& call) {
   std::string joined;
-  for (const Value& piece : call.list("pieces")) joined += as_text(piece);
-  call.interpreter().limits().check_list_length(static_cast<double>(joined.size()) / 16);
+  const Limits& limits = call.interpreter().limits();
+  for (const Value& piece : call.list("pieces")) {
+    const std::string more = as_text(piece);
+    const std::size_t bytes = joined.size() + more.size();
+    if (bytes / kBytesPerElement > limits.max_list_length) {
+      throw LimitError(fmt::format("a text of {} is too long", size_text(bytes)),
+                       "raise the limit with --max-list-length");
+    }
+    eval::check_room_for(limits, static_cast<double>(more.size()) / sizeof(Value));
+    joined += more;
+  }
   return joined;
 }
 

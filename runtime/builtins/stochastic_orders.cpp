@@ -7,6 +7,7 @@
 #include "runtime/builtins/distribution_pair.h"
 #include "runtime/builtins/law_call.h"
 #include "runtime/builtins/law_verdict.h"
+#include "runtime/eval/room.h"
 
 namespace relc::builtins {
 namespace {
@@ -66,6 +67,9 @@ std::vector<std::vector<Number>> matrix_argument(const NativeCall& call) {
   return call.interpreter().at(call.span("matrix"), [&] {
     std::vector<std::vector<Number>> rows;
     for (const Value& row : call.list("matrix")) {
+      if (rows.size() == 1)
+        eval::check_room_for(call.interpreter().limits(),
+                             static_cast<double>(rows[0].size() * call.list("matrix").size()));
       rows.emplace_back();
       for (const Value& entry : eval::items_of(row))
         rows.back().push_back(eval::to_number(call.interpreter(), entry));

@@ -7,6 +7,7 @@
 #include "runtime/eval/describe.h"
 #include "runtime/eval/exact.h"
 #include "runtime/eval/operators.h"
+#include "runtime/eval/room.h"
 #include "runtime/eval/split.h"
 #include "runtime/eval/symbolic.h"
 
@@ -106,7 +107,7 @@ Value symbolic_arithmetic(Context& context, TermPool& pool, BinaryOp op, const V
 Value range_list(Context& context, const List& ends) {
   const double low = to_number(context, ends[0]).value;
   const double high = to_number(context, ends[1]).value;
-  if (high >= low) context.limits().check_list_length(high == low ? 1 : high - low + 1);
+  if (high >= low) check_room_for(context.limits(), high == low ? 1 : high - low + 1);
   const auto whole = [&](const Value& end) {
     if (!is_whole(to_number(context, end).value)) {
       throw Error(fmt::format("the ends of a range are whole numbers, but one is {}", quote(end)),

@@ -276,6 +276,8 @@ Value Interpreter::run_native(const ir::Function& function, const FramePtr& fram
     throw Error(
         fmt::format("`{}` is declared `native`, but relc has no such function", function.name));
   }
+  // One call may take as long as a thousand steps.
+  if (limits().deadline != 0) limits().check_time();
   List arguments;
   for (std::size_t i = 0; i < function.parameters.size(); ++i) arguments.push_back(force(frame, i));
   const auto run = [&](const List& given) {

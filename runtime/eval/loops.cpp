@@ -22,7 +22,9 @@ void Interpreter::run_loop(const ir::Loop& loop, const FramePtr& frame, const Lo
 
 void Interpreter::run_fixed_loop(const ir::Loop& loop, const FramePtr& frame,
                                  const std::function<void(const FramePtr&)>& body) {
+  double turns = 0;
   run_loop(loop, frame, [&](const FramePtr& turn, const Value& taken) {
+    limits().check_list_length(++turns);
     if (taken.depends_on_state()) {
       throw Error(loop.front().source->span, "this loop's range depends on the state",
                   "loop over every value, and put the condition in `when`");
