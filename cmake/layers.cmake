@@ -7,6 +7,14 @@ function(relc_set_warnings target)
     $<$<BOOL:${RELC_WARNINGS_AS_ERRORS}>:-Werror>)
 endfunction()
 
+# The name by which a shared library is loaded, such as libfmt.so.9.
+function(relc_soname library result)
+  file(REAL_PATH "${library}" path)
+  cmake_path(GET path FILENAME name)
+  string(REGEX REPLACE "(\\.so\\.[0-9]+).*" "\\1" name "${name}")
+  set(${result} ${name} PARENT_SCOPE)
+endfunction()
+
 # relc_layer(NAME [USES layer...] [LIBRARIES private-library...]) builds this folder as relc_NAME.
 function(relc_layer name)
   cmake_parse_arguments(LAYER "" "" "USES;LIBRARIES" ${ARGN})

@@ -6,9 +6,8 @@ find_file(RELC_KATEX NAMES katex.min.js katex.js PATH_SUFFIXES share/javascript/
 relc_layer(documents USES syntax pages
   LIBRARIES ${RELC_CMARK_EXTENSIONS} ${RELC_CMARK} ${CMAKE_DL_LIBS})
 
-file(REAL_PATH "${RELC_DUKTAPE}" duktape)
-cmake_path(GET duktape FILENAME duktape)
-string(REGEX REPLACE "(\\.so\\.[0-9]+).*" "\\1" duktape "${duktape}")
+relc_soname("${RELC_DUKTAPE}" duktape)
+set_target_properties(relc_documents PROPERTIES RELC_DUKTAPE_SONAME ${duktape})
 target_compile_definitions(relc_documents PRIVATE RELC_DUKTAPE="${duktape}")
 
 include("${PROJECT_SOURCE_DIR}/cmake/embed_text.cmake")

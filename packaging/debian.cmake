@@ -1,0 +1,21 @@
+set(CPACK_GENERATOR DEB)
+set(CPACK_SOURCE_GENERATOR "")
+set(CPACK_PACKAGE_DESCRIPTION_SUMMARY "declarative language for reliability models")
+set(CPACK_DEBIAN_PACKAGE_DESCRIPTION
+  "relc solves models of components and systems: Markov chains, fault trees and
+maintenance policies. It writes reports and exercise sheets, and comes with a
+C++ library.")
+set(CPACK_DEBIAN_PACKAGE_MAINTAINER "The relc project" CACHE STRING "Who answers for the package")
+set(CPACK_DEBIAN_PACKAGE_SECTION science)
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_STRIP_FILES ON)
+set(CPACK_INSTALL_DEFAULT_DIRECTORY_PERMISSIONS OWNER_READ OWNER_WRITE OWNER_EXECUTE
+  GROUP_READ GROUP_EXECUTE WORLD_READ WORLD_EXECUTE)
+
+# dpkg-shlibdeps finds the libraries that are linked. Duktape is loaded on demand, and `dot` is run.
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+get_target_property(duktape relc_documents RELC_DUKTAPE_SONAME)
+string(REPLACE ".so." "" duktape "${duktape}")
+set(CPACK_DEBIAN_PACKAGE_DEPENDS "${duktape}, graphviz")
+
+include(CPack)

@@ -1,0 +1,105 @@
+// Uses all of the public header, from outside. The expected values are closed forms.
+
+#include <relc/relc.h>
+
+#include <cmath>
+#include <cstdio>
+#include <fstream>
+
+namespace {
+
+using relc::api::Diagnostic;
+using relc::api::Options;
+using relc::api::Outcome;
+using relc::api::Result;
+using relc::api::run;
+using relc::api::Value;
+
+int failures = 0;
+
+void check(bool holds, const char* what) {
+  if (holds) return;
+  std::printf("failed: %s\n", what);
+  ++failures;
+}
+
+bool has(const std::string& text, const char* part) {
+  return text.find(part) != std::string::npos;
+}
+
+constexpr const char* kModel = R"(param n = 2
+system Station { pump[1..n] : Exponential(1 / 1000 h); structure parallel(pump) }
+show mttf(Station)
+table squares for k in 1..2 { square = k^2 }
+expect n == 2
+)";
+
+void check_results() {
+  const Outcome outcome = run(kModel);
+  check(outcome.status == 0 && outcome.diagnostics.empty(), "a sound model runs");
+  const Result& life = outcome.results.at(0);
+  check(std::abs(life.value.number / 1500 - 1) < 1e-9, "two pumps last 1000 (1 + 1/2)");
+  check(life.value.time_power == 1 && outcome.time_unit == "h", "the unit");
+  check(life.name == "mttf(Station)" && life.place.line == 3, "the name and the place");
+  check(life.methods.at(0).function == "mttf", "the method");
+  check(outcome.results.at(1).rows.at(1).at(1).number == 4, "a table");
+  check(outcome.results.at(2).kind == Result::Kind::Expect && outcome.results.at(2).passed,
+        "an expectation");
+  check(has(outcome.text, "1500 h") && has(outcome.json, "\"time_unit\""), "text and JSON");
+}
+
+void check_options() {
+  Options options;
+  options.settings = {"n=3"};
+  check(run(kModel, options).status == 1, "a failed expectation");
+  options.expressions = {"mttf(Station)", R"(["a": true, "b": [none]])"};
+  options.exact = true;
+  const Outcome outcome = run(kModel, options);
+  check(outcome.results.at(0).value.text == "5500/3", "three last 1000 (1 + 1/2 + 1/3)");
+  const Value& record = outcome.results.at(1).value;
+  check(record.field("a")->truth && record.field("c") == nullptr, "the fields of a record");
+  check(record.field("b")->items.at(0).kind == Value::Kind::None, "a list");
+  for (const char* flag : {"--nonsense", "--help", "--output=x.txt", "other.rel", "--digits=0"}) {
+    options.flags = {flag};
+    check(run(kModel, options).status == 2, flag);
+  }
+}
+
+void check_diagnostics() {
+  Options options;
+  options.path = "plant.rel";
+  const Diagnostic error = run("let a = 1\nshow mtff(a)", options).diagnostics.at(0);
+  check(error.severity == Diagnostic::Severity::Error && has(error.hint, "mttf"), "a hint");
+  check(error.place.file == "plant.rel" && error.place.line == 2 && error.place.column == 6,
+        "a place");
+  check(has(error.text, "show mtff(a)"), "the line of source");
+}
+
+void check_limits() {
+  Options options;
+  options.timeout = 0.5;
+  const Outcome outcome =
+      run("let f(n) = if n == 0 then 1 else f(n - 1) + f(n - 1)\nshow 7\nshow f(60)", options);
+  check(outcome.status == 3 && has(outcome.diagnostics.at(0).hint, "--timeout"), "a timeout");
+  check(outcome.results.at(0).value.number == 7, "what came before the timeout");
+
+  std::ofstream("shared.rel") << "let x = 5\n";
+  const char* importer = "import \"shared.rel\"\nshow x";
+  options = {};
+  check(run(importer, options).status == 0, "an import");
+  options.safe = true;
+  check(run(importer, options).status == 2, "no import for a safe model without a path");
+  options.path = "model.rel";
+  check(run(importer, options).status == 0, "an import from a safe model's own folder");
+}
+
+}  // namespace
+
+int main() {
+  check_results();
+  check_options();
+  check_diagnostics();
+  check_limits();
+  std::printf("relc %s\n", relc::api::version().c_str());
+  return failures;
+}
