@@ -19,6 +19,11 @@ std::optional<std::vector<Token>> join_lines(Tokens tokens, Diagnostics& diagnos
 // a chain of an order or a column of a table, none of which starts with a keyword.
 void resolve_keywords(std::span<Token> tokens, bool is_statement);
 
+// Puts brackets round each `if` that follows an operator, as in `1 + if c then a else b`; it
+// reaches as far to the right as it can. Gives nothing if there is none. Keywords must have been
+// resolved.
+std::optional<std::vector<Token>> bracket_conditionals(Tokens statement);
+
 // Whether `symbol` stands outside all brackets.
 bool has_outer_symbol(Tokens tokens, std::string_view symbol);
 

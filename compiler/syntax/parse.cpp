@@ -76,6 +76,8 @@ class BlockParser {
     resolve_keywords(head, goal == Goal::Statement);
     try {
       check_spelling(head);
+      auto bracketed = bracket_conditionals(head);
+      if (bracketed) head = *bracketed;
       auto parsed = parser_.parse(head, goal);
       if (auto* node = std::get_if<Node>(&parsed)) return std::move(*node);
       diagnostics_.add(explain({head, goal, std::get<Mismatch>(parsed)}));
