@@ -228,7 +228,12 @@ Solved<Appraisal> optimal_policy(const DecisionProcess& process, const Limits& l
   PolicyIteration iteration(process, {process.option_start.begin(), process.option_start.end() - 1},
                             limits, algorithm);
   iteration.optimize();
-  return iteration.appraisal("policy iteration");
+  Solved<Appraisal> solved = iteration.appraisal("policy iteration");
+  // No option beats the optimum, so what seems to is rounding.
+  for (Figure& regret : solved.value.regret) {
+    if (regret.value < 0) regret = {0, regret.error - regret.value};
+  }
+  return solved;
 }
 
 Solved<Appraisal> appraise(const DecisionProcess& process, Policy policy, const Limits& limits,

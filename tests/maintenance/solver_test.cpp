@@ -133,6 +133,10 @@ TEST_CASE("the optimum is the best of all policies, and its own policy attains i
       CHECK(largest_gap(solved.value.cost, least, scale) < 1e-11);
       CHECK(largest_gap(solved.value.cost, endless_cost(process, solved.value.policy), scale) <
             1e-13);
+      for (const Figure& regret : solved.value.regret) {
+        CHECK(regret.value >= 0);
+        if (regret.value == 0) CHECK(regret.error < 1e-11 * scale);
+      }
     }
   }
 }
