@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <span>
+#include <stdexcept>
 
 #include "compiler/lower/cycles.h"
 #include "compiler/lower/exports.h"
@@ -14,6 +15,7 @@
 #include "compiler/lower/overview.h"
 #include "compiler/lower/placement.h"
 #include "compiler/lower/settings.h"
+#include "compiler/lower/warnings.h"
 #include "compiler/syntax/literals.h"
 
 namespace relc::lower {
@@ -29,8 +31,9 @@ const Node& declared_name(const Node& statement) {
 class ProgramLowering {
  public:
   ProgramLowering(const CompileRequest& request, const Settings& settings, Library& library,
-                  Diagnostics& diagnostics)
+                  NameLog& log, Diagnostics& diagnostics)
       : request_(request),
+        log_(log),
         diagnostics_(diagnostics),
         linker_(library, program_, diagnostics),
         settings_(settings) {}
@@ -42,7 +45,8 @@ class ProgramLowering {
     Overview overview(linker_);
     for (const LoadedFile& file : files) {
       TopLevel top{.module = static_cast<int>(tops.size()),
-                   .lacks_an_import = file.lacks_an_import};
+                   .lacks_an_import = file.lacks_an_import,
+                   .log = &log_};
       for (const std::size_t imported : file.imports) take_in(tops[imported], top);
       lower_module(file.parsed, top, file.outer ? &tops[*file.outer] : nullptr, file.trees);
       Names names(top, linker_, diagnostics_);
@@ -69,7 +73,7 @@ class ProgramLowering {
   openpsa::Reach library_reach() {
     return [this](std::string_view name) {
       if (const auto place = linker_.reach(name)) return *place;
-      throw Error(fmt::format("the standard library has no `{}`", name));
+      throw std::logic_error(fmt::format("the standard library has no `{}`", name));
     };
   }
 
@@ -230,6 +234,7 @@ class ProgramLowering {
   }
 
   const CompileRequest& request_;
+  NameLog& log_;
   Diagnostics& diagnostics_;
   ir::Program program_;
   LibraryLinker linker_;
@@ -247,8 +252,10 @@ Compilation compile(const CompileRequest& request, Library& library, SourceSet& 
   const lower::Settings settings(request.settings, diagnostics);
   std::deque<std::deque<lower::LoadedFile>> loaded;  // `settable` points into it
   lower::TopLevel settable;
+  lower::NameLog own_names;
+  lower::NameLog& names = request.names != nullptr ? *request.names : own_names;
   const auto lowered = [&](std::deque<lower::LoadedFile> files) {
-    return lower::ProgramLowering(request, settings, library, diagnostics)
+    return lower::ProgramLowering(request, settings, library, names, diagnostics)
         .lower(loaded.emplace_back(std::move(files)), settable);
   };
   const auto& excerpts = request.excerpts;
@@ -276,6 +283,10 @@ Compilation compile(const CompileRequest& request, Library& library, SourceSet& 
       if (request.trees.empty()) compilation.files.push_back(file.source);
     }
   }
+  names.close(std::move(loaded));
+  // Of a document, -e and an export read only a part.
+  if (!diagnostics.has_errors() && (runs_exercises || excerpts.empty()))
+    lower::warn_of_slips(main, names, library, request.expressions, diagnostics);
   return compilation;
 }
 

@@ -3,7 +3,7 @@
 // From source text to a program that the runtime can run.
 
 #include "compiler/library/library.h"
-#include "compiler/lower/imports.h"
+#include "compiler/lower/name_log.h"
 #include "compiler/syntax/diagnostics.h"
 #include "runtime/ir/program.h"
 
@@ -24,6 +24,7 @@ struct CompileRequest {
   std::string export_format;
   const SourceFile* export_level = nullptr;
   Limits limits;
+  lower::NameLog* names = nullptr;  // for an editor: it receives the trees and their names
 };
 
 // The program must not be run if `diagnostics` has errors.

@@ -83,26 +83,52 @@ std::vector<Declared> Names::visible(const std::string& name) const {
   return found;
 }
 
+void Names::log_use(const Node& name, NameUse::Meaning meaning, const Span& declaration) {
+  if (top_.log != nullptr) top_.log->add({name.span, meaning, declaration});
+}
+
+void Names::answer_probe(const Node& name) {
+  if (top_.log == nullptr || !top_.log->is_probed(name.span)) return;
+  std::map<std::string, Span>& names = top_.log->visible_at_probe;
+  for (auto scope = scopes_.rbegin(); scope != scopes_.rend(); ++scope) {
+    for (const auto& [local, declared] : *scope) names.emplace(local, declared.span);
+  }
+  for (const auto& [value, declared] : top_.values) names.emplace(value, declared.span);
+  for (const auto& [symbol, declared] : top_.symbols) names.emplace(symbol, declared.span);
+}
+
 ir::Expr Names::resolve(const Node& name) {
+  answer_probe(name);
   if (const std::vector<Declared> found = visible(name.text); !found.empty()) {
+    log_use(name, NameUse::Meaning::Value, found.front().span);
     return {name.span, ir::Name{name.text, {found.front().place}}};
   }
-  if (find_symbol(name.text) == nullptr) {
-    if (const auto place = library_.reach(name.text))
+  const Symbol* symbol = find_symbol(name.text);
+  if (symbol == nullptr) {
+    if (const auto place = library_.reach(name.text)) {
+      log_use(name, NameUse::Meaning::Library);
       return {name.span, ir::Name{name.text, {*place}}};
+    }
     if (name.text != "wait" && !library_.has_symbol(name.text)) report_unknown(name, false);
   }
+  log_use(name, NameUse::Meaning::Symbol, symbol != nullptr ? symbol->span : Span{});
   return {name.span, ir::SymbolLiteral{name.text}};
 }
 
 ir::Expr Names::resolve_callee(const Node& name) {
+  answer_probe(name);
   ir::Name callee{name.text};
   for (const Declared& declared : visible(name.text)) {
     const Callable callable = callability(declared);
-    if (callable != Callable::Never) callee.candidates.push_back(declared.place);
+    if (callable == Callable::Never) continue;
+    callee.candidates.push_back(declared.place);
+    log_use(name, NameUse::Meaning::Value, declared.span);
     if (callable == Callable::Surely) return {name.span, std::move(callee)};
   }
-  if (const auto place = library_.reach(name.text)) callee.candidates.push_back(*place);
+  if (const auto place = library_.reach(name.text)) {
+    callee.candidates.push_back(*place);
+    log_use(name, NameUse::Meaning::Library);
+  }
   if (callee.candidates.empty()) report_unknown(name, true);
   return {name.span, std::move(callee)};
 }

@@ -9,6 +9,7 @@
 #include <unordered_set>
 
 #include "compiler/lower/linker.h"
+#include "compiler/lower/name_log.h"
 
 namespace relc::lower {
 
@@ -27,6 +28,7 @@ struct TopLevel {
   Symbols symbols;
   std::unordered_set<std::string> doubtful_names;
   bool lacks_an_import = false;
+  NameLog* log = nullptr;
 };
 
 class Names {
@@ -70,6 +72,8 @@ class Names {
  private:
   // What the user has declared under this name, innermost first.
   std::vector<Declared> visible(const std::string& name) const;
+  void log_use(const syntax::Node& name, NameUse::Meaning meaning, const Span& declaration = {});
+  void answer_probe(const syntax::Node& name);
   void report_unknown(const syntax::Node& name, bool is_callee);
   std::string hint_for_unknown(const syntax::Node& use, bool is_callee) const;
 

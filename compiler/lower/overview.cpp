@@ -23,7 +23,9 @@ bool may_name_a_model(const syntax::Node& statement) {
 
 void Overview::add_parameters(const syntax::Node& file, const TopLevel& top) {
   Diagnostics ignored;
-  Names names(top, linker_, ignored);
+  TopLevel unlogged = top;  // to be listed is not to be used
+  unlogged.log = nullptr;
+  Names names(unlogged, linker_, ignored);
   for (const syntax::Node& statement : file.children) {
     if (!statement.is(syntax::Kind::Param)) continue;
     const syntax::Node& name = statement[0];
