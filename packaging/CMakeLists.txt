@@ -17,7 +17,7 @@ install(TARGETS relc DESTINATION bin)
 install(FILES "${here}/relc.1" DESTINATION share/man/man1)
 install(FILES "${here}/relc.bash" DESTINATION share/bash-completion/completions RENAME relc)
 install(FILES "${here}/relc.fish" DESTINATION share/fish/vendor_completions.d)
-install(DIRECTORY ../docs ../examples DESTINATION share/relc)
+install(DIRECTORY ../docs ../editors ../examples DESTINATION share/relc)
 install(FILES ../README.md ../LICENSE DESTINATION share/relc)
 install(FILES ../LICENSE DESTINATION share/doc/relc RENAME copyright)
 # Debian's zsh looks in one folder under /usr, and in another under every other prefix.

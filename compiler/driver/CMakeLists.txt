@@ -1,5 +1,5 @@
 find_package(CLI11 REQUIRED)
-relc_layer(driver USES documents lower report run LIBRARIES CLI11::CLI11)
+relc_layer(driver USES documents format lower lsp report run LIBRARIES CLI11::CLI11)
 set_source_files_properties(command_line.cpp PROPERTIES
   COMPILE_DEFINITIONS RELC_VERSION="${PROJECT_VERSION}")
 

@@ -5,12 +5,14 @@
 #include <ostream>
 
 #include "compiler/driver/command_line.h"
+#include "compiler/driver/format_files.h"
 #include "compiler/driver/formats.h"
 #include "compiler/driver/help.h"
 #include "compiler/driver/output_file.h"
 #include "compiler/driver/publication.h"
 #include "compiler/driver/session.h"
 #include "compiler/driver/watchdog.h"
+#include "compiler/lsp/server.h"
 #include "compiler/syntax/decode.h"
 #include "compiler/syntax/parse.h"
 #include "runtime/base/wording.h"
@@ -40,7 +42,8 @@ class Command {
     }
     // A slow reader of the results is no overrun.
     watchdog_.reset();
-    return print(outcome_, message_.empty() ? text_ : message_, writes_file_);
+    const int status = print(outcome_, message_.empty() ? text_ : message_, writes_file_);
+    return status == 0 && has_failed_ ? 1 : status;
   }
 
  private:
@@ -71,6 +74,11 @@ class Command {
       case Action::Help:
         message_ = help_text(line_.help_name, only_file(), line_.limits_for(first_path()), session_,
                              text_options().paint);
+        return;
+      case Action::Tidy:
+        return tidy_files();
+      case Action::Serve:
+        has_failed_ = !lsp::serve(console_.in, console_.out, version_text());
         return;
       case Action::PrintTree:
         return print_tree();
@@ -187,6 +195,13 @@ class Command {
         report::expect_count_as_text(passed, failed, options.paint));
   }
 
+  void tidy_files() {
+    Formatting formatting = format_files(line_, console_.in, session_.sources());
+    text_ = std::move(formatting.output);
+    outcome_.diagnostics = std::move(formatting.diagnostics);
+    has_failed_ = formatting.failed_check;
+  }
+
   void print_tree() {
     Diagnostics diagnostics;
     SourceText model = source_at(first_path());
@@ -249,6 +264,7 @@ class Command {
   std::string text_;     // the results
   std::string message_;  // what is printed instead of results, in any format
   std::vector<std::string> inputs_;
+  bool has_failed_ = false;  // for exit status 1, where no `expect` is to blame
   bool writes_file_ = false;
   bool is_output_refused_ = false;
   std::optional<Watchdog> watchdog_;

@@ -29,12 +29,34 @@ void refuse_unknown_flag(const std::string& word) {
               hint.empty() ? "`relc --help` lists the options" : hint);
 }
 
+constexpr auto kCommands =
+    std::to_array<std::pair<std::string_view, Action>>({{"check", Action::Check},
+                                                        {"export", Action::Export},
+                                                        {"fmt", Action::Tidy},
+                                                        {"help", Action::Help},
+                                                        {"lsp", Action::Serve}});
+
+void check_editing(const std::vector<std::string>& arguments, const CommandLine& line) {
+  const auto is_for_server = [](const std::string& word) {
+    return word == "lsp" || word == "--stdio";
+  };
+  if (line.action == Action::Serve && !std::ranges::all_of(arguments, is_for_server))
+    throw Error("`relc lsp` takes no files or options", "the editor sends it the files");
+  if (line.only_checks && line.action != Action::Tidy)
+    throw Error("--check belongs to `relc fmt`", "`relc check FILE` runs a file's `expect`s");
+  const bool asks_for_results =
+      !line.output_path.empty() || !line.expressions.empty() || !line.settings.empty();
+  if (line.action == Action::Tidy && (asks_for_results || line.format != Format::Text)) {
+    throw Error("`relc fmt` takes no -o, -e, --set or --format",
+                "it rewrites files in place; `relc fmt - < FILE` prints one instead");
+  }
+}
+
 void read_operands(std::vector<std::string> words, CommandLine& line) {
   const std::string first = words.empty() ? "" : words.front();
-  if (first == "check" || first == "help" || first == "export") {
-    line.action = first == "check"  ? Action::Check
-                  : first == "help" ? Action::Help
-                                    : Action::Export;
+  for (const auto& [word, action] : kCommands) {
+    if (first != word) continue;
+    line.action = action;
     words.erase(words.begin());
   }
   if (line.action == Action::Help && !words.empty() && !words.front().ends_with(".rel")) {
@@ -42,15 +64,17 @@ void read_operands(std::vector<std::string> words, CommandLine& line) {
     words.erase(words.begin());
   }
   line.files = std::move(words);
+  if (line.action == Action::Serve) return;
   if (line.action == Action::Check && !line.expressions.empty())
     throw Error("`relc check` takes no -e");
   const bool are_trees =
       line.action != Action::Help && std::ranges::all_of(line.files, [](const std::string& path) {
         return openpsa::is_xml(path);
       });
-  if (line.action != Action::Check && line.files.size() > 1 && !are_trees) {
+  const bool takes_several = line.action == Action::Check || line.action == Action::Tidy;
+  if (!takes_several && line.files.size() > 1 && !are_trees) {
     const bool is_setting = line.files[1].find('=') != std::string::npos;
-    const std::string near = did_you_mean(first, {"check", "export", "help"});
+    const std::string near = did_you_mean(first, {"check", "export", "fmt", "help"});
     throw Error(fmt::format("relc runs one file, but was given {}", quoted_list(line.files)),
                 is_setting      ? "put --set before each setting"
                 : !near.empty() ? near
@@ -100,6 +124,7 @@ CommandLine read_command_line(const std::vector<std::string>& arguments) {
       flag.apply({name, text, flag.choice_list()}, line);
   }
   read_operands(operands->results(), line);
+  check_editing(arguments, line);
   settle_export(line);
   if (app.count("--format") == 0 && line.action != Action::Export)
     line.format = default_format(line);

@@ -14,7 +14,7 @@ enum class Format { Text, Json, Csv, Markdown, Html, Latex, Moodle };
 enum class Color { Auto, Always, Never };
 
 struct CommandLine {
-  enum class Action { Run, Check, Export, Help, PrintTree, PrintMessage };
+  enum class Action { Run, Check, Export, Help, Tidy, Serve, PrintTree, PrintMessage };
 
   Action action = Action::Run;
   std::string message;    // the usage or the version
@@ -27,6 +27,7 @@ struct CommandLine {
   Color color = Color::Auto;
   int digits = report::kDefaultDigits;
   bool has_solutions = false;
+  bool only_checks = false;  // `relc fmt --check`
   bool is_safe = false;
   int variants = 0;  // if set, `output_path` is a folder, unless it takes a Moodle file
   RunOptions run;

@@ -22,11 +22,13 @@ constexpr auto kForms = std::to_array<Form>({
     {"", "TREE.xml [MORE.xml]...", "solve the fault trees of an Open-PSA model"},
     {"export", "FILE --to FORMAT", "write a model for another program"},
     {"check", "FILE...", "run files, and print only what fails"},
+    {"fmt", "[--check] FILE...", "tidy the layout of files in place; - is standard input"},
+    {"lsp", "", "serve an editor with the Language Server Protocol"},
     {"help", "[NAME] [MODEL.rel]", "list the functions and models, or describe one"},
 });
 
 constexpr std::array kExitStatuses{
-    "done", "an `expect` failed", "the model or the command line is wrong",
+    "done", "an `expect` or `relc fmt --check` failed", "the model or the command line is wrong",
     "a limit was hit, the tolerance was missed or the output could not be written"};
 
 constexpr auto kFlags = std::to_array<Flag>({
@@ -129,6 +131,10 @@ constexpr auto kFlags = std::to_array<Flag>({
        line.action = CommandLine::Action::PrintTree;
      },
      "ast"},
+    {"--check", "", "With fmt: change nothing, and list the files that would change",
+     [](const FlagValue& /*value*/, CommandLine& line) { line.only_checks = true; }},
+    {"--stdio", "", "With lsp: use standard input and output, as it does anyway",
+     [](const FlagValue& /*value*/, CommandLine& /*line*/) {}},
     {"--version", "", "Print the version", nullptr},
     {"-h,--help", "", "Print the commands and options", nullptr},
 });

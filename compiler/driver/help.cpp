@@ -14,18 +14,7 @@ namespace {
 
 using report::Painter;
 using report::Style;
-using syntax::Kind;
 using syntax::Node;
-
-std::string signature_of(const Node& declaration) {
-  Span head = declaration.span;
-  const bool has_parameters = declaration[1].is(Kind::Parameters);
-  if (has_parameters || declaration.is(Kind::Model))
-    head.end = declaration[has_parameters ? 1 : 0].span.end;
-  if (declaration.is(Kind::Let) || declaration.is(Kind::Native))
-    head.begin = declaration[0].span.begin;
-  return std::string(head.text());
-}
 
 std::string indented(std::string_view text, std::string_view indent) {
   std::string lines;

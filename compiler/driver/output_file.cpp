@@ -51,6 +51,11 @@ void check_output_path(const std::string& path, const std::vector<std::string>& 
     throw Error(fmt::format("-o would write results to the model file `{}`", path),
                 "name a .txt, .json, .csv, .html, .md or .tex file");
   }
+  check_writable(path);
+}
+
+void check_writable(const std::string& path) {
+  std::error_code ignored;
   if (fs::is_directory(path, ignored)) throw Error(cannot_write(path, EISDIR));
   const bool is_locked = fs::exists(path, ignored) && access(path.c_str(), W_OK) != 0;
   if (is_locked ||

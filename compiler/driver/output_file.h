@@ -6,6 +6,9 @@
 
 namespace relc::driver {
 
+// Throws an Error if `path` could not be written.
+void check_writable(const std::string& path);
+
 // Throws an Error if `path` is one of `inputs` or could not be written, so that no long run is
 // made in vain.
 void check_output_path(const std::string& path, const std::vector<std::string>& inputs);

@@ -4,6 +4,17 @@
 
 namespace relc {
 
+std::string signature_of(const syntax::Node& declaration) {
+  using syntax::Kind;
+  Span head = declaration.span;
+  const bool has_parameters = declaration[1].is(Kind::Parameters);
+  if (has_parameters || declaration.is(Kind::Model))
+    head.end = declaration[has_parameters ? 1 : 0].span.end;
+  if (declaration.is(Kind::Let) || declaration.is(Kind::Native))
+    head.begin = declaration[0].span.begin;
+  return std::string(head.text());
+}
+
 std::string documentation_above(std::string_view text, std::size_t offset) {
   std::string_view above = text.substr(0, offset);
   above = above.substr(0, above.find_last_not_of(" \t") + 1);

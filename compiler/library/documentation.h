@@ -4,7 +4,12 @@
 #include <string_view>
 #include <vector>
 
+#include "compiler/syntax/tree.h"
+
 namespace relc {
+
+// A declaration as it is written, without the body of a function or a model.
+std::string signature_of(const syntax::Node& declaration);
 
 // The `##` lines right above the declaration that starts at `offset`, without their marks.
 std::string documentation_above(std::string_view text, std::size_t offset);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <numeric>
+#include <utility>
 
 #include "runtime/base/numbers.h"
 #include "runtime/builtins/operands.h"
@@ -168,11 +169,12 @@ std::uint64_t scrambled(std::uint64_t x) {
 }
 
 Value pick(const NativeCall& call) {
-  const List& choices = call.list("xs");
-  if (choices.empty()) call.fail("xs", "there is nothing to pick from an empty list");
-  const Position place = call.interpreter().place().start();
-  const std::uint64_t where =
-      static_cast<std::uint64_t>(place.line) << 32 | static_cast<std::uint64_t>(place.column);
+  const List& choices = call.list("list");
+  if (choices.empty()) call.fail("list", "there is nothing to pick from an empty list");
+  // The place is counted in brackets, so that a change of layout picks the same.
+  Span before = call.interpreter().place();
+  before.end = std::exchange(before.begin, 0);
+  const std::uint64_t where = std::ranges::count(before.text(), '(');
   return choices[scrambled(scrambled(call.interpreter().options().seed + 1) ^ where) %
                  choices.size()];
 }

@@ -1,0 +1,1 @@
+autocmd BufRead,BufNewFile *.rel set filetype=rel
