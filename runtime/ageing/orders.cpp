@@ -29,7 +29,7 @@ std::optional<Verdict> by_theorem(StochasticOrder order, const laws::Law& a, con
   return std::nullopt;
 }
 
-Verdict compare_quantiles(const laws::Law& a, const laws::Law& b) {
+void require_times(const laws::Law& a, const laws::Law& b) {
   for (const laws::Law* law : {&a, &b}) {
     const laws::Shape shape = law->shape();
     if (shape.low >= 0 && shape.never == 0 && !law->on_whole_periods()) continue;
@@ -38,6 +38,9 @@ Verdict compare_quantiles(const laws::Law& a, const laws::Law& b) {
                     "not negative, but {} is none",
                     law->description()));
   }
+}
+
+Verdict compare_quantiles(const laws::Law& a, const laws::Law& b) {
   std::vector<double> chances;
   std::vector<Known> ratios;
   for (int step = -60; step <= 60; ++step) {
@@ -114,6 +117,7 @@ std::optional<Verdict> find_falling_ratio(StochasticOrder order, std::span<const
 }  // namespace
 
 Verdict compare_laws(StochasticOrder order, const laws::Law& a, const laws::Law& b) {
+  if (order == Star) require_times(a, b);
   if (auto known = by_theorem(order, a, b)) return *known;
   if (order == Star) return compare_quantiles(a, b);
   std::vector<double> times = times_to_search(a);

@@ -128,8 +128,6 @@ class Definer {
         return utility_term(instance, value);
       });
     } else if (clause.kind == ModelClause::Initial) {
-      if (!instance.state)
-        throw Error("`initial` is for a component", "a system starts where its parts do");
       const model::Variable& variable = model_.variables[instance.state->index()];
       // An `=` after the part's declaration comes first.
       if (variable.initial.empty() && !variable.initial_law) {

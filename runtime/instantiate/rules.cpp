@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <stdexcept>
+
 #include "runtime/eval/convert.h"
 #include "runtime/eval/describe.h"
 #include "runtime/instantiate/assignments.h"
@@ -56,8 +58,6 @@ class Rules::Body {
       }
     }
     each(Keyword::To, [&](const Placed& placed, const ir::Clause& clause) {
-      if (!instance_.state)
-        throw Error("`to` is for a component", "in a system, write `set part = ...`");
       gathered.add(std::shared_ptr<const eval::Part>(instance_.state), *clause.value, placed);
     });
     return gathered.finish();
@@ -180,8 +180,7 @@ void Rules::add_transition(const Placed& placed) {
   event.guard = body.guard(assembly_.pool.make(Op::And, {placed.guard, requirement_}));
   if (event.guard == TermPool::kZero) return;
   const std::optional<model::Timing> timing = body.timing.timing();
-  if (!timing)
-    throw Error("this transition does not say when it happens", "add `rate`, `prob` or `after`");
+  if (!timing) throw std::logic_error("the compiler let a transition pass without a timing");
   if (timing->intensity == TermPool::kZero) return;
   event.timing = *timing;
   check_law_is_own(instance_, event.timing);

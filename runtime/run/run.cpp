@@ -73,9 +73,7 @@ class StatementRunner {
     static const std::vector<std::string> known{"log_x", "log_y", "x_label", "y_label", "title"};
     if (std::find(known.begin(), known.end(), option.name) == known.end()) {
       const std::string near = did_you_mean(option.name, known);
-      throw Error(option.name.empty() ? option.value->span : option.name_span,
-                  option.name.empty() ? "an option needs its name"
-                                      : fmt::format("there is no option `{}`", option.name),
+      throw Error(option.name_span, fmt::format("there is no option `{}`", option.name),
                   near.empty() ? "the options are " + quoted_list(known) : near);
     }
     interpreter_.at(option.value->span, [&] {
