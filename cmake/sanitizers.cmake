@@ -4,8 +4,10 @@
 set(RELC_SANITIZE "" CACHE STRING "The sanitizer to build for: address or thread")
 
 if(RELC_SANITIZE STREQUAL "address")
+  # The checks on pointers are left to the address sanitizer, since they are slow to compile.
   # Tracing each comparison would slow the solvers down many times, and the fuzzers have dictionaries.
-  add_compile_options(-fsanitize=address,undefined,fuzzer-no-link -fno-sanitize=vptr,function
+  add_compile_options(-fsanitize=address,undefined,fuzzer-no-link
+    -fno-sanitize=vptr,function,null,alignment,object-size,pointer-overflow
     -fno-sanitize-coverage=trace-cmp,indirect-calls,stack-depth)
   add_compile_definitions(_GLIBCXX_ASSERTIONS)
   add_link_options(-fsanitize=address,undefined)

@@ -12,10 +12,11 @@ set(CPACK_STRIP_FILES ON)
 set(CPACK_INSTALL_DEFAULT_DIRECTORY_PERMISSIONS OWNER_READ OWNER_WRITE OWNER_EXECUTE
   GROUP_READ GROUP_EXECUTE WORLD_READ WORLD_EXECUTE)
 
-# dpkg-shlibdeps finds the libraries that are linked. Duktape is loaded on demand, and `dot` is run.
+# dpkg-shlibdeps finds the libraries that are linked. Duktape is loaded on demand, `dot` is run,
+# and GMP's C++ library is linked by those who use librelc.a.
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 get_target_property(duktape relc_documents RELC_DUKTAPE_SONAME)
 string(REPLACE ".so." "" duktape "${duktape}")
-set(CPACK_DEBIAN_PACKAGE_DEPENDS "${duktape}, graphviz")
+set(CPACK_DEBIAN_PACKAGE_DEPENDS "${duktape}, graphviz, libgmpxx4ldbl")
 
 include(CPack)

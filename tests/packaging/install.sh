@@ -24,9 +24,11 @@ diff <(files_under "$prefix") <(files_under unpacked/usr)
 test -f unpacked/usr/share/zsh/vendor-completions/_relc || fail "Debian's zsh will not find the completion"
 quietly unpacked/usr/bin/relc unpacked/usr/share/relc/examples/pump_station.rel
 
-# Each library that the program names, whether linked or loaded on demand, and `dot`.
+# Each library that the program or the CMake package names, linked or loaded on demand, and `dot`.
 depends=$(dpkg-deb -f "$package" Depends)
-for file in $(grep -aoE 'lib[a-z0-9_+-]+\.so\.[0-9]+' unpacked/usr/bin/relc | sort -u) bin/dot; do
-  owners=$(dpkg-query -S "*/$file" | cut -d: -f1)
+libraries=$(grep -rahoE 'lib[a-z0-9_+-]+\.so\.[0-9]+' unpacked/usr/{bin,lib/cmake} | sort -u)
+owned=$(dpkg-query -S $(printf '*/%s\n' $libraries) /usr/bin/dot)
+for file in $libraries bin/dot; do
+  owners=$(grep -F "/$file" <<<"$owned" | cut -d: -f1)
   grep -qwF "$owners" <<<"$depends" || fail "$file is of $owners, but the package needs only $depends"
 done
