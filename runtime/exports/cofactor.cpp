@@ -19,9 +19,10 @@ TermId cofactor(model::TermPool& pool, TermId term, int variable, model::StatePo
     for (TermId& operand : operands) operand = image.at(operand);
     const auto is_constant = [&](TermId one) { return pool.is_constant(one); };
     if (pool[id].op == Op::Sum && std::ranges::count_if(operands, is_constant) > 1) {
-      const auto constants = std::ranges::stable_partition(operands, std::not_fn(is_constant));
-      const TermId sum = pool.make(Op::Sum, {constants.begin(), constants.end()});
-      operands.erase(constants.begin(), constants.end());
+      const auto constants =
+          std::stable_partition(operands.begin(), operands.end(), std::not_fn(is_constant));
+      const TermId sum = pool.make(Op::Sum, {constants, operands.end()});
+      operands.erase(constants, operands.end());
       operands.push_back(sum);
     }
     image[id] = pool.remake(id, std::move(operands));

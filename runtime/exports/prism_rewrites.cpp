@@ -60,12 +60,12 @@ model::TermId PrismTerms::rewritten(model::TermId id) {
 }
 
 model::TermId PrismTerms::by_cases(model::TermId id) {
-  constexpr std::size_t kMostCases = 100'000;
+  constexpr std::size_t kLargestTable = 100'000;
   const std::vector<int> variables = model::variables_of(pool_, {&id, 1});
   if (variables.empty()) return model::TermPool::kZero;  // a fault
   const model::Variable& variable = model_.variables[variables.front()];
   case_count_ += variable.order->size();
-  if (case_count_ > kMostCases) {
+  if (case_count_ > kLargestTable) {
     throw LimitError("an expression of this model has too many cases to be written for PRISM",
                      "PRISM has no `connected`, `choose` or `factorial`, so each becomes a table");
   }
