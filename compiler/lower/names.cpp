@@ -90,8 +90,8 @@ void Names::log_use(const Node& name, NameUse::Meaning meaning, const Span& decl
 void Names::answer_probe(const Node& name) {
   if (top_.log == nullptr || !top_.log->is_probed(name.span)) return;
   std::map<std::string, Span>& names = top_.log->visible_at_probe;
-  for (auto scope = scopes_.rbegin(); scope != scopes_.rend(); ++scope) {
-    for (const auto& [local, declared] : *scope) names.emplace(local, declared.span);
+  for (const Declarations& scope : scopes_) {
+    for (const auto& [local, declared] : scope) names[local] = declared.span;
   }
   for (const auto& [value, declared] : top_.values) names.emplace(value, declared.span);
   for (const auto& [symbol, declared] : top_.symbols) names.emplace(symbol, declared.span);

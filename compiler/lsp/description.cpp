@@ -13,7 +13,7 @@ std::string head_of(const Node& node) {
   constexpr std::size_t kLongest = 400;
   std::string_view text = node.span.text();
   if (node.is(Kind::Rule)) text = text.substr(0, node[2].span.begin - node.span.begin - 1);
-  const std::string code = syntax::is_declaration(node) ? signature_of(node) : std::string(text);
+  std::string code = syntax::is_declaration(node) ? signature_of(node) : std::string(text);
   if (code.size() <= kLongest) return code;
   const std::size_t cut = code.find_last_of("\n ", kLongest);
   return code.substr(0, cut == std::string::npos ? 0 : cut) + " …";

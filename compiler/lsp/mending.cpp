@@ -38,7 +38,7 @@ std::string ending_for(const std::vector<Token>& tokens) {
     if (token.is_any({"then", "else"})) settle(token.is("then") ? " then 0" : " else 0");
   }
   std::string ending;
-  for (auto debt = owed.rbegin(); debt != owed.rend(); ++debt) ending += *debt;
+  for (const std::string_view debt : owed) ending.insert(0, debt);
   return ending;
 }
 
@@ -63,7 +63,7 @@ std::string braces_among(const std::vector<Token>& tokens) {
   return braces;
 }
 
-std::string with_blocks_closed(std::string text) {
+std::string with_blocks_closed(const std::string& text) {
   const SourceFile file("", text);
   int open = 0;
   for (const Token& token : syntax::read_tokens(syntax::whole(file)))
