@@ -17,6 +17,7 @@
 #include "compiler/syntax/parse.h"
 #include "runtime/base/wording.h"
 #include "runtime/pages/csv.h"
+#include "runtime/parallel/ranks.h"
 #include "runtime/report/json.h"
 #include "runtime/report/text.h"
 
@@ -31,6 +32,8 @@ class Command {
     if (asks_for_json(arguments)) line_.format = Format::Json;
     note(fault_in([&] {
       line_ = read_command_line(arguments);
+      line_.run.limits.progress = console_.progress;
+      line_.run.limits.ranks = console_.ranks;
       if (console_.owns_process)
         watchdog_.emplace(line_.run.limits,
                           [this](Diagnostic why) { return stop_short(std::move(why)); });
@@ -48,6 +51,8 @@ class Command {
 
  private:
   using Action = CommandLine::Action;
+
+  bool is_first_rank() const { return console_.ranks == nullptr || console_.ranks->rank() == 0; }
 
   void note(std::optional<Diagnostic> fault) {
     if (fault) outcome_.diagnostics.push_back(std::move(*fault));
@@ -126,13 +131,13 @@ class Command {
   void run_document() {
     Publication publication = publish(session_, job_for(first_path()), line_, outcome_);
     for (const Result& result : outcome_.results) {
-      if (result.kind == Result::Kind::Expect && !result.passed)
+      if (result.kind == Result::Kind::Expect && !result.passed && is_first_rank())
         console_.err << report::failed_expect_as_text(
             result, outcome_.time_unit, {line_.digits, painter(console_.err_shows_color)});
     }
     if (!writes_folder(line_))
       text_ = publication.empty() ? "" : std::move(publication.front().text);
-    else if (!publication.empty())
+    else if (!publication.empty() && is_first_rank())
       write_folder(line_.output_path, publication, inputs_);
   }
 
@@ -233,6 +238,7 @@ class Command {
 
   // Gives the exit status.
   int print(Outcome& outcome, const std::string& text, bool to_file) const {
+    if (!is_first_rank()) return 0;
     // JSON on standard output holds the messages, save those that come of printing it.
     const bool holds_messages = line_.format == Format::Json && !to_file && !text.empty();
     const std::size_t first = holds_messages ? outcome.diagnostics.size() : 0;

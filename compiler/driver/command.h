@@ -6,6 +6,9 @@
 
 namespace relc {
 
+class Progress;
+class Ranks;
+
 struct Console {
   std::istream& in;
   std::ostream& out;
@@ -15,6 +18,8 @@ struct Console {
   bool err_shows_color = false;
   // Whether work that overruns its time or memory may be stopped by ending the process.
   bool owns_process = false;
+  Progress* progress = nullptr;
+  Ranks* ranks = nullptr;  // of these, only the first prints or writes anything
 };
 
 // All that `relc ARGUMENTS…` does. Gives the exit status, and never throws.

@@ -6,14 +6,19 @@
 #include <string_view>
 
 #include "compiler/driver/command.h"
+#include "compiler/driver/launch.h"
+#include "compiler/driver/terminal_progress.h"
 
 namespace {
 
+bool is_terminal(int descriptor) {
+  const char* terminal = std::getenv("TERM");
+  return isatty(descriptor) == 1 && (terminal == nullptr || std::string_view(terminal) != "dumb");
+}
+
 bool shows_color(int descriptor) {
   const char* no_color = std::getenv("NO_COLOR");
-  const char* terminal = std::getenv("TERM");
-  return isatty(descriptor) == 1 && (no_color == nullptr || *no_color == '\0') &&
-         (terminal == nullptr || std::string_view(terminal) != "dumb");
+  return is_terminal(descriptor) && (no_color == nullptr || *no_color == '\0');
 }
 
 }  // namespace
@@ -22,7 +27,10 @@ int main(int count, char** arguments) {
   // A closed pipe or a file size limit then shows as a failed write, which is reported.
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN);
-  return relc::run_command({arguments + 1, arguments + count},
-                           {std::cin, std::cout, std::cerr, shows_color(STDOUT_FILENO),
-                            shows_color(STDERR_FILENO), true});
+  const std::vector<std::string> words(arguments + 1, arguments + count);
+  const relc::driver::Launch launch(words);
+  if (!launch.problem().empty()) std::cerr << "warning: " << launch.problem() << '\n';
+  relc::driver::TerminalProgress progress(is_terminal(STDERR_FILENO));
+  return relc::run_command(words, {std::cin, std::cout, std::cerr, shows_color(STDOUT_FILENO),
+                                   shows_color(STDERR_FILENO), true, &progress, launch.ranks()});
 }

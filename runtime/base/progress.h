@@ -12,6 +12,7 @@ class Progress {
   virtual ~Progress() = default;
 
   virtual void begin_statement(const Span& statement) = 0;
+  virtual void end_run() = 0;
   virtual void announce(std::string_view activity) = 0;
   // Work goes on. False asks it to stop.
   virtual bool may_continue() = 0;

@@ -6,6 +6,7 @@
 #include "runtime/builtins/law_call.h"
 #include "runtime/eval/describe.h"
 #include "runtime/measures/independent.h"
+#include "runtime/simulation/sampled_law.h"
 
 namespace relc::builtins {
 namespace {
@@ -115,7 +116,10 @@ Value law_curve(const NativeCall& call) {
   List values;
   for (std::size_t i = 0; i < times.size(); ++i) {
     const double value = solved.value[i];
-    if (has_underflowed(*law, which, times[i], value)) {
+    if (solved.method.kind == ErrorKind::Ci95) {
+      const auto own = law->curve(which, {&times[i], 1});
+      values.emplace_back(eval::measured(value, own.method, time_to_the(*law, is_rate ? -1 : 0)));
+    } else if (has_underflowed(*law, which, times[i], value)) {
       values.emplace_back(Number{0, 0, measures::kSmallestAccurate});
     } else {
       values.emplace_back(
@@ -146,7 +150,9 @@ Value law_early_terms(const NativeCall& call) {
 
 laws::LawPtr law_argument(const NativeCall& call, std::string_view parameter) {
   const Value& given = call[parameter];
-  if (auto law = given.shared<laws::Law>()) return law;
+  if (auto law = given.shared<laws::Law>())
+    return call.has("tolerance") ? simulation::with_tolerance(std::move(law), call.tolerance())
+                                 : law;
   std::string hint;
   if (given.kind() == eval::Kind::Model) {
     hint = fmt::format("the law of its life is `time_to_failure({})`", eval::spell(given));

@@ -3,8 +3,10 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <set>
 
 #include "runtime/base/numbers.h"
+#include "runtime/base/wording.h"
 #include "runtime/continuous/terms.h"
 #include "runtime/eval/symbolic.h"
 #include "runtime/measures/independent.h"
@@ -26,6 +28,12 @@ std::function<Result(Argument)> grown(measures::Analysis& analysis,
   };
 }
 
+// A family's name stands for all its members.
+bool is_named_by(const std::string& full_name, const std::string& name) {
+  return full_name == name || (full_name.starts_with(name + "[") &&
+                               full_name.find("].", name.size()) == std::string::npos);
+}
+
 }  // namespace
 
 MeasureCall::MeasureCall(const NativeCall& call, std::string_view model_parameter)
@@ -38,12 +46,17 @@ MeasureCall::MeasureCall(const NativeCall& call, std::string_view model_paramete
   }
   if (!call.has("method")) return;
   const std::string& method = call.text("method");
-  if (method == "simulation")
-    call.fail("method", "relc cannot simulate yet", "leave `method` out, to solve the model");
-  if (method != "auto" && method != "numeric") {
+  way_ = method == "simulation" ? Way::Simulation : method == "numeric" ? Way::Numeric : Way::Auto;
+  if (way_ == Way::Auto && method != "auto") {
     call.fail("method", fmt::format("there is no method \"{}\"", method),
               R"(write "auto", "numeric" or "simulation")");
   }
+}
+
+void MeasureCall::refuse_simulation() const {
+  if (way_ != Way::Simulation) return;
+  call_.fail("method", fmt::format("`{}` is not found by simulation", call_.name()),
+             "leave `method` out");
 }
 
 Value for_each_level(const NativeCall& call, const model::FlatModel& model,
@@ -137,6 +150,32 @@ model::TermId MeasureCall::quantity(std::string_view parameter) const {
     return continuous::on_steps(
         model(), eval::to_term(call_.interpreter(), analysis().terms(), applied(parameter)));
   });
+}
+
+model::TermId MeasureCall::target(std::string_view parameter) const {
+  if (call_[parameter].kind() == eval::Kind::Function) return condition(parameter);
+  return model().is_in(call_.interpreter().at(
+      call_.span(parameter), [&] { return to_system_state(model(), call_[parameter]); }));
+}
+
+std::vector<model::TermId> MeasureCall::firings_of(std::string_view parameter) const {
+  const std::string& name = call_.text(parameter);
+  std::set<std::string> names;
+  std::vector<model::TermId> counts;
+  for (const model::Event& event : model().events) {
+    const bool counted = !event.name.empty() && is_named_by(event.name, name);
+    counts.push_back(counted ? model::TermPool::kOne : model::TermPool::kZero);
+    if (!event.name.empty()) names.insert(event.name);
+  }
+  for (const model::Action& action : model().actions) names.insert(action.name);
+  if (std::none_of(names.begin(), names.end(),
+                   [&](const std::string& known) { return is_named_by(known, name); })) {
+    const std::vector<std::string> known(names.begin(), names.end());
+    const std::string near = did_you_mean(name, known);
+    call_.fail(parameter, fmt::format("`{}` has no event or action \"{}\"", model().name, name),
+               !near.empty() || known.empty() ? near : "it has " + quoted_list(known));
+  }
+  return counts;
 }
 
 void MeasureCall::used(Method method) const {

@@ -11,6 +11,12 @@ class MeasureCall {
  public:
   explicit MeasureCall(const NativeCall& call, std::string_view model_parameter = "S");
 
+  enum class Way { Auto, Numeric, Simulation };
+  Way way() const { return way_; }
+  // For a function that has only numerical methods.
+  void refuse_simulation() const;
+
+  const NativeCall& call() const { return call_; }
   const SubjectPtr& subject() const { return subject_; }
   measures::Analysis& analysis() const { return subject_->analysis; }
   const model::FlatModel& model() const { return analysis().model(); }
@@ -27,6 +33,10 @@ class MeasureCall {
   // A function of the model, as a term.
   model::TermId condition(std::string_view parameter) const;
   model::TermId quantity(std::string_view parameter) const;
+  // A condition, or that of being in a given state.
+  model::TermId target(std::string_view parameter) const;
+  // For each event, 1 if the text names it or its family.
+  std::vector<model::TermId> firings_of(std::string_view parameter) const;
 
   // Notes the method, and gives numbers whose errors include that of the model's own numbers.
   List results(const Solved<std::vector<measures::Mean>>& solved,
@@ -47,6 +57,7 @@ class MeasureCall {
   const NativeCall& call_;
   SubjectPtr subject_;
   measures::Question question_;
+  Way way_ = Way::Auto;
 };
 
 // MeasureCall::by_level, for a function that is no measure.

@@ -2,11 +2,8 @@
 
 #include <fmt/core.h>
 
-#include <set>
-
 #include "runtime/base/numbers.h"
-#include "runtime/base/wording.h"
-#include "runtime/builtins/measure_call.h"
+#include "runtime/builtins/simulated_call.h"
 #include "runtime/builtins/state_map.h"
 #include "runtime/measures/expectation.h"
 #include "runtime/measures/first_failure.h"
@@ -22,21 +19,36 @@ using model::TermId;
 constexpr Horizon::Kind kAt = Horizon::Kind::At;
 constexpr Horizon::Kind kUpTo = Horizon::Kind::UpTo;
 
-List means_of(const MeasureCall& measure, TermId term, const Horizon& horizon,
+List means_of(const SimulatedCall& measure, TermId term, const Horizon& horizon,
               std::span<const TermId> amounts = {}, eval::Dimension dimension = {}) {
-  return measure.results(
-      measures::expectation(measure.analysis(), term, horizon, measure.question(), amounts),
-      dimension);
+  return measure.means(
+      [&] {
+        return measures::expectation(measure.analysis(), term, horizon, measure.question(),
+                                     amounts);
+      },
+      {term, {amounts.begin(), amounts.end()}}, horizon, dimension);
 }
 
-TermId on_side(const MeasureCall& measure, Side side, std::optional<double> level) {
+TermId on_side(const SimulatedCall& measure, Side side, std::optional<double> level) {
   const TermId works = measure.model().works(level);
   return side == Side::Survival ? works : measure.analysis().terms().make(model::Op::Not, {works});
 }
 
+List before_failure(const SimulatedCall& measure, std::optional<double> level, Side side,
+                    const Horizon& horizon, eval::Dimension dimension = {}) {
+  const auto numeric = [&] {
+    return measures::first_failure(measure.analysis(), measure.model().works(level), side, horizon,
+                                   measure.question());
+  };
+  return measure.means(
+      numeric,
+      {.rate = on_side(measure, side, level), .stop = on_side(measure, Side::Failure, level)},
+      horizon, dimension);
+}
+
 template <Side side>
 Value reliability(const NativeCall& call) {
-  const MeasureCall measure(call);
+  const SimulatedCall measure(call);
   if (!call.has("t") && measure.model().time != model::Time::Static) {
     throw Error(fmt::format("`{}` changes with time, so `{}` needs a time `t`",
                             measure.model().name, call.name()),
@@ -45,23 +57,20 @@ Value reliability(const NativeCall& call) {
   }
   return measure.by_level([&](std::optional<double> level) {
     return measure.by_time(kAt, [&](const Horizon& horizon) {
-      return as_probabilities(measure.results(measures::first_failure(
-          measure.analysis(), measure.model().works(level), side, horizon, measure.question())));
+      return as_probabilities(before_failure(measure, level, side, horizon));
     });
   });
 }
 
 Value mttf(const NativeCall& call) {
-  const MeasureCall measure(call);
+  const SimulatedCall measure(call);
   return measure.by_level([&](std::optional<double> level) {
-    const auto time =
-        measures::first_failure(measure.analysis(), measure.model().works(level), Side::Survival,
-                                {kUpTo, {kInfinity}}, measure.question());
-    return measure.results(time, measure.duration()).front();
+    return before_failure(measure, level, Side::Survival, {kUpTo, {kInfinity}}, measure.duration())
+        .front();
   });
 }
 
-Value chance_by_time(const MeasureCall& measure, TermId condition) {
+Value chance_by_time(const SimulatedCall& measure, TermId condition) {
   return measure.by_time(kAt, [&](const Horizon& horizon) {
     return as_probabilities(means_of(measure, condition, horizon));
   });
@@ -69,13 +78,13 @@ Value chance_by_time(const MeasureCall& measure, TermId condition) {
 
 template <Side side>
 Value availability(const NativeCall& call) {
-  const MeasureCall measure(call);
+  const SimulatedCall measure(call);
   return measure.by_level([&](std::optional<double> level) {
     return chance_by_time(measure, on_side(measure, side, level));
   });
 }
 
-List averages_of(const MeasureCall& measure, TermId condition, Horizon horizon) {
+List averages_of(const SimulatedCall& measure, TermId condition, Horizon horizon) {
   if (horizon.kind == Horizon::Kind::LongRun) return means_of(measure, condition, horizon);
   List averages;
   if (horizon.times.front() == 0) {
@@ -91,7 +100,7 @@ List averages_of(const MeasureCall& measure, TermId condition, Horizon horizon) 
 
 template <Side side>
 Value mean_availability(const NativeCall& call) {
-  const MeasureCall measure(call);
+  const SimulatedCall measure(call);
   return measure.by_level([&](std::optional<double> level) {
     return measure.by_time(kAt, [&](const Horizon& horizon) {
       return as_probabilities(averages_of(measure, on_side(measure, side, level), horizon));
@@ -101,7 +110,7 @@ Value mean_availability(const NativeCall& call) {
 
 // A map from key_of(k) to its chance, for each moment.
 template <class Key, class KeyOf>
-List probability_maps(const MeasureCall& measure,
+List probability_maps(const SimulatedCall& measure,
                       const Solved<std::vector<std::map<Key, double>>>& solved, KeyOf key_of,
                       const std::vector<model::OrderPtr>& key_orders = {}) {
   measure.used(solved.method);
@@ -117,36 +126,71 @@ List probability_maps(const MeasureCall& measure,
 }
 
 Value state_probabilities(const NativeCall& call) {
-  const MeasureCall measure(call);
+  const SimulatedCall measure(call);
   return measure.by_time(kAt, [&](const Horizon& horizon) {
-    return probability_maps(
-        measure, measures::state_distribution(measure.analysis(), horizon, measure.question()),
-        [&](const model::State& state) { return system_state_value(measure.model(), state); },
-        visible_orders(measure.model()));
+    const auto numeric = [&] {
+      return probability_maps(
+          measure, measures::state_distribution(measure.analysis(), horizon, measure.question()),
+          [&](const model::State& state) { return system_state_value(measure.model(), state); },
+          visible_orders(measure.model()));
+    };
+    return measure.either(numeric, [&] {
+      List maps;
+      for (const auto& estimate : measures::simulate(
+               measure.query({.rate = model::TermPool::kOne, .keys = measure.state_keys()}),
+               horizon))
+        maps.push_back(measure.map_by_state(estimate, model::TermPool::kOne));
+      return maps;
+    });
   });
 }
 
-Value level_probabilities(const NativeCall& call) {
-  const MeasureCall measure(call);
+List solved_levels(const SimulatedCall& measure, const Horizon& horizon) {
   const model::FlatModel& model = measure.model();
+  auto solved = measures::distribution(measure.analysis(), model.required_level(), horizon,
+                                       measure.question());
+  for (const double level : measures::declared_levels(model)) {
+    for (auto& chances : solved.value) chances.emplace(level, 0);
+  }
+  return probability_maps(
+      measure, solved, [&](double level) { return eval::level_value(model.level_names, level); });
+}
+
+List simulated_levels(const SimulatedCall& measure, const Horizon& horizon) {
+  const model::FlatModel& model = measure.model();
+  if (measure.analysis().has_continuous_parts() &&
+      !measure.analysis().terms()[model.required_level()].range.whole)
+    measures::throw_continuum();
+  List maps;
+  for (auto& estimate : measures::simulate(
+           measure.query({.rate = model::TermPool::kOne, .keys = {model.required_level()}}),
+           horizon)) {
+    measure.note(estimate);
+    for (const double level : measures::declared_levels(model))
+      estimate.by_key.try_emplace({level}, simulation::Interval{0, estimate.unseen});
+    eval::Map map;
+    for (const auto& [key, chance] : estimate.by_key)
+      map.add(eval::level_value(model.level_names, key[0]), measure.number_in(chance));
+    maps.emplace_back(std::move(map));
+  }
+  return maps;
+}
+
+Value level_probabilities(const NativeCall& call) {
+  const SimulatedCall measure(call);
   return measure.by_time(kAt, [&](const Horizon& horizon) {
-    auto solved = measures::distribution(measure.analysis(), model.required_level(), horizon,
-                                         measure.question());
-    for (const double level : measures::declared_levels(model)) {
-      for (auto& chances : solved.value) chances.emplace(level, 0);
-    }
-    return probability_maps(
-        measure, solved, [&](double level) { return eval::level_value(model.level_names, level); });
+    return measure.either([&] { return solved_levels(measure, horizon); },
+                          [&] { return simulated_levels(measure, horizon); });
   });
 }
 
 Value probability(const NativeCall& call) {
-  const MeasureCall measure(call);
+  const SimulatedCall measure(call);
   return chance_by_time(measure, measure.condition("condition"));
 }
 
 Value expected(const NativeCall& call) {
-  const MeasureCall measure(call);
+  const SimulatedCall measure(call);
   const TermId quantity = measure.quantity("quantity");
   return measure.by_time(
       kAt, [&](const Horizon& horizon) { return means_of(measure, quantity, horizon); });
@@ -154,7 +198,7 @@ Value expected(const NativeCall& call) {
 
 template <Horizon::Kind kind>
 Value utility(const NativeCall& call) {
-  const MeasureCall measure(call);
+  const SimulatedCall measure(call);
   const model::FlatModel& model = measure.model();
   const TermId term = model.utility ? *model.utility : model.required_level();
   return measure.by_time(kind,
@@ -163,37 +207,16 @@ Value utility(const NativeCall& call) {
 
 template <Horizon::Kind kind>
 Value cost(const NativeCall& call) {
-  const MeasureCall measure(call);
+  const SimulatedCall measure(call);
   const std::vector<TermId> lumps = measure.model().event_costs();
   return measure.by_time(kind, [&](const Horizon& horizon) {
     return means_of(measure, measure.model().cost, horizon, lumps);
   });
 }
 
-// A family's name stands for all its members.
-bool is_named_by(const std::string& full_name, const std::string& name) {
-  return full_name == name || (full_name.starts_with(name + "[") &&
-                               full_name.find("].", name.size()) == std::string::npos);
-}
-
 Value frequency(const NativeCall& call) {
-  const MeasureCall measure(call);
-  const std::string& name = call.text("name");
-  std::set<std::string> names;
-  std::vector<TermId> counts;
-  for (const model::Event& event : measure.model().events) {
-    const bool counted = !event.name.empty() && is_named_by(event.name, name);
-    counts.push_back(counted ? model::TermPool::kOne : model::TermPool::kZero);
-    if (!event.name.empty()) names.insert(event.name);
-  }
-  for (const model::Action& action : measure.model().actions) names.insert(action.name);
-  if (std::none_of(names.begin(), names.end(),
-                   [&](const std::string& known) { return is_named_by(known, name); })) {
-    const std::vector<std::string> known(names.begin(), names.end());
-    const std::string near = did_you_mean(name, known);
-    call.fail("name", fmt::format("`{}` has no event or action \"{}\"", measure.model().name, name),
-              !near.empty() || known.empty() ? near : "it has " + quoted_list(known));
-  }
+  const SimulatedCall measure(call);
+  const std::vector<TermId> counts = measure.firings_of("name");
   return measure.by_time(kAt, [&](const Horizon& horizon) {
     return means_of(measure, model::TermPool::kZero, horizon, counts, measure.rate());
   });

@@ -146,6 +146,7 @@ List bounds_records(const NativeCall& call, const MeasureCall& measure, model::T
 
 Value reliability_bounds(const NativeCall& call) {
   const MeasureCall measure(call);
+  measure.refuse_simulation();
   if (!call.has("t")) eval::throw_expected("a time", Value());
   return measure.by_level([&](std::optional<double> level) {
     return measure.by_time(measures::Horizon::Kind::At, [&](const measures::Horizon& horizon) {

@@ -22,6 +22,7 @@ void bind_monotone_chains(eval::NativeTable& table);
 void bind_openpsa(eval::NativeTable& table);
 void bind_passages(eval::NativeTable& table);
 void bind_policies(eval::NativeTable& table);
+void bind_propagate(eval::NativeTable& table);
 void bind_reductions(eval::NativeTable& table);
 void bind_scalars(eval::NativeTable& table);
 void bind_stochastic_orders(eval::NativeTable& table);
@@ -50,6 +51,7 @@ const eval::NativeTable& natives() {
     bind_openpsa(all);
     bind_passages(all);
     bind_policies(all);
+    bind_propagate(all);
     bind_reductions(all);
     bind_scalars(all);
     bind_stochastic_orders(all);

@@ -4,10 +4,11 @@
 
 #include "runtime/ageing/closure.h"
 #include "runtime/base/numbers.h"
-#include "runtime/builtins/measure_call.h"
+#include "runtime/builtins/simulated_call.h"
 #include "runtime/eval/describe.h"
 #include "runtime/passage/general_life.h"
 #include "runtime/passage/system_life.h"
+#include "runtime/simulation/time_laws.h"
 
 namespace relc::builtins {
 namespace {
@@ -28,52 +29,76 @@ std::string law_name(const NativeCall& call, std::optional<double> level) {
 }
 
 // What is later asked of a law is held to the run's tolerance, whatever the law was made with.
-measures::Question law_question(const NativeCall& call, const MeasureCall& measure) {
+measures::Question law_question(const NativeCall& call, const SimulatedCall& measure) {
   measures::Question question = measure.question();
   question.tolerance = std::min(question.tolerance,
                                 call.interpreter().options().tolerance.value_or(kDefaultTolerance));
   return question;
 }
 
+simulation::Query law_query(const SimulatedCall& measure, simulation::Quantity quantity) {
+  simulation::Query query = measure.query(std::move(quantity));
+  query.tolerance =
+      std::min(query.tolerance,
+               measure.call().interpreter().options().tolerance.value_or(kSimulationTolerance));
+  return query;
+}
+
 Value time_to_failure(const NativeCall& call) {
-  const MeasureCall measure(call);
+  const SimulatedCall measure(call);
   return measure.by_level([&](std::optional<double> level) -> Value {
     const std::shared_ptr<measures::Analysis> analysis(measure.subject(), &measure.analysis());
     const model::TermId works = measure.model().works(level);
-    laws::LawPtr life = passage::time_to_failure(analysis, works, law_question(call, measure),
-                                                 law_name(call, level));
-    return ageing::with_closure_theorems(std::move(life), analysis, works, measure.question().from);
+    const auto numeric = [&] {
+      laws::LawPtr life = passage::time_to_failure(analysis, works, law_question(call, measure),
+                                                   law_name(call, level));
+      return ageing::with_closure_theorems(std::move(life), analysis, works,
+                                           measure.question().from);
+    };
+    return measure.either(numeric, [&] {
+      const model::TermId fails = analysis->terms().make(model::Op::Not, {works});
+      return simulation::time_to_stop(law_query(measure, {.stop = fails}), analysis,
+                                      law_name(call, level));
+    });
   });
 }
 
-model::TermId target_of(const NativeCall& call, const MeasureCall& measure) {
-  if (call["to"].kind() == eval::Kind::Function) return measure.condition("to");
-  const model::FlatModel& model = measure.model();
-  const model::State state =
-      call.interpreter().at(call.span("to"), [&] { return to_system_state(model, call["to"]); });
-  return model.is_in(state);
-}
-
 Value passage_time(const NativeCall& call) {
-  const MeasureCall measure(call);
-  const model::TermId target = target_of(call, measure);
+  const SimulatedCall measure(call);
+  const model::TermId target = measure.target("to");
   return measure.by_level([&](std::optional<double> level) -> Value {
-    const model::TermId waits = measure.analysis().terms().make(model::Op::Not, {target});
-    if (laws::LawPtr general =
-            passage::general_life({measure.subject(), &measure.analysis()}, waits,
-                                  law_question(call, measure), law_name(call, level)))
-      return general;
-    return laws::LawPtr(passage::time_until(measure.analysis(), target, law_question(call, measure),
-                                            law_name(call, level)));
+    const auto numeric = [&]() -> laws::LawPtr {
+      const model::TermId waits = measure.analysis().terms().make(model::Op::Not, {target});
+      laws::LawPtr general =
+          passage::general_life({measure.subject(), &measure.analysis()}, waits,
+                                law_question(call, measure), law_name(call, level));
+      return general ? general
+                     : passage::time_until(measure.analysis(), target, law_question(call, measure),
+                                           law_name(call, level));
+    };
+    return measure.either(numeric, [&] {
+      return simulation::time_to_stop(law_query(measure, {.stop = target}), measure.subject(),
+                                      law_name(call, level));
+    });
   });
 }
 
 template <passage::Spell spell>
 Value spell_time(const NativeCall& call) {
-  const MeasureCall measure(call);
+  const SimulatedCall measure(call);
   return measure.by_level([&](std::optional<double> level) -> Value {
-    laws::LawPtr law = passage::spell_law(measure.analysis(), measure.model().works(level), spell,
-                                          law_question(call, measure), law_name(call, level));
+    const model::TermId works = measure.model().works(level);
+    const auto numeric = [&]() -> laws::LawPtr {
+      return passage::spell_law(measure.analysis(), works, spell, law_question(call, measure),
+                                law_name(call, level));
+    };
+    laws::LawPtr law = measure.either(numeric, [&] {
+      const model::TermId side = spell == passage::Spell::Down
+                                     ? measure.analysis().terms().make(model::Op::Not, {works})
+                                     : works;
+      return simulation::spell_law(law_query(measure, {side}), spell == passage::Spell::Cycle,
+                                   measure.subject(), law_name(call, level));
+    });
     if (law) return law;
     throw Error(fmt::format("in the long run `{}` does not keep failing and recovering, so it has "
                             "no `{}`",

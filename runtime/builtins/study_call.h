@@ -10,7 +10,7 @@ importance::Study& study_of(eval::Subject& subject);
 // A call of a function that rests on a model's structure and on its parts' own distributions.
 class StudyCall : public MeasureCall {
  public:
-  explicit StudyCall(const NativeCall& call) : MeasureCall(call) {}
+  explicit StudyCall(const NativeCall& call) : MeasureCall(call) { refuse_simulation(); }
 
   importance::Study& study() const { return study_of(*subject()); }
   // What is left for the parts' chances, which enter a ratio twice.

@@ -9,12 +9,14 @@
 #include "runtime/builtins/subject.h"
 #include "runtime/measures/expectation.h"
 #include "runtime/measures/first_failure.h"
+#include "runtime/measures/simulated.h"
 #include "runtime/measures/state_list.h"
 
 namespace relc::builtins {
 namespace {
 
 constexpr std::size_t kMostStatesInSummary = 500'000;
+constexpr std::size_t kMostEventsInSummary = 10'000'000;
 
 class Summary {
  public:
@@ -24,6 +26,7 @@ class Summary {
         limits_(interpreter.limits()),
         analysis_(model, limits_) {
     limits_.max_states = std::min(limits_.max_states, kMostStatesInSummary);
+    limits_.max_events = std::min(limits_.max_events, kMostEventsInSummary);
     question_.tolerance = interpreter.options().tolerance.value_or(kDefaultTolerance);
   }
 
@@ -47,7 +50,7 @@ class Summary {
       });
     }
     if (model_.level) add_level_measures(continuous || discrete);
-    const std::vector<model::TermId> lumps = model_.event_costs();
+    const std::vector<model::TermId> lumps = analysis_.model().event_costs();
     if (model_.cost != model::TermPool::kZero ||
         std::any_of(lumps.begin(), lumps.end(), std::identity())) {
       add_long_run("expected_cost", model_.cost, lumps);
@@ -62,11 +65,15 @@ class Summary {
     add_long_run(moves ? "unavailability" : "unreliability",
                  analysis_.terms().make(model::Op::Not, {works}));
     if (moves) {
+      const measures::Horizon for_ever{measures::Horizon::Kind::UpTo, {kInfinity}};
+      const auto numeric = [&] {
+        return measures::first_failure(analysis_, works, measures::Side::Survival, for_ever,
+                                       question_);
+      };
       add("mttf", [&] {
-        return noted(
-            "mttf",
-            measures::first_failure(analysis_, works, measures::Side::Survival,
-                                    {measures::Horizon::Kind::UpTo, {kInfinity}}, question_),
+        return mean(
+            "mttf", numeric,
+            {.rate = works, .stop = analysis_.terms().make(model::Op::Not, {works})}, for_ever,
             model_.time == model::Time::Continuous ? eval::kMeasuredDuration : eval::Dimension{});
       });
     }
@@ -77,12 +84,29 @@ class Summary {
   void add_long_run(const std::string& name, model::TermId term,
                     std::span<const model::TermId> lumps = {}) {
     add(name, [&] {
-      return noted(name, measures::expectation(analysis_, term, {}, question_, lumps), {});
+      const auto numeric = [&] {
+        return measures::expectation(analysis_, term, {}, question_, lumps);
+      };
+      return mean(name, numeric, {term, {lumps.begin(), lumps.end()}}, {}, {});
     });
   }
 
-  Number noted(const std::string& name, Solved<std::vector<measures::Mean>> solved,
-               eval::Dimension dimension) {
+  // A simulation here is short, and shows the interval that it has reached.
+  Number mean(const std::string& name,
+              const std::function<Solved<std::vector<measures::Mean>>()>& numeric,
+              simulation::Quantity quantity, const measures::Horizon& horizon,
+              eval::Dimension dimension) {
+    Solved<std::vector<measures::Mean>> solved;
+    if (!measures::is_solved_by([&] { analysis_.with_growth([&] { solved = numeric(); }); },
+                                limits_)) {
+      const auto query = measures::query_for(
+          analysis_, std::move(quantity), {{}, kSimulationTolerance}, interpreter_.options().seed);
+      simulation::Estimate found = measures::simulate(query, horizon).front();
+      if (!found.doubt.empty()) throw LimitError(found.doubt);
+      found.method.error = std::min(found.method.error, 1.0);
+      interpreter_.used({name, found.method});
+      return {found.total.value, 0, found.total.half_width, dimension, true};
+    }
     if (solved.method.name.empty()) solved.method.name = "enumeration";
     interpreter_.used({name, solved.method});
     solved.method.error += model_.input_error;

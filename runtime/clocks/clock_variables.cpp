@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "runtime/laws/traits.h"
+#include "runtime/model/slice.h"
 
 namespace relc::clocks {
 namespace {
@@ -24,12 +25,9 @@ class ClockWriter {
   ClockWriter(const model::FlatModel& original, std::size_t clock_count)
       : original_(original), model_(original), pool_(*original.terms), shift_(clock_count) {
     model_.events.insert(model_.events.begin(), clock_count, Event{});
-    owner_.assign(original.events.size(), -1);
-    for (std::size_t unit = 0; unit < model_.units.size(); ++unit) {
-      for (int& event : model_.units[unit].events) {
-        owner_[event] = static_cast<int>(unit);
-        event += shift_;
-      }
+    owner_ = model::units_of_events(original);
+    for (model::Unit& unit : model_.units) {
+      for (int& event : unit.events) event += shift_;
     }
     for (int event = 0; event < std::ssize(original.events); ++event) {
       if (!original.events[event].renewed.empty()) renewing_.push_back(event);
@@ -47,13 +45,9 @@ class ClockWriter {
     const TermId is_idle = pool_.make(Op::Equal, {term_of(added.variables[0]), TermPool::kZero});
     const TermId is_running = pool_.make(Op::Not, {is_idle});
     std::vector<model::Assignment> start{{added.variables[0], std::move(starts)}};
-    TermId enabled = event.guard;
+    const TermId enabled = model::full_guard(original_, event);
     TermId is_stale = TermPool::kZero;
-    if (event.component && event.source) {
-      const TermId there =
-          pool_.make(Op::Equal, {term_of(*event.component), pool_.constant(*event.source)});
-      enabled = pool_.if_else(there, enabled, TermPool::kZero);
-    } else if (event.component) {
+    if (event.component && !event.source) {
       const TermId state = term_of(*event.component);
       const int entered = add_variable(model_.variables[*event.component].order->size() - 1, index);
       added.variables.push_back(entered);
@@ -73,7 +67,8 @@ class ClockWriter {
     own_event(index).guard = is_running;
     make_idle(own_event(index), added);
     for (const int other : renewing_) {
-      if (other != index && renews(other, index)) make_idle(own_event(other), added);
+      if (other != index && model::renews(original_, owner_, other, index))
+        make_idle(own_event(other), added);
     }
     return added;
   }
@@ -146,23 +141,6 @@ class ClockWriter {
   static void make_idle(Event& event, const statespace::Group& clock) {
     for (const int variable : clock.variables)
       event.assignments.push_back({variable, {{TermPool::kZero}}});
-  }
-
-  // An event's clock belongs to the part that declares it. A system's own clocks are not those of
-  // its parts, even where it has only one.
-  bool renews(int renewing, int index) const {
-    const std::vector<int>& renewed = original_.events[renewing].renewed;
-    const auto is_renewed = [&](int variable) {
-      return original_.variables[variable].role == model::Variable::Role::Hidden ||
-             std::ranges::count(renewed, variable) > 0;
-    };
-    if (const auto component = original_.events[index].component) return is_renewed(*component);
-    if (owner_[index] < 0) return false;
-    const model::Unit& unit = original_.units[owner_[index]];
-    if (unit.variables.empty() || !std::ranges::all_of(unit.variables, is_renewed)) return false;
-    const std::string& first_part = original_.variables[unit.variables[0]].name;
-    const bool is_component = first_part == unit.name || original_.units.size() == 1;
-    return is_component || owner_[renewing] < owner_[index];
   }
 
   const model::FlatModel& original_;

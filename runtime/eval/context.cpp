@@ -111,6 +111,7 @@ void Context::used(const MethodUse& use) {
   for (MethodUse& known : methods) {
     if (known.function != use.function || known.method.name != use.method.name) continue;
     known.method.states = std::max(known.method.states, use.method.states);
+    known.method.runs = std::max(known.method.runs, use.method.runs);
     known.method.error = std::max(known.method.error, use.method.error);
     known.method.kind = std::max(known.method.kind, use.method.kind);
     return;

@@ -114,7 +114,17 @@ void NativeCall::used(const Method& method) const {
   interpreter_.used({name(), method});
   const double wanted =
       tolerance(method.kind == ErrorKind::Ci95 ? kSimulationTolerance : kDefaultTolerance);
-  if (method.error <= wanted) return;
+  const bool is_asked_for = has("tolerance") || !method.has_given_runs;
+  if (method.error <= wanted || !is_asked_for) return;
+  if (method.kind == ErrorKind::Ci95) {
+    return interpreter_.report(
+        Severity::Limit,
+        fmt::format("the interval of `{}` is ±{:.2g}% after {} runs, short of the tolerance {}",
+                    name(), 100 * method.error, method.runs, format_number(wanted)),
+        method.name == "sampling"
+            ? "a larger `tolerance` accepts that, and `runs` asks for more"
+            : "a larger `tolerance` accepts that, and --max-events allows more runs");
+  }
   interpreter_.report(
       Severity::Limit,
       fmt::format("`{}` reached a relative error of {:.1e}, short of the tolerance {}", name(),
@@ -132,7 +142,9 @@ Number measured(double value, const Method& method, Dimension dimension) {
     throw LimitError(
         fmt::format("the numbers in this model are beyond the range of {}", method.name));
   }
-  const double error = std::isinf(value) || value == 0 ? 0 : std::abs(value) * method.error;
+  // Where a sample has shown only 0, its error is an upper limit.
+  const double size = value == 0 && method.kind == ErrorKind::Ci95 ? 1 : std::abs(value);
+  const double error = std::isinf(value) || size == 0 ? 0 : size * method.error;
   return {value, 0, error, dimension, method.kind == ErrorKind::Ci95};
 }
 

@@ -7,7 +7,7 @@
 
 namespace relc::laws {
 
-// Draws from a law, which outlives it. Two samplers of one law may be used at once.
+// Draws from a law, which outlives it. A copy may be used by another thread.
 struct Sampler {
   std::function<double(Random&)> draw;
   double error = 0;  // relative, in means that rest on the draws

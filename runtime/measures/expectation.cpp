@@ -124,11 +124,7 @@ Solved<std::vector<std::map<double, double>>> distribution_over_levels(Analysis&
                                                                        const Horizon& horizon,
                                                                        const Question& question) {
   const std::optional<Cells> cells = cells_for(analysis, term);
-  if (!cells) {
-    throw Unsolvable("this takes a continuum of values, so their chances cannot be listed",
-                     "`reliability(S, level = [0.25, 0.5])` gives the chances of reaching levels, "
-                     "and `discretize(S, n)` rounds the parts to n steps");
-  }
+  if (!cells) throw_continuum();
   auto solved = distribution(*cells->analysis, cells->term, horizon, question);
   solved.method.include(cells->method);
   return solved;
@@ -147,6 +143,12 @@ void add_averages(Analysis& analysis, TermId term, const CommonCycle& cycle, dou
 }
 
 }  // namespace
+
+void throw_continuum() {
+  throw Unsolvable("this takes a continuum of values, so their chances cannot be listed",
+                   "`reliability(S, level = [0.25, 0.5])` gives the chances of reaching levels, "
+                   "and `discretize(S, n)` rounds the parts to n steps");
+}
 
 void for_each_start(const Question& question, bool one_group,
                     const std::function<void(const Start&, double)>& visit) {

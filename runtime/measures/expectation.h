@@ -19,6 +19,9 @@ Solved<std::vector<std::map<double, double>>> distribution(Analysis& analysis, m
                                                            const Horizon& horizon,
                                                            const Question& question);
 
+// For a term that takes too many values to list.
+[[noreturn]] void throw_continuum();
+
 // Groups are independent only from one starting state. This gives a question's starts one by one
 // with their weights, or all at once with weight 1 where `one_group` says that it does not matter.
 void for_each_start(const Question& question, bool one_group,

@@ -64,26 +64,14 @@ struct PassageOrigin {
   void operator()(const laws::Law*) const {}
 };
 
-TermId target_condition(const NativeCall& call, const MeasureCall& measure) {
-  if (call["to"].kind() == eval::Kind::Function) return measure.condition("to");
-  const model::State state = builtins::to_system_state(measure.model(), call["to"]);
-  model::TermPool& pool = measure.analysis().terms();
-  std::vector<TermId> matches;
-  for (std::size_t i = 0; i < state.size(); ++i) {
-    matches.push_back(
-        pool.make(model::Op::Equal, {measure.model().variables[i].term, pool.constant(state[i])}));
-  }
-  return pool.make(model::Op::And, std::move(matches));
-}
-
 Value law_with_origin(const NativeCall& call, const Value& result) {
   const laws::LawPtr law = result.shared<laws::Law>();
   if (!law) return {};
   const MeasureCall measure(call);
   return measure.by_level([&](std::optional<double> level) -> Value {
-    const TermId running = call.has("to") ? measure.analysis().terms().make(
-                                                model::Op::Not, {target_condition(call, measure)})
-                                          : measure.model().works(level);
+    const TermId running =
+        call.has("to") ? measure.analysis().terms().make(model::Op::Not, {measure.target("to")})
+                       : measure.model().works(level);
     return laws::LawPtr(law.get(),
                         PassageOrigin{law, measure.subject(), running, measure.question().from});
   });

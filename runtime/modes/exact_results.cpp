@@ -82,13 +82,7 @@ Value exact_cost(const NativeCall& call, const Value&) {
 
 Value exact_frequency(const NativeCall& call, const Value&) {
   const MeasureCall measure(call);
-  const std::string& name = call.text("name");
-  std::vector<TermId> counts;
-  for (const model::Event& event : measure.model().events) {
-    counts.push_back(event.name == name || event.name.starts_with(name + "[")
-                         ? model::TermPool::kOne
-                         : model::TermPool::kZero);
-  }
+  const std::vector<TermId> counts = measure.firings_of("name");
   return exact_means(measure, kAtTime, model::TermPool::kZero, counts);
 }
 

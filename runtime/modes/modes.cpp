@@ -70,10 +70,12 @@ Value run_exactly(const NativeCall& call, ExactResult exact_result) {
 Value run_in_modes(const NativeCall& call) {
   const RunOptions& options = call.interpreter().options();
   const auto exact = exact_results().find(call.name());
-  Value result = options.exact && exact != exact_results().end()
+  const bool is_simulated =
+      call.has("method") && eval::identical(call["method"], std::string("simulation"));
+  Value result = options.exact && !is_simulated && exact != exact_results().end()
                      ? run_exactly(call, exact->second)
                      : builtins::natives().at(call.name()).run(call);
-  if (options.explain) add_working(call);
+  if (options.explain && !is_simulated && !result.number().simulated) add_working(call);
   return result;
 }
 

@@ -63,6 +63,7 @@ Decimal error_rounded_up(double error) {
 std::string with_interval(const datum::Number& number, int digits) {
   if (!std::isfinite(number.error)) return decimal_text(rounded(number.value, 1)) + " ± inf";
   Decimal error = error_rounded_up(number.error);
+  if (number.simulated && number.value == 0) return "< " + decimal_text(error);
   const int last_place = error.exponent - static_cast<int>(error.digits.size()) + 1;
   const int shown = std::clamp(exponent_of(number.value) - last_place + 1, 1, digits);
   Decimal value = rounded(number.value, number.value == 0 ? 1 : shown);

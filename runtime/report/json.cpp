@@ -113,6 +113,7 @@ std::string json(const MethodUse& use) {
       .add("function", use.function)
       .add("method", use.method.name)
       .whole("states", use.method.states)
+      .whole("runs", use.method.runs)
       .add("error", use.method.error)
       .add("error_kind", kErrorKinds.at(static_cast<std::size_t>(use.method.kind)))
       .text();

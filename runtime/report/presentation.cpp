@@ -34,7 +34,9 @@ std::string method_note(const Method& method) {
         method.name.ends_with("diagram") && method.name.find(',') == std::string::npos;
     note += "; " + counted(method.states, counts_nodes ? "node" : "state");
   }
-  if (method.kind == ErrorKind::Ci95) return note + "; simulated, ± is a 95% confidence interval";
+  if (method.kind == ErrorKind::Ci95)
+    return fmt::format("{}{}; simulated, with 95% confidence", note,
+                       method.runs > 0 ? "; " + counted(method.runs, "run") : "");
   if (method.error == 0) return note;
   return fmt::format("{}; relative error {} {}", note,
                      method.kind == ErrorKind::Bound ? "at most" : "about",

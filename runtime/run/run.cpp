@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "runtime/base/memo.h"
+#include "runtime/base/progress.h"
 #include "runtime/base/stack.h"
 #include "runtime/base/wording.h"
 #include "runtime/builtins/summary.h"
@@ -12,6 +14,7 @@
 #include "runtime/eval/operators.h"
 #include "runtime/modes/modes.h"
 #include "runtime/run/expect.h"
+#include "runtime/run/table_rows.h"
 #include "runtime/run/to_datum.h"
 
 namespace relc {
@@ -20,8 +23,11 @@ namespace {
 // Runs one output statement, and fills in its result.
 class StatementRunner {
  public:
-  StatementRunner(eval::Interpreter& interpreter, const eval::FramePtr& frame, Result& result)
-      : interpreter_(interpreter), frame_(frame), result_(result) {}
+  StatementRunner(eval::Interpreter& interpreter, int module, Result& result)
+      : interpreter_(interpreter),
+        module_(module),
+        frame_(interpreter.module_frame(module)),
+        result_(result) {}
 
   void operator()(const ir::Show& show) const {
     result_.kind = show.is_answer ? Result::Kind::Answer : Result::Kind::Value;
@@ -53,13 +59,7 @@ class StatementRunner {
     for (const ir::Generator& generator : table.loop) add_columns(generator.scope);
     result_.loop_columns = result_.columns.size();
     add_columns(table.columns);
-    interpreter_.run_fixed_loop(table.loop, frame_, [&](const eval::FramePtr& turn) {
-      const eval::FramePtr row = eval::make_frame(table.columns, turn);
-      std::vector<Datum> cells;
-      add_cells(row, table.loop.size(), cells);
-      result_.rows.push_back(std::move(cells));
-      row->slots.clear();  // a function in a column holds this frame
-    });
+    add_rows(interpreter_, table, module_, result_.rows);
   }
 
  private:
@@ -89,17 +89,8 @@ class StatementRunner {
     for (const ir::Binding& binding : scope.bindings) result_.columns.push_back(binding.name);
   }
 
-  // The values of the `outer` frames round this one, outermost first, and then its own.
-  void add_cells(const eval::FramePtr& frame, std::size_t outer, std::vector<Datum>& cells) const {
-    if (outer > 0) add_cells(frame->parent, outer - 1, cells);
-    for (std::size_t slot = 0; slot < frame->slots.size(); ++slot) {
-      cells.push_back(interpreter_.at(frame->scope->bindings[slot].span, [&] {
-        return to_datum(interpreter_, interpreter_.force(frame, static_cast<int>(slot)));
-      }));
-    }
-  }
-
   eval::Interpreter& interpreter_;
+  int module_;
   const eval::FramePtr& frame_;
   Result& result_;
 };
@@ -127,15 +118,13 @@ Outcome run_statement(eval::Interpreter& interpreter, const ir::Output& output) 
   const auto failure = interpreter.catching([&] {
     interpreter.at(output.span, [&] {
       interpreter.limits().check_time();
-      std::visit(StatementRunner(interpreter, interpreter.module_frame(output.module), result),
-                 output.node);
+      std::visit(StatementRunner(interpreter, output.module, result), output.node);
     });
   });
   Outcome outcome{.diagnostics = std::exchange(interpreter.diagnostics, {})};
-  if (failure) {
-    outcome.diagnostics.push_back(*failure);
-    return outcome;
-  }
+  if (failure) outcome.diagnostics.push_back(*failure);
+  // A table that had to stop keeps the rows that it has.
+  if (failure && (result.rows.empty() || !interpreter.limits().must_stop())) return outcome;
   result.methods = interpreter.methods;
   outcome.results.push_back(std::move(result));
   for (const eval::Value& step : interpreter.working)
@@ -145,12 +134,17 @@ Outcome run_statement(eval::Interpreter& interpreter, const ir::Output& output) 
 
 }  // namespace
 
-void run(const ir::Program& program, const RunOptions& options,
+void run(const ir::Program& program, const RunOptions& asked,
          const std::function<void(Outcome)>& deliver) {
+  Memo memo;
+  RunOptions options = asked;
+  options.limits.memo = &memo;
+  Progress* progress = options.limits.progress;
   run_on_deep_stack([&] {
     const eval::NativeTable natives = modes::natives_for(options);
     eval::Interpreter interpreter(program, options, natives);
     for (const ir::Output& output : program.outputs) {
+      if (progress != nullptr) progress->begin_statement(output.span);
       Outcome outcome = run_statement(interpreter, output);
       const bool was_stopped =
           options.limits.must_stop() &&
@@ -159,6 +153,7 @@ void run(const ir::Program& program, const RunOptions& options,
       if (was_stopped) break;
     }
   });
+  if (progress != nullptr) progress->end_run();
 }
 
 }  // namespace relc

@@ -9,6 +9,12 @@
 
 namespace relc::statespace {
 
+void throw_continuous(const model::Variable& variable) {
+  throw Unsolvable(
+      fmt::format("this needs a list of states, but `{}` is continuous", variable.name),
+      "`discretize(model, n)` rounds it to n steps");
+}
+
 WeightedStates starting_states(const model::FlatModel& model, const Group& group,
                                const Start& start, const Layout& layout, const Limits& limits) {
   WeightedStates states(layout.words());
@@ -25,11 +31,7 @@ WeightedStates starting_states(const model::FlatModel& model, const Group& group
   double count = 1;
   for (const int index : group.variables) {
     const model::Variable& variable = model.variables[index];
-    if (variable.initial_law) {
-      throw Unsolvable(
-          fmt::format("this needs a list of states, but `{}` is continuous", variable.name),
-          "`discretize(model, n)` rounds it to n steps");
-    }
+    if (variable.initial_law) throw_continuous(variable);
     count *= static_cast<double>(variable.initial.size());
   }
   limits.check_states(static_cast<std::size_t>(std::min(count, 1e18)));

@@ -69,6 +69,9 @@ class StateSpace {
   bool truncated_ = false;
 };
 
+// For a question that needs a list of its states.
+[[noreturn]] void throw_continuous(const model::Variable& variable);
+
 // The starting states of a group, before any instant event.
 WeightedStates starting_states(const model::FlatModel& model, const Group& group,
                                const Start& start, const Layout& layout, const Limits& limits);

@@ -1,0 +1,13 @@
+# A module that relc loads only under mpirun, so that it needs no MPI otherwise.
+find_package(PkgConfig REQUIRED)
+pkg_search_module(mpi QUIET IMPORTED_TARGET mpi-c ompi-c mpich)
+if(mpi_FOUND)
+  add_library(relc_mpi MODULE mpi_ranks.cpp)
+  set_target_properties(relc_mpi PROPERTIES PREFIX "" LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
+  target_include_directories(relc_mpi PRIVATE "${PROJECT_SOURCE_DIR}")
+  target_compile_definitions(relc_mpi PRIVATE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
+  target_link_libraries(relc_mpi PRIVATE PkgConfig::mpi)
+  relc_set_warnings(relc_mpi)
+  add_dependencies(relc relc_mpi)
+  install(TARGETS relc_mpi LIBRARY DESTINATION lib/relc)
+endif()

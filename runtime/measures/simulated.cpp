@@ -1,0 +1,59 @@
+#include "runtime/measures/simulated.h"
+
+#include <algorithm>
+
+#include "runtime/base/numbers.h"
+#include "runtime/base/unsolvable.h"
+
+namespace relc::measures {
+namespace {
+
+// A few phases cost little, and their rates can be tilted where a law cannot.
+bool is_better_in_phases(const model::FlatModel& model) {
+  constexpr int kFewPhases = 16;
+  const auto is_general = [](const model::Event& event) {
+    return event.timing.kind == model::Timing::Kind::After;
+  };
+  const auto is_long = [](const model::Variable& variable) {
+    return variable.order->is_clock() && variable.order->size() > kFewPhases;
+  };
+  return std::ranges::none_of(model.events, is_general) &&
+         std::ranges::none_of(model.variables, is_long);
+}
+
+}  // namespace
+
+bool is_solved_by(const std::function<void()>& numeric, const Limits& limits) {
+  try {
+    numeric();
+    return true;
+  } catch (const Unsolvable&) {
+    return false;
+  } catch (const TooLarge&) {
+    if (limits.max_states_is_given) throw;
+    return false;
+  }
+}
+
+simulation::Query query_for(const Analysis& analysis, simulation::Quantity quantity,
+                            const Question& question, std::uint64_t seed) {
+  const bool in_phases = is_better_in_phases(analysis.model());
+  const model::FlatModel& model = in_phases ? analysis.model() : analysis.written_model();
+  if (!in_phases && !quantity.amounts.empty()) {
+    const auto first =
+        quantity.amounts.begin() + static_cast<std::ptrdiff_t>(analysis.first_written_event());
+    quantity.amounts = std::vector(first, first + std::ssize(model.events));
+  }
+  return {model, std::move(quantity), question.from, question.tolerance, seed, analysis.limits()};
+}
+
+std::vector<simulation::Estimate> simulate(const simulation::Query& query, const Horizon& horizon) {
+  if (horizon.kind == Horizon::Kind::UpTo) return simulation::totals_up_to(query, horizon.times);
+  if (horizon.kind == Horizon::Kind::At) return simulation::at_moments(query, horizon.times);
+  if (query.quantity.stop != model::TermPool::kZero)
+    return simulation::at_moments(query, {&kInfinity, 1});
+  if (query.model.events.empty()) return simulation::at_moments(query, std::vector{0.0});
+  return {simulation::in_long_run(query)};
+}
+
+}  // namespace relc::measures

@@ -1,0 +1,1 @@
+relc_layer(parallel USES base LIBRARIES Threads::Threads)

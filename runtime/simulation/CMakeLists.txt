@@ -1,0 +1,1 @@
+relc_layer(simulation USES model parallel LIBRARIES Boost::boost)

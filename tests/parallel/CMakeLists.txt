@@ -1,0 +1,5 @@
+relc_test(parallel USES driver)
+add_test(NAME terminal COMMAND bash "${CMAKE_CURRENT_SOURCE_DIR}/terminal.sh" $<TARGET_FILE:relc>)
+if(TARGET relc_mpi)
+  add_test(NAME ranks COMMAND bash "${CMAKE_CURRENT_SOURCE_DIR}/ranks.sh" $<TARGET_FILE:relc>)
+endif()
