@@ -6,6 +6,7 @@
 #include "runtime/base/numbers.h"
 #include "runtime/builtins/simulated_call.h"
 #include "runtime/eval/describe.h"
+#include "runtime/measures/lumped.h"
 #include "runtime/passage/general_life.h"
 #include "runtime/passage/system_life.h"
 #include "runtime/simulation/time_laws.h"
@@ -44,14 +45,31 @@ simulation::Query law_query(const SimulatedCall& measure, simulation::Quantity q
   return query;
 }
 
+// `make` on the lumped model if there is one, or else on the model itself.
+template <class Make>
+laws::LawPtr solved_law(const SimulatedCall& measure, model::TermId term, measures::Joining joining,
+                        const Make& make) {
+  const measures::Question question = law_question(measure.call(), measure);
+  const auto counted = measures::lumped(measure.analysis(), term, question.from, joining);
+  if (!counted) return make({measure.subject(), &measure.analysis()}, term, question);
+  return counted->answer(question, [&](const measures::Question& same) -> laws::LawPtr {
+    return make(counted->analysis, counted->term, same);
+  });
+}
+
+using AnalysisPtr = std::shared_ptr<measures::Analysis>;
+
 Value time_to_failure(const NativeCall& call) {
   const SimulatedCall measure(call);
   return measure.by_level([&](std::optional<double> level) -> Value {
     const std::shared_ptr<measures::Analysis> analysis(measure.subject(), &measure.analysis());
     const model::TermId works = measure.model().works(level);
     const auto numeric = [&] {
-      laws::LawPtr life = passage::time_to_failure(analysis, works, law_question(call, measure),
-                                                   law_name(call, level));
+      laws::LawPtr life = solved_law(
+          measure, works, measures::Joining::UntilFailure,
+          [&](const AnalysisPtr& of, model::TermId term, const measures::Question& question) {
+            return passage::time_to_failure(of, term, question, law_name(call, level));
+          });
       return ageing::with_closure_theorems(std::move(life), analysis, works,
                                            measure.question().from);
     };
@@ -69,12 +87,15 @@ Value passage_time(const NativeCall& call) {
   return measure.by_level([&](std::optional<double> level) -> Value {
     const auto numeric = [&]() -> laws::LawPtr {
       const model::TermId waits = measure.analysis().terms().make(model::Op::Not, {target});
-      laws::LawPtr general =
-          passage::general_life({measure.subject(), &measure.analysis()}, waits,
-                                law_question(call, measure), law_name(call, level));
-      return general ? general
-                     : passage::time_until(measure.analysis(), target, law_question(call, measure),
-                                           law_name(call, level));
+      return solved_law(
+          measure, waits, measures::Joining::All,
+          [&](const AnalysisPtr& of, model::TermId term,
+              const measures::Question& question) -> laws::LawPtr {
+            laws::LawPtr general = passage::general_life(of, term, question, law_name(call, level));
+            return general ? general
+                           : passage::time_until(*of, of->terms().make(model::Op::Not, {term}),
+                                                 question, law_name(call, level));
+          });
     };
     return measure.either(numeric, [&] {
       return simulation::time_to_stop(law_query(measure, {.stop = target}), measure.subject(),
@@ -89,8 +110,12 @@ Value spell_time(const NativeCall& call) {
   return measure.by_level([&](std::optional<double> level) -> Value {
     const model::TermId works = measure.model().works(level);
     const auto numeric = [&]() -> laws::LawPtr {
-      return passage::spell_law(measure.analysis(), works, spell, law_question(call, measure),
-                                law_name(call, level));
+      return solved_law(measure, works, measures::Joining::All,
+                        [&](const AnalysisPtr& of, model::TermId term,
+                            const measures::Question& question) -> laws::LawPtr {
+                          return passage::spell_law(*of, term, spell, question,
+                                                    law_name(call, level));
+                        });
     };
     laws::LawPtr law = measure.either(numeric, [&] {
       const model::TermId side = spell == passage::Spell::Down

@@ -1,1 +1,1 @@
-relc_layer(measures USES clocks continuous simulation statespace structure LIBRARIES Boost::boost)
+relc_layer(measures USES clocks continuous lumping simulation statespace structure LIBRARIES Boost::boost)

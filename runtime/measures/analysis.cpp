@@ -73,7 +73,16 @@ std::shared_ptr<const statespace::StateSpace> Analysis::space(
 std::shared_ptr<const statespace::StateSpace> Analysis::space_within(
     const statespace::Exploration& exploration, const Limits& limits) {
   if (!recall(spaces_, [&](const auto& space) { return space->exploration() == exploration; })) {
-    spaces_.push_front(std::make_shared<statespace::StateSpace>(model_, exploration, limits));
+    for (const auto& [known, states] : too_large_) {
+      if (known == exploration) limits.check_states(states + 1);
+    }
+    try {
+      spaces_.push_front(std::make_shared<statespace::StateSpace>(model_, exploration, limits));
+    } catch (const TooLarge&) {
+      too_large_.emplace_front(exploration, limits.max_states);
+      if (too_large_.size() > kCachedItems) too_large_.pop_back();
+      throw;
+    }
     forget_oldest(spaces_, [](const auto& space) { return space->size(); });
   }
   return spaces_.front();

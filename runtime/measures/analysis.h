@@ -79,6 +79,8 @@ class Analysis {
   std::list<std::shared_ptr<const statespace::StateSpace>> spaces_;
   std::list<std::pair<statespace::Exploration, ProcessPtr>> processes_;
   std::list<CachedDiagram> diagrams_;
+  // With the limit that each went past.
+  std::list<std::pair<statespace::Exploration, std::size_t>> too_large_;
   std::map<std::pair<int, model::State>, ProcessPtr> group_processes_;
   std::optional<int> ceiling_doublings_;  // set while with_growth runs
 };

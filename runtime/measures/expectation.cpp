@@ -5,6 +5,8 @@
 #include "runtime/base/numbers.h"
 #include "runtime/base/unsolvable.h"
 #include "runtime/measures/continuous_parts.h"
+#include "runtime/measures/likely_states.h"
+#include "runtime/measures/lumped.h"
 #include "runtime/measures/timed_process.h"
 
 namespace relc::measures {
@@ -72,6 +74,12 @@ void add_term(Analysis& analysis, TermId term, double weight, const Horizon& hor
                                ? common_cycle(analysis, groups, start)
                                : std::nullopt)
       return add_weighted(sum, weight * chance, cycle->average(analysis, term, question.tolerance));
+    if (const auto likely =
+            groups.size() == 1
+                ? mean_on_likely_states(analysis, {analysis.groups()[groups[0]], start}, term,
+                                        horizon, question.tolerance)
+                : std::nullopt)
+      return add_weighted(sum, weight * chance, *likely);
     const Independent parts = independent_groups(analysis, groups, start, horizon.kind);
     add_weighted(sum, weight * chance,
                  mean_over(analysis, parts, term, horizon, question.tolerance));
@@ -170,6 +178,11 @@ void add_weighted(Solved<std::vector<Mean>>& sum, double weight,
 
 Solved<std::vector<Mean>> expectation(Analysis& analysis, TermId term, const Horizon& horizon,
                                       const Question& question, std::span<const TermId> amounts) {
+  if (const auto counted = lumped(analysis, term, question.from, Joining::Groups, amounts)) {
+    return after_lumping(counted->answer(question, [&](const Question& same) {
+      return expectation(*counted->analysis, counted->term, horizon, same, counted->amounts);
+    }));
+  }
   auto sum = no_means(horizon);
   if (analysis.groups_of(term).size() <= 1) {
     add_term(analysis, term, 1, horizon, question, sum);
@@ -191,6 +204,11 @@ Solved<std::vector<std::map<double, double>>> distribution(Analysis& analysis, T
                                                            const Question& question) {
   if (rests_on_levels(analysis, term))
     return distribution_over_levels(analysis, term, horizon, question);
+  if (const auto counted = lumped(analysis, term, question.from, Joining::Groups)) {
+    return after_lumping(counted->answer(question, [&](const Question& same) {
+      return distribution(*counted->analysis, counted->term, horizon, same);
+    }));
+  }
   Solved<std::vector<std::map<double, double>>> solved{
       std::vector<std::map<double, double>>(horizon.size()), {"", 0, 0, ErrorKind::Bound}};
   const std::vector<int> groups = analysis.groups_of(term);

@@ -7,6 +7,8 @@
 #include "runtime/base/unsolvable.h"
 #include "runtime/measures/continuous_parts.h"
 #include "runtime/measures/expectation.h"
+#include "runtime/measures/likely_states.h"
+#include "runtime/measures/lumped.h"
 #include "runtime/measures/trend.h"
 
 namespace relc::measures {
@@ -139,6 +141,17 @@ Solved<std::vector<Mean>> first_failure_over_levels(Analysis& analysis, TermId w
 
 }  // namespace
 
+std::vector<std::vector<int>> chains_until_failure(Analysis& analysis, TermId works,
+                                                   const Start& start) {
+  std::vector<std::vector<int>> chains;
+  for (const TermId condition : independent_conditions(analysis, works)) {
+    std::vector<int> groups = analysis.groups_of(condition);
+    if (!groups.empty() && wearing_processes(analysis, groups, condition, start).empty())
+      chains.push_back(std::move(groups));
+  }
+  return chains;
+}
+
 FirstFailure plan_first_failure(Analysis& analysis, TermId works, const Start& start) {
   TermPool& pool = analysis.terms();
   const auto stopped_at_failure = [&](const std::vector<int>& groups, TermId condition) {
@@ -160,9 +173,23 @@ Solved<std::vector<Mean>> first_failure(Analysis& analysis, TermId works, Side s
                                         const Horizon& horizon, const Question& question) {
   if (rests_on_levels(analysis, works))
     return first_failure_over_levels(analysis, works, side, horizon, question);
+  if (const auto counted = lumped(analysis, works, question.from, Joining::UntilFailure)) {
+    return after_lumping(counted->answer(question, [&](const Question& same) {
+      return first_failure(*counted->analysis, counted->term, side, horizon, same);
+    }));
+  }
+  const TermId fails = analysis.terms().make(Op::Not, {works});
+  const TermId asked = side == Side::Survival ? works : fails;
   Solved<std::vector<Mean>> sum{std::vector<Mean>(horizon.size()), {"", 0, 0, ErrorKind::Bound}};
   for_each_start(
       question, analysis.groups_of(works).size() <= 1, [&](const Start& start, double chance) {
+        const std::vector<int> groups = analysis.groups_of(works);
+        if (chains_until_failure(analysis, works, start) == std::vector<std::vector<int>>{groups}) {
+          if (const auto likely = mean_on_likely_states(
+                  analysis, {analysis.groups().joined(groups), start, fails, true}, asked, horizon,
+                  question.tolerance))
+            return add_weighted(sum, chance, *likely);
+        }
         FirstFailure plan = plan_first_failure(analysis, works, start);
         const auto& processes = plan.parts.processes;
         if (horizon.kind == Horizon::Kind::LongRun && processes.size() > 1 &&
@@ -170,9 +197,6 @@ Solved<std::vector<Mean>> first_failure(Analysis& analysis, TermId works, Side s
                           [](const auto& one) { return one->is_periodic(); }) > 1) {
           plan.parts.processes = {analysis.process(plan.parts.joint)};
         }
-        const TermId asked = side == Side::Survival
-                                 ? plan.survived
-                                 : analysis.terms().make(Op::Not, {plan.survived});
         add_weighted(sum, chance,
                      mean_over(analysis, plan.parts, asked, horizon, question.tolerance));
       });

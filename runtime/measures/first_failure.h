@@ -19,6 +19,10 @@ struct FirstFailure {
 // The conditions, over independent groups, of which `works` is the conjunction.
 std::vector<model::TermId> independent_conditions(Analysis& analysis, model::TermId works);
 
+// The groups of each chain that has to be explored until it fails.
+std::vector<std::vector<int>> chains_until_failure(Analysis& analysis, model::TermId works,
+                                                   const Start& start);
+
 // `start` has one state at most, unless `works` reads a single group.
 FirstFailure plan_first_failure(Analysis& analysis, model::TermId works, const Start& start);
 

@@ -5,6 +5,7 @@
 #include "runtime/base/numbers.h"
 #include "runtime/markov/builder.h"
 #include "runtime/measures/expectation.h"
+#include "runtime/measures/lumped.h"
 #include "runtime/measures/time_integral.h"
 #include "runtime/measures/timed_process.h"
 #include "runtime/measures/trend.h"
@@ -280,6 +281,12 @@ Solved<std::vector<Mean>> failure_frequency(Analysis& analysis, TermId works,
                                             const Horizon& horizon, const Question& question) {
   if (has_instant_actions(analysis.model())) {
     return count_watched_failures(analysis, works, horizon, question);
+  }
+  if (const auto counted =
+          measures::lumped(analysis, works, question.from, measures::Joining::Groups)) {
+    return measures::after_lumping(counted->answer(question, [&](const Question& same) {
+      return failure_frequency(*counted->analysis, counted->term, horizon, same);
+    }));
   }
   Solved<std::vector<Mean>> sum{std::vector<Mean>(horizon.size()), {.kind = ErrorKind::Bound}};
   const std::vector<int> groups = analysis.groups_of(works);

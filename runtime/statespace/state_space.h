@@ -23,6 +23,9 @@ struct Exploration {
   // Moves that would take an unbounded variable to a higher position are left out.
   model::StatePosition ceiling = std::numeric_limits<model::StatePosition>::max();
 
+  // A state gets no moves if the chance of jumping to it, by way of earlier ones, is below this.
+  double least_reach = 0;
+
   bool operator==(const Exploration&) const = default;
 };
 
@@ -47,6 +50,9 @@ class StateSpace {
   // Whether the ceiling cut off a move.
   bool is_truncated() const { return truncated_; }
 
+  // The states that least_reach left without moves.
+  const std::vector<StateIndex>& frontier() const { return frontier_; }
+
   // The positions of variables().
   model::State positions(std::size_t state) const;
   std::optional<StateIndex> find(std::span<const model::StatePosition> positions) const;
@@ -66,6 +72,7 @@ class StateSpace {
   markov::Chain chain_;
   std::vector<double> initial_;
   std::vector<bool> stopped_;
+  std::vector<StateIndex> frontier_;
   bool truncated_ = false;
 };
 

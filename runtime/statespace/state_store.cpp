@@ -43,16 +43,18 @@ std::size_t StateStore::slot_of(const Word* state) const {
   return slot;
 }
 
+void StateStore::make_index(std::size_t room) const {
+  table_.assign(std::bit_ceil(2 * room + 2), kEmpty);
+  for (StateIndex known = 0; known < size(); ++known) {
+    std::size_t slot = home_of((*this)[known]);
+    while (table_[slot] != kEmpty) slot = (slot + 1) & (table_.size() - 1);
+    table_[slot] = known;
+  }
+}
+
 StateIndex StateStore::add(const Word* state) {
   const auto index = static_cast<StateIndex>(size());
-  if (2 * (size() + 1) > table_.size()) {
-    table_.assign(2 * table_.size(), kEmpty);
-    for (StateIndex known = 0; known < index; ++known) {
-      std::size_t slot = home_of((*this)[known]);
-      while (table_[slot] != kEmpty) slot = (slot + 1) & (table_.size() - 1);
-      table_[slot] = known;
-    }
-  }
+  if (2 * (size() + 1) > table_.size()) make_index(size() + 1);
   table_[slot_of(state)] = index;
   states_.insert(states_.end(), state, state + words_);
   return index;

@@ -17,11 +17,18 @@ using markov::StateIndex;
 // How the positions of some variables are packed into words. "Entry i" is the i-th of them.
 class Layout {
  public:
+  struct Field {
+    std::uint32_t word;
+    std::uint32_t shift;
+    Word mask;
+  };
+
   Layout(const model::FlatModel& model, std::span<const int> variables);
 
   std::size_t words() const { return words_; }
   std::size_t entries() const { return fields_.size(); }
 
+  const Field& field(std::size_t entry) const { return fields_[entry]; }
   model::StatePosition get(const Word* state, std::size_t entry) const {
     const Field& field = fields_[entry];
     return static_cast<model::StatePosition>((state[field.word] >> field.shift) & field.mask);
@@ -35,11 +42,6 @@ class Layout {
   std::vector<Word> pack(std::span<const model::StatePosition> positions) const;
 
  private:
-  struct Field {
-    std::uint32_t word;
-    std::uint32_t shift;
-    Word mask;
-  };
   std::vector<Field> fields_;
   std::size_t words_ = 1;
 };
@@ -49,16 +51,23 @@ class StateStore {
  public:
   explicit StateStore(std::size_t words) : words_(words), table_(8, kEmpty) {}
 
-  std::size_t size() const { return states_.size() / words_; }
+  std::size_t size() const { return words_ == 1 ? states_.size() : states_.size() / words_; }
   // Good until the next add().
   const Word* operator[](std::size_t index) const { return &states_[index * words_]; }
 
   std::optional<StateIndex> find(const Word* state) const {
+    if (table_.empty()) make_index(size());
     const StateIndex index = table_[slot_of(state)];
     return index == kEmpty ? std::nullopt : std::optional(index);
   }
   // `state` is not there yet, and does not point into the store.
   StateIndex add(const Word* state);
+  // For a caller that keeps its own index. The next find() makes one anew.
+  void append(const Word* state) {
+    if (!table_.empty()) forget_index();
+    for (std::size_t i = 0; i < words_; ++i) states_.push_back(state[i]);
+  }
+  void forget_index() { std::vector<StateIndex>().swap(table_); }
   // A hint that find(state) will follow.
   void prefetch(const Word* state) const { __builtin_prefetch(&table_[home_of(state)]); }
 
@@ -74,10 +83,11 @@ class StateStore {
     return (hash * 0xD6E8FEB86659FD93ULL >> 32) & (table_.size() - 1);
   }
   std::size_t slot_of(const Word* state) const;
+  void make_index(std::size_t room) const;
 
   std::size_t words_;
   std::vector<Word> states_;
-  std::vector<StateIndex> table_;
+  mutable std::vector<StateIndex> table_;
 };
 
 // Packed states with weights; a state may come more than once.

@@ -1,0 +1,52 @@
+#pragma once
+
+#include "runtime/model/flat_model.h"
+
+namespace relc::lumping {
+
+using model::Op;
+using model::TermId;
+using model::TermPool;
+using Trigger = model::Timing::Kind;
+
+// A model on its way to being lumped. Variables are added and retired, but keep their numbers.
+// No event has a `source`, and an event's `cost` is its amount.
+struct Draft {
+  struct Standing {
+    bool is_in_use = false;
+    int chain = 0;
+    std::vector<int> origins;  // the model's own variables that it stands for, rising
+  };
+
+  TermPool& pool() const { return *model.terms; }
+  // Replaces each term of the question and of the events.
+  template <class Map>
+  void map_terms(const Map& map) {
+    term = map(term);
+    for (model::Event& event : model.events) map_terms_of(event, map);
+  }
+  template <class Map>
+  static void map_terms_of(model::Event& event, const Map& map) {
+    for (TermId* id : {&event.guard, &event.timing.intensity, &event.cost}) *id = map(*id);
+    for (model::Assignment& assignment : event.assignments) {
+      for (model::Outcome& outcome : assignment.outcomes)
+        outcome = {map(outcome.position), map(outcome.chance)};
+    }
+  }
+  std::vector<TermId> roots() const {
+    std::vector<TermId> all{term};
+    for (const model::Event& event : model.events) {
+      for (const TermId id : model::terms_of(event)) all.push_back(id);
+    }
+    return all;
+  }
+
+  model::FlatModel model;
+  TermId term = 0;
+  std::vector<Standing> standings;  // by variable
+};
+
+// The variables of one part, in an order that corresponds to that of its copies.
+using Member = std::vector<int>;
+
+}  // namespace relc::lumping
