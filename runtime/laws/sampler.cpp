@@ -15,6 +15,7 @@ namespace {
 
 constexpr double kLeastTail = 1e-12;
 constexpr double kOddsError = 1e-5;
+constexpr double kAtomWidth = 1e-9;  // relative; more than a law takes for rounding
 
 class InverseTable {
  public:
@@ -31,7 +32,9 @@ class InverseTable {
          t *= std::max(1.5, std::sqrt(last / t) / 1e3))
       times.push_back(t);
     for (const profile::Atom& atom : shape.atoms) {
-      if (atom.at > 0 && !is_whole_) times.insert(times.end(), {atom.at * (1 - 1e-13), atom.at});
+      if (atom.at <= 0 || is_whole_) continue;
+      times.insert(times.end(), {atom.at * (1 - kAtomWidth), atom.at});
+      atoms_.push_back(atom.at);
     }
     while (!times.empty()) times = refine(law, std::move(times));
     for (const auto& [t, odds] : odds_at_) {
@@ -51,6 +54,8 @@ class InverseTable {
     if (above == 0 || above == times_.size()) return above == 0 ? times_.front() : times_.back();
     const double share = (odds - log_odds_[above - 1]) / (log_odds_[above] - log_odds_[above - 1]);
     const double t = times_[above - 1] * std::pow(times_[above] / times_[above - 1], share);
+    const auto is_near = [&](double atom) { return std::abs(t - atom) <= kAtomWidth * atom; };
+    if (const auto atom = std::ranges::find_if(atoms_, is_near); atom != atoms_.end()) return *atom;
     return is_whole_ ? std::ceil(t) : t;
   }
 
@@ -95,6 +100,7 @@ class InverseTable {
   double at_zero_ = 0;
   double never_ = 0;
   std::map<double, double> odds_at_;
+  std::vector<double> atoms_;
   std::vector<double> times_;
   std::vector<double> log_odds_;
 };

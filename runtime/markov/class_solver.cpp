@@ -131,10 +131,12 @@ std::optional<Solved<WideVector>> ClassSolver::iterate(const Chain& chain, const
   // Earlier solutions count, since one elimination would have served them all.
   const double work_before = work_iterated_;
   for (double work = 64 * move_count(chain);; work *= 1.5) {
+    if (chain.size() > kFewBytes / 64)
+      request.limits.announce(fmt::format("iterating on {} states", chain.size()));
     const bool converged = excursions.run_until(work);
     work_iterated_ = work_before + excursions.work_done();
     if (converged) {
-      Solved<WideVector> result = excursions.result();
+      Solved<WideVector> result = excursions.take_result();
       if (result.method.error <= request.tolerance || !may_eliminate) return result;
       if (!tried_minimum_degree_) make_plan(Ordering::MinimumDegree, request.max_work);
       if (!plan_) return result;

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "runtime/base/memo.h"
 #include "runtime/base/numbers.h"
 #include "runtime/markov/arithmetic.h"
 #include "runtime/markov/graph.h"
@@ -74,6 +75,21 @@ bool for_each_fill(const Chain& chain, EliminationPlan& plan, const Visit& visit
   return true;
 }
 
+// The order depends on the graph alone, which the samples of an uncertain model share.
+std::vector<StateIndex> remembered_order(const Chain& chain, const Limits& limits) {
+  constexpr std::size_t kMostMoves = 1'000'000;
+  if (limits.memo == nullptr || chain.target.size() > kMostMoves)
+    return minimum_degree_order(chain);
+  std::string graph = "order of elimination " + std::to_string(chain.size()) + ":";
+  graph.append(reinterpret_cast<const char*>(chain.row_start.data()),
+               chain.row_start.size() * sizeof(std::size_t));
+  graph.append(reinterpret_cast<const char*>(chain.target.data()),
+               chain.target.size() * sizeof(StateIndex));
+  using Order = std::vector<StateIndex>;
+  return *limits.memo->get<Order>(
+      std::move(graph), [&] { return std::make_shared<const Order>(minimum_degree_order(chain)); });
+}
+
 }  // namespace
 
 double EliminationPlan::rounding_error() const {
@@ -90,7 +106,7 @@ std::optional<EliminationPlan> plan_elimination(const Chain& chain, Ordering ord
   const std::size_t n = chain.size();
   EliminationPlan plan;
   if (ordering == Ordering::MinimumDegree) {
-    plan.state = minimum_degree_order(chain);
+    plan.state = remembered_order(chain, limits);
   } else {
     plan.state.resize(n);
     std::iota(plan.state.rbegin(), plan.state.rend(), 0);

@@ -65,8 +65,9 @@ double Ending::error_after(double time) const {
   constexpr double kLogOfLeastResult = 745;
   const double pace = discrete ? rate / std::max(1 - rate, kRoundoff) : rate;
   const double exponent = std::min(pace * time, kLogOfLeastResult * (1 + pace));
-  return method.error + (rate_error + 2 * kRoundoff) *
-                            (2 + (discrete ? exponent : std::min(exponent, kLogOfLeastResult)));
+  return method.error + std::expm1(drift * time) +
+         (rate_error + 2 * kRoundoff) *
+             (2 + (discrete ? exponent : std::min(exponent, kLogOfLeastResult)));
 }
 
 bool EndingSearch::has_stopped_changing(const Vector& position, double moving) {
@@ -116,6 +117,47 @@ std::optional<Ending> EndingSearch::in_decay(const Vector& position, double movi
     }
   }
   ending.method = {"bracketed decay", chain.size(), band, ErrorKind::Bound};
+  return ending;
+}
+
+bool EndingSearch::can_check(double time_left) const {
+  constexpr std::size_t kLargeChain = 5000;
+  return problem_.chain.size() > kLargeChain &&
+         8 * kRoundoff * problem_.pace * time_left < problem_.request.tolerance / 2;
+}
+
+Ending EndingSearch::check(const Vector& position, double time_left) const {
+  const Chain& chain = problem_.chain;
+  std::vector<long double> change(chain.size());
+  long double moving = 0;
+  for (std::size_t i = 0; i < chain.size(); ++i) {
+    moving += moves(i) ? position[i] : 0;
+    for (std::size_t move = chain.row_start[i]; position[i] > 0 && move < chain.row_start[i + 1];
+         ++move) {
+      const long double flow = static_cast<long double>(position[i]) * chain.weight[move];
+      change[chain.target[move]] += flow;
+      change[i] -= flow;
+    }
+  }
+  const Vector none(chain.size());
+  Ending ending{position, none, none, 0, 0, chain.discrete};
+  for (std::size_t i = 0; i < chain.size(); ++i) {
+    if (moves(i)) {
+      std::swap(ending.fixed[i], ending.fading[i]);
+    } else {
+      ending.outflow[i] = static_cast<double>(change[i]);
+    }
+  }
+  ending.rate = moving > 0 ? sum(ending.outflow) / static_cast<double>(moving) : 0;
+  // In discrete time a change is measured against what the period leaves.
+  const double band = problem_.request.tolerance / 2 / time_left;
+  ending.drift = band / (chain.discrete ? std::max(1 - ending.rate, kRoundoff) : 1);
+  for (std::size_t i = 0; i < chain.size(); ++i) {
+    const auto off = static_cast<double>(
+        std::abs(change[i] + static_cast<long double>(ending.rate) * position[i]));
+    if (moves(i)) ending.stray += std::max(off - band * position[i], 0.0) * time_left;
+  }
+  ending.method = {"bracketed decay", chain.size(), 0, ErrorKind::Bound};
   return ending;
 }
 

@@ -6,6 +6,9 @@
 // distribution, which decays into the absorbing states at a known rate. If the distribution lies
 // between (1 - e) c q and (1 + e) c q but for a stray mass d, then it does so for ever, because
 // the chain's matrices have no negative entry.
+//
+// A large chain is spared solving for q. If its distribution x has |x Q + rate x| <= e x but for a
+// stray mass d, then after a time t it is within a share e t and a mass d t of x exp(-rate t).
 
 #include "runtime/markov/decay.h"
 #include "runtime/markov/evolution.h"
@@ -21,6 +24,7 @@ struct Ending {
   double rate_error = 0;  // relative
   bool discrete = false;
   double stray = 0;
+  double drift = 0;  // e, for an ending that rests on the distribution itself
   Method method;
 
   Vector position_after(double time) const;
@@ -38,6 +42,10 @@ class EndingSearch {
   // `band` is e. Solving for q may take `max_work`.
   std::optional<Ending> find(const Vector& position, double band, double allowed_stray,
                              double max_work);
+  // Whether rounding allows an ending from the distribution itself, and the chain is large.
+  bool can_check(double time_left) const;
+  // Gives the ending whatever its stray mass, which is that of the whole time left.
+  Ending check(const Vector& position, double time_left) const;
 
  private:
   bool has_stopped_changing(const Vector& position, double moving);

@@ -2,16 +2,20 @@
 
 #include <algorithm>
 #include <bit>
+#include <tuple>
+#include <utility>
 
 #include "runtime/base/numbers.h"
-#include "runtime/markov/graph.h"
 
 namespace relc::markov {
 namespace {
 
+constexpr std::size_t kEarlySweeps = 24;
+constexpr std::size_t kManyMoves = 1'000'000;
 // The reference state passes on only this share of its residual, so that sweeps cannot cycle.
 constexpr double kDamping = 0.875;
 // Fewer visits than this, beside kScale at the reference, cannot show in a double.
+
 constexpr double kLeastVisits = 0x1p-700;
 
 }  // namespace
@@ -20,9 +24,8 @@ Excursions::Excursions(const Chain& chain, const Request& request)
     : chain_(chain),
       request_(request),
       meter_(request.limits),
-      hold_(exit_weights(chain)),
-      reach_end_(reach_ends(chain)) {
-  for (double& hold : hold_) hold = 1 / hold;
+      sweeper_(chain, request.limits),
+      hold_(sweeper_.hold()) {
   for (const auto weights : request.watched) {
     double greatest = 0;
     for (std::size_t i = 0; i < hold_.size(); ++i) {
@@ -36,8 +39,9 @@ Excursions::Excursions(const Chain& chain, const Request& request)
 
 void Excursions::start_from(StateIndex reference) {
   reference_ = reference;
-  visits_ = {Vector(chain_.size()), Vector(chain_.size()), reach_end_[reference], kScale};
-  push(visits_, reference, kScale);
+  visits_ = {};
+  visits_ = sweeper_.flow_from(reference, kScale);
+  bounding_sweeps_ = 0;
   jumps_left_ = {};
   error_flow_ = {};
   certified_ = false;
@@ -52,51 +56,33 @@ bool Excursions::move_reference() {
   return true;
 }
 
-inline void Excursions::push(Flow& flow, StateIndex i, double amount) const {
-  flow.amount[i] += amount;
-  const double time = amount * hold_[i];
-  double* residual = flow.residual.data();
-  const std::size_t end = chain_.row_start[i + 1];
-  for (std::size_t move = chain_.row_start[i]; move < end; ++move) {
-    residual[chain_.target[move]] += time * chain_.weight[move];
-  }
-}
-
 // The residuals add up to 0, which gives the reference its own without a drift from rounding.
-template <class IsNegligible>
-void Excursions::sweep(Flow& flow, const IsNegligible& is_negligible) {
-  std::size_t moves = 0;
-  for (StateIndex i = 0; i < flow.end; ++i) {
-    const double residual = flow.residual[i];
-    if (is_negligible(i, std::abs(residual)) || i == reference_) continue;
-    flow.residual[i] = 0;
-    push(flow, i, residual);
-    flow.end = std::max<std::size_t>(flow.end, reach_end_[i]);
-    moves += chain_.row_start[i + 1] - chain_.row_start[i];
-  }
+void Excursions::sweep(Flow& flow, const Negligible& negligible) {
+  sweeper_.push_residuals(flow, reference_, negligible);
   flow.residual[reference_] = 0;
   flow.extrapolation.observe(flow.amount, flow.residual, flow.end);
-  double total = 0;
-  double size = 0;
-  for (std::size_t i = 0; i < flow.end; ++i) {
-    total += flow.residual[i];
-    size += std::abs(flow.residual[i]);
-  }
-  push(flow, reference_, -kDamping * total);
+  const auto [total, size] = sweeper_.sums_over(flow.end, [&](std::size_t first, std::size_t end) {
+    return sum_and_size(std::span(flow.residual).subspan(first, end - first));
+  });
+  sweeper_.push(flow, reference_, -kDamping * total);
   flow.residual_size = size + std::abs(total);
-  meter_.add(static_cast<double>(moves + 2 * flow.end));
+  meter_.add(static_cast<double>(flow.moves + 2 * flow.end));
 }
 
 // The greatest relative change of a watched sum, or of the total time, from one visit more.
-double Excursions::error_per_visit() const {
+double Excursions::error_per_visit() {
   Vector totals(greatest_per_visit_.size());
   for (std::size_t w = 0; w < request_.watched.size(); ++w) {
-    const auto weights = request_.watched[w];
-    for (std::size_t i = 0; i < visits_.end; ++i) {
-      totals[w] += visits_.amount[i] * hold_[i] * weights[i];
-    }
+    std::tie(totals[w], totals.back()) =
+        sweeper_.sums_over(visits_.end, [&](std::size_t first, std::size_t end) {
+          std::pair<double, double> sums;
+          for (std::size_t i = first; i < end; ++i) {
+            const double time = visits_.amount[i] * hold_[i];
+            sums = {sums.first + time * request_.watched[w][i], sums.second + time};
+          }
+          return sums;
+        });
   }
-  totals.back() = dot(std::span(visits_.amount).first(visits_.end), hold_);
   double worst = 0;
   for (std::size_t w = 0; w < totals.size(); ++w) {
     if (greatest_per_visit_[w] == 0) continue;
@@ -109,10 +95,11 @@ double Excursions::error_per_visit() const {
 // sweeps would have to carry the news of the reference all the way out.
 void Excursions::guess_jumps_left() {
   constexpr double kJumpsPerMove = 16;
-  jumps_left_ = {Vector(chain_.size(), -1), Vector(chain_.size())};
+  jumps_left_ = {parallel::large_vector<double>(chain_.size(), -1)};
   Vector& g = jumps_left_.amount;
   g[reference_] = 0;
   std::vector<StateIndex> queue{reference_};
+  queue.reserve(chain_.size());
   for (std::size_t next = 0; next < queue.size(); ++next) {
     const StateIndex i = queue[next];
     for (std::size_t move = chain_.row_start[i]; move < chain_.row_start[i + 1]; ++move) {
@@ -128,31 +115,21 @@ void Excursions::guess_jumps_left() {
 void Excursions::improve_jumps_left() {
   if (jumps_left_.amount.empty()) guess_jumps_left();
   Vector& g = jumps_left_.amount;
-  const auto after_jump = [&](StateIndex i) {
-    double total = 0;
-    for (std::size_t move = chain_.row_start[i]; move < chain_.row_start[i + 1]; ++move) {
-      total += chain_.weight[move] * g[chain_.target[move]];
-    }
-    return total * hold_[i];
-  };
-  double rise = 0;
-  double size = 0;
-  for (StateIndex i = 0; i < g.size(); ++i) {
-    if (i == reference_) continue;
-    const double next = 1 + after_jump(i);
-    jumps_left_.residual[i] = next - g[i];
-    rise = std::max(rise, next - g[i]);
-    size = std::max(size, std::abs(next));
-    g[i] = next;
-  }
+  // The first sweeps go each way in turn, which suits a chain that drifts back. Then they are
+  // extrapolated.
+  const bool is_early = ++bounding_sweeps_ <= kEarlySweeps;
+  if (!is_early) jumps_left_.residual.resize(g.size());
+  const auto [rise, size] =
+      sweeper_.pull(g, jumps_left_.residual, reference_, is_early && bounding_sweeps_ % 2 == 1);
   meter_.add(static_cast<double>(chain_.target.size() + g.size()));
   const double slack = 1 - rise - 64 * kRoundoff * size;
   const double base = g[reference_];
   if (slack < 0.25) {
     const double excursion = sum(visits_.amount) / visits_.amount[reference_];
     // An h that is too large will do, so the reference never has to rise.
-    g[reference_] += std::min(kDamping * (1 - excursion + after_jump(reference_) - base), 0.0);
-    jumps_left_.extrapolation.observe(g, jumps_left_.residual, g.size());
+    g[reference_] +=
+        std::min(kDamping * (1 - excursion + sweeper_.after_jump(g, reference_) - base), 0.0);
+    if (!is_early) jumps_left_.extrapolation.observe(g, jumps_left_.residual, g.size());
     return;
   }
   for (double& jumps : g) jumps = (jumps - base) / slack;
@@ -170,8 +147,9 @@ double Excursions::improve_sums() {
   if (seeking) improve_jumps_left();
   // Meanwhile the visits improve only slowly, in case a slow part of the chain has misled them.
   if (seeking && !certified_ && sweeps_ % 4 != 0) return error_;
-  sweep(visits_, [&](StateIndex, double residual) { return residual <= negligible; });
-  if (sweeps_ % 4 != 0) return error_;  // measuring costs as much as a sweep that skips most states
+  sweep(visits_, {negligible});
+  if (sweeps_ % (error_ > 1e3 * request_.tolerance && sweeps_ > 32 ? 16 : 4) != 0)
+    return error_;  // measuring costs as much as a sweep that skips most states
   double stray_visits = visits_.residual_size;
   if (certified_) {
     stray_visits = 0;
@@ -199,7 +177,7 @@ double Excursions::worst_relative_residual(const Flow& flow) const {
 void Excursions::improve_error_flow() {
   const Vector& y = visits_.amount;
   if (error_flow_.amount.empty()) error_flow_ = {Vector(y.size()), y, y.size()};
-  sweep(error_flow_, [&](StateIndex i, double residual) { return residual <= 1e-3 * y[i]; });
+  sweep(error_flow_, {1e-3, y.data()});
   if (worst_relative_residual(error_flow_) > 0.4) return;
   const double base = error_flow_.amount[reference_] / y[reference_];
   longest_ = 1;
@@ -212,7 +190,7 @@ void Excursions::improve_error_flow() {
 }
 
 double Excursions::improve_entries() {
-  sweep(visits_, [](StateIndex, double residual) { return residual <= kLeastVisits * 0x1p-100; });
+  sweep(visits_, {kLeastVisits * 0x1p-100});
   const double residual = worst_relative_residual(visits_);
   meter_.add(static_cast<double>(visits_.end));
   if (certified_) return 2 * residual * longest_;
@@ -227,7 +205,7 @@ bool Excursions::run_until(double work) {
   const double halfway = (work + meter_.done()) / 2;
   double earlier_work = 0;
   double earlier_size = 0;
-  const double aim = request_.tolerance / 8;
+  const double aim = request_.tolerance / (chain_.target.size() > kManyMoves ? 2 : 8);
   while (meter_.done() < work) {
     ++sweeps_;
     if (sweeps_ >= 8 && std::has_single_bit(sweeps_) && !certified_) move_reference();
@@ -245,12 +223,15 @@ bool Excursions::run_until(double work) {
   return false;
 }
 
-Solved<WideVector> Excursions::result() const {
+Solved<WideVector> Excursions::take_result() {
+  const double rounding = kRoundoff * (64 + 2 * longest_ + visits_.extrapolation.magnification());
+  visits_ = {std::move(visits_.amount)};
+  jumps_left_ = {};
+  sweeper_.release();
   WideVector times(chain_.size());
   for (std::size_t i = 0; i < times.size(); ++i) {
     times[i] = Wide(std::max(visits_.amount[i], 0.0)) * hold_[i];
   }
-  const double rounding = kRoundoff * (64 + 2 * longest_ + visits_.extrapolation.magnification());
   return {std::move(times),
           {"iteration on excursions", chain_.size(), error_ + rounding, ErrorKind::Bound}};
 }

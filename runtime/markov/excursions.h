@@ -15,7 +15,7 @@
 // pass for convergence.
 
 #include "runtime/markov/arithmetic.h"
-#include "runtime/markov/extrapolation.h"
+#include "runtime/markov/sweeper.h"
 
 namespace relc::markov {
 
@@ -32,23 +32,12 @@ class Excursions {
   double predicted_work_left() const { return predicted_work_left_; }
 
   // A multiple of the stationary distribution, once run_until has given true.
-  Solved<WideVector> result() const;
+  Solved<WideVector> take_result();
 
  private:
-  // A vector that approaches a solution of amount (I - P) = source, and its residual.
-  struct Flow {
-    Vector amount;
-    Vector residual;
-    std::size_t end = 0;  // both are 0 from here on
-    double residual_size = 0;
-    Extrapolation extrapolation;
-  };
-
   void start_from(StateIndex reference);
   bool move_reference();
-  void push(Flow& flow, StateIndex i, double amount) const;
-  template <class IsNegligible>
-  void sweep(Flow& flow, const IsNegligible& is_negligible);
+  void sweep(Flow& flow, const Negligible& negligible);
 
   // Each does one sweep, and gives the error bound, or a guess of it until `certified_`.
   double improve_sums();
@@ -56,14 +45,15 @@ class Excursions {
   void guess_jumps_left();
   void improve_jumps_left();
   void improve_error_flow();
-  double error_per_visit() const;
+  double error_per_visit();
   double worst_relative_residual(const Flow& flow) const;
 
   const Chain& chain_;
   const Request& request_;
   WorkMeter meter_;
-  Vector hold_;  // the mean stay in each state
-  std::vector<StateIndex> reach_end_;
+  Sweeper sweeper_;
+  const Vector& hold_;
+
   Vector greatest_per_visit_;  // of each watched weight, then of time itself
 
   StateIndex reference_ = 0;
@@ -75,6 +65,7 @@ class Excursions {
   double error_ = 1;
   double predicted_work_left_ = 0;
   std::size_t sweeps_ = 0;
+  std::size_t bounding_sweeps_ = 0;
 };
 
 }  // namespace relc::markov

@@ -80,6 +80,43 @@ class ClassSearch {
   StateIndex count_ = 0;
 };
 
+// Most large chains are one class, but for states without moves. A few passes in order show that
+// far sooner than a search in depth: all states are reached from the first, and lead back to it.
+std::optional<std::vector<StateIndex>> plain_classes(const Chain& chain, StateIndex& count) {
+  constexpr int kMostPasses = 6;
+  std::vector<char> is_marked(chain.size());
+  is_marked[0] = 1;
+  for (std::size_t i = 0; i < chain.size(); ++i) {
+    if (is_marked[i] == 0) return std::nullopt;
+    for (std::size_t move = chain.row_start[i]; move < chain.row_start[i + 1]; ++move)
+      is_marked[chain.target[move]] = 1;
+  }
+  std::fill(is_marked.begin() + 1, is_marked.end(), 0);
+  std::vector<StateIndex> of_state(chain.size());
+  std::vector<StateIndex> open;
+  count = 1;
+  const auto leads_back = [&](StateIndex i) {
+    const auto is_back = [&](StateIndex j) { return is_marked[j] != 0; };
+    is_marked[i] = std::any_of(chain.target.data() + chain.row_start[i],
+                               chain.target.data() + chain.row_start[i + 1], is_back)
+                       ? 1
+                       : 0;
+    return is_marked[i] != 0;
+  };
+  for (StateIndex i = 1; i < chain.size(); ++i) {
+    if (chain.row_start[i] == chain.row_start[i + 1]) {
+      of_state[i] = count++;
+    } else if (!leads_back(i)) {
+      open.push_back(i);
+    }
+  }
+  for (std::size_t work = 0; !open.empty(); work += open.size()) {
+    if (std::erase_if(open, leads_back) == 0 || work > kMostPasses * chain.size())
+      return std::nullopt;
+  }
+  return of_state;
+}
+
 void list_members(Classes& classes, std::size_t count) {
   classes.start.assign(count + 1, 0);
   classes.place.assign(classes.of_state.size(), kNoState);
@@ -117,14 +154,22 @@ std::size_t period_of(const Chain& chain, StateIndex root, std::vector<StateInde
 }  // namespace
 
 Classes find_classes(const Chain& chain, std::span<const double> initial) {
-  ClassSearch search(chain);
-  for (StateIndex i = 0; i < chain.size(); ++i) {
-    if (initial[i] > 0) search.search_from(i);
-  }
+  constexpr std::size_t kLargeChain = 10'000;
   Classes classes;
-  classes.of_state = search.take_classes();
-  list_members(classes, search.count());
-  classes.closed.assign(search.count(), true);
+  StateIndex count = 0;
+  auto plain =
+      chain.size() > kLargeChain && initial[0] > 0 ? plain_classes(chain, count) : std::nullopt;
+  if (!plain) {
+    ClassSearch search(chain);
+    for (StateIndex i = 0; i < chain.size(); ++i) {
+      if (initial[i] > 0) search.search_from(i);
+    }
+    plain = search.take_classes();
+    count = search.count();
+  }
+  classes.of_state = std::move(*plain);
+  list_members(classes, count);
+  classes.closed.assign(count, true);
   for (std::size_t c = 0; c + 1 < classes.count(); ++c) {
     classes.closed[c] = std::ranges::all_of(classes.members(c), [&](StateIndex i) {
       return std::all_of(chain.target.begin() + chain.row_start[i],

@@ -13,11 +13,6 @@ Method solve_closed_class(const Chain& chain, const Classes& classes, std::size_
                           const Request& request, Vector& shares) {
   const auto members = classes.members(c);
   ClassSolver solver(Block(chain, classes, c), request);
-  if (members.size() == chain.size()) {
-    auto found = solver.stationary(request.watched);
-    shares = std::move(found.value);
-    return found.method;
-  }
   std::vector<Vector> weights;
   for (const auto given : request.watched) {
     Vector& own = weights.emplace_back();
@@ -62,7 +57,12 @@ Method weigh_classes(const Chain& chain, const Classes& classes, std::span<const
 
 Solved<Vector> long_run(const Chain& chain, std::span<const double> initial,
                         const Request& request) {
-  const Classes classes = find_classes(chain, initial);
+  Classes classes = find_classes(chain, initial);
+  if (chain.size() > 1 && classes.members(0).size() == chain.size()) {
+    Block whole(chain, classes, 0);
+    classes = {};
+    return ClassSolver(std::move(whole), request).stationary(request.watched);
+  }
   Vector shares(chain.size());
   Method method{"", chain.size(), 0, ErrorKind::Bound};
   double worst = 0;

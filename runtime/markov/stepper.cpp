@@ -1,11 +1,15 @@
 #include "runtime/markov/stepper.h"
 
 #include <algorithm>
+#include <cmath>
+#include <utility>
 
 #include "runtime/markov/graph.h"
 
 namespace relc::markov {
 namespace {
+
+constexpr int kStepsBeforeMatrix = 8;
 
 // Poisson chances from `first` on, in proportion, with kScale at the mode.
 struct PoissonWindow {
@@ -60,6 +64,29 @@ Stepper::Stepper(const Evolution& problem, double allowed_loss, WorkMeter& meter
 }
 
 void Stepper::jump() {
+  const Chain& chain = problem_.chain;
+  if (!matrix_ && full_steps_ == kStepsBeforeMatrix &&
+      32 * chain.target.size() < problem_.request.limits.max_memory / 2)
+    matrix_.emplace(problem_);
+  // Now and then the other way is tried, which sees how many states are all but empty.
+  const bool gathers = matrix_ && full_steps_ > 0 && std::fmod(steps_, 256) != 0;
+  gathers ? gather() : scatter();
+  ++steps_;
+}
+
+void Stepper::gather() {
+  const std::size_t written = matrix_.value().multiply(position_, reach_end_[end_ - 1], next_);
+  if (written < next_end_) std::fill(&next_[written], next_.data() + next_end_, 0);
+  meter_.add(static_cast<double>(matrix_.value().work_up_to(written)) / 3);
+  position_.swap(next_);
+  next_end_ = std::exchange(end_, written);
+  for (; end_ > 1 && position_[end_ - 1] <= negligible_; --end_)
+    lost_ += std::exchange(position_[end_ - 1], 0);
+}
+
+void Stepper::scatter() {
+  constexpr std::size_t kManyMoves = 2000;
+  std::fill_n(next_.begin(), std::exchange(next_end_, 0), 0);
   const std::size_t* row_start = problem_.chain.row_start.data();
   const StateIndex* target = problem_.chain.target.data();
   const double* weight = problem_.chain.weight.data();
@@ -88,7 +115,9 @@ void Stepper::jump() {
   position_.swap(next_);
   end_ = reach_end_[last];
   lost_ += dropped;
-  ++steps_;
+  const bool is_full = moves > kManyMoves && 3 * moves > row_start[end_] &&
+                       16 * moves > problem_.chain.target.size() / (1 + steps_ / 64);
+  full_steps_ = is_full ? std::min(full_steps_ + 1, kStepsBeforeMatrix) : 0;
 }
 
 void Stepper::add_position(double factor, Vector& total) {

@@ -6,6 +6,7 @@
 // Whatever is left out, be it a Poisson tail or the mass of a state that is all but empty, is
 // added to `lost`. Every entry is then too small, by no more than `lost` in all.
 
+#include "runtime/markov/jump_matrix.h"
 #include "runtime/markov/leaper.h"
 
 namespace relc::markov {
@@ -28,6 +29,8 @@ class Stepper {
 
  private:
   void jump();
+  void scatter();
+  void gather();
   void add_position(double factor, Vector& total);
   void advance_by_poisson(double mean);
 
@@ -39,11 +42,15 @@ class Stepper {
   double tail_;        // the Poisson mass that one stretch may leave out
 
   Vector position_;
-  Vector next_;          // all 0 between jumps
+  Vector next_;  // 0 from next_end_ on
+  std::size_t next_end_ = 0;
   std::size_t end_ = 0;  // the position is 0 from here on
   Vector spent_;
   double lost_ = 0;
   double steps_ = 0;
+  // Made once a large chain has taken some steps with few of its states empty.
+  std::optional<JumpMatrix> matrix_;
+  int full_steps_ = 0;
 };
 
 }  // namespace relc::markov

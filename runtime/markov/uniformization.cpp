@@ -2,6 +2,8 @@
 // a first pass supposes that no watched sum is tiny. If one is, the pass is made again, with the
 // loss that this sum allows.
 
+#include <fmt/core.h>
+
 #include <algorithm>
 
 #include "runtime/base/numbers.h"
@@ -23,11 +25,12 @@ struct WorkAllowed {
 class Pass {
  public:
   Pass(const Evolution& problem, const Classes& classes, EndingSearch& search, double allowed_loss,
-       WorkMeter& meter)
+       bool is_first, WorkMeter& meter)
       : problem_(problem),
         classes_(classes),
         search_(search),
         allowed_loss_(allowed_loss),
+        is_first_(is_first),
         meter_(meter),
         stepper_(problem, allowed_loss, meter),
         leaper_(problem, classes, meter) {
@@ -64,7 +67,8 @@ class Pass {
  private:
   // Stretches grow with the time so far, so that their Poisson tails stay a small part of the work.
   void step_toward(double time) {
-    const double stretch = std::clamp(std::floor(now_ * problem_.pace / 2), 512.0, 1e6);
+    const double stretch = std::clamp(std::floor(now_ * problem_.pace / (is_closing_in_ ? 6 : 2)),
+                                      is_closing_in_ ? 2048.0 : 512.0, 1e6);
     const bool arrives = (time - now_) * problem_.pace <= 1.5 * stretch;
     const double stop = arrives ? time : now_ + stretch / problem_.pace;
     const double work_before = meter_.done();
@@ -103,19 +107,44 @@ class Pass {
   // False if going on would take too long.
   bool move_toward(double time, const WorkAllowed& allowed) {
     const double before = now_;
-    const bool leapt = leap_toward(time);
+    problem_.request.limits.announce(fmt::format("following {} states: at time {:.3g} of {:.3g}",
+                                                 problem_.chain.size(), now_,
+                                                 problem_.times.back()));
+    const bool leapt = !is_closing_in_ && leap_toward(time);
     if (!leapt) step_toward(time);
     const double steps_left = (problem_.times.back() - now_) * problem_.pace;
     const double work_left = steps_left * work_per_step_;
-    if (steps_left > 1000 && now_ * problem_.pace >= next_look_) {
+    if (steps_left > 200 && search_.can_check(problem_.times.back() - now_)) {
+      check_for_ending();
+    } else if (steps_left > 1000 && now_ * problem_.pace >= next_look_) {
+      is_closing_in_ = false;
       next_look_ = 1.2 * now_ * problem_.pace;
       const double band = std::max(problem_.request.tolerance / 16, rounding());
       ending_ = search_.find(stepper_.position(), band, allowed_loss_ / 2 + 2 * stepper_.lost(),
                              std::min(work_left, allowed.most));
     }
     if (ending_ || steps_left == 0) return true;
-    return now_ > before && (meter_.done() < allowed.trial ||
-                             meter_.done() + (leapt ? 0 : work_left) <= allowed.most);
+    return now_ > before &&
+           (meter_.done() < allowed.trial ||
+            meter_.done() + (leapt || is_closing_in_ ? 0 : work_left) <= allowed.most);
+  }
+
+  // A sum that grows is at least what it is now, so that much may stray. One that fades will ask
+  // for another pass.
+  void check_for_ending() {
+    if (now_ * problem_.pace < next_look_) return;
+    next_look_ = 1.1 * now_ * problem_.pace;
+    Ending ending = search_.check(stepper_.position(), problem_.times.back() - now_);
+    const double by_sums =
+        is_first_ ? problem_.request.tolerance / 8 * least_watched(stepper_.position()) : 0;
+    const double shortfall = std::log(ending.stray / std::max(by_sums, allowed_loss_ / 2));
+    const double gain_per_time = (earlier_shortfall_ - shortfall) / (now_ - earlier_look_);
+    is_closing_in_ = shortfall < gain_per_time * 8 * now_;
+    earlier_shortfall_ = shortfall;
+    earlier_look_ = now_;
+    if (shortfall <= 0 &&
+        ending.error_after(problem_.times.back() - now_) < problem_.request.tolerance)
+      ending_ = std::move(ending);
   }
 
   double rounding() const { return kErrorPerStep * (stepper_.steps() + 16) + error_from_leaps_; }
@@ -168,6 +197,7 @@ class Pass {
   const Classes& classes_;
   EndingSearch& search_;
   double allowed_loss_;
+  bool is_first_;
   WorkMeter& meter_;
   Stepper stepper_;
   Leaper leaper_;
@@ -176,6 +206,9 @@ class Pass {
   double now_ = 0;
   double work_per_step_ = 0;
   double next_look_ = 256;
+  double earlier_look_ = 0;
+  double earlier_shortfall_ = 0;
+  bool is_closing_in_ = false;  // on an ending, so that a leap would be wasted
   double next_leap_ = 0;
   double last_leap_ = kInfinity;
   double error_from_leaps_ = 0;
@@ -197,7 +230,7 @@ std::optional<Evolved> evolve_by_uniformization(const Evolution& problem, double
   const double aim = std::max(problem.request.tolerance / 4, kRoundoff);
   double allowed_loss = aim * 1e-7 * kScale;
   for (int passes = 1;; ++passes) {
-    Pass pass(problem, classes, search, allowed_loss, meter);
+    Pass pass(problem, classes, search, allowed_loss, passes == 1, meter);
     if (!pass.run({max_work, trial_work})) return std::nullopt;
     if (pass.error_from_loss() <= aim || passes == kMostPasses) return pass.take_result();
     // A sum that came out as 0 says nothing of its size, so the exponent is doubled.

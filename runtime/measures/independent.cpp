@@ -276,17 +276,23 @@ Solved<std::vector<Mean>> mean_over(const Process& process, const Vector& values
                                     const Horizon& horizon, double tolerance,
                                     const Limits& limits) {
   std::vector<Vector> signed_parts;
+  std::vector<std::span<const double>> watched;
   for (const double sign : {1.0, -1.0}) {
     if (std::none_of(values.begin(), values.end(), [&](double value) { return sign * value > 0; }))
       continue;
+    if (sign > 0 &&
+        std::ranges::all_of(values, [](double value) { return value >= 0 && value < kInfinity; })) {
+      watched.emplace_back(values);
+      continue;
+    }
     Vector& part = signed_parts.emplace_back(values);
     for (double& value : part) value = sign * value == kInfinity ? 1 : std::max(0.0, sign * value);
+    watched.emplace_back(part);
   }
   Method summing{"", process.size(), 0, ErrorKind::Bound};
-  if (signed_parts.empty() && process.truncated_space() == nullptr)
+  if (watched.empty() && process.truncated_space() == nullptr)
     return {std::vector<Mean>(horizon.size()), summing};
-  auto [by_time, method] = solve_for(
-      process, horizon, {limits, tolerance / 2, {signed_parts.begin(), signed_parts.end()}});
+  auto [by_time, method] = solve_for(process, horizon, {limits, tolerance / 2, watched});
   std::vector<Mean> means;
   for (const Vector& weights : by_time) {
     long double gains = 0;

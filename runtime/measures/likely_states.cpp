@@ -9,7 +9,7 @@
 namespace relc::measures {
 namespace {
 
-constexpr std::size_t kSmallChain = 20'000;
+constexpr std::size_t kSmallChain = 150'000;
 
 // The combinations of states; 0 if the chain cannot be cut down.
 double potential_size(const model::FlatModel& model, const statespace::Group& group) {

@@ -50,9 +50,10 @@ simulation::Query query_for(const Analysis& analysis, simulation::Quantity quant
 std::vector<simulation::Estimate> simulate(const simulation::Query& query, const Horizon& horizon) {
   if (horizon.kind == Horizon::Kind::UpTo) return simulation::totals_up_to(query, horizon.times);
   if (horizon.kind == Horizon::Kind::At) return simulation::at_moments(query, horizon.times);
+  if (query.model.events.empty()) return simulation::at_moments(query, std::vector{0.0});
   if (query.quantity.stop != model::TermPool::kZero)
     return simulation::at_moments(query, {&kInfinity, 1});
-  if (query.model.events.empty()) return simulation::at_moments(query, std::vector{0.0});
+
   return {simulation::in_long_run(query)};
 }
 

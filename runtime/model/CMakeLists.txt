@@ -1,1 +1,1 @@
-relc_layer(model USES base laws)
+relc_layer(model USES base laws LIBRARIES Boost::boost)

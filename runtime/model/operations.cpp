@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <boost/container/small_vector.hpp>
 #include <cmath>
 #include <functional>
 #include <numeric>
@@ -154,7 +155,7 @@ std::string fault_message(Op op, std::span<const double> operands) {
 
 double kth_largest_of(int k, std::span<const double> levels) {
   if (has_fault(levels)) return kFault;
-  std::vector<double> ranked(levels.begin(), levels.end());
+  boost::container::small_vector<double, 32> ranked(levels.begin(), levels.end());
   std::nth_element(ranked.begin(), ranked.begin() + (k - 1), ranked.end(), std::greater<>());
   return ranked[k - 1];
 }

@@ -2,28 +2,65 @@
 
 #include <sys/mman.h>
 
-#include <atomic>
-#include <cstdint>
 #include <system_error>
-#include <thread>
-#include <vector>
 
 namespace relc::parallel {
 
-void for_each_piece(std::size_t pieces, unsigned threads,
-                    const std::function<void(unsigned, std::size_t)>& work) {
-  std::atomic<std::size_t> next = 0;
-  const auto take_pieces = [&](unsigned thread) {
-    for (std::size_t piece = next++; piece < pieces; piece = next++) work(thread, piece);
-  };
-  std::vector<std::jthread> helpers;
+namespace {
+
+// Sleeping and waking take longer than many loops, so it looks for a while first.
+void wait_for_change(const std::atomic<int>& value, int old) {
+  constexpr int kLooks = 50'000;
+  for (int look = 0; look < kLooks; ++look) {
+    if (value != old) return;
+  }
+  value.wait(old);
+}
+
+}  // namespace
+
+Cores::~Cores() {
+  is_over_ = true;
+  ++round_;
+  round_.notify_all();
+}
+
+void Cores::take_pieces(unsigned thread) {
+  const std::size_t pieces = pieces_;
+  for (std::size_t i = 0; i < pieces; ++i) {
+    const std::size_t piece = (thread * pieces / threads_ + i) % pieces;
+    if (!is_open_[piece].exchange(false)) continue;
+    (*work_)(thread, piece);
+    if (--unfinished_ == 0) unfinished_.notify_one();
+  }
+}
+
+void Cores::stand_by(unsigned thread) {
+  for (int round = round_; !is_over_; round = round_) {
+    take_pieces(thread);
+    wait_for_change(round_, round);
+  }
+}
+
+void Cores::for_each(std::size_t pieces, const Work& work) {
+  if (threads_ == 1 || pieces == 1) {
+    for (std::size_t piece = 0; piece < pieces; ++piece) work(0, piece);
+    return;
+  }
   try {
-    while (helpers.size() + 1 < std::min<std::size_t>(threads, pieces))
-      helpers.emplace_back(take_pieces, helpers.size() + 1);
+    while (helpers_.size() + 1 < threads_)
+      helpers_.emplace_back(&Cores::stand_by, this, helpers_.size() + 1);
   } catch (const std::system_error&) {
     // Fewer threads do the same work.
   }
+  work_ = &work;
+  pieces_ = pieces;
+  unfinished_ = static_cast<int>(pieces);
+  for (std::size_t piece = 0; piece < pieces; ++piece) is_open_[piece] = true;
+  ++round_;
+  round_.notify_all();
   take_pieces(0);
+  for (int left = unfinished_; left != 0; left = unfinished_) wait_for_change(unfinished_, left);
 }
 
 void advise_huge_pages(const void* data, std::size_t bytes) {

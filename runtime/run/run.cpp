@@ -113,18 +113,23 @@ Result working_table(eval::Context& context, const eval::Value& step, const Span
 Outcome run_statement(eval::Interpreter& interpreter, const ir::Output& output) {
   Result result;
   result.span = output.span;
+  bool is_whole = false;
   interpreter.methods.clear();
   interpreter.working.clear();
   const auto failure = interpreter.catching([&] {
     interpreter.at(output.span, [&] {
       interpreter.limits().check_time();
       std::visit(StatementRunner(interpreter, output.module, result), output.node);
+      is_whole = true;
+      // A simulation that had to stop has a result, and the reason is still to be said.
+      if (std::ranges::count(interpreter.diagnostics, Severity::Limit, &Diagnostic::severity) > 0)
+        interpreter.limits().check_time();
     });
   });
   Outcome outcome{.diagnostics = std::exchange(interpreter.diagnostics, {})};
   if (failure) outcome.diagnostics.push_back(*failure);
   // A table that had to stop keeps the rows that it has.
-  if (failure && (result.rows.empty() || !interpreter.limits().must_stop())) return outcome;
+  if (!is_whole && (result.rows.empty() || !interpreter.limits().must_stop())) return outcome;
   result.methods = interpreter.methods;
   outcome.results.push_back(std::move(result));
   for (const eval::Value& step : interpreter.working)

@@ -21,7 +21,7 @@ void Earnings::add(const Rules& rules, const Path& path, Time weight) {
 
 bool follow(Bench& bench, Time until, Earnings& earnings, double most_events) {
   Path& path = bench.path;
-  for (double next_look = bench.dice.events + 256; bench.is_within(most_events);) {
+  for (double next_look = bench.dice.events + 16; bench.is_within(most_events);) {
     const Time before = path.now();
     const bool is_due = path.wait(until, bench.dice);
     earnings.add(bench.rules, path, path.now() - before);

@@ -88,9 +88,9 @@ std::vector<Outlook::Move> Outlook::moves_of(std::uint32_t entry,
     std::vector<TermId> terms(&rules_.roots[change.first_outcome],
                               &rules_.roots[change.first_outcome] + 2 * change.outcome_count);
     terms.push_back(rule.event->guard);
-    const auto source =
-        rule.event->component == rules_.variables[entry] ? rule.event->source : std::nullopt;
-    for (int from = source.value_or(0); from <= source.value_or(last); ++from) {
+    const int source =
+        rule.event->component == rules_.variables[entry] ? rule.event->source.value_or(-1) : -1;
+    for (int from = std::max(source, 0); from <= (source < 0 ? last : source); ++from) {
       const auto there = model::substitute(pool, terms, {{variable.term, pool.constant(from)}});
       for (std::size_t i = 0; i + 1 < there.size() && there.back() != model::TermPool::kZero;
            i += 2) {

@@ -1,6 +1,7 @@
 #include "runtime/simulation/rare.h"
 
 #include <algorithm>
+#include <cmath>
 
 namespace relc::simulation {
 
@@ -40,6 +41,7 @@ std::optional<Tally> tilted_runs(Runner& runner, const std::function<Run(const T
                                  std::size_t slot, const Shortfall& shortfall, double most_events) {
   constexpr double kGreatestBoost = 4096;
   constexpr std::size_t kEnoughHits = 16;
+  constexpr double kUsefulHits = 200;
   constexpr int kMostRounds = 12;
   const Rules& rules = runner.rules;
   if (!rules.query.quantity.keys.empty() || rules.kind_of_choice.empty()) return std::nullopt;
@@ -47,8 +49,10 @@ std::optional<Tally> tilted_runs(Runner& runner, const std::function<Run(const T
   const double pilot_events = std::min(kPilotEvents, most_events / 32);
   const auto pilot = [&](double scale) {
     Trial trial = runner.trial(run_with(tuning));
-    runner.refine(
-        trial, [](const Tally&) { return 1e3; }, scale * pilot_events);
+    const auto lack_of_hits = [&](const Tally& so_far) {
+      return std::sqrt(scale * kUsefulHits / so_far.slot_or_zero(slot).effective_hits());
+    };
+    runner.refine(trial, lack_of_hits, scale * pilot_events);
     return trial.tally;
   };
 
@@ -62,7 +66,7 @@ std::optional<Tally> tilted_runs(Runner& runner, const std::function<Run(const T
   const auto events_needed = [&] { return tally.events * shortfall(tally) * shortfall(tally); };
   for (int round = 0; round < kMostRounds && tally.unfinished == 0 && tally.slot(slot).hits > 0;
        ++round) {
-    if (round >= 2 && events_needed() < 16 * round * pilot_events) break;
+    if (round >= 2 && events_needed() < 8 * round * tally.events) break;
     const Sums& sums = tally.slot(slot);
     for (long double& count : tally.counts) count *= sums.effective_hits() / std::abs(sums.sum);
     retune(tuning, rules, tally.counts);

@@ -92,7 +92,7 @@ void Runner::refine(Trial& trial, const Shortfall& shortfall, double most_events
     const double affordable =
         std::min(most_events - tally.events, events_left()) / tally.events_per_run();
     if (affordable < std::max(1.0, runs / 64)) return;
-    rules.query.limits.announce(std::isinf(gap)
+    rules.query.limits.announce(std::isinf(gap) || gap > 1e100
                                     ? fmt::format("simulating: nothing seen in {} runs", tally.runs)
                                     : fmt::format("simulating: {} runs, ±{:.2g}%", tally.runs,
                                                   100 * gap * rules.query.tolerance));

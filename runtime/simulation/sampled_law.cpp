@@ -161,6 +161,12 @@ class SampledLaw final : public laws::Law {
   Solved<double> quantile(double p) const override {
     return asked([&](Draws draws) { return quantile_of(draws, p); });
   }
+  // These are ratios, whose two errors add.
+  Solved<double> cv() const override { return stricter().Law::cv(); }
+  Solved<double> hazard(double t) const override { return stricter().Law::hazard(t); }
+  Solved<double> reversed_hazard(double t) const override {
+    return stricter().Law::reversed_hazard(t);
+  }
   Solved<std::map<double, double>> early_terms(int) const override { refuse(); }
   laws::Shape shape() const override { refuse(); }
 
@@ -174,6 +180,8 @@ class SampledLaw final : public laws::Law {
   }
 
  private:
+  SampledLaw stricter() const { return {stages_, tolerance_ / 2}; }
+
   [[noreturn]] void refuse() const {
     throw Unsolvable(fmt::format("{} is known only by a sample, which does not tell its exact form",
                                  description()));

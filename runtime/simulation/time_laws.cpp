@@ -51,7 +51,7 @@ SampleSource source_of(const std::shared_ptr<Experiment>& experiment, Run run,
 // Nothing if the run is too long.
 std::optional<double> draw_stop(Bench& bench, double most_events) {
   bench.start_path();
-  for (double next_look = 256; !bench.path.is_stopped(); bench.path.fire(bench.dice)) {
+  for (double next_look = 16; !bench.path.is_stopped(); bench.path.fire(bench.dice)) {
     if (!bench.path.wait(kNever, bench.dice)) return kInfinity;
     if (!bench.is_within(most_events)) return std::nullopt;
     if (bench.dice.events < next_look) continue;

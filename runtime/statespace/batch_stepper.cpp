@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <set>
+#include <tuple>
 
 #include "runtime/model/slice.h"
 #include "runtime/parallel/cores.h"
@@ -90,6 +92,20 @@ std::vector<Alternative> alternatives_of(const model::FlatModel& model, const mo
   return all;
 }
 
+// Whether each event is a transition from one state to another, and no two are between the same.
+bool are_distinct_moves(const model::FlatModel& model, const Group& group) {
+  std::set<std::tuple<int, model::StatePosition, TermId>> moves;
+  return std::ranges::all_of(group.events, [&](int index) {
+    const model::Event& event = model.events[index];
+    if (!event.component || !event.source || event.assignments.size() != 1) return false;
+    return std::ranges::all_of(event.assignments[0].outcomes, [&](const model::Outcome& outcome) {
+      return model.terms->is_constant(outcome.position) &&
+             (*model.terms)[outcome.position].value != *event.source &&
+             moves.emplace(*event.component, *event.source, outcome.position).second;
+    });
+  });
+}
+
 }  // namespace
 
 std::optional<BatchStepper> BatchStepper::of(const model::FlatModel& model, const Group& group,
@@ -122,7 +138,9 @@ std::optional<BatchStepper> BatchStepper::of(const model::FlatModel& model, cons
       }
     }
   }
-  return BatchStepper(layout, std::move(jumps), {*model.terms, roots, group.variables});
+  BatchStepper stepper(layout, std::move(jumps), {*model.terms, roots, group.variables});
+  stepper.may_repeat_targets_ = !are_distinct_moves(model, group);
+  return stepper;
 }
 
 bool BatchStepper::step(std::span<const Word> states, JumpRows& rows) {

@@ -23,6 +23,8 @@ class BatchStepper {
 
   // False if a term faults somewhere; Stepper can then say whether that matters, and why.
   bool step(std::span<const Word> states, JumpRows& rows);
+  // False if no row can name a state twice, or its own.
+  bool may_repeat_targets() const { return may_repeat_targets_; }
 
  private:
   struct Jump {
@@ -43,6 +45,7 @@ class BatchStepper {
   std::vector<Jump> jumps_;
   BatchEvaluator evaluator_;
   std::vector<Word> targets_;  // a column for each jump
+  bool may_repeat_targets_ = true;
 };
 
 // A term in each of some states of one word; NaN where it faults.

@@ -7,38 +7,35 @@
 #include <cstdlib>
 #include <numeric>
 
-#include "runtime/parallel/cores.h"
-
 namespace relc::statespace {
 namespace {
 
 constexpr std::size_t kStatesPerPiece = 512;
 
-template <class T>
-void reserve_large(std::vector<T>& values, double count) {
-  values.reserve(static_cast<std::size_t>(count));
-  parallel::advise_huge_pages(values.data(), values.capacity() * sizeof(T));
-}
-
-// Adds up the moves that share a target, and drops those to the state itself. Gives the new count.
-// A bit for each target seen spares most of the searching.
-std::size_t merge_moves(StateIndex state, StateIndex* targets, double* weights, std::size_t count) {
-  std::uint64_t seen = 0;
+// Adds up a row's moves that share a target, and drops those to the state itself. A bit for each
+// target seen spares most of the searching.
+void merge_moves(std::span<const Word> states, JumpRows& rows) {
+  Word* targets = rows.targets.data();
+  double* rates = rows.rates.data();
   std::size_t kept = 0;
-  for (std::size_t move = 0; move < count; ++move) {
-    const StateIndex target = targets[move];
-    const std::uint64_t bit = std::uint64_t{1} << (target * 0x9E3779B1U >> 26);
-    const std::size_t place =
-        (seen & bit) != 0 ? std::find(targets, targets + kept, target) - targets : kept;
-    seen |= bit;
-    if (place < kept) {
-      weights[place] += weights[move];
-    } else if (target != state) {
-      targets[kept] = target;
-      weights[kept++] = weights[move];
+  std::size_t move = 0;
+  for (std::size_t row = 0; row < states.size(); ++row) {
+    const std::size_t start = kept;
+    for (std::uint64_t seen = 0; move < rows.ends[row]; ++move) {
+      const Word target = targets[move];
+      const std::uint64_t bit = std::uint64_t{1} << (target * 0x9E3779B97F4A7C15ULL >> 58);
+      const std::size_t place =
+          (seen & bit) != 0 ? std::find(targets + start, targets + kept, target) - targets : kept;
+      seen |= bit;
+      if (place < kept) {
+        rates[place] += rates[move];
+      } else if (target != states[row]) {
+        targets[kept] = target;
+        rates[kept++] = rates[move];
+      }
     }
+    rows.ends[row] = kept;
   }
-  return kept;
 }
 
 }  // namespace
@@ -172,7 +169,7 @@ void StateSpace::Search::prepare_for_many() {
   const Layout& layout = space_.layout_;
   if (layout.words() > 1 || !unbounded_.empty()) return;
   if (auto stepper = BatchStepper::of(space_.model_, plan_.group, layout))
-    batch_steppers_.assign(std::min(limits_.thread_count(), 8U), *stepper);
+    batch_steppers_.assign(cores_.emplace(limits_.thread_count()).size(), *stepper);
 
   double states = 1;
   for (const int variable : plan_.group.variables)
@@ -191,68 +188,79 @@ void StateSpace::Search::prepare_for_many() {
   if (plan_.least_reach > 0 || plan_.stop != model::TermPool::kZero ||
       states > static_cast<double>(limits_.max_states))
     return;
-  reserve_large(chain_.target, moves);
-  reserve_large(chain_.weight, moves);
-  reserve_large(chain_.row_start, states + 1);
+  parallel::reserve_large(chain_.target, static_cast<std::size_t>(moves));
+  parallel::reserve_large(chain_.weight, static_cast<std::size_t>(moves));
+  parallel::reserve_large(chain_.row_start, static_cast<std::size_t>(states) + 1);
 }
 
 std::size_t StateSpace::Search::step_many(std::size_t first) {
-  constexpr std::size_t kMostPieces = 32;
+  constexpr std::size_t kMostPieces = parallel::Cores::kMostPieces;
   const std::size_t count = std::min(space_.size() - first, kMostPieces * kStatesPerPiece);
   const std::size_t pieces = (count + kStatesPerPiece - 1) / kStatesPerPiece;
   pieces_.resize(std::max(pieces_.size(), pieces));
-  const std::span<const Word> states(space_.states_[first], count);
-  parallel::for_each_piece(
-      pieces, pieces < 4 ? 1 : batch_steppers_.size(), [&](unsigned thread, std::size_t number) {
-        Piece& piece = pieces_[number];
-        const auto own = states.subspan(number * kStatesPerPiece);
-        piece.is_sound = batch_steppers_[thread].step(
-            own.first(std::min(own.size(), kStatesPerPiece)), piece.rows);
-        piece.targets.resize(piece.is_sound ? piece.rows.ends.back() : 0);
-        for (std::size_t move = 0; !by_bits_ && move < piece.targets.size(); ++move)
-          space_.states_.prefetch(&piece.rows.targets[move]);
-        for (std::size_t move = 0; move < piece.targets.size(); ++move)
-          piece.targets[move] = find(&piece.rows.targets[move]);
-      });
+  cores_.value().for_each(pieces, [&](unsigned thread, std::size_t number) {
+    const std::size_t skipped = number * kStatesPerPiece;
+    step_piece(first + skipped, std::min(count - skipped, kStatesPerPiece), batch_steppers_[thread],
+               pieces_[number]);
+  });
   for (std::size_t number = 0; number < pieces; ++number)
     add_rows(first + number * kStatesPerPiece, pieces_[number]);
   return count;
 }
 
+void StateSpace::Search::step_piece(std::size_t first, std::size_t count, BatchStepper& stepper,
+                                    Piece& piece) const {
+  const std::span<const Word> states(space_.states_[first], count);
+  piece.is_sound = stepper.step(states, piece.rows);
+  if (!piece.is_sound) return;
+  if (stepper.may_repeat_targets()) merge_moves(states, piece.rows);
+  const Word* targets = piece.rows.targets.data();
+  piece.targets.resize(piece.rows.ends.back());
+  for (std::size_t move = 0; !by_bits_ && move < piece.targets.size(); ++move)
+    space_.states_.prefetch(targets + move);
+  for (std::size_t move = 0; move < piece.targets.size(); ++move)
+    piece.targets[move] = find(targets + move);
+}
+
 void StateSpace::Search::add_rows(std::size_t first, Piece& piece) {
-  std::size_t begin = 0;
-  const bool keeps_all = plan_.least_reach == 0;
-  std::size_t kept = 0;  // of the piece's moves, which are closed up in place
-  const auto flush = [&] {
-    chain_.target.insert(chain_.target.end(), piece.targets.data(), piece.targets.data() + kept);
-    chain_.weight.insert(chain_.weight.end(), piece.rows.rates.data(),
-                         piece.rows.rates.data() + kept);
-    kept = 0;
-  };
-  for (std::size_t row = 0; row < piece.rows.ends.size(); ++row) {
-    const std::size_t state = first + row;
-    if (!piece.is_sound) {
-      step_one(state);
-      continue;
-    }
-    const std::size_t end = piece.rows.ends[row];
-    if (is_left_unexplored(state)) begin = end;
-    const std::size_t start = kept;
-    for (; begin < end; ++begin, ++kept) {
-      piece.targets[kept] = piece.targets[begin] != kUnknown ? piece.targets[begin]
-                                                             : index_of(&piece.rows.targets[begin]);
-      piece.rows.rates[kept] = piece.rows.rates[begin];
-    }
-    kept = start + merge_moves(state, piece.targets.data() + start, piece.rows.rates.data() + start,
-                               kept - start);
-    if (keeps_all) {
-      chain_.row_start.push_back(chain_.target.size() + kept);
-    } else {
-      flush();
-      end_row(state);
-    }
+  const std::vector<std::uint32_t>& ends = piece.rows.ends;
+  if (!piece.is_sound) {
+    for (std::size_t row = 0; row < ends.size(); ++row) step_one(first + row);
+    return;
   }
-  flush();
+  const auto target_of = [&](std::size_t move) {
+    return piece.targets[move] != kUnknown ? piece.targets[move]
+                                           : index_of(&piece.rows.targets[move]);
+  };
+  if (plan_.least_reach == 0 && plan_.stop == model::TermPool::kZero) {
+    for (std::size_t move = 0; move < piece.targets.size(); ++move)
+      piece.targets[move] = target_of(move);
+    for (const std::uint32_t end : ends) chain_.row_start.push_back(chain_.target.size() + end);
+    chain_.target.insert(chain_.target.end(), piece.targets.begin(), piece.targets.end());
+    chain_.weight.insert(chain_.weight.end(), piece.rows.rates.data(),
+                         piece.rows.rates.data() + ends.back());
+    return check_limits(piece.targets.size());
+  }
+  for (std::size_t row = 0; row < ends.size(); ++row) {
+    double into_sink = 0;
+    for (std::size_t move = is_left_unexplored(first + row) ? ends[row]
+                            : row == 0                      ? 0
+                                                            : ends[row - 1];
+         move < ends[row]; ++move) {
+      const StateIndex target = target_of(move);
+      if (target == sink_) {
+        into_sink += piece.rows.rates[move];
+        continue;
+      }
+      chain_.target.push_back(target);
+      chain_.weight.push_back(piece.rows.rates[move]);
+    }
+    if (into_sink > 0) {
+      chain_.target.push_back(sink_.value_or(0));
+      chain_.weight.push_back(into_sink);
+    }
+    end_row(first + row);
+  }
   check_limits(piece.targets.size());
 }
 

@@ -2,6 +2,7 @@
 
 #include <memory>
 
+#include "runtime/parallel/cores.h"
 #include "runtime/statespace/batch_stepper.h"
 #include "runtime/statespace/state_space.h"
 #include "runtime/statespace/stepper.h"
@@ -33,6 +34,7 @@ class StateSpace::Search {
   void end_row(std::size_t state);
   void prepare_for_many();
   std::size_t step_many(std::size_t first);
+  void step_piece(std::size_t first, std::size_t count, BatchStepper& stepper, Piece& piece) const;
   void add_rows(std::size_t first, Piece& piece);
   void check_limits(std::size_t work);
 
@@ -53,6 +55,7 @@ class StateSpace::Search {
   bool is_prepared_ = false;
   std::vector<BatchStepper> batch_steppers_;  // one for each thread, or none
   std::vector<Piece> pieces_;
+  std::optional<parallel::Cores> cores_;
   // Where states are short, one more than the index of each, by its bits. Unused pages cost
   // nothing.
   std::unique_ptr<StateIndex, void (*)(void*)> by_bits_;
