@@ -46,7 +46,7 @@ TEST_CASE("the diagram, the chain and brute force agree on random models") {
       INFO("seed " << seed << ", variant " << variant << "\n" << source);
       Session session;
       Job job{SourceText{"random.rel", source}};
-      if (variant == 2) job.options.limits.max_states = 3;
+      if (variant == 2) job.options.limits = {.max_states = 3, .max_states_is_given = true};
       const Outcome outcome = session.run(std::move(job));
       if (variant != 2) REQUIRE(outcome.results.size() == questions.size());
       for (const Result& result : outcome.results) {
