@@ -117,15 +117,18 @@ class Collector {
     definition.scope = container.path;
     auto& table =
         definition.kind == Kind::Parameter ? definitions_.parameters : definitions_.events;
+    definition.number = definitions_.all.size();
     Definition& added = definitions_.all.emplace_back(std::move(definition));
-    Definition* earlier = table.contains(added.name) ? table[added.name] : table[path];
+    Definition*& by_name = table[added.name];
+    Definition*& by_path = table[path];
+    Definition* earlier = by_name != nullptr ? by_name : by_path;
     Definition* kept = earlier != nullptr ? survivor(*earlier, added) : &added;
     if (earlier != nullptr) {
       (kept == earlier ? added : *earlier).is_replaced = true;
       const std::string own_name = earlier->element->at("name");
       table[Container{earlier->scope}.path_of(own_name)] = table[earlier->name] = kept;
     }
-    table[path] = table[added.name] = kept;
+    by_path = by_name = kept;
   }
 
   // The format lets the last definition win. A bare declaration only gives a label.

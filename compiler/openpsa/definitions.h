@@ -33,6 +33,8 @@ struct Definition {
   const CommonCause* group = nullptr;
   std::size_t place_in_group = 0;
   bool is_replaced = false;  // by a later one of its name
+  bool is_used = false;
+  std::size_t number = 0;  // its place in Definitions::all
 };
 
 // It cannot be copied, since it points into itself.
@@ -49,8 +51,7 @@ struct Definitions {
   std::unordered_map<std::string, Definition*> events;
   std::unordered_map<std::string, Definition*> parameters;
 
-  std::unordered_map<const Element*, const Definition*> targets;  // of the references
-  std::vector<const Definition*> top_gates;                       // those that no gate uses
+  std::vector<const Definition*> top_gates;  // those that no gate uses
 };
 
 // Null if the files have errors.
@@ -58,7 +59,7 @@ std::unique_ptr<Definitions> read_definitions(const std::vector<const SourceFile
                                               SourceSet& sources, Diagnostics& diagnostics,
                                               const Limits& limits);
 
-// Checks the formulas and expressions, and fills in `targets` and `top_gates`.
+// Checks the formulas and expressions, and fills in `top_gates` and each reference's `target`.
 void resolve(Definitions& definitions, Diagnostics& diagnostics);
 
 // Throws, for an element that is none of `known`.

@@ -11,8 +11,8 @@ class ExpressionLowering {
   // Gives the value of a `<parameter>`, or of `<system-mission-time>` in hours.
   using Lookup = std::function<ir::ExprPtr(const Element&)>;
 
-  ExpressionLowering(const Definitions& definitions, const Reach& reach, Lookup lookup)
-      : reach_(reach), scales_(definitions), lookup_(std::move(lookup)) {}
+  ExpressionLowering(const Reach& reach, Lookup lookup)
+      : reach_(reach), lookup_(std::move(lookup)) {}
 
   ir::ExprPtr lower(const Element& expression);
 

@@ -85,7 +85,10 @@ void check_number(const Element& element) {
 class Resolver {
  public:
   Resolver(Definitions& definitions, Diagnostics& diagnostics)
-      : definitions_(definitions), diagnostics_(diagnostics) {}
+      : definitions_(definitions),
+        diagnostics_(diagnostics),
+        references_(definitions.all.size()),
+        visits_(definitions.all.size()) {}
 
   void run() {
     for (const Definition& definition : definitions_.all) {
@@ -103,11 +106,13 @@ class Resolver {
     for (const Definition& definition : definitions_.all) {
       refuse_cycles_from(definition);
       const bool is_gate = definition.kind == Definition::Kind::Gate && !definition.is_replaced;
-      if (is_gate && !used_.contains(&definition)) definitions_.top_gates.push_back(&definition);
+      if (is_gate && !definition.is_used) definitions_.top_gates.push_back(&definition);
     }
   }
 
  private:
+  enum class Visit { NotYet, OnPath, Done };
+
   void check_body(const Definition& definition) {
     user_ = &definition;
     scope_ = definition.scope;
@@ -166,11 +171,10 @@ class Resolver {
   void note_repeats(const Element& formula) {
     std::unordered_set<const Definition*> seen;
     for (const Element& argument : formula.children) {
-      const auto target = definitions_.targets.find(&argument);
-      if (target == definitions_.targets.end() || seen.insert(target->second).second) continue;
+      if (argument.target == nullptr || seen.insert(argument.target).second) continue;
       diagnostics_.add({Severity::Warning, argument.span,
                         fmt::format("`{}` is repeated in this `<{}>`, and counts each time",
-                                    target->second->name, formula.tag)});
+                                    argument.target->name, formula.tag)});
     }
   }
 
@@ -221,9 +225,9 @@ class Resolver {
       throw Error(reference.span, fmt::format("the {} `{}` is not defined", noun, name),
                   diagnostics_.is_full() ? "" : hint_for(name, table));
     }
-    definitions_.targets[&reference] = found->second;
-    used_.insert(found->second);
-    if (user_ != nullptr) references_[user_].push_back(&reference);
+    reference.target = found->second;
+    found->second->is_used = true;
+    if (user_ != nullptr) references_[user_->number].push_back(&reference);
     return *found->second;
   }
 
@@ -242,19 +246,19 @@ class Resolver {
   }
 
   void refuse_cycles_from(const Definition& definition) {
-    if (!visited_.insert(&definition).second) return;
+    if (visits_[definition.number] != Visit::NotYet) return;
     check_depth(*definition.element);
     path_.push_back(&definition);
-    on_path_.insert(&definition);
-    for (const Element* reference : references_[&definition]) {
-      const Definition* target = definitions_.targets.at(reference);
-      if (!on_path_.contains(target)) {
+    visits_[definition.number] = Visit::OnPath;
+    for (const Element* reference : references_[definition.number]) {
+      const Definition* target = reference->target;
+      if (visits_[target->number] != Visit::OnPath) {
         refuse_cycles_from(*target);
       } else if (!diagnostics_.is_full()) {
         report_cycle(*reference, *target);
       }
     }
-    on_path_.erase(&definition);
+    visits_[definition.number] = Visit::Done;
     path_.pop_back();
   }
 
@@ -274,10 +278,8 @@ class Resolver {
   Diagnostics& diagnostics_;
   const Definition* user_ = nullptr;
   std::string scope_;
-  std::unordered_map<const Definition*, std::vector<const Element*>> references_;
-  std::unordered_set<const Definition*> used_;
-  std::unordered_set<const Definition*> visited_;
-  std::unordered_set<const Definition*> on_path_;
+  std::vector<std::vector<const Element*>> references_;  // by definition
+  std::vector<Visit> visits_;                            // by definition
   std::vector<const Definition*> path_;
 };
 

@@ -21,7 +21,7 @@ class SystemLowering {
   SystemLowering(const Definitions& definitions, const Reach& reach)
       : definitions_(definitions),
         reach_(reach),
-        expressions_(definitions, reach, [this](const Element& name) { return value_of(name); }) {}
+        expressions_(reach, [this](const Element& name) { return value_of(name); }) {}
 
   ir::ExprPtr lower(const Definition& top, double mission_hours) {
     const Writer write{reach_, top.element->span};
@@ -93,7 +93,7 @@ class SystemLowering {
   ir::ExprPtr value_of(const Element& reference) {
     const Writer write{reach_, reference.span};
     if (reference.tag == "system-mission-time") return write.local("mission_time", hours_);
-    const Definition& target = *definitions_.targets.at(&reference);
+    const Definition& target = *reference.target;
     ir::ExprPtr value = write.local(target.name, slot_of(target));
     const bool is_part = target.kind == Definition::Kind::BasicEvent && target.group == nullptr;
     return is_part ? write.call("fails", list_of(std::move(value))) : std::move(value);

@@ -29,7 +29,7 @@ std::optional<Scale> Scales::stated(const Element& expression) {
   const std::vector<Element>& arguments = expression.children;
   if (tag == "system-mission-time") return scale_named(expression.find("unit")).value_or(Scale{});
   if (tag == "parameter") {
-    const Definition* parameter = definitions_.targets.at(&expression);
+    const Definition* parameter = expression.target;
     if (const auto known = known_.find(parameter); known != known_.end()) return known->second;
     const std::string* unit = parameter->element->find("unit");
     return known_[parameter] = unit != nullptr ? scale_named(unit) : stated(*parameter->body);

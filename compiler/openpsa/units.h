@@ -20,8 +20,6 @@ struct Scale {
 
 class Scales {
  public:
-  explicit Scales(const Definitions& definitions) : definitions_(definitions) {}
-
   // Throws where it adds or compares values in different units.
   Scale of(const Element& expression);
 
@@ -31,7 +29,6 @@ class Scales {
   std::optional<Scale> of_product(const Element& expression);
   std::optional<Scale> in_common(const Element& whole, const std::vector<const Element*>& terms);
 
-  const Definitions& definitions_;
   std::unordered_map<const Definition*, std::optional<Scale>> known_;
 };
 

@@ -11,11 +11,14 @@
 
 namespace relc::openpsa {
 
+struct Definition;
+
 struct Element {
   std::string tag;
   Span span;  // of the opening tag
   std::vector<std::pair<std::string, std::string>> attributes;
   std::vector<Element> children;  // without labels and lists of attributes, which only document
+  mutable const Definition* target = nullptr;  // of a reference, once it is resolved
 
   // Null if there is no such attribute.
   const std::string* find(std::string_view attribute) const;

@@ -27,6 +27,11 @@ class Utf8Stream final : public antlr4::CharStream {
  public:
   explicit Utf8Stream(std::string_view text) : text_(text) {}
 
+  // Between tokens, this spares the lexer most of its work on spaces.
+  void skip_spaces() {
+    position_ = std::min(text_.find_first_not_of(' ', position_), text_.size());
+  }
+
   void consume() override { position_ += peek().length; }
   // The lexer looks only one character ahead.
   std::size_t LA(ssize_t /*distance*/) override {
@@ -104,6 +109,7 @@ std::vector<Token> read_tokens(const Span& text) {
     const Span span{text.file, static_cast<std::uint32_t>(text.begin + next->getStartIndex()),
                     static_cast<std::uint32_t>(text.begin + next->getStopIndex() + 1)};
     tokens.push_back(make_token(next->getType(), literals[next->getType()], span));
+    stream.skip_spaces();
   }
   return tokens;
 }
