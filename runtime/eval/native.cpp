@@ -129,7 +129,10 @@ void NativeCall::used(const Method& method) const {
       Severity::Limit,
       fmt::format("`{}` reached a relative error of {:.1e}, short of the tolerance {}", name(),
                   method.error, format_number(wanted)),
-      "only the digits that are right are shown; a larger `tolerance` or --tolerance accepts that");
+      (method.name.find("--") != std::string::npos ? "the method was " + method.name + ", so "
+                                                   : "") +
+          "only the digits that are right are shown; a larger `tolerance` or --tolerance accepts "
+          "that");
 }
 
 Number NativeCall::result(const Solved<double>& solved, Dimension dimension) const {

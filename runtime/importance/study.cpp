@@ -43,13 +43,24 @@ std::optional<TermId> own_level(const Study& study, int part) {
 
 }  // namespace
 
+// Finding that a diagram is too large takes long, so it is done once.
+FunctionPtr Study::new_function(TermId term) {
+  if (const auto known = refusals_.find(term); known != refusals_.end())
+    throw LimitError(known->second.message, known->second.hint);
+  try {
+    return std::make_shared<structure::StructureFunction>(model(), term, limits());
+  } catch (const LimitError& error) {
+    if (!limits().must_stop()) refusals_[term] = error.diagnostic();
+    throw;
+  }
+}
+
 FunctionPtr Study::function(TermId term) {
   const auto known = std::ranges::find(functions_, term, &std::pair<TermId, FunctionPtr>::first);
   if (known != functions_.end()) {
     functions_.splice(functions_.begin(), functions_, known);
   } else {
-    functions_.emplace_front(
-        term, std::make_shared<structure::StructureFunction>(model(), term, limits()));
+    functions_.emplace_front(term, new_function(term));
     if (functions_.size() > kFewLevels) functions_.pop_back();
   }
   return functions_.front().second;

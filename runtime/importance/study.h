@@ -1,6 +1,7 @@
 #pragma once
 
 #include <list>
+#include <map>
 
 #include "runtime/measures/analysis.h"
 #include "runtime/structure/structure_function.h"
@@ -60,9 +61,12 @@ class Study {
  private:
   static constexpr std::size_t kFewLevels = 17;
 
+  FunctionPtr new_function(TermId term);
+
   measures::Analysis& analysis_;
   int part_count_;
   std::list<std::pair<TermId, FunctionPtr>> functions_;  // most recent first
+  std::map<TermId, Diagnostic> refusals_;
   std::vector<double> levels_;
 };
 

@@ -99,10 +99,27 @@ Mean least_mean(const Vector& possible, const Vector& values) {
   return mean;
 }
 
+Solved<std::vector<Mean>> bounded_means(const structure::TermDiagram& diagram,
+                                        const Solved<std::vector<std::vector<Vector>>>& moments,
+                                        double tolerance) {
+  Solved<std::vector<Mean>> means{{}, moments.method};
+  Method widest;
+  for (const std::vector<Vector>& probabilities : moments.value) {
+    auto [weighted, method] =
+        diagram.bounded_mean(probabilities, tolerance / 2, moments.value.size());
+    Mean& mean = means.value.emplace_back();
+    for (const auto& [weight, value] : weighted) mean.add(weight, value);
+    if (method.error >= widest.error) widest = std::move(method);
+  }
+  means.method.include(widest);
+  return means;
+}
+
 Solved<std::vector<Mean>> mean_at_moments(Analysis& analysis, const Independent& parts, TermId term,
                                           const Horizon& horizon, double tolerance) {
   const auto diagram = analysis.diagram(term, parts.processes);
   const auto solved = marginals(analysis, parts.processes, horizon, tolerance, term);
+  if (diagram->is_too_large()) return bounded_means(*diagram, solved, tolerance);
   Solved<std::vector<Mean>> means{{}, solved.method};
   Method combining;
   for (const std::vector<Vector>& probabilities : solved.value) {

@@ -30,8 +30,8 @@ std::vector<MethodUse> merged_by_function(const std::vector<MethodUse>& uses) {
 std::string method_note(const Method& method) {
   std::string note = method.name;
   if (method.states > 0) {
-    const bool counts_nodes =
-        method.name.ends_with("diagram") && method.name.find(',') == std::string::npos;
+    const bool counts_nodes = method.name.find("diagram") != std::string::npos &&
+                              method.name.find(',') == std::string::npos;
     note += "; " + counted(method.states, counts_nodes ? "node" : "state");
   }
   if (method.kind == ErrorKind::Ci95)

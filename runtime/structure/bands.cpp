@@ -47,7 +47,7 @@ std::optional<Bands> Bands::of(const LevelFunction& term, const std::vector<Fact
     bands.band_values_.push_back(term(levels[i]));
     if (i == 0) continue;
     bands.thresholds_.push_back(
-        compile(circuit, lowering.reaches(term.level(), levels[i]), Split::All, pace));
+        *compile_or_recall(circuit, lowering.reaches(term.level(), levels[i]), Split::All, pace));
   }
   Chances<double> all_states;
   for (const Factor& factor : factors) all_states.emplace_back(factor.size(), 1);

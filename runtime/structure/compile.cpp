@@ -1,50 +1,19 @@
 #include "runtime/structure/compile.h"
 
 #include <algorithm>
-#include <memory>
+#include <cmath>
 
-#include "runtime/structure/module_builder.h"
+#include "runtime/base/memo.h"
+#include "runtime/base/numbers.h"
 #include "runtime/structure/modules.h"
-#include "runtime/structure/variable_order.h"
+#include "runtime/structure/race.h"
+#include "runtime/structure/rewriter.h"
+#include "runtime/structure/simplify.h"
 
 namespace relc::structure {
 namespace {
 
 constexpr std::uint32_t kNone = ~0U;
-
-// Several orders take turns, with ever more steps, until one is done. The one that has built the
-// most gates gets most of the steps; of equals, the one that is listed first.
-BuiltModule build_in_best_order(Circuit& circuit, const ModulePlan& plan, Pace& pace) {
-  constexpr std::uint64_t kLeadersShare = 8;
-  const auto builder_for = [&](OrderRule rule) {
-    std::vector<std::uint32_t> order = variable_order(plan, circuit.values(), rule);
-    if (order.size() < plan.variables.size()) return std::unique_ptr<ModuleBuilder>();
-    return std::make_unique<ModuleBuilder>(circuit, plan, std::move(order), pace);
-  };
-  std::uint64_t steps = 5000 + 10 * plan.steps.size();
-  auto plainest = builder_for(OrderRule::LargestFirst);
-  if (plainest->advance(steps)) return plainest->result();
-
-  std::vector<std::unique_ptr<ModuleBuilder>> builders;
-  builders.push_back(builder_for(OrderRule::FinishingFlow));
-  builders.push_back(builder_for(OrderRule::Flow));
-  builders.push_back(builder_for(OrderRule::SmallestFirst));
-  const bool has_network = std::ranges::any_of(plan.steps, [](const ModulePlan::Step& step) {
-    return !step.inputs.empty() && step.gate->kind == Gate::Kind::Connected;
-  });
-  builders.insert(builders.begin() + (has_network ? 0 : 2), std::move(plainest));
-  std::erase(builders, nullptr);
-  for (const ModuleBuilder* leader = builders[0].get();; steps += steps / 4) {
-    for (auto& builder : builders) {
-      if (!builder->advance(builder.get() == leader ? kLeadersShare * steps : steps)) continue;
-      const auto winner = std::move(builder);
-      builders.clear();
-      return winner->result();
-    }
-    const auto progress = [](const auto& builder) { return builder->gates_done(); };
-    leader = std::ranges::max_element(builders, {}, progress)->get();
-  }
-}
 
 // Splits the branches of a factor's level until the table is constant on each.
 void refine(Level& level, std::span<const ValueId> entries) {
@@ -62,9 +31,12 @@ void refine(Level& level, std::span<const ValueId> entries) {
 
 class Compiler {
  public:
-  Compiler(Circuit& circuit, Wire root, Split split, Pace& pace)
+  using Build = std::function<BuiltModule(const ModulePlan&)>;
+
+  Compiler(Circuit& circuit, Wire root, Split split, Pace& pace, const Build& build)
       : circuit_(circuit),
         pace_(pace),
+        build_(build),
         is_module_(find_modules(circuit, root, split)),
         step_of_gate_(circuit.size(), kNone) {
     for (const ValueId id : add_module(root)) diagram.values.push_back(circuit.values()[id]);
@@ -95,7 +67,7 @@ class Compiler {
       }
     }
     rank_branches(plan, circuit_.values());
-    BuiltModule built = build_in_best_order(circuit_, plan, pace_);
+    BuiltModule built = build_(plan);
     diagram.modules.push_back(std::move(built.diagram));
     return std::move(built.terminals);
   }
@@ -142,14 +114,82 @@ class Compiler {
 
   Circuit& circuit_;
   Pace& pace_;
+  const Build& build_;
   std::vector<bool> is_module_;
   std::vector<std::uint32_t> step_of_gate_;
 };
 
+// All that the diagram of `root` depends on, as bytes.
+std::string memo_key(Circuit& circuit, Wire root, Split split) {
+  std::string key = "decision diagram";
+  const auto add = [&](auto... words) {
+    (key.append(reinterpret_cast<const char*>(&words), sizeof(words)), ...);
+  };
+  std::vector<std::uint32_t> numbers = reader_counts(circuit, root);
+  for (std::uint32_t number = 0, next = 0; number < numbers.size(); ++number) {
+    if (numbers[number] == 0) continue;
+    numbers[number] = next++;
+    const Gate& gate = circuit[number << 1];
+    add(gate.kind, gate.cut, gate.inputs.size());
+    for (const Wire input : gate.inputs) add(numbers[gate_number(input)] << 1 | (input & 1));
+    for (const double weight : gate.weights) add(weight);
+    if (gate.kind == Gate::Kind::Constant) {
+      add(circuit.values()[gate.detail]);
+    } else if (gate.kind == Gate::Kind::Table) {
+      add(gate.detail, circuit.entries(number << 1).size());
+      for (const ValueId entry : circuit.entries(number << 1)) add(circuit.values()[entry]);
+    } else if (gate.kind == Gate::Kind::Connected) {
+      const model::Network& network = circuit.network(gate);
+      add(network.node_count, network.source, network.sink);
+      for (const auto& [a, b] : network.edges) add(a, b);
+    } else {
+      add(gate.detail);
+    }
+  }
+  add(root & 1, split);
+  return key;
+}
+
 }  // namespace
 
+ModularDiagram compile_modules(Circuit& circuit, Wire root, Split split, Pace& pace,
+                               const std::function<BuiltModule(const ModulePlan&)>& build) {
+  return std::move(
+      Compiler(circuit, with_modules_exposed(circuit, root), split, pace, build).diagram);
+}
+
+// Most structures are done sooner than they could be simplified.
 ModularDiagram compile(Circuit& circuit, Wire root, Split split, Pace& pace) {
-  return std::move(Compiler(circuit, with_modules_exposed(circuit, root), split, pace).diagram);
+  struct NotEasy {};
+  try {
+    return compile_modules(circuit, root, split, pace, [&](const ModulePlan& plan) {
+      std::optional<BuiltModule> built = build_if_easy(circuit, plan, pace);
+      if (!built) throw NotEasy{};
+      return std::move(*built);
+    });
+  } catch (const NotEasy&) {
+    return compile_modules(
+        circuit, simplified(circuit, root, pace), split, pace,
+        [&](const ModulePlan& plan) { return build_in_best_order(circuit, plan, pace); });
+  }
+}
+
+std::shared_ptr<const ModularDiagram> compile_or_recall(Circuit& circuit, Wire root, Split split,
+                                                        Pace& pace) {
+  const auto make = [&] {
+    return std::make_shared<const ModularDiagram>(compile(circuit, root, split, pace));
+  };
+  Memo* memo = pace.limits().memo;
+  return memo == nullptr ? make() : memo->get<ModularDiagram>(memo_key(circuit, root, split), make);
+}
+
+// A path meets one product and one sum of branches on each level.
+Method method_of(const ModularDiagram& diagram) {
+  double roundings = 1;
+  for (const Diagram& module : diagram.modules) {
+    for (const Level& level : module.levels) roundings += 1 + std::sqrt(level.arity);
+  }
+  return {"decision diagram", diagram.node_count(), roundings * kRoundoff};
 }
 
 }  // namespace relc::structure

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "runtime/base/numbers.h"
 #include "runtime/model/evaluator.h"
 #include "runtime/structure/compile.h"
 #include "runtime/structure/level_function.h"
@@ -46,18 +45,20 @@ void check_for_faults(const model::FlatModel& model, model::TermId term,
     const auto is_missing = [&](double level) { return std::isnan((*function)(level)); };
     if (std::ranges::none_of(lowering.possible_values(function->level()), is_missing)) return;
   }
-  const ModularDiagram faults = compile(circuit, faulty, Split::All, pace);
-  if (faults.values.back() == 1)
-    raise_fault(model, term, state_of_greatest(model, factors, faults));
+  const auto faults = compile_or_recall(circuit, faulty, Split::All, pace);
+  if (faults->values.back() == 1)
+    raise_fault(model, term, state_of_greatest(model, factors, *faults));
 }
 
-ModularDiagram compile_term(const model::FlatModel& model, model::TermId term,
-                            const std::vector<Factor>& factors, Split split, const Limits& limits) {
+std::shared_ptr<const ModularDiagram> compile_term(const model::FlatModel& model,
+                                                   model::TermId term,
+                                                   const std::vector<Factor>& factors, Split split,
+                                                   const Limits& limits) {
   Pace pace(limits);
   Circuit circuit;
   Lowering lowering(*model.terms, factors, circuit, pace);
   check_for_faults(model, term, factors, lowering, circuit, pace);
-  return compile(circuit, lowering.number(term), split, pace);
+  return compile_or_recall(circuit, lowering.number(term), split, pace);
 }
 
 model::State state_of_greatest(const model::FlatModel& model, const std::vector<Factor>& factors,
@@ -73,15 +74,6 @@ model::State state_of_greatest(const model::FlatModel& model, const std::vector<
     }
   }
   return everything;
-}
-
-// A path meets one product and one sum of branches on each level.
-Method method_of(const ModularDiagram& diagram) {
-  double roundings = 1;
-  for (const Diagram& module : diagram.modules) {
-    for (const Level& level : module.levels) roundings += 1 + std::sqrt(level.arity);
-  }
-  return {"decision diagram", diagram.node_count(), roundings * kRoundoff};
 }
 
 }  // namespace relc::structure

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <memory>
+
 #include "runtime/model/flat_model.h"
 #include "runtime/structure/diagram.h"
 #include "runtime/structure/factor.h"
@@ -15,15 +17,14 @@ void check_for_faults(const model::FlatModel& model, model::TermId term,
                       Pace& pace);
 
 // `factors` cover the variables of `term`. Throws as check_for_faults() does.
-ModularDiagram compile_term(const model::FlatModel& model, model::TermId term,
-                            const std::vector<Factor>& factors, Split split, const Limits& limits);
+std::shared_ptr<const ModularDiagram> compile_term(const model::FlatModel& model,
+                                                   model::TermId term,
+                                                   const std::vector<Factor>& factors, Split split,
+                                                   const Limits& limits);
 
 // A state of all the model's variables in which the diagram has its greatest value, with as many
 // of them at their best as one pass can manage. Variables outside `factors` are 0.
 model::State state_of_greatest(const model::FlatModel& model, const std::vector<Factor>& factors,
                                const ModularDiagram& diagram);
-
-// The size of a diagram, and the error that rounding adds to a probability.
-Method method_of(const ModularDiagram& diagram);
 
 }  // namespace relc::structure

@@ -78,9 +78,20 @@ Edge settled(const FrontierStep& step, std::span<const Label> labels, RowNumbers
   return states.number_of(std::span(row).first(step.staying.size()));
 }
 
+RowNumbers<Label> pruned(const RowNumbers<Label>& states, const std::vector<bool>& is_kept,
+                         std::vector<Edge>& layer) {
+  RowNumbers<Label> kept;
+  std::vector<Edge> targets(states.size(), kUnknownEdge);
+  for (std::uint32_t state = 0; state < states.size(); ++state) {
+    if (is_kept[state]) targets[state] = kept.number_of(states[state]);
+  }
+  for (Edge& edge : layer) edge = is_terminal(edge) ? edge : targets[edge];
+  return kept;
+}
+
 }  // namespace
 
-Automaton frontier_automaton(const model::Network& network, Pace& pace) {
+Automaton frontier_automaton(const model::Network& network, Pace& pace, const Pruning& pruning) {
   Automaton layers;
   RowNumbers<Label> states;
   states.number_of({});
@@ -88,6 +99,7 @@ Automaton frontier_automaton(const model::Network& network, Pace& pace) {
   for (const FrontierStep& step : frontier_steps(network)) {
     std::vector<Edge>& layer = layers.emplace_back();
     RowNumbers<Label> next_states;
+    pace.count_states(states.size());
     for (std::uint32_t state = 0; state < states.size(); ++state) {
       labels.assign(states[state].begin(), states[state].end());
       labels.insert(labels.end(), step.entering.begin(), step.entering.end());
@@ -104,7 +116,9 @@ Automaton frontier_automaton(const model::Network& network, Pace& pace) {
       }
       pace.step(2);
     }
-    states = std::move(next_states);
+    states = pruning
+                 ? pruned(next_states, pruning(layers.size() - 1, layer, next_states.size()), layer)
+                 : std::move(next_states);
   }
   std::ranges::replace_if(
       layers.back(), [](Edge edge) { return !is_terminal(edge); }, kFalseEdge);

@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "runtime/structure/compile.h"
 #include "runtime/structure/compile_term.h"
 
 namespace relc::structure {
@@ -10,9 +11,9 @@ IndexedDiagram::IndexedDiagram(const model::FlatModel& model, model::TermId term
                                const std::vector<Factor>& factors, const Limits& limits,
                                Split split)
     : whole_(compile_term(model, term, factors, split, limits)),
-      method_(method_of(whole_)),
+      method_(method_of(*whole_)),
       factor_places_(factors.size()),
-      module_places_(whole_.modules.size()) {
+      module_places_(whole_->modules.size()) {
   sort_nodes_by_level();
   for (std::uint32_t number = outermost() + 1; number-- > 0;) {
     if (number != outermost() && !module_places_[number]) continue;
@@ -25,7 +26,7 @@ IndexedDiagram::IndexedDiagram(const model::FlatModel& model, model::TermId term
 
 void IndexedDiagram::sort_nodes_by_level() {
   first_levels_.push_back(0);
-  for (const Diagram& diagram : whole_.modules) {
+  for (const Diagram& diagram : whole_->modules) {
     first_levels_.push_back(first_levels_.back() + diagram.levels.size());
   }
   const auto for_each_node = [&](const auto& visit) {

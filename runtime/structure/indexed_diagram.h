@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 
 #include "runtime/model/flat_model.h"
@@ -23,14 +24,14 @@ class IndexedDiagram {
                  const std::vector<Factor>& factors, const Limits& limits,
                  Split split = Split::Truths);
 
-  const ModularDiagram& whole() const { return whole_; }
+  const ModularDiagram& whole() const { return *whole_; }
   const Method& method() const { return method_; }
-  std::uint32_t outermost() const { return whole_.modules.size() - 1; }
-  const Diagram& module(std::uint32_t number) const { return whole_.modules[number]; }
+  std::uint32_t outermost() const { return whole_->modules.size() - 1; }
+  const Diagram& module(std::uint32_t number) const { return whole_->modules[number]; }
   const Level& level(Place place) const { return module(place.module).levels[place.level]; }
   // The value of a module's terminal.
   double value(std::uint32_t number, NodeId terminal) const {
-    return number == outermost() ? whole_.values[terminal] : terminal;
+    return number == outermost() ? whole_->values[terminal] : terminal;
   }
 
   // None if the term does not depend on the factor at all.
@@ -46,7 +47,7 @@ class IndexedDiagram {
  private:
   void sort_nodes_by_level();
 
-  ModularDiagram whole_;
+  std::shared_ptr<const ModularDiagram> whole_;
   Method method_;
   std::vector<std::optional<Place>> factor_places_;
   std::vector<std::optional<Place>> module_places_;

@@ -3,14 +3,32 @@
 #include <algorithm>
 #include <array>
 
-#include "runtime/base/diagnostic.h"
-
 namespace relc::structure {
 namespace {
 
 constexpr std::size_t kFirstTableSize = 16;
 constexpr std::size_t kMostWords = kTerminalBit >> 1;
 constexpr std::uint32_t kMovedBit = 1U << 31;
+
+// Flips the children so that the first is plain, and returns the flip.
+Edge made_plain(std::span<Edge> children) {
+  const Edge flip = children[0] & 1;
+  for (Edge& edge : children) edge ^= flip;
+  return flip;
+}
+
+// The same for the first that is known. The unknown terminal is its own negation.
+Edge made_plain_with_unknowns(std::span<Edge> children) {
+  const auto known = std::ranges::find_if_not(children, is_unknown);
+  const Edge flip = known == children.end() ? 0 : *known & 1;
+  for (Edge& edge : children) edge = is_unknown(edge) ? kUnknownEdge : edge ^ flip;
+  return flip;
+}
+
+bool are_equal(std::span<const Edge> children) {
+  return std::all_of(children.begin() + 1, children.end(),
+                     [&](Edge e) { return e == children[0]; });
+}
 
 }  // namespace
 
@@ -21,14 +39,31 @@ Mdd::Mdd(std::vector<std::uint32_t> arities, Pace& pace)
       computed_(kFirstTableSize) {}
 
 Edge Mdd::node(std::uint32_t level, std::span<Edge> children) {
-  const Edge first = children[0];
-  if (std::all_of(children.begin() + 1, children.end(), [&](Edge e) { return e == first; })) {
-    return first;
-  }
-  const Edge flip = first & 1;
-  for (Edge& edge : children) edge ^= flip;
+  if (are_equal(children)) return children[0];
+  const Edge flip = made_plain(children);
+  return stored(level, children, hash_of_row<Edge>(level, children)) | flip;
+}
 
-  const std::uint32_t hash = hash_of_row<Edge>(level, children);
+// The table is asked for each node's slot some time before it is needed.
+void Mdd::make_nodes(std::uint32_t level, std::span<Edge> children, std::vector<Edge>& nodes) {
+  constexpr std::size_t kAhead = 16;
+  const std::size_t arity = arities_[level];
+  nodes.resize(children.size() / arity);
+  std::array<std::uint32_t, kAhead> hashes{};
+  for (std::size_t i = 0; i < nodes.size() + kAhead; ++i) {
+    if (i >= kAhead) {
+      const auto row = children.subspan((i - kAhead) * arity, arity);
+      nodes[i - kAhead] ^= are_equal(row) ? row[0] : stored(level, row, hashes[i % kAhead]);
+    }
+    if (i >= nodes.size()) continue;
+    const auto row = children.subspan(i * arity, arity);
+    nodes[i] = made_plain_with_unknowns(row);
+    hashes[i % kAhead] = hash_of_row<Edge>(level, row);
+    __builtin_prefetch(&slots_[hashes[i % kAhead] & (slots_.size() - 1)]);
+  }
+}
+
+Edge Mdd::stored(std::uint32_t level, std::span<const Edge> children, std::uint32_t hash) {
   const std::size_t mask = slots_.size() - 1;
   std::size_t at = hash & mask;
   for (; slots_[at].offset != 0; at = (at + 1) & mask) {
@@ -36,15 +71,13 @@ Edge Mdd::node(std::uint32_t level, std::span<Edge> children) {
     const std::uint32_t* word = &words_[slots_[at].offset];
     const auto matches = [&](Edge edge) { return edge == *++word; };
     if (*word == level && std::all_of(children.begin(), children.end(), matches)) {
-      return slots_[at].offset << 1 | flip;
+      return slots_[at].offset << 1;
     }
   }
 
   const std::uint32_t offset = words_.size();
   if (offset + children.size() >= words_.capacity()) {
-    if (offset + children.size() >= kMostWords) {
-      throw LimitError("the decision diagram is too large", "simplify the structure");
-    }
+    if (offset + children.size() >= kMostWords) throw_too_large();
     pace_->reserve(words_.size() * sizeof(Edge));
     words_.reserve(std::min(kMostWords, 2 * (offset + children.size()) + 32));
   }
@@ -52,7 +85,7 @@ Edge Mdd::node(std::uint32_t level, std::span<Edge> children) {
   for (const Edge edge : children) words_.push_back(edge);
   slots_[at] = {hash, offset};
   if (3 * ++node_count_ > 2 * slots_.size()) grow_slots();
-  return offset << 1 | flip;
+  return offset << 1;
 }
 
 void Mdd::grow_slots() {
@@ -85,7 +118,7 @@ void Mdd::grow_computed() {
 void Mdd::count_step() {
   if (steps_left_ == 0) throw OutOfSteps{};
   --steps_left_;
-  pace_->step();
+  pace_->count_nodes(1);
   const std::size_t size = computed_.size();
   if (++misses_ > (size < 4096 || 4 * size < slots_.size() ? 2 : 32) * size) {
     misses_ = 0;
@@ -113,9 +146,7 @@ Edge Mdd::expand(std::uint32_t top, Branch branch_result) {
 }
 
 Edge Mdd::both(Edge f, Edge g) {
-  if (f > g) std::swap(f, g);
-  if (is_terminal(g)) return g == kTrueEdge ? f : kFalseEdge;
-  if ((f ^ g) <= 1) return f == g ? f : kFalseEdge;
+  if (const auto plain = plain_conjunction(f, g)) return *plain;
   __builtin_prefetch(&words_[f >> 1]);
   __builtin_prefetch(&words_[g >> 1]);
   if (const Computed& known = computed(f, g, kFalseEdge);

@@ -117,7 +117,7 @@ class MinimalVectors::Builder {
       }
       family = choice.item == SetStore::kNoItem ? rest : store_.node(choice.item, rest, family);
     }
-    pace_.step();
+    pace_.count_nodes(1);
     return family;
   }
 
@@ -162,7 +162,7 @@ class MinimalVectors::Builder {
     while (store_.item(b) < item && !share_part(item, store_.item(b))) b = store_.without(b);
     Family result = not_under_.find(a, b);
     if (result != PairMap::kAbsent) return result;
-    pace_.step();
+    pace_.count_nodes(1);
     const Entry own = target_.entries_[item];
     Family holding = store_.with(a);
     Family rival = b;
@@ -186,7 +186,7 @@ class MinimalVectors::Builder {
     const std::uint32_t key = graft_keys_.number_of(std::array{family, tails, others});
     if (key < grafts_.size()) return grafts_[key];
     grafts_.emplace_back();
-    pace_.step();
+    pace_.count_nodes(1);
     const Item item = store_.item(family);
     const Family holding = grafted(store_.with(family), tails, kNoSets);
     const Family lacking = grafted(store_.without(family), tails, others);

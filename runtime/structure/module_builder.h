@@ -1,9 +1,13 @@
 #pragma once
 
+#include <memory>
+#include <optional>
 #include <vector>
 
 #include "runtime/structure/mdd.h"
 #include "runtime/structure/module_plan.h"
+#include "runtime/structure/sweep.h"
+#include "runtime/structure/truncation.h"
 
 namespace relc::structure {
 
@@ -15,8 +19,14 @@ struct BuiltModule {
 // Builds the diagram of one module in one order of its variables, a stretch of work at a time.
 class ModuleBuilder {
  public:
+  static constexpr std::uint64_t kAllSteps = ~0ULL >> 1;
+
   ModuleBuilder(Circuit& circuit, const ModulePlan& plan, std::vector<std::uint32_t> order,
                 Pace& pace);
+
+  // Call before any work, to get a truncated diagram.
+  void truncate(Beam beam);
+  bool has_dropped() const { return truncation_ && truncation_->has_dropped(); }
 
   // Works for about this many steps. Returns whether the diagram is complete.
   bool advance(std::uint64_t steps);
@@ -24,8 +34,12 @@ class ModuleBuilder {
   BuiltModule result() const;
 
  private:
-  Edge build(const ModulePlan::Step& step);
-  Edge build_all(std::vector<Edge> inputs);
+  bool has_steps_left() const { return pace_.nodes() < last_node_; }
+  // These give nothing if the steps run out. build_all() then goes on where it stopped.
+  std::optional<Edge> build(const ModulePlan::Step& step);
+  std::optional<Edge> build_all(std::vector<Edge> inputs);
+  std::optional<Edge> both(Edge f, Edge g);
+  Edge build_gate(const Gate& gate, const std::vector<Edge>& inputs);
   Edge build_sum(const Gate& gate, const std::vector<Edge>& inputs);
   void release_inputs(const ModulePlan::Step& step);
 
@@ -38,6 +52,14 @@ class ModuleBuilder {
   std::vector<Edge> results_;           // by step
   std::vector<std::uint32_t> readers_;  // by step: those that have yet to be built
   std::size_t next_collection_;
+  std::uint64_t last_node_ = 0;  // in the count of pace_, where this stretch of work ends
+  std::uint64_t overdraft_ = 0;  // how far the last stretch went beyond that
+  LevelSweep<2> sweep_;
+  std::unique_ptr<Truncation> truncation_;
+  // Of an unfinished All gate: so many of its inputs have this conjunction.
+  std::size_t joined_count_ = 0;
+  Edge joined_ = kTrueEdge;
+  Automaton automaton_;  // of an unfinished sum or network
 };
 
 }  // namespace relc::structure

@@ -54,6 +54,12 @@ std::vector<std::uint32_t> ranks_by(const std::vector<std::vector<double>>& meri
 
 }  // namespace
 
+bool has_network(const ModulePlan& plan) {
+  return std::ranges::any_of(plan.steps, [](const ModulePlan::Step& step) {
+    return !step.inputs.empty() && step.gate->kind == Gate::Kind::Connected;
+  });
+}
+
 void rank_branches(ModulePlan& plan, const ValueTable& values) {
   std::vector<Trend> trends(plan.steps.size());
   trends.back() = reversed_if(plan.is_negated, kRises);

@@ -24,6 +24,9 @@ struct ModulePlan {
   bool is_negated = false;  // the module's value is that of the last step, or its negation
 };
 
+// A network asks for the order of its frontier.
+bool has_network(const ModulePlan& plan);
+
 // Ranks the branches of each variable that reaches the result through monotone gates alone.
 void rank_branches(ModulePlan& plan, const ValueTable& values);
 

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "runtime/structure/rewriter.h"
+
 namespace relc::structure {
 namespace {
 
@@ -63,71 +65,10 @@ class DatedWalk {
   std::vector<Dates> factor_visits_;
 };
 
-// How many gates under `root` read each gate. The root counts as read once.
-std::vector<std::uint32_t> reader_counts(const Circuit& circuit, Wire root) {
-  std::vector<std::uint32_t> readers(gate_number(root) + 1);
-  readers.back() = 1;
-  for (std::uint32_t gate = readers.size(); gate-- > 0;) {
-    if (readers[gate] == 0) continue;
-    for (const Wire input : circuit[gate << 1].inputs) ++readers[gate_number(input)];
-  }
-  return readers;
-}
-
-// Rebuilds a circuit from the bottom up, and lets a rule choose the inputs of each All gate.
-class Rewriter {
- public:
-  using Rule = std::function<std::vector<Wire>(Wire, Rewriter&)>;
-
-  Rewriter(Circuit& circuit, Rule rule)
-      : circuit_(circuit), rule_(std::move(rule)), images_(circuit.size(), kNotYet) {}
-
-  Wire image(Wire wire) {
-    const Wire plain = wire & ~1U;
-    if (images_[gate_number(wire)] == kNotYet) {
-      std::vector<Wire> inputs = circuit_[wire].inputs;
-      if (circuit_[wire].kind == Gate::Kind::All) {
-        inputs = rule_(plain, *this);
-      } else {
-        for (Wire& input : inputs) input = image(input);
-      }
-      images_[gate_number(wire)] = circuit_.remake(plain, std::move(inputs));
-    }
-    return images_[gate_number(wire)] ^ (wire & 1);
-  }
-
- private:
-  static constexpr Wire kNotYet = ~0U;
-
-  Circuit& circuit_;
-  Rule rule_;
-  std::vector<Wire> images_;
-};
-
-Wire with_nests_merged(Circuit& circuit, Wire root) {
-  const std::vector<std::uint32_t> readers = reader_counts(circuit, root);
-  const auto merged_inputs = [&](Wire gate, Rewriter& rewriter) {
-    std::vector<Wire> inputs;
-    std::vector<Wire> waiting = circuit[gate].inputs;
-    while (!waiting.empty()) {
-      const Wire wire = waiting.back();
-      waiting.pop_back();
-      const Gate& input = circuit[wire];
-      if ((wire & 1) == 0 && input.kind == Gate::Kind::All && readers[gate_number(wire)] == 1) {
-        waiting.insert(waiting.end(), input.inputs.begin(), input.inputs.end());
-      } else {
-        inputs.push_back(rewriter.image(wire));
-      }
-    }
-    return inputs;
-  };
-  return Rewriter(circuit, merged_inputs).image(root);
-}
-
 // Inputs whose extents overlap form a cluster, which is a module if it lies inside the gate's stay.
 Wire with_clusters_gated(Circuit& circuit, Wire root) {
   const DatedWalk walk(circuit, root);
-  const auto clustered_inputs = [&](Wire gate, Rewriter& rewriter) {
+  const auto clustered = [&](Wire gate, Rewriter& rewriter) {
     std::vector<Wire> inputs = circuit[gate].inputs;
     std::ranges::sort(inputs, {}, [&](Wire wire) { return walk.extent(wire).first; });
     std::vector<Wire> shared;
@@ -146,9 +87,9 @@ Wire with_clusters_gated(Circuit& circuit, Wire root) {
       }
     }
     shared.push_back(circuit.all(std::move(own)));
-    return shared;
+    return circuit.remake(gate, std::move(shared));
   };
-  return Rewriter(circuit, clustered_inputs).image(root);
+  return Rewriter(circuit, Gate::Kind::All, clustered).image(root);
 }
 
 }  // namespace

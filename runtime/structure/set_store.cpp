@@ -16,7 +16,7 @@ Family SetStore::difference(Family a, Family b, Pace& pace) {
   if (b == kNoSets) return a;
   Family result = differences_.find(a, b);
   if (result != PairMap::kAbsent) return result;
-  pace.step();
+  pace.count_nodes(1);
   const Family holding = item(a) == item(b) ? difference(with(a), with(b), pace) : with(a);
   result = node(item(a), holding, difference(without(a), b, pace));
   differences_.add(a, b, result);
@@ -27,7 +27,7 @@ Family SetStore::up_to_size(Family family, std::size_t most, Pace& pace) {
   if (family <= kEmptySet) return family;
   Family result = truncations_.find(family, most);
   if (result != PairMap::kAbsent) return result;
-  pace.step();
+  pace.count_nodes(1);
   const Family holding = most == 0 ? kNoSets : up_to_size(with(family), most - 1, pace);
   result = node(item(family), holding, up_to_size(without(family), most, pace));
   truncations_.add(family, most, result);

@@ -41,10 +41,10 @@ TermId without_hidden(const model::FlatModel& model, TermId term) {
 std::optional<model::State> state_where(const model::FlatModel& model, TermId truth,
                                         const Limits& limits) {
   const std::vector<Factor> factors = part_factors(model, limits);
-  const ModularDiagram diagram =
+  const auto diagram =
       compile_term(model, without_hidden(model, truth), factors, Split::All, limits);
-  if (diagram.values.back() == 0) return std::nullopt;
-  model::State state = state_of_greatest(model, factors, diagram);
+  if (diagram->values.back() == 0) return std::nullopt;
+  model::State state = state_of_greatest(model, factors, *diagram);
   state.resize(factors.size());
   return state;
 }

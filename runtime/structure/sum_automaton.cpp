@@ -52,7 +52,7 @@ void merge_runs(std::vector<OpenSum>& open, std::vector<std::size_t> ends,
 }  // namespace
 
 Automaton sum_automaton(const std::vector<std::vector<double>>& addends, std::optional<double> cut,
-                        ValueTable& values, Pace& pace) {
+                        ValueTable& values, Pace& pace, std::size_t most_states) {
   const std::vector<Remainder> after = remainders_after(addends);
   const auto result = [&](const PartialSum& sum, std::size_t i) -> std::optional<Edge> {
     const bool is_final = i + 1 == addends.size() || std::isnan(sum.sum);
@@ -68,6 +68,8 @@ Automaton sum_automaton(const std::vector<std::vector<double>>& addends, std::op
   std::vector<OpenSum> spare;
   for (std::size_t i = 0; i < addends.size(); ++i) {
     const std::size_t arity = addends[i].size();
+    if (states.size() > most_states) return {};
+    pace.count_states(states.size());
     pace.reserve(states.size() * arity * 3 * sizeof(OpenSum));
     layers[i].resize(states.size() * arity);
     open.clear();

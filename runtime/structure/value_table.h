@@ -12,6 +12,8 @@ namespace relc::structure {
 
 // 0 and 1 stand for themselves.
 using ValueId = std::uint32_t;
+// This id and the next, its negation, stand where a truncated diagram has no value. Both read NaN.
+inline constexpr ValueId kUnknownValue = 2;
 
 // Gives each distinct number, and the fault NaN, a small id.
 class ValueTable {
@@ -32,7 +34,7 @@ class ValueTable {
   }
 
  private:
-  std::vector<double> values_{0, 1};
+  std::vector<double> values_{0, 1, std::nan(""), std::nan("")};
   PairMap ids_;
 };
 

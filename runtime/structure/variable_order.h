@@ -3,6 +3,7 @@
 // The size of a diagram hangs on the order of its variables, and no one rule is best for all
 // structures.
 
+#include <array>
 #include <vector>
 
 #include "runtime/structure/module_plan.h"
@@ -19,6 +20,9 @@ enum class OrderRule {
   // The same, also in favour of inputs whose variables are nearly all placed.
   FinishingFlow,
 };
+
+inline constexpr std::array kOrderRules{OrderRule::FinishingFlow, OrderRule::Flow,
+                                        OrderRule::LargestFirst, OrderRule::SmallestFirst};
 
 // The module's variables from the top level down. Empty if the rule would take too long.
 std::vector<std::uint32_t> variable_order(const ModulePlan& plan, const ValueTable& values,

@@ -303,6 +303,23 @@ expect unavailability(Plant) == 0.04 within 1e-15)");
              {"b.xml"});
 }
 
+TEST_CASE("A tree that is too large for its limit gets bounds, and says so") {
+  std::vector<std::string> arguments{"/usr/share/scram/input/CEA9601/CEA9601.xml",
+                                     "/usr/share/scram/input/CEA9601/CEA9601-basic-events.xml"};
+  const double exact = printed_number(arguments);
+  check_close(exact, 2.38155e-6, 5e-6);
+  arguments.insert(arguments.end(), {"--max-nodes", "300000", "--format", "json"});
+  const Run run(arguments);
+  INFO(run.out);
+  const auto field = [&](const std::string& name) {
+    return std::stod(run.out.substr(run.out.find("\"" + name + "\":") + name.size() + 3));
+  };
+  CHECK(run.status == 3);
+  CHECK_THAT(run.out, Catch::Contains("\"bound\"") && Catch::Contains("--max-nodes"));
+  CHECK(std::abs(field("value") - exact) <= field("error") * field("value"));
+  CHECK(field("error") < 1);
+}
+
 TEST_CASE("A fault in an Open-PSA file is shown at its line") {
   const Folder folder;
   folder.write("secret.txt", "0.5");

@@ -27,6 +27,17 @@ TermId Sample::add_part(std::vector<double> state_chances) {
   return add_variable(static_cast<int>(factor.size()));
 }
 
+TermId Sample::add_mesh(int side) {
+  model::Network network{side * side, 0, side * side - 1, {}};
+  for (int node = 0; node < side * side; ++node) {
+    if (node % side > 0) network.edges.emplace_back(node - 1, node);
+  }
+  for (int node = side; node < side * side; ++node) network.edges.emplace_back(node - side, node);
+  std::vector<TermId> links(network.edges.size());
+  for (TermId& link : links) link = add_part({.1, .9});
+  return pool().connected(network, links);
+}
+
 void Sample::for_each_state(
     TermId term, const std::function<void(const std::vector<int>&, double)>& visit) const {
   std::vector<int> variables;

@@ -20,6 +20,8 @@ struct Sample {
   model::TermId add_variable(int size);
   // A variable that is a factor by itself.
   model::TermId add_part(std::vector<double> state_chances);
+  // Whether a square grid of new parts joins two opposite corners.
+  model::TermId add_mesh(int side);
 
   // Calls `visit` with each combination of the factors' states, and the term's value there.
   void for_each_state(model::TermId term,

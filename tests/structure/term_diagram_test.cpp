@@ -121,36 +121,21 @@ TEST_CASE("sums of decimal and recurring fractions reach their thresholds") {
   }
 }
 
-namespace {
-
-TermId mesh(Sample& sample, int side) {
-  model::Network network{side * side, 0, side * side - 1, {}};
-  for (int node = 0; node < side * side; ++node) {
-    if (node % side > 0) network.edges.emplace_back(node - 1, node);
-  }
-  for (int node = side; node < side * side; ++node) network.edges.emplace_back(node - side, node);
-  std::vector<TermId> links(network.edges.size());
-  for (TermId& link : links) link = sample.add_part({.1, .9});
-  return sample.pool().connected(network, links);
-}
-
-}  // namespace
-
 TEST_CASE("a mesh of 112 links is solved by its frontier") {
   Sample sample;
-  CHECK(relative_gap(sample.chance_that(mesh(sample, 8)), 0.9756612644821) < 1e-12);
+  CHECK(relative_gap(sample.chance_that(sample.add_mesh(8)), 0.9756612644821) < 1e-12);
 }
 
 TEST_CASE("the limits of time and memory stop a diagram that is too large") {
   Sample sample;
-  const TermId term = mesh(sample, 30);
+  const TermId term = sample.add_mesh(30);
   Limits hurried;
   hurried.deadline = seconds_now();
   CHECK_THROWS_WITH(TermDiagram(sample.model, term, sample.factors, hurried),
                     Catch::Contains("time"));
   Limits cramped;
   cramped.max_memory = 1 << 20;
-  CHECK_THROWS_WITH(TermDiagram(sample.model, term, sample.factors, cramped),
+  CHECK_THROWS_WITH(TermDiagram(sample.model, term, sample.factors, cramped).values(),
                     Catch::Contains("memory"));
 }
 

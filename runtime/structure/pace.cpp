@@ -1,0 +1,21 @@
+#include "runtime/structure/pace.h"
+
+#include <fmt/core.h>
+
+#include "runtime/base/diagnostic.h"
+
+namespace relc::structure {
+
+void Pace::check() {
+  if (steps_ > last_step_) throw OverBudget{};
+  next_check_ = steps_ + kStepsBetweenChecks;
+  limits_.check_time();
+  limits_.check_memory(0, kWhat);
+  if (nodes_ > 0) limits_.announce(fmt::format("building a decision diagram: {} nodes", nodes_));
+}
+
+void throw_too_large() {
+  throw LimitError("the decision diagram is too large", "simplify the structure");
+}
+
+}  // namespace relc::structure
