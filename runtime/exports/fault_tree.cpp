@@ -35,6 +35,7 @@ struct Test {
     return !std::isnan(value) &&
            (compare_levels(value, bound) >= (is_strict ? 1 : 0)) != is_negated;
   }
+  // NOLINTNEXTLINE(modernize-use-nullptr): the 0 is in the comparison that the compiler writes
   auto operator<=>(const Test&) const = default;
 };
 

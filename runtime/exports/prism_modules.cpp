@@ -191,7 +191,7 @@ class ModuleWriter {
     std::vector<std::string> pieces;
     for (const auto& [weight, position] : branches) {
       if (weight == TermPool::kZero) continue;
-      const std::string update = position ? terms_.update(variable, *position) : "true";
+      std::string update = position ? terms_.update(variable, *position) : "true";
       if (weight == TermPool::kOne && !are_rates) return update;
       pieces.push_back(fmt::format("{} : {}", terms_.number(weight), update));
     }
