@@ -170,6 +170,7 @@ TEST_CASE("a network that is too large for its limit gets bounds") {
 TEST_CASE("a sum with too many partial sums gets bounds") {
   Sample sample;
   std::vector<model::TermId> outputs;
+  outputs.reserve(36);
   for (int i = 0; i < 36; ++i) {
     outputs.push_back(sample.pool().make(
         model::Op::Product,

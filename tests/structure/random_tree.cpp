@@ -49,10 +49,10 @@ std::vector<std::uint64_t> RandomTree::truth_table(Wire wire) const {
       std::uint64_t all = ~0ULL;
       std::uint64_t once = 0;
       std::uint64_t twice = 0;
-      for (std::size_t i = 0; i < gate.inputs.size(); ++i) {
-        all &= read(gate.inputs[i]);
-        twice |= once & read(gate.inputs[i]);
-        once |= read(gate.inputs[i]);
+      for (const Wire input : gate.inputs) {
+        all &= read(input);
+        twice |= once & read(input);
+        once |= read(input);
       }
       gates[number] = gate.kind == Gate::Kind::All          ? all
                       : gate.kind == Gate::Kind::SumReaches ? twice
