@@ -42,6 +42,7 @@ simulation::Query law_query(const SimulatedCall& measure, simulation::Quantity q
   query.tolerance =
       std::min(query.tolerance,
                measure.call().interpreter().options().tolerance.value_or(kSimulationTolerance));
+  if (!query.owner) query.owner = measure.subject();
   return query;
 }
 
@@ -75,8 +76,7 @@ Value time_to_failure(const NativeCall& call) {
     };
     return measure.either(numeric, [&] {
       const model::TermId fails = analysis->terms().make(model::Op::Not, {works});
-      return simulation::time_to_stop(law_query(measure, {.stop = fails}), analysis,
-                                      law_name(call, level));
+      return simulation::time_to_stop(law_query(measure, {.stop = fails}), law_name(call, level));
     });
   });
 }
@@ -98,8 +98,7 @@ Value passage_time(const NativeCall& call) {
           });
     };
     return measure.either(numeric, [&] {
-      return simulation::time_to_stop(law_query(measure, {.stop = target}), measure.subject(),
-                                      law_name(call, level));
+      return simulation::time_to_stop(law_query(measure, {.stop = target}), law_name(call, level));
     });
   });
 }
@@ -122,7 +121,7 @@ Value spell_time(const NativeCall& call) {
                                      ? measure.analysis().terms().make(model::Op::Not, {works})
                                      : works;
       return simulation::spell_law(law_query(measure, {side}), spell == passage::Spell::Cycle,
-                                   measure.subject(), law_name(call, level));
+                                   law_name(call, level));
     });
     if (law) return law;
     throw Error(fmt::format("in the long run `{}` does not keep failing and recovering, so it has "

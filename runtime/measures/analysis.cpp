@@ -4,8 +4,10 @@
 
 #include "runtime/base/unsolvable.h"
 #include "runtime/continuous/terms.h"
+#include "runtime/measures/likely_states.h"
 #include "runtime/measures/timed_process.h"
 #include "runtime/measures/unbounded.h"
+#include "runtime/measures/vast_chains.h"
 
 namespace relc::measures {
 namespace {
@@ -38,6 +40,23 @@ model::FlatModel with_phases(model::FlatModel model, std::optional<model::FlatMo
   if (!expanded) return model;
   written = std::move(model);
   return std::move(*expanded);
+}
+
+std::shared_ptr<const statespace::StateSpace> explored(const model::FlatModel& model,
+                                                       const statespace::Exploration& exploration,
+                                                       const Limits& limits) {
+  constexpr std::size_t kFewStates = 10'000;
+  if (limits.max_states > kFewStates &&
+      potential_size(model, exploration.group) > static_cast<double>(limits.max_states)) {
+    Limits tight = limits;
+    tight.max_states = kFewStates;
+    try {
+      return std::make_shared<statespace::StateSpace>(model, exploration, tight);
+    } catch (const TooLarge&) {
+      if (is_vast(model, exploration, limits)) limits.check_states(limits.max_states + 1);
+    }
+  }
+  return std::make_shared<statespace::StateSpace>(model, exploration, limits);
 }
 
 }  // namespace
@@ -77,7 +96,7 @@ std::shared_ptr<const statespace::StateSpace> Analysis::space_within(
       if (known == exploration) limits.check_states(states + 1);
     }
     try {
-      spaces_.push_front(std::make_shared<statespace::StateSpace>(model_, exploration, limits));
+      spaces_.push_front(explored(model_, exploration, limits));
     } catch (const TooLarge&) {
       too_large_.emplace_front(exploration, limits.max_states);
       if (too_large_.size() > kCachedItems) too_large_.pop_back();

@@ -5,9 +5,9 @@
 #include "runtime/base/numbers.h"
 #include "runtime/base/unsolvable.h"
 #include "runtime/measures/continuous_parts.h"
-#include "runtime/measures/likely_states.h"
 #include "runtime/measures/lumped.h"
 #include "runtime/measures/timed_process.h"
+#include "runtime/measures/vast_chains.h"
 
 namespace relc::measures {
 namespace {
@@ -76,8 +76,8 @@ void add_term(Analysis& analysis, TermId term, double weight, const Horizon& hor
       return add_weighted(sum, weight * chance, cycle->average(analysis, term, question.tolerance));
     if (const auto likely =
             groups.size() == 1
-                ? mean_on_likely_states(analysis, {analysis.groups()[groups[0]], start}, term,
-                                        horizon, question.tolerance)
+                ? mean_on_large_chain(analysis, {analysis.groups()[groups[0]], start}, term,
+                                      horizon, question.tolerance)
                 : std::nullopt)
       return add_weighted(sum, weight * chance, *likely);
     const Independent parts = independent_groups(analysis, groups, start, horizon.kind);

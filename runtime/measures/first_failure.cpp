@@ -7,9 +7,9 @@
 #include "runtime/base/unsolvable.h"
 #include "runtime/measures/continuous_parts.h"
 #include "runtime/measures/expectation.h"
-#include "runtime/measures/likely_states.h"
 #include "runtime/measures/lumped.h"
 #include "runtime/measures/trend.h"
+#include "runtime/measures/vast_chains.h"
 
 namespace relc::measures {
 namespace {
@@ -185,7 +185,7 @@ Solved<std::vector<Mean>> first_failure(Analysis& analysis, TermId works, Side s
       question, analysis.groups_of(works).size() <= 1, [&](const Start& start, double chance) {
         const std::vector<int> groups = analysis.groups_of(works);
         if (chains_until_failure(analysis, works, start) == std::vector<std::vector<int>>{groups}) {
-          if (const auto likely = mean_on_likely_states(
+          if (const auto likely = mean_on_large_chain(
                   analysis, {analysis.groups().joined(groups), start, fails, true}, asked, horizon,
                   question.tolerance))
             return add_weighted(sum, chance, *likely);

@@ -11,24 +11,6 @@ namespace {
 
 constexpr std::size_t kSmallChain = 150'000;
 
-// The combinations of states; 0 if the chain cannot be cut down.
-double potential_size(const model::FlatModel& model, const statespace::Group& group) {
-  using enum model::Timing::Kind;
-  if (clocks::has_event(model, group, After) || clocks::has_event(model, group, Calendar)) return 0;
-  double size = 1;
-  for (const int variable : group.variables) {
-    const model::Order& order = *model.variables[variable].order;
-    size *= order.is_finite() ? order.size() : 0;
-  }
-  return std::isnan(size) ? 0 : size;
-}
-
-struct Bracketed {
-  Solved<std::vector<Mean>> means;
-  double doubt = 0;    // the widest bracket, relative
-  double leakage = 0;  // the greatest share of the mass that got to an unexplored state
-};
-
 // A rough pass watches what leaks, since the two ends of the bracket would then look alike.
 Bracketed bracketed(const statespace::StateSpace& space, model::TermId term, double greatest,
                     const Horizon& horizon, const markov::Request& asked, bool is_rough) {
@@ -63,6 +45,22 @@ Bracketed bracketed(const statespace::StateSpace& space, model::TermId term, dou
 
 }  // namespace
 
+double potential_size(const model::FlatModel& model, const statespace::Group& group) {
+  using enum model::Timing::Kind;
+  if (clocks::has_event(model, group, After) || clocks::has_event(model, group, Calendar)) return 0;
+  double size = 1;
+  for (const int variable : group.variables) {
+    const model::Order& order = *model.variables[variable].order;
+    size *= order.is_finite() ? order.size() : 0;
+  }
+  return std::isnan(size) ? 0 : size;
+}
+
+double growth_needed(const Bracketed& found, double aim) {
+  const double known = std::max(-std::log10(std::max(found.leakage, 1e-300)), 0.5);
+  return found.doubt <= aim ? 1 : (known + std::log10(found.doubt / aim) + 1) / known;
+}
+
 std::optional<Solved<std::vector<Mean>>> mean_on_likely_states(Analysis& analysis,
                                                                statespace::Exploration exploration,
                                                                model::TermId term,
@@ -77,7 +75,6 @@ std::optional<Solved<std::vector<Mean>>> mean_on_likely_states(Analysis& analysi
       exploration.start.size() > kSmallChain || analysis.small_process(exploration, kSmallChain))
     return std::nullopt;
 
-  // The leakage goes roughly as a power of the threshold.
   double exponent = 8;
   for (bool is_rough = true; exponent < 280;) {
     exploration.least_reach = std::pow(10, -exponent);
@@ -92,9 +89,7 @@ std::optional<Solved<std::vector<Mean>>> mean_on_likely_states(Analysis& analysi
       found.means.method.include({"likely states", 0, 0, ErrorKind::Bound});
       return std::move(found.means);
     }
-    const double known = std::max(-std::log10(std::max(found.leakage, 1e-300)), 0.5);
-    const double growth =
-        found.doubt <= aim ? 1 : (known + std::log10(found.doubt / aim) + 1) / known;
+    const double growth = growth_needed(found, aim);
     is_rough = growth > 2;
     exponent *= std::min(growth, 2.0);
   }

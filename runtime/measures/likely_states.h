@@ -11,6 +11,19 @@
 
 namespace relc::measures {
 
+// The combinations of states; 0 if the chain cannot be cut down.
+double potential_size(const model::FlatModel& model, const statespace::Group& group);
+
+struct Bracketed {
+  Solved<std::vector<Mean>> means;
+  double doubt = 0;    // the widest bracket, relative
+  double leakage = 0;  // the greatest share of the mass that got to an unexplored state
+};
+
+// By how much to multiply the exponent of the threshold. The leakage goes roughly as a power of
+// that.
+double growth_needed(const Bracketed& found, double aim);
+
 // Nothing where the chain is small, is no Markov chain, or would be needed nearly whole.
 std::optional<Solved<std::vector<Mean>>> mean_on_likely_states(Analysis& analysis,
                                                                statespace::Exploration exploration,

@@ -4,6 +4,7 @@
 
 #include "runtime/base/numbers.h"
 #include "runtime/base/unsolvable.h"
+#include "runtime/measures/lumped.h"
 
 namespace relc::measures {
 namespace {
@@ -21,6 +22,29 @@ bool is_better_in_phases(const model::FlatModel& model) {
          std::ranges::none_of(model.variables, is_long);
 }
 
+// Where the quantity's terms are all one term, or its negation.
+std::optional<simulation::Query> lumped_query(Analysis& analysis, simulation::Quantity quantity,
+                                              const Question& question, std::uint64_t seed) {
+  using model::TermPool;
+  const model::TermId term = quantity.stop != TermPool::kZero    ? quantity.stop
+                             : quantity.works != TermPool::kZero ? quantity.works
+                                                                 : quantity.rate;
+  const auto counted = quantity.keys.empty()
+                           ? lumped(analysis, term, question.from, Joining::All, quantity.amounts)
+                           : std::nullopt;
+  if (!counted) return std::nullopt;
+  for (model::TermId* id : {&quantity.rate, &quantity.works, &quantity.stop}) {
+    if (*id == TermPool::kZero) continue;
+    if (*id != term && *id != analysis.terms().make(model::Op::Not, {term})) return std::nullopt;
+    *id = *id == term ? counted->term
+                      : counted->analysis->terms().make(model::Op::Not, {counted->term});
+  }
+  quantity.amounts = counted->amounts;
+  return simulation::Query{
+      counted->analysis->model(), std::move(quantity), {}, question.tolerance, seed,
+      analysis.limits(),          counted->analysis};
+}
+
 }  // namespace
 
 bool is_solved_by(const std::function<void()>& numeric, const Limits& limits) {
@@ -35,8 +59,9 @@ bool is_solved_by(const std::function<void()>& numeric, const Limits& limits) {
   }
 }
 
-simulation::Query query_for(const Analysis& analysis, simulation::Quantity quantity,
+simulation::Query query_for(Analysis& analysis, simulation::Quantity quantity,
                             const Question& question, std::uint64_t seed) {
+  if (auto counted = lumped_query(analysis, quantity, question, seed)) return std::move(*counted);
   const bool in_phases = is_better_in_phases(analysis.model());
   const model::FlatModel& model = in_phases ? analysis.model() : analysis.written_model();
   if (!in_phases && !quantity.amounts.empty()) {

@@ -4,13 +4,15 @@
 
 #include <system_error>
 
+#include "runtime/base/limits.h"
+
 namespace relc::parallel {
 
 namespace {
 
 // Sleeping and waking take longer than many loops, so it looks for a while first.
 void wait_for_change(const std::atomic<int>& value, int old) {
-  constexpr int kLooks = 50'000;
+  constexpr int kLooks = 30'000;
   for (int look = 0; look < kLooks; ++look) {
     if (value != old) return;
   }
@@ -43,7 +45,8 @@ void Cores::stand_by(unsigned thread) {
 }
 
 void Cores::for_each(std::size_t pieces, const Work& work) {
-  if (threads_ == 1 || pieces == 1) {
+  const double began = threads_ == 1 || pieces == 1 ? 0 : seconds_now();
+  if (began <= alone_until_) {
     for (std::size_t piece = 0; piece < pieces; ++piece) work(0, piece);
     return;
   }
@@ -60,7 +63,11 @@ void Cores::for_each(std::size_t pieces, const Work& work) {
   ++round_;
   round_.notify_all();
   take_pieces(0);
+  const double done = seconds_now();
   for (int left = unfinished_; left != 0; left = unfinished_) wait_for_change(unfinished_, left);
+  // A wait far longer than the work means that a helper had lost its core.
+  const double waited = seconds_now() - done;
+  if (waited > 1e-3 + 3 * (done - began)) alone_until_ = done + 20 * waited;
 }
 
 void advise_huge_pages(const void* data, std::size_t bytes) {

@@ -21,7 +21,8 @@
 namespace relc::parallel {
 
 // Threads that stand by for loops as short as some tens of microseconds. They start when first
-// needed. The caller waits only for pieces that have been begun, so a busy machine costs little.
+// needed. The caller waits only for pieces that have been begun, and on a busy machine goes on
+// alone.
 class Cores {
  public:
   static constexpr std::size_t kMostPieces = 32;
@@ -42,6 +43,7 @@ class Cores {
   void stand_by(unsigned thread);
 
   unsigned threads_;
+  double alone_until_ = 0;
   const Work* work_ = nullptr;
   std::array<std::atomic<bool>, kMostPieces> is_open_{};
   std::atomic<std::size_t> pieces_ = 0;

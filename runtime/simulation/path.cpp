@@ -84,6 +84,13 @@ void Path::start(Dice& dice) {
   come_to_rest(dice);
 }
 
+void Path::move_to(const std::vector<double>& state, Dice& dice) {
+  for (std::uint32_t entry = 0; entry < state.size(); ++entry)
+    changes_.emplace_back(entry, state[entry]);
+  apply_changes(dice);
+  come_to_rest(dice);
+}
+
 bool Path::wait(Time until, Dice& dice) {
   due_rate_.reset();
   if (is_stopped_) {
@@ -104,6 +111,7 @@ bool Path::wait(Time until, Dice& dice) {
     if (dice.tilt != nullptr) {
       const auto urgency =
           static_cast<double>(1 / (std::min(due, std::max(end, dice.deadline)) - now_));
+      dice.tilt->look_at(state_);
       const Tilt::Outcome outcome = dice.tilt->race(rates(), longest, urgency, dice.random);
       dice.events += 1 + static_cast<double>(rates().size()) / 16;
       time = outcome.time;
@@ -128,7 +136,9 @@ void Path::force(Dice& dice) {
     return;
   }
   chances_.assign(rates().begin(), rates().end());
-  force_rate(choose(chances_.size(), 1, dice));
+  if (dice.tilt != nullptr) dice.tilt->look_at(state_);
+  force_rate(dice.tilt != nullptr ? dice.tilt->choose(chances_, chances_.size(), 1, dice.random)
+                                  : choose(chances_.size(), 1, dice));
 }
 
 void Path::force_rate(std::size_t place) {

@@ -27,6 +27,8 @@ class Path {
   explicit Path(const Rules& rules);
 
   void start(Dice& dice);
+  // Puts it in a state that some path has been at rest in.
+  void move_to(const std::vector<double>& state, Dice& dice);
   // Lets time pass until something falls due, which gives true, or else up to `until`.
   bool wait(Time until, Dice& dice);
   void fire(Dice& dice);

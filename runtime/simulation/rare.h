@@ -24,7 +24,8 @@ std::optional<Path> base_of(const Runner& runner, Time horizon);
 
 // Tunes the tilt on pilot runs, and refines a trial with it. `run_with` makes a run that scores the
 // rare thing in `slot`.
-std::optional<Tally> tilted_runs(Runner& runner, const std::function<Run(const Tuning&)>& run_with,
+std::optional<Tally> tilted_runs(Runner& runner, const Path& base,
+                                 const std::function<Run(const Tuning&)>& run_with,
                                  std::size_t slot, const Shortfall& shortfall, double most_events);
 // With a doubt if few runs carry the weight.
 Estimate tilted_estimate(const Runner& runner, const Interval& interval, const Tally& tally,

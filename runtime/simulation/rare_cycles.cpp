@@ -54,7 +54,7 @@ std::optional<Estimate> cycle_ratio(Runner& runner, const Path& base, bool stops
   };
   const std::size_t slot = stops ? 1 : 0;
   const auto tally = tilted_runs(
-      runner, run_with, slot,
+      runner, base, run_with, slot,
       [&](const Tally& so_far) { return so_far.ratio().relative_width() / tolerance; },
       0.9 * runner.events_left());
   if (!tally) return std::nullopt;

@@ -180,7 +180,8 @@ std::optional<Estimate> rare_at_time(Runner& runner, double time, bool is_total,
                ? 1e3
                : interval(tally).relative_width() / (0.999 * rules.query.tolerance);
   };
-  const std::optional<Tally> tally = tilted_runs(runner, run_with, 0, shortfall, most_events);
+  const std::optional<Tally> tally =
+      tilted_runs(runner, *base, run_with, 0, shortfall, most_events);
   if (!tally) return std::nullopt;
   return tilted_estimate(runner, interval(*tally), *tally, 0);
 }

@@ -5,6 +5,7 @@
 #pragma once
 
 #include <map>
+#include <memory>
 
 #include "runtime/base/limits.h"
 #include "runtime/model/flat_model.h"
@@ -30,6 +31,7 @@ struct Query {
   double tolerance;
   std::uint64_t seed;
   const Limits& limits;
+  std::shared_ptr<const void> owner;  // keeps the model alive, where nothing else does
 };
 
 struct Interval {

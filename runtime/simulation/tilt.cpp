@@ -3,11 +3,12 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 namespace relc::simulation {
 namespace {
 
-constexpr std::array kShares{0.15, 0.25, 0.6};
+constexpr std::array kShares{0.35, 0.15, 0.5};
 
 double count_of_positive(std::span<const double> weights) {
   return static_cast<double>(
@@ -63,14 +64,20 @@ void Tilt::add_counts(double score, ChoiceCounts& counts) const {
   for (std::size_t i = 0; i < counts_.size(); ++i) counts[i] += std::abs(score) * counts_[i];
 }
 
-void Tilt::raise_to(double floor, std::span<const double> weights, ChoiceId first) {
+void Tilt::look_at(const std::vector<double>& state) {
+  if (tuning_->guide != nullptr) guidance_ = tuning_->guide->factors_in(state);
+}
+
+void Tilt::raise_to(double floor, std::span<const double> weights, ChoiceId first, double haste) {
+  const std::span<const double> guidance = std::exchange(guidance_, {});
   for (std::vector<double>& of_law : weights_) of_law.resize(weights.size());
   totals_ = {};
   for (std::size_t i = 0; i < weights.size(); ++i) {
     const double raised = weights[i] > 0 ? std::max(weights[i], floor) : 0;
     totals_[kOwn] += weights_[kOwn][i] = weights[i];
     totals_[kBalanced] += weights_[kBalanced][i] = raised;
-    totals_[kTuned] += weights_[kTuned][i] = raised * tuning_->factors[first + i];
+    const double guided = guidance.empty() ? raised : haste * weights[i] * guidance[i];
+    totals_[kTuned] += weights_[kTuned][i] = guided * tuning_->factors[first + i];
   }
 }
 
@@ -99,8 +106,9 @@ std::size_t Tilt::choose(std::span<const double> weights, ChoiceId first, std::s
 
 Tilt::Outcome Tilt::race(std::span<const double> rates, double longest, double urgency,
                          laws::Random& random) {
-  const double pace = std::accumulate(rates.begin(), rates.end(), urgency);
-  raise_to(tuning_->boost * pace / count_of_positive(rates), rates, 0);
+  const double total = std::accumulate(rates.begin(), rates.end(), 0.0);
+  const double pace = total + urgency;
+  raise_to(tuning_->boost * pace / count_of_positive(rates), rates, 0, pace / total);
   Outcome outcome{std::min(random.exponential() / totals_[law_], longest), {}};
   if (outcome.time < longest) outcome.winner = draw(random);
   for (const Law law : {kBalanced, kTuned}) {

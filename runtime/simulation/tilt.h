@@ -5,7 +5,8 @@
 //   is an even share of the pace at which anything happens: the other rates, the next clock, the
 //   end of the horizon. This is balanced failure biasing with forcing, and needs no telling of
 //   failures from repairs.
-// - The tuned one: the balanced law with a factor on each alternative, fitted by cross-entropy.
+// - The tuned one: the law of a guide (guide.h) or else the balanced one, with a factor on each
+//   alternative that is fitted by cross-entropy.
 //
 // With shares s_k and laws q_k, a run weighs p / sum of s_k q_k (the balance heuristic). So the
 // variance is at most that of the best of the three over its share.
@@ -13,6 +14,7 @@
 
 #include <array>
 
+#include "runtime/simulation/guide.h"
 #include "runtime/simulation/rules.h"
 
 namespace relc::simulation {
@@ -21,6 +23,7 @@ struct Tuning {
   double boost = 1;             // of the floors
   std::vector<double> factors;  // by choice
   bool is_learning = false;
+  const Guide* guide = nullptr;
 };
 
 // How often each choice was made, and then how often the tuned law would have made it.
@@ -38,6 +41,9 @@ class Tilt {
   // Adds this run's counts, if it is learning.
   void add_counts(double score, ChoiceCounts& counts) const;
 
+  // The next choice or race is among the rates of this state.
+  void look_at(const std::vector<double>& state);
+
   // One of some alternatives, whose weights need not add up to 1. `rivals` such draws are made
   // together, and about one of them is to go the unlikely way.
   std::size_t choose(std::span<const double> weights, ChoiceId first, std::size_t rivals,
@@ -54,7 +60,7 @@ class Tilt {
  private:
   enum Law { kOwn, kBalanced, kTuned };
 
-  void raise_to(double floor, std::span<const double> weights, ChoiceId first);
+  void raise_to(double floor, std::span<const double> weights, ChoiceId first, double haste = 1);
   std::size_t draw(laws::Random& random) const;
   void count(ChoiceId first, std::optional<std::size_t> chosen, double exposure);
 
@@ -64,6 +70,7 @@ class Tilt {
   std::array<std::vector<double>, 3> weights_;
   std::array<double, 3> totals_{};
   std::vector<double> counts_;
+  std::span<const double> guidance_;
 };
 
 // The place at which the running sum of `weights` passes `point`. It never has weight 0.

@@ -11,10 +11,8 @@ namespace relc::simulation {
 namespace {
 
 struct Experiment {
-  Experiment(Query asked, std::shared_ptr<const void> model_owner)
-      : owner(std::move(model_owner)), query(std::move(asked)), runner(query) {}
+  explicit Experiment(Query asked) : query(std::move(asked)), runner(query) {}
 
-  std::shared_ptr<const void> owner;
   Query query;
   Runner runner;
   std::optional<Trial> trial;
@@ -85,9 +83,8 @@ void draw_spells(Bench& bench, Tally& tally, Time begin, Time end, bool is_whole
 
 }  // namespace
 
-laws::LawPtr time_to_stop(const Query& query, std::shared_ptr<const void> owner,
-                          std::string description) {
-  const auto experiment = std::make_shared<Experiment>(query, std::move(owner));
+laws::LawPtr time_to_stop(const Query& query, std::string description) {
+  const auto experiment = std::make_shared<Experiment>(query);
   const Runner& runner = experiment->runner;
   constexpr const char* kAim = "without a failure";
   const auto run = [&runner](Bench& bench, Tally& tally) {
@@ -109,15 +106,14 @@ laws::LawPtr time_to_stop(const Query& query, std::shared_ptr<const void> owner,
   return sampled_law(std::move(source));
 }
 
-laws::LawPtr spell_law(const Query& query, bool is_whole_cycle, std::shared_ptr<const void> owner,
-                       std::string description) {
+laws::LawPtr spell_law(const Query& query, bool is_whole_cycle, std::string description) {
   constexpr double kSpellsPerRun = 32;
   const Estimate frequency = in_long_run(
       {query.model, {.works = query.quantity.rate}, query.from, 0.2, query.seed, query.limits});
   if (frequency.total.value == 0) return nullptr;
   if (!frequency.doubt.empty())
     throw LimitError(frequency.doubt, "raise the limit with --max-events");
-  const auto experiment = std::make_shared<Experiment>(query, std::move(owner));
+  const auto experiment = std::make_shared<Experiment>(query);
   const Runner& runner = experiment->runner;
   const double length =
       std::max(kSpellsPerRun / frequency.total.value, 16 * runner.outlook.settling_time());

@@ -158,6 +158,31 @@ TEST_CASE("the likely states give the answer of the whole chain") {
   CHECK(truncated >= 2);
 }
 
+TEST_CASE("a chain too large to list is solved on its likely states, or else simulated") {
+  const auto model = [](double rate, bool is_joined) {
+    return fmt::format(
+        "system S {{ p[i in 1..30] : Repairable({} * i, 1 + i / 9); structure k_of_n(29, p)\n{} "
+        "}}\nshow ",
+        rate, is_joined ? "event nothing { when sum(works(p)) > 3; rate 1; set p[1] = p[1] }" : "");
+  };
+  const Answer likely = answer_to(model(1e-8, true) + "unavailability(S)");
+  CHECK(uses(likely, "likely states"));
+  CHECK(relative_gap(likely.value, answer_to(model(1e-8, false) + "unavailability(S)").value) <=
+        likely.method.error + 1e-14);
+  const Answer simulated = answer_to(model(0.02, true) + "unavailability(S)");
+  CHECK(simulated.method.kind == ErrorKind::Ci95);
+  CHECK(relative_gap(simulated.value, answer_to(model(0.02, false) + "unavailability(S)").value) <=
+        3 * simulated.method.error);
+
+  // The spare parts make the chain vast, and have no bearing on the failure.
+  const Answer life = answer_to(
+      "system S { a : Exponential(1e-3); p[i in 1..30] : Repairable(1e-8 * i, 1)\n"
+      "event nothing { when sum(works(p)) > 3 and works(a); rate 1; set a = a }; structure a "
+      "}\nshow mttf(S)");
+  CHECK(uses(life, "likely states"));
+  CHECK(relative_gap(life.value, 1000) <= life.method.error);
+}
+
 TEST_CASE("a large chain that has settled is finished from its own distribution") {
   const std::string parts =
       "system S { p[i in 1..13] : Repairable(0.01 * i, 1 + i / 7); structure k_of_n(8, p)\n";

@@ -1,0 +1,3 @@
+add_executable(bandwidth EXCLUDE_FROM_ALL bandwidth.cpp)
+target_link_libraries(bandwidth PRIVATE relc_markov)
+relc_set_warnings(bandwidth)
