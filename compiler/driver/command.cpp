@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <chrono>
 #include <ostream>
 
 #include "compiler/driver/command_line.h"
@@ -220,6 +221,11 @@ class Command {
   // On the watchdog's thread, so it keeps off all that the run changes. Sheets, exports and files
   // of reports are written whole or not at all.
   int stop_short(Diagnostic reason) {
+    if (!is_first_rank()) {
+      // Its end makes the launcher end every rank, so the first gets time to print.
+      std::this_thread::sleep_for(std::chrono::milliseconds(500));
+      throw Error(std::move(reason));
+    }
     Outcome outcome = session_.abandon(std::move(reason));
     const bool has_results = line_.action == Action::Run && !outcome.results.empty();
     const bool to_file = !line_.output_path.empty();

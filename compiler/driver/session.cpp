@@ -115,7 +115,9 @@ bool Session::run_statements(const ir::Program& program, const RunOptions& optio
   record({});
   relc::run(program, options, [&](Outcome part) {
     ++ended;
-    if (!part.results.empty()) ++answered;
+    // A table or a simulation that had to stop has only a part of its result.
+    const bool is_cut_short = exit_status(part) > 1 && options.limits.must_stop();
+    if (!part.results.empty() && !is_cut_short) ++answered;
     record(std::move(part));
   });
   return answered == program.outputs.size();

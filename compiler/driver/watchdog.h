@@ -17,7 +17,8 @@ namespace relc::driver {
 
 class Watchdog {
  public:
-  // Prints what it can, while the work goes on in other threads, and gives the exit status.
+  // Prints what it can, while the work goes on in other threads, and gives the exit status. If it
+  // throws, only the overrun is printed.
   using LastWords = std::function<int(Diagnostic overrun)>;
 
   Watchdog(const Limits& limits, LastWords last_words);

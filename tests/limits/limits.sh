@@ -55,6 +55,10 @@ gives 3 --max-memory --max-memory 300M large.rel
 printed '= 7'
 printed '= 8'
 
+echo 'let f(n) = if n == 0 then 1 else f(n - 1) + f(n - 1); table t for n in [1, 60] { x = f(n) }' >rows.rel
+gives 3 --timeout --timeout 0.3 rows.rel -o rows.html
+[[ ! -e rows.html ]] || fail "a report was written with a part of its table"
+
 # The watchdog. Comparing two lists that share their parts takes 2^60 steps with no check between.
 printf '%s\n' "$doubled" 'show 3 + 4' 'show d(1, 60) == d(1, 60)' >unchecked.rel
 gives 3 'unchecked.rel:3:1: error: the time allowed has run out' --timeout 0.3 unchecked.rel

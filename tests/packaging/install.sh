@@ -13,6 +13,10 @@ quietly "$prefix/bin/relc" check "$prefix"/share/relc/examples/{pump_station,fau
 quietly "$prefix/bin/relc" "$prefix/share/relc/examples/exercises/1-multistate.md" --solutions -o sheet.html
 grep -q '<math' sheet.html || fail "the sheet has no formulas"
 
+if [[ -f $build/relc_mpi.so ]]; then
+  test -f "$prefix/lib/relc/relc_mpi.so" || fail "the MPI module is not where relc looks"
+fi
+
 configure_consumer "-DCMAKE_PREFIX_PATH=$prefix"
 run_consumer
 
