@@ -61,7 +61,8 @@ mkdir -p "$work/seeds" "$work/corpus" "$work/failures"
   esac
 } | sort -u >"$work/dictionary"
 
+# With this much code, the entropic schedule would take most of the time.
 TIMEFORMAT="$target: %U s of user time and %S s of system time"
 time "$program" "--target=$target" -dict="$work/dictionary" -max_total_time="$seconds" \
-  -max_len=4096 -timeout=30 -rss_limit_mb=4096 -print_final_stats=1 \
+  -entropic=0 -print_funcs=0 -max_len=4096 -timeout=30 -rss_limit_mb=4096 -print_final_stats=1 \
   -artifact_prefix="$work/failures/" "$@" "$work/corpus" "$work/seeds"
