@@ -69,9 +69,9 @@ std::string unindented(std::string_view code) {
   return std::string(trimmed(text, "\n"));
 }
 
-std::string without_answers(const Span& code) {
+std::string without_answers(const Span& code, const Limits& limits) {
   Diagnostics ignored;
-  const syntax::Node root = syntax::parse_statements(code, ignored).root;
+  const syntax::Node root = syntax::parse_statements(code, ignored, limits).root;
   std::string text(code.text());
   for (std::size_t i = root.children.size(); i-- > 0;) {
     if (!root[i].is(syntax::Kind::Show, "answer")) continue;

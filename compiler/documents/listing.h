@@ -2,6 +2,7 @@
 
 // Code as a reader sees it.
 
+#include "runtime/base/limits.h"
 #include "runtime/base/source.h"
 #include "runtime/pages/markup.h"
 
@@ -13,6 +14,6 @@ pages::Code highlighted(std::string code);
 std::string unindented(std::string_view code);
 
 // Each `answer` goes, with the comment beside it. Must run on the deep stack.
-std::string without_answers(const Span& code);
+std::string without_answers(const Span& code, const Limits& limits);
 
 }  // namespace relc::documents

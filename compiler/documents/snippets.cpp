@@ -51,8 +51,9 @@ std::string SnippetWriter::snippet(const Piece& piece) const {
   const bool is_shown = sheet_.has_solutions || !piece.is_in_solution;
   std::string text;
   if (piece.echo && is_shown) {
-    std::string code = unindented(sheet_.has_solutions ? std::string(piece.span.text())
-                                                       : without_answers(piece.span));
+    std::string code =
+        unindented(sheet_.has_solutions ? std::string(piece.span.text())
+                                        : without_answers(piece.span, sheet_.limits));
     if (!code.empty()) text = markup_->code(highlighted(std::move(code)));
   }
   if (!piece.output) return text;

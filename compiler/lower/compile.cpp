@@ -249,7 +249,7 @@ namespace relc {
 Compilation compile(const CompileRequest& request, Library& library, SourceSet& sources,
                     Diagnostics& diagnostics) {
   const SourceFile& main = request.file != nullptr ? *request.file : sources.add({"", ""});
-  const lower::Settings settings(request.settings, diagnostics);
+  const lower::Settings settings(request.settings, diagnostics, request.limits);
   std::deque<std::deque<lower::LoadedFile>> loaded;  // `settable` points into it
   lower::TopLevel settable;
   lower::NameLog own_names;
@@ -286,7 +286,7 @@ Compilation compile(const CompileRequest& request, Library& library, SourceSet& 
   names.close(std::move(loaded));
   // Of a document, -e and an export read only a part.
   if (!diagnostics.has_errors() && (runs_exercises || excerpts.empty()))
-    lower::warn_of_slips(main, names, library, request.expressions, diagnostics);
+    lower::warn_of_slips(main, names, library, request.expressions, diagnostics, request.limits);
   return compilation;
 }
 

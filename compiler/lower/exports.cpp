@@ -31,7 +31,8 @@ ir::Output lower_export(const CompileRequest& request, const syntax::Node& file,
   Names names(top, linker, diagnostics);
   ExpressionLowering expressions(names, diagnostics);
   const auto lowered = [&](const SourceFile& text) {
-    return expressions.lower(syntax::parse_expression(syntax::whole(text), diagnostics));
+    return expressions.lower(
+        syntax::parse_expression(syntax::whole(text), diagnostics, request.limits));
   };
   ir::ExprPtr model = request.expressions.empty() ? expressions.lower(only_model(file))
                                                   : lowered(*request.expressions.front());

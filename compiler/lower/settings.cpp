@@ -9,7 +9,8 @@
 
 namespace relc::lower {
 
-Settings::Settings(const std::vector<const SourceFile*>& texts, Diagnostics& diagnostics) {
+Settings::Settings(const std::vector<const SourceFile*>& texts, Diagnostics& diagnostics,
+                   const Limits& limits) {
   for (const SourceFile* source : texts) {
     const std::string& text = source->text();
     const std::size_t sign = text.find('=');
@@ -24,7 +25,8 @@ Settings::Settings(const std::vector<const SourceFile*>& texts, Diagnostics& dia
     name.begin = start;
     name.end = text.find_last_not_of(' ', sign - 1) + 1;
     value.begin = sign + 1;
-    by_name_[syntax::name_of(name.text())] = {name, syntax::parse_expression(value, diagnostics)};
+    by_name_[syntax::name_of(name.text())] = {name,
+                                              syntax::parse_expression(value, diagnostics, limits)};
   }
 }
 

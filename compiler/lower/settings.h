@@ -10,7 +10,8 @@ namespace relc::lower {
 
 class Settings {
  public:
-  Settings(const std::vector<const SourceFile*>& texts, Diagnostics& diagnostics);
+  Settings(const std::vector<const SourceFile*>& texts, Diagnostics& diagnostics,
+           const Limits& limits);
 
   // Null if the param of this name keeps its own value.
   const syntax::Node* value_for(const std::string& name) const;

@@ -62,11 +62,12 @@ std::optional<std::vector<long>> plain_range(const Node& node) {
 }
 
 void warn_of_slips(const SourceFile& file, const NameLog& names, const Library& library,
-                   const std::vector<const SourceFile*>& expressions, Diagnostics& diagnostics) {
+                   const std::vector<const SourceFile*>& expressions, Diagnostics& diagnostics,
+                   const Limits& limits) {
   Reading reading{names, library};
   Node asked{Kind::Block};
   for (const SourceFile* text : expressions)
-    asked.children.push_back(syntax::parse_expression(syntax::whole(*text), diagnostics));
+    asked.children.push_back(syntax::parse_expression(syntax::whole(*text), diagnostics, limits));
   reading.all_code.push_back(&asked);
   std::unordered_set<std::uint32_t> seen;
   for (const LoadedFile* loaded : names.files()) {

@@ -17,7 +17,8 @@ struct Reading {
 
 // `expressions` are those of -e.
 void warn_of_slips(const SourceFile& file, const NameLog& names, const Library& library,
-                   const std::vector<const SourceFile*>& expressions, Diagnostics& diagnostics);
+                   const std::vector<const SourceFile*>& expressions, Diagnostics& diagnostics,
+                   const Limits& limits);
 
 // A whole number that is written out, as `3`; and the members of a short range of such, as `0..3`.
 std::optional<long> plain_integer(const syntax::Node& node);

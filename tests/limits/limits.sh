@@ -20,7 +20,13 @@ echo 'let f(n) = if n == 0 then 0 else 1 + f(n - 1); show f(50)' >calls.rel
 limited --max-call-depth 50 51 calls.rel
 limited --max-states 50 101 -e 'availability(BirthDeath(100, n => 1, n => 2))'
 
-limited --max-nesting 1000 1500 -e "$(repeated '(' 1500)1$(repeated ')' 1500)"
+deep="$(repeated '(' 1500)4711$(repeated ')' 1500)"
+limited --max-nesting 1000 1500 -e "$deep"
+echo 'param n = 1; show n' >param.rel
+limited --max-nesting 1000 1500 param.rel --set "n=$deep"
+printf '::: exercise\n```rel\nanswer "x" = %s\n```\n:::\n' "$deep" >answer.md
+limited --max-nesting 1000 1500 answer.md
+! grep -q 4711 out || fail "the students' sheet shows an answer"
 limited --max-nesting 2 5 -e "1$(repeated +1 900)"
 limited --max-nesting 2 50 -e "$(repeated '- ' 900)1"
 echo 'system T(n) { a : if n == 0 then Binary(0.5) else T(n - 1); structure a }; show reliability(T(20))' >parts.rel
