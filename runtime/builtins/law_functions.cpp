@@ -4,7 +4,9 @@
 
 #include "runtime/base/numbers.h"
 #include "runtime/builtins/law_call.h"
+#include "runtime/builtins/underflow.h"
 #include "runtime/eval/describe.h"
+#include "runtime/laws/traits.h"
 #include "runtime/measures/independent.h"
 #include "runtime/simulation/sampled_law.h"
 
@@ -38,6 +40,13 @@ std::string_view source_of(const NativeCall& call, std::string_view parameter) {
   return place.is_users() && !call[parameter].is_collection() ? place.text() : "";
 }
 
+// A result too small for a double is 0 with a bound, unless it may truly be 0.
+Number unless_underflowed(Number result, bool is_positive) {
+  if (std::abs(result.value) >= measures::kSmallestAccurate || (result.value == 0 && !is_positive))
+    return result;
+  return {0, 0, measures::kSmallestAccurate + result.error, result.dimension};
+}
+
 Value law_mean(const NativeCall& call) {
   const laws::LawPtr law = law_argument(call, "law");
   return call.result(law->moment(1), time_to_the(*law, 1));
@@ -55,7 +64,8 @@ Value law_moment(const NativeCall& call) {
   const laws::LawPtr law = law_argument(call, "law");
   return for_each_number(call, "k", [&](const Number& k) {
     if (std::isinf(k.value)) call.fail("k", "the order of a moment must be finite");
-    return call.result(law->moment(k.value), time_to_the(*law, k.value));
+    const Number moment = call.result(law->moment(k.value), time_to_the(*law, k.value));
+    return unless_underflowed(moment, moment.value == 0 && k.value > 0 && law->cdf(0).value == 0);
   });
 }
 
@@ -79,7 +89,7 @@ Value law_quantile(const NativeCall& call) {
       const double slope = (quantile.value - law->quantile(next).value) / (p.value - next);
       quantile.error += std::abs(slope) * lost;
     }
-    return quantile;
+    return unless_underflowed(quantile, false);
   });
 }
 
@@ -88,15 +98,20 @@ Value law_laplace(const NativeCall& call) {
   return for_each_number(call, "s", [&](const Number& s) {
     call.interpreter().at(call.span("s"),
                           [&] { eval::require_rate(s.dimension, "`s`", source_of(call, "s")); });
-    return call.result(law->laplace(s.value));
+    const Number transform = call.result(law->laplace(s.value));
+    return unless_underflowed(
+        transform, transform.value == 0 && std::isfinite(s.value) && law->cdf(kInfinity).value > 0);
   });
 }
 
-// A tail without end is nowhere 0.
+// Within the law's range a tail is nowhere 0. A density may be, but the bound holds there too.
 bool has_underflowed(const laws::Law& law, Curve which, double t, double value) {
   if (value >= measures::kSmallestAccurate) return false;
-  return value > 0 ||
-         (which == Curve::Survival && std::isfinite(t) && std::isinf(law.quantile(1).value));
+  if (value > 0 || !std::isfinite(t)) return value > 0;
+  if (which == Curve::Survival) return t < law.quantile(1).value;
+  if (law.on_whole_periods()) return false;
+  const laws::Shape shape = law.shape();
+  return shape.has_density && t > shape.low && (which == Curve::Cdf || t < shape.high);
 }
 
 template <Curve which>
@@ -120,7 +135,7 @@ Value law_curve(const NativeCall& call) {
       const auto own = law->curve(which, {&times[i], 1});
       values.emplace_back(eval::measured(value, own.method, time_to_the(*law, is_rate ? -1 : 0)));
     } else if (has_underflowed(*law, which, times[i], value)) {
-      values.emplace_back(Number{0, 0, measures::kSmallestAccurate});
+      values.emplace_back(underflowed(solved.method.kind != ErrorKind::Bound));
     } else {
       values.emplace_back(
           eval::measured(value, solved.method, time_to_the(*law, is_rate ? -1 : 0)));

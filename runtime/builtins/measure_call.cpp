@@ -7,6 +7,7 @@
 
 #include "runtime/base/numbers.h"
 #include "runtime/base/wording.h"
+#include "runtime/builtins/underflow.h"
 #include "runtime/continuous/terms.h"
 #include "runtime/eval/symbolic.h"
 #include "runtime/measures/independent.h"
@@ -184,8 +185,13 @@ void MeasureCall::used(Method method) const {
 }
 
 Number MeasureCall::number(double value, const Method& method, eval::Dimension dimension) const {
-  if (value != 0 && std::abs(value) < measures::kSmallestAccurate)
-    return {0, 0, measures::kSmallestAccurate, dimension};
+  if (value != 0 && std::abs(value) < measures::kSmallestAccurate) {
+    const auto has_law = [](const model::Event& event) {
+      return event.timing.kind == model::Timing::Kind::After;
+    };
+    return underflowed(
+        method.kind != ErrorKind::Bound && std::ranges::any_of(model().events, has_law), dimension);
+  }
   Number result = eval::measured(value, method, dimension);
   // A result of the order x^n or exp(-n) moves n times as much as the numbers that it comes from.
   if (value != 0 && std::isfinite(value)) {

@@ -36,6 +36,9 @@ class Course {
   // Whether the firing has a chance above 0 of happening at some one instant.
   virtual bool fires_at_set_times(std::size_t firing) const = 0;
 
+  // Which states may have a chance at the time t > 0, however small; empty if that is not known.
+  virtual std::vector<bool> possible_at(double /*t*/) const { return {}; }
+
   // The moments 0 to `order` of the time until a stopped state, which is certain to come; nothing
   // unless there is a formula for them.
   virtual std::optional<Solved<Vector>> stopping_moments(int) const { return std::nullopt; }

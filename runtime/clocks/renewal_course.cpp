@@ -2,6 +2,7 @@
 
 #include "runtime/base/numbers.h"
 #include "runtime/clocks/embedded_chain.h"
+#include "runtime/clocks/lasting.h"
 #include "runtime/clocks/renewal_equations.h"
 
 namespace relc::clocks {
@@ -113,6 +114,13 @@ class RenewalCourse final : public Course {
       }
     }
     return false;
+  }
+
+  std::vector<bool> possible_at(double t) const override {
+    if (lasting_since_.empty()) lasting_since_ = lasting_since(stays_, *jumps_);
+    std::vector<bool> possible;
+    for (const double since : lasting_since_) possible.push_back(since < t);
+    return possible;
   }
 
  private:
@@ -233,6 +241,7 @@ class RenewalCourse final : public Course {
   mutable std::unique_ptr<EmbeddedChain> embedded_;
   mutable std::unique_ptr<Stays> joined_stays_;
   mutable std::unique_ptr<RenewalEquations> equations_;
+  mutable Vector lasting_since_;
   mutable bool is_settled_ = false;
   mutable double settled_error_ = 0;
 };

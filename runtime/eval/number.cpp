@@ -73,12 +73,18 @@ Number whole_power(Number base, std::uint64_t exponent) {
   return result;
 }
 
+// For a result that is known not to be 0.
+double lost_to_underflow(long double result) {
+  using Doubles = std::numeric_limits<double>;
+  return std::abs(result) < Doubles::min() ? Doubles::denorm_min() : 0;
+}
+
 // Near 1, the small part is what matters: 1 - exp(-1e-15) must come out right.
 Number exponential_of(const Number& x) {
   if (std::abs(x.value) > 0.5) {
     const long double result = std::exp(extended(x));
     const double spread = std::expm1(x.error + kExtendedRoundoff * std::abs(x.value));
-    return from_extended(result, static_cast<double>(result * spread));
+    return from_extended(result, static_cast<double>(result * spread) + lost_to_underflow(result));
   }
   const long double rise = std::expm1(extended(x));
   return Number{1} + from_extended(rise, static_cast<double>(1 + rise) * std::expm1(x.error));
@@ -173,9 +179,7 @@ Number operator*(const Number& a, const Number& b) {
   Number product = exact_sum(plain, std::fma(a.value, b.value, -plain) + cross);
   product.error = std::abs(a.value) * b.error + std::abs(b.value) * a.error + a.error * b.error;
   if (cross != 0) product.error += kPairRoundoff * std::abs(plain);
-  if (std::abs(plain) < std::numeric_limits<double>::min() && a.value != 0 && b.value != 0) {
-    product.error += std::numeric_limits<double>::denorm_min();
-  }
+  if (a.value != 0 && b.value != 0) product.error += lost_to_underflow(plain);
   return finished(Op::Product, product, dimension, a, b);
 }
 
@@ -191,6 +195,7 @@ Number operator/(const Number& a, const Number& b) {
   quotient.error = least_divisor > 0 ? (a.error + std::abs(plain) * b.error) / least_divisor
                                      : std::numeric_limits<double>::max();
   if (remainder != 0) quotient.error += kPairRoundoff * std::abs(plain);
+  if (a.value != 0) quotient.error += lost_to_underflow(plain);
   return finished(Op::Divide, quotient, dimension, a, b);
 }
 
@@ -212,6 +217,8 @@ Number power(const Number& base, const Number& exponent) {
     const double moved = std::abs(exponent.value) * (kRoundoff + base.error / std::abs(base.value));
     result.error =
         std::abs(plain) * (moved + kRoundoff) + std::numeric_limits<double>::denorm_min();
+  } else if (base.value != 0 && std::isfinite(base.value) && std::isfinite(exponent.value)) {
+    result.error = lost_to_underflow(plain);
   }
   return finished(Op::Power, result, power_dimension(base.dimension, exponent.value), base,
                   exponent);
