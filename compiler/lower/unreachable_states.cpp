@@ -85,6 +85,9 @@ class OutsideEntries {
     if (node.is(Kind::Parts) && node[2].is_present() && !declares_variable(node))
       states_.add(node[2], log_);
     if (node.is(Kind::Labelled) && node[0].is(Kind::Name, "from")) states_.add(node[1], log_);
+    if (node.is(Kind::Call) && node[0].is(Kind::Name, "time_to_failure") &&
+        node[1].children.size() > 2 && !node[1][2].is(Kind::Labelled))
+      states_.add(node[1][2], log_);
     // These take their starting states by position, or try them all.
     if (node.is(Kind::Name, "passage") || node.is(Kind::Name, "best_restart"))
       states_.may_be_any = true;

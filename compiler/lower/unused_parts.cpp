@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <set>
+#include <sstream>
 #include <unordered_map>
 #include <unordered_set>
 
@@ -30,16 +31,40 @@ bool is_structure(const Node& node) {
          node.is(Kind::Clause, "fails when");
 }
 
-// `s.pump`, and "train.pump[2]" as a key of a result.
+// `s.pump`, and "train.pump[2]" as the name of a part or an event.
 void collect_members(const Node& node, NameSet& members) {
   if (node.is(Kind::Member)) members.insert(node[1].text);
   if (node.is(Kind::Text)) {
-    const std::string last = node.text.substr(node.text.rfind('.') + 1);
-    members.insert(last.substr(0, last.find('[')));
+    std::istringstream path(node.text);
+    for (std::string name; std::getline(path, name, '.');)
+      members.insert(name.substr(0, name.find('[')));
   }
   const std::size_t labels = node.is(Kind::Show) || node.is(Kind::Labelled) ? 1 : 0;
   for (std::size_t i = labels; i < node.children.size(); ++i) collect_members(node[i], members);
 }
+
+void collect_part_types(const Node& node, NameSet& types, bool is_in_parts = false) {
+  if (is_in_parts && node.is(Kind::Name)) types.insert(node.text);
+  for (const Node& child : node.children)
+    collect_part_types(child, types, is_in_parts || node.is(Kind::Parts));
+}
+
+// What the whole program may do with a system's parts.
+struct OutsideUses {
+  explicit OutsideUses(const Reading& reading) {
+    const auto has_crews = [](const Node* code) {
+      return has_node(*code, [](const Node& node) { return node.is(Kind::Crews); });
+    };
+    const bool shares_crews = std::ranges::any_of(reading.all_code, has_crews);
+    for (const Node* code : reading.all_code) {
+      collect_members(*code, members);
+      if (shares_crews) collect_part_types(*code, crewed_types);
+    }
+  }
+
+  NameSet members;
+  NameSet crewed_types;  // every part of a subsystem may compete for its crews
+};
 
 // Whether a part of some type could change a result although nothing reads it.
 class Effects {
@@ -210,17 +235,15 @@ class PartUses {
 
 std::vector<Diagnostic> unused_parts(const Reading& reading) {
   std::vector<Diagnostic> warnings;
-  std::optional<NameSet> members;
+  std::optional<OutsideUses> outside;
   Effects effects(reading);
   for (const Node* statement : reading.statements) {
     if (!statement->is(Kind::Model, "system") || !has_node(*statement, is_structure)) continue;
     PartUses uses(*statement, reading.names);
     if (uses.uses_all()) continue;
-    if (!members) {
-      members.emplace();
-      for (const Node* code : reading.all_code) collect_members(*code, *members);
-    }
-    uses.add_members(*members);
+    if (!outside) outside.emplace(reading);
+    if (outside->crewed_types.contains((*statement)[0].text)) continue;
+    uses.add_members(outside->members);
     uses.warn(effects, warnings);
   }
   return warnings;
