@@ -30,6 +30,11 @@ std::string front_matter_field(std::string_view yaml, std::string_view key) {
   return std::string(trimmed(yaml.substr(start, line_end(yaml, start) - start), " \t\"'|>[]"));
 }
 
+// With entities a text can spell any fixed word without holding it, but not its own hash.
+std::string slot_word_for(const std::string& text) {
+  return fmt::format("RELCSLOT{}Q", std::hash<std::string>()(text));
+}
+
 class Assembly {
  public:
   // Without `formulas`, they stay TeX.
@@ -39,9 +44,8 @@ class Assembly {
         formulas_(formulas),
         diagnostics_(diagnostics),
         writer_(sheet, language, language == Language::Html && formulas != nullptr),
-        title_(sheet.document.first_heading) {
-    while (sheet.document.file->text().find(slot_word_) != std::string::npos) slot_word_ += 'Q';
-  }
+        title_(sheet.document.first_heading),
+        slot_word_(slot_word_for(sheet.document.file->text())) {}
 
   void add(const Piece& piece) {
     sheet_.limits.check_time();
@@ -231,7 +235,7 @@ class Assembly {
   std::string title_;
   std::string markdown_;
   bool follows_block_ = false;
-  std::string slot_word_ = "RELCSLOT";
+  std::string slot_word_;
   std::vector<Slot> slots_;
   const Piece* formula_start_ = nullptr;  // set inside a formula
   std::string formula_;

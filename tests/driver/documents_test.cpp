@@ -200,4 +200,11 @@ TEST_CASE("a plot is drawn in text, whatever its range") {
   }
 }
 
+TEST_CASE("prose cannot spell the mark that stands for a result") {
+  const Folder folder;
+  const std::string sheet =
+      folder.write("sheet.md", "RELC&#83;LOTx `{rel} 1 + 1` RELC&#83;LOT0Z\n");
+  CHECK_THAT(Run({sheet, "--format", "html"}).out, Contains("RELCSLOTx 2 RELCSLOT0Z"));
+}
+
 }  // namespace relc

@@ -93,7 +93,8 @@ void try_input(const std::string& input) {
   const Run run(arguments);
   const bool is_internal = run.err.starts_with("error: internal error") ||
                            run.err.find("\nerror: internal error") != std::string::npos ||
-                           run.out.find(R"("message": "internal error)") != std::string::npos;
+                           (run.out.starts_with('{') &&
+                            run.out.find(R"("message": "internal error)") != std::string::npos);
   const bool is_silent = run.status != 0 && run.out.empty() && run.err.empty();
   if (!is_internal && !is_silent) return;
   fmt::print(stderr, "exit status {}\n{}{}", run.status, run.out, run.err);
