@@ -1,6 +1,6 @@
 // Runs the .rel snippets of the tests, the examples, the manual and the library's documentation.
 // Each argument picks an area: a folder or a file of tests/snippets, `examples`, `docs` or
-// `library`.
+// `library`. Without any, it also checks that every kind of diagnostic has been provoked.
 
 #include <fmt/core.h>
 
@@ -10,7 +10,8 @@
 #include "compiler/library/documentation.h"
 #include "compiler/library/library.h"
 #include "runtime/text/files.h"
-#include "tests/snippets/snippet.h"
+#include "tests/snippets/commands.h"
+#include "tests/snippets/messages.h"
 
 namespace relc::snippets {
 namespace {
@@ -48,9 +49,11 @@ void add_library_examples(std::vector<AreaSnippet>& all) {
 std::vector<AreaSnippet> all_snippets() {
   const fs::path root = RELC_SOURCE_DIR;
   std::vector<AreaSnippet> all;
-  for (const fs::path& path : files_under(root / "tests/snippets", ".rel")) {
-    for (Snippet& snippet : split_snippets(path, text::read_file(path, {}))) {
-      all.push_back({path.lexically_relative(root / "tests/snippets"), std::move(snippet)});
+  for (const char* extension : {".rel", ".case"}) {
+    for (const fs::path& path : files_under(root / "tests/snippets", extension)) {
+      for (Snippet& snippet : split_snippets(path, text::read_file(path, {}))) {
+        all.push_back({path.lexically_relative(root / "tests/snippets"), std::move(snippet)});
+      }
     }
   }
   for (const char* extension : {".rel", ".md", ".tex"}) {
@@ -67,19 +70,41 @@ std::vector<AreaSnippet> all_snippets() {
   return all;
 }
 
+bool covers_every_message(const std::vector<std::string>& provoked) {
+  const fs::path root = RELC_SOURCE_DIR;
+  std::vector<MessageKind> kinds;
+  for (const char* folder : {"compiler", "runtime", "stdlib"}) {
+    for (const std::string extension : {".cpp", ".h", ".rel"}) {
+      for (const fs::path& path : files_under(root / folder, extension)) {
+        const auto find = extension == ".rel" ? kinds_in_library : kinds_in_code;
+        std::ranges::move(find(path.lexically_relative(root), text::read_file(path, {})),
+                          std::back_inserter(kinds));
+      }
+    }
+  }
+  const std::string faults = faults_of_coverage(
+      kinds, provoked, text::read_file(root / "tests/snippets/untested.txt", {}));
+  fmt::print("{}{} kinds of diagnostic were looked for\n", faults, kinds.size());
+  return faults.empty() && !kinds.empty();
+}
+
 int run_areas(const std::vector<std::string>& areas) {
   std::size_t passed = 0;
   std::size_t failed = 0;
+  std::vector<std::string> provoked;
   for (const AreaSnippet& next : all_snippets()) {
     const auto picks = [&](const std::string& area) { return next.area.starts_with(area); };
     if (!areas.empty() && std::ranges::none_of(areas, picks)) continue;
-    const std::string faults = faults_of(next.snippet);
+    const std::string faults = next.area.ends_with(".case")
+                                   ? faults_of_commands(next.snippet, provoked)
+                                   : faults_of(next.snippet, provoked);
     ++(faults.empty() ? passed : failed);
     if (!faults.empty()) fmt::print("FAILED {} {}\n{}\n", next.area, next.snippet.name, faults);
     std::fflush(stdout);
   }
   fmt::print("{} snippets passed, {} failed\n", passed, failed);
-  return failed == 0 && passed > 0 ? 0 : 1;
+  const bool is_covered = !areas.empty() || covers_every_message(provoked);
+  return failed == 0 && passed > 0 && is_covered ? 0 : 1;
 }
 
 }  // namespace

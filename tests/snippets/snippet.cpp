@@ -13,13 +13,6 @@ namespace {
 
 constexpr double kSecondsAllowed = 60;
 
-std::vector<std::string> split(const std::string& text, char separator) {
-  std::vector<std::string> pieces;
-  std::istringstream stream(text);
-  for (std::string piece; std::getline(stream, piece, separator);) pieces.push_back(piece);
-  return pieces;
-}
-
 std::string trimmed(std::string text) {
   text.erase(text.find_last_not_of(' ') + 1);
   return text.erase(0, text.find_first_not_of(' '));
@@ -31,12 +24,21 @@ bool holds_code(const std::string& text) {
   });
 }
 
-struct Mark {
-  int line;
-  Severity severity;
-  std::string words;
-  bool is_met = false;
-};
+bool meets(const Diagnostic& diagnostic, const Mark& mark, const std::string& path) {
+  if (diagnostic.severity != mark.severity || diagnostic.span.file == nullptr) return false;
+  if (diagnostic.span.file->path() != path || diagnostic.span.start().line != mark.line)
+    return false;
+  return mark.is_met_by(diagnostic.message + " " + diagnostic.hint);
+}
+
+}  // namespace
+
+std::vector<std::string> split(const std::string& text, char separator) {
+  std::vector<std::string> pieces;
+  std::istringstream stream(text);
+  for (std::string piece; std::getline(stream, piece, separator);) pieces.push_back(piece);
+  return pieces;
+}
 
 std::vector<Mark> marks_in(const std::string& text) {
   const std::vector<std::pair<std::string, Severity>> kinds{{"# error:", Severity::Error},
@@ -56,17 +58,11 @@ std::vector<Mark> marks_in(const std::string& text) {
   return marks;
 }
 
-bool meets(const Diagnostic& diagnostic, const Mark& mark, const std::string& path) {
-  if (diagnostic.severity != mark.severity || diagnostic.span.file == nullptr) return false;
-  if (diagnostic.span.file->path() != path || diagnostic.span.start().line != mark.line)
-    return false;
-  const std::string said = diagnostic.message + " " + diagnostic.hint;
-  return std::ranges::all_of(split(mark.words, ','), [&](const std::string& word) {
+bool Mark::is_met_by(const std::string& said) const {
+  return std::ranges::all_of(split(words, ','), [&](const std::string& word) {
     return said.find(trimmed(word)) != std::string::npos;
   });
 }
-
-}  // namespace
 
 std::vector<Snippet> split_snippets(const std::string& path, const std::string& text) {
   const std::string separator = "# ---";
@@ -84,7 +80,7 @@ std::vector<Snippet> split_snippets(const std::string& path, const std::string& 
   return snippets;
 }
 
-std::string faults_of(const Snippet& snippet) {
+std::string faults_of(const Snippet& snippet, std::vector<std::string>& provoked) {
   Session session;
   Job job{SourceText{snippet.path, snippet.text}};
   job.options.limits.deadline = seconds_now() + kSecondsAllowed;
@@ -92,6 +88,8 @@ std::string faults_of(const Snippet& snippet) {
   std::vector<Mark> marks = marks_in(snippet.text);
   std::string faults;
   for (const Diagnostic& diagnostic : outcome.diagnostics) {
+    provoked.insert(provoked.end(), {diagnostic.message, diagnostic.hint});
+    for (const Note& note : diagnostic.notes) provoked.push_back(note.message);
     const auto mark = std::ranges::find_if(
         marks, [&](const Mark& candidate) { return meets(diagnostic, candidate, snippet.path); });
     if (mark != marks.end())

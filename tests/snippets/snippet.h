@@ -7,6 +7,8 @@
 #include <string>
 #include <vector>
 
+#include "runtime/base/diagnostic.h"
+
 namespace relc::snippets {
 
 struct Snippet {
@@ -16,10 +18,22 @@ struct Snippet {
   bool must_check_something = false;
 };
 
+struct Mark {
+  int line;
+  Severity severity;
+  std::string words;
+  bool is_met = false;
+
+  bool is_met_by(const std::string& said) const;
+};
+
+std::vector<std::string> split(const std::string& text, char separator);
+std::vector<Mark> marks_in(const std::string& text);
+
 // A line `# --- name` starts a snippet.
 std::vector<Snippet> split_snippets(const std::string& path, const std::string& text);
 
-// What is wrong with it, or "".
-std::string faults_of(const Snippet& snippet);
+// What is wrong with it, or "". Its messages are added to `provoked`.
+std::string faults_of(const Snippet& snippet, std::vector<std::string>& provoked);
 
 }  // namespace relc::snippets
