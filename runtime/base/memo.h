@@ -12,10 +12,10 @@ class Memo {
  public:
   // The thing under `key`, which `make` gives as a shared pointer if it is not there.
   template <class T, class Make>
-  std::shared_ptr<const T> get(std::string key, const Make& make) {
+  std::shared_ptr<const T> get(const std::string& key, const Make& make) {
     if (auto known = find(key)) return std::static_pointer_cast<const T>(std::move(known));
     std::shared_ptr<const T> made = make();
-    keep(std::move(key), made);
+    keep(key, made);
     return made;
   }
 

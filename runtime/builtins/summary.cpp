@@ -119,6 +119,7 @@ class Summary {
       try {
         fields_.add(name, measure());
       } catch (Unsolvable& unsolvable) {
+        if (name == "states") return;  // with several general clocks, there is no chain to count
         unsolvable.diagnostic().severity = Severity::Limit;
         throw;
       }

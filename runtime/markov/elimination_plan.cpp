@@ -87,7 +87,7 @@ std::vector<StateIndex> remembered_order(const Chain& chain, const Limits& limit
                chain.target.size() * sizeof(StateIndex));
   using Order = std::vector<StateIndex>;
   return *limits.memo->get<Order>(
-      std::move(graph), [&] { return std::make_shared<const Order>(minimum_degree_order(chain)); });
+      graph, [&] { return std::make_shared<const Order>(minimum_degree_order(chain)); });
 }
 
 }  // namespace

@@ -85,7 +85,7 @@ void Stepper::gather() {
 }
 
 void Stepper::scatter() {
-  constexpr std::size_t kManyMoves = 2000;
+  constexpr std::size_t kWorthGathering = 2000;
   std::fill_n(next_.begin(), std::exchange(next_end_, 0), 0);
   const std::size_t* row_start = problem_.chain.row_start.data();
   const StateIndex* target = problem_.chain.target.data();
@@ -115,7 +115,7 @@ void Stepper::scatter() {
   position_.swap(next_);
   end_ = reach_end_[last];
   lost_ += dropped;
-  const bool is_full = moves > kManyMoves && 3 * moves > row_start[end_] &&
+  const bool is_full = moves > kWorthGathering && 3 * moves > row_start[end_] &&
                        16 * moves > problem_.chain.target.size() / (1 + steps_ / 64);
   full_steps_ = is_full ? std::min(full_steps_ + 1, kStepsBeforeMatrix) : 0;
 }

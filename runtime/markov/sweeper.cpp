@@ -11,27 +11,28 @@ namespace relc::markov {
 namespace {
 
 constexpr std::size_t kLargeSweep = 400'000;
-constexpr std::size_t kRun = 8;
+constexpr std::size_t kSideBySide = 8;
 
 // False only if no entry of the run is.
 inline bool may_be_above(const double* x, double size) {
   double total = 0;
-  for (std::size_t i = 0; i < kRun; i += 2) total += std::abs(x[i]) + std::abs(x[i + 1]);
+  for (std::size_t i = 0; i < kSideBySide; i += 2) total += std::abs(x[i]) + std::abs(x[i + 1]);
   return total > size;
 }
 
 RELC_VECTORIZED TwoSums sums_side_by_side(std::span<const double> x) {
-  std::array<double, kRun> sums{};
-  std::array<double, kRun> sizes{};
-  for (std::size_t first = 0; first + kRun <= x.size(); first += kRun) {
-    for (std::size_t i = 0; i < kRun; ++i) {
+  std::array<double, kSideBySide> sums{};
+  std::array<double, kSideBySide> sizes{};
+  for (std::size_t first = 0; first + kSideBySide <= x.size(); first += kSideBySide) {
+    for (std::size_t i = 0; i < kSideBySide; ++i) {
       sums[i] += x[first + i];
       sizes[i] += std::abs(x[first + i]);
     }
   }
   TwoSums total;
-  for (std::size_t i = 0; i < kRun; ++i) total = {total.first + sums[i], total.second + sizes[i]};
-  for (const double rest : x.last(x.size() % kRun))
+  for (std::size_t i = 0; i < kSideBySide; ++i)
+    total = {total.first + sums[i], total.second + sizes[i]};
+  for (const double rest : x.last(x.size() % kSideBySide))
     total = {total.first + rest, total.second + std::abs(rest)};
   return total;
 }
@@ -74,9 +75,9 @@ Sweeper::Swept Sweeper::push_range(Flow& flow, std::size_t first, std::size_t en
   const auto [size, scale] = negligible;
   Swept swept;
   for (std::size_t i = first; i < end; ++i) {
-    while (i % kRun == 0 && scale == nullptr && i + kRun < end &&
+    while (i % kSideBySide == 0 && scale == nullptr && i + kSideBySide < end &&
            !may_be_above(residuals + i, size))
-      i += kRun;
+      i += kSideBySide;
     const double residual = residuals[i];
     if (std::abs(residual) <= (scale == nullptr ? size : size * scale[i]) || i == kept) continue;
     residuals[i] = 0;
@@ -121,8 +122,9 @@ Sweeper::Swept Sweeper::push_in_halves(Flow& flow, StateIndex kept, const Neglig
               : take_spill(middle, reach_end_[halves[0].last]);
   });
   take_spill(flow.end, reach_end_[swept.last]);
-  const double lower_work = static_cast<double>(halves[0].moves + middle / 8 + 1) /
-                            static_cast<double>(swept.moves + flow.end / 8 + 2);
+  // To look at a state costs about an eighth of a move.
+  const double lower_work = static_cast<double>(8 * halves[0].moves + middle + 1) /
+                            static_cast<double>(8 * swept.moves + flow.end + 2);
   lower_share_ = std::clamp(lower_share_ * (1 + (0.5 - lower_work) / 2), 0.01, 0.99);
   return swept;
 }

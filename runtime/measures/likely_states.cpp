@@ -4,43 +4,71 @@
 #include <cmath>
 
 #include "runtime/clocks/clock_variables.h"
-#include "runtime/markov/arithmetic.h"
+#include "runtime/markov/sojourn.h"
 
 namespace relc::measures {
 namespace {
 
 constexpr std::size_t kSmallChain = 150'000;
 
-// A rough pass watches what leaks, since the two ends of the bracket would then look alike.
-Bracketed bracketed(const statespace::StateSpace& space, model::TermId term, double greatest,
-                    const Horizon& horizon, const markov::Request& asked, bool is_rough) {
-  Vector low = space.values_of(term);
-  Vector gap(low.size());
-  for (const markov::StateIndex state : space.frontier()) {
-    low[state] = 0;
-    gap[state] = greatest;
+// The term with 0 in the unexplored states, and its greatest value there alone.
+struct Ends {
+  Ends(const statespace::StateSpace& space, model::TermId term, double greatest)
+      : low(space.values_of(term)), gap(low.size()) {
+    for (const markov::StateIndex state : space.frontier()) {
+      low[state] = 0;
+      gap[state] = greatest;
+    }
   }
-  Vector high = gap;
-  for (std::size_t state = 0; state < low.size() && !is_rough; ++state) high[state] += low[state];
-  markov::Request request = asked;
-  request.watched = {low, high};
+
+  Vector low;
+  Vector gap;
+};
+
+void note_leak(Bracketed& found, double value, double leaked, double unit) {
+  found.doubt = std::max(found.doubt, value > 0 ? leaked / value : 1e300);
+  found.leakage = std::max(found.leakage, leaked / unit);
+}
+
+// The solver watches both ends of the bracket or, where it is rough, the gap itself.
+Bracketed bracketed(const statespace::StateSpace& space, const Ends& ends, double greatest,
+                    const Horizon& horizon, markov::Request request, bool is_rough) {
+  Vector high = ends.gap;
+  for (std::size_t state = 0; state < high.size() && !is_rough; ++state)
+    high[state] += ends.low[state];
+  request.watched = {ends.low, high};
   const bool is_total = horizon.kind == Horizon::Kind::UpTo;
   const auto solved = (is_total ? markov::accumulated : markov::transient)(
       space.chain(), space.initial(), horizon.times, request);
   Bracketed found{{{}, solved.method}};
   for (std::size_t i = 0; i < horizon.size(); ++i) {
-    const double value = markov::dot(solved.value[i], low);
-    const double leaked = markov::dot(solved.value[i], gap);
+    const double value = markov::dot(solved.value[i], ends.low);
     found.means.value.push_back({value, 0});
     if (horizon.times[i] > 0)
-      found.doubt = std::max(found.doubt, value > 0                  ? leaked / value
-                                          : space.frontier().empty() ? 0
-                                                                     : 1e300);
-    if (leaked > 0)
-      found.leakage =
-          std::max(found.leakage, leaked / greatest / (is_total ? horizon.times[i] : 1));
+      note_leak(found, value, markov::dot(solved.value[i], ends.gap),
+                greatest * (is_total ? horizon.times[i] : 1));
   }
   return found;
+}
+
+// A guess for a long horizon, from one linear system: the same at an exponential time of that mean.
+Bracketed guessed(const statespace::StateSpace& space, Ends ends, double greatest, double time,
+                  const markov::Request& request) {
+  const markov::Classes classes = markov::find_classes(space.chain(), space.initial());
+  for (markov::StateIndex state = 0; state < space.size(); ++state)
+    ends.low[state] /= classes.is_transient(state) ? time : 1;
+  const Vector spent = markov::narrowed(
+      markov::SojournSolver(space.chain(), classes, request, 1 / time)
+          .solve({space.initial().begin(), space.initial().end()}, {ends.low, ends.gap})
+          .value);
+  Bracketed found;
+  note_leak(found, markov::dot(spent, ends.low), markov::dot(spent, ends.gap), greatest);
+  return found;
+}
+
+bool is_long(const markov::Chain& chain, double time) {
+  constexpr double kManySteps = 2000;
+  return std::ranges::max(markov::exit_weights(chain)) * time > kManySteps;
 }
 
 }  // namespace
@@ -58,7 +86,7 @@ double potential_size(const model::FlatModel& model, const statespace::Group& gr
 
 double growth_needed(const Bracketed& found, double aim) {
   const double known = std::max(-std::log10(std::max(found.leakage, 1e-300)), 0.5);
-  return found.doubt <= aim ? 1 : (known + std::log10(found.doubt / aim) + 1) / known;
+  return found.doubt <= aim ? 1 : (known + std::log10(found.doubt / aim) + 0.3) / known;
 }
 
 std::optional<Solved<std::vector<Mean>>> mean_on_likely_states(Analysis& analysis,
@@ -81,17 +109,24 @@ std::optional<Solved<std::vector<Mean>>> mean_on_likely_states(Analysis& analysi
     const auto space = analysis.space(exploration);
     if (space->frontier().empty() || static_cast<double>(space->size()) > potential / 2)
       return std::nullopt;
-    const markov::Request request{analysis.limits(), is_rough ? 0.1 : tolerance / 4};
-    Bracketed found = bracketed(*space, term, range.high, horizon, request, is_rough);
-    const double aim = tolerance / 4;
+    const Ends ends(*space, term, range.high);
+    const markov::Request rough{analysis.limits(), 0.1};
+    const double aim = tolerance / 2;
+    Bracketed found;
+    if (is_rough) {
+      found = is_long(space->chain(), horizon.times.back())
+                  ? guessed(*space, ends, range.high, horizon.times.back(), rough)
+                  : bracketed(*space, ends, range.high, horizon, rough, true);
+      is_rough = found.doubt > aim / 2;
+    }
+    if (!is_rough)
+      found =
+          bracketed(*space, ends, range.high, horizon, {analysis.limits(), tolerance / 2}, false);
     if (found.doubt <= aim && !is_rough) {
-      found.means.method.error += found.doubt;
-      found.means.method.include({"likely states", 0, 0, ErrorKind::Bound});
+      found.means.method.include({"likely states", 0, found.doubt, ErrorKind::Bound});
       return std::move(found.means);
     }
-    const double growth = growth_needed(found, aim);
-    is_rough = growth > 2;
-    exponent *= std::min(growth, 2.0);
+    exponent *= std::clamp(growth_needed(found, aim / 2), 1.03, 1.5);
   }
   return std::nullopt;
 }

@@ -18,7 +18,7 @@ class Ranks {
 
   bool is_in_step() const { return is_in_step_; }
   // Each gives its bytes, and gets everyone's. Nothing if they are not all at the same `work`.
-  std::optional<std::vector<std::string>> exchange(std::uint64_t work, std::string bytes) {
+  std::optional<std::vector<std::string>> exchange(std::uint64_t work, const std::string& bytes) {
     if (!is_in_step_) return std::nullopt;
     const std::string label = std::to_string(work) + ':';
     std::vector<std::string> all = gather(label + bytes);

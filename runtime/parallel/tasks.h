@@ -38,8 +38,7 @@ std::vector<std::optional<Result>> results_of(const Tasks& tasks, const Limits& 
   if (!is_shared) return results;
   std::string mine;
   Archive<false>{mine}(results);
-  auto all =
-      limits.ranks->exchange(2 * (tasks.fingerprint * 31 + tasks.count) + 1, std::move(mine));
+  auto all = limits.ranks->exchange(2 * (tasks.fingerprint * 31 + tasks.count) + 1, mine);
   for (std::size_t rank = 0; all && rank < all->size(); ++rank) {
     std::vector<std::optional<Result>> theirs;
     Archive<true>{(*all)[rank]}(theirs);

@@ -139,15 +139,15 @@ Outcome run_statement(eval::Interpreter& interpreter, const ir::Output& output) 
 
 }  // namespace
 
-void run(const ir::Program& program, const RunOptions& asked,
+void run(const ir::Program& program, const RunOptions& options,
          const std::function<void(Outcome)>& deliver) {
   Memo memo;
-  RunOptions options = asked;
-  options.limits.memo = &memo;
+  RunOptions with_memo = options;
+  with_memo.limits.memo = &memo;
   Progress* progress = options.limits.progress;
   run_on_deep_stack([&] {
     const eval::NativeTable natives = modes::natives_for(options);
-    eval::Interpreter interpreter(program, options, natives);
+    eval::Interpreter interpreter(program, with_memo, natives);
     for (const ir::Output& output : program.outputs) {
       if (progress != nullptr) progress->begin_statement(output.span);
       Outcome outcome = run_statement(interpreter, output);

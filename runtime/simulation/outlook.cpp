@@ -24,7 +24,7 @@ std::vector<StateSet> closure_of(std::vector<StateSet> next) {
 }
 
 // From a few draws, since a law's own mean may be costly or infinite.
-double typical_time(laws::Sampler sampler) {
+double typical_time(const laws::Sampler& sampler) {
   constexpr int kDraws = 16;
   laws::Random random(0, 0, 0);
   double total = 0;

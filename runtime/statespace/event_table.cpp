@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <map>
 
+#include "runtime/base/unsolvable.h"
+
 namespace relc::statespace {
 
 EventTable::EventTable(const model::FlatModel& model, std::span<const int> variables,
@@ -96,7 +98,7 @@ void EventTable::fire(std::size_t i, const Word* state, double weight, WeightedS
     }
     root += 2 * change.outcome_count;
     if (out.size() > kMostBranches) {
-      throw LimitError(event(i).span, "this leads to more than 50 million states at once");
+      throw TooLarge(event(i).span, "this leads to more than 50 million states at once");
     }
   }
 }

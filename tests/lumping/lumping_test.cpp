@@ -146,11 +146,12 @@ TEST_CASE("the likely states give the answer of the whole chain") {
         "system S {{ p[i in 1..18] : Repairable({} * i, 1 + i / 9); crews 1 for p by priority; "
         "structure k_of_n(17, p) }}\nshow ",
         failure);
-    const std::string time = std::to_string(1 + random() % 2);
+    const int time = seed == 1 ? 2 : 1000;
     INFO(model << time);
-    // A quantity that may be negative is never truncated.
-    const Answer likely = answer_to(model + "unavailability(S, " + time + ")");
-    const Answer whole = answer_to(model + "-expected(S, s => -(s.level == 0), " + time + ")");
+    // A quantity that may be negative is never truncated. By the later time the chain has settled.
+    const Answer likely = answer_to(fmt::format("{}unavailability(S, {})", model, time));
+    const Answer whole = answer_to(
+        fmt::format("{}-expected(S, s => -(s.level == 0){})", model, time == 2 ? ", 2" : ""));
     CHECK(relative_gap(likely.value, whole.value) <= likely.method.error + whole.method.error);
     CHECK(whole.method.states == 1 << 18);
     truncated += uses(likely, "likely states") && likely.method.states < 1 << 16 ? 1 : 0;
@@ -191,7 +192,8 @@ TEST_CASE("a large chain that has settled is finished from its own distribution"
   for (const std::string question : {"unavailability(S, 300)", "mean_unavailability(S, 300)"}) {
     const Answer whole = answer_to(joined + question);
     CHECK(uses(whole, "bracketed decay"));
-    CHECK(relative_gap(whole.value, answer_to(parts + "}\nshow " + question).value) <= 1e-9);
+    CHECK(relative_gap(whole.value,
+                       answer_to(fmt::format("{}}}\nshow {}", parts, question)).value) <= 1e-9);
   }
   // At a tolerance near the rounding of its steps, the distribution itself cannot vouch for an
   // ending.

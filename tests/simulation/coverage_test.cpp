@@ -17,7 +17,8 @@ class Coverage {
            unsigned seed) {
     for (const std::string& question : questions) {
       INFO("seed " << seed << "\n" << model << question);
-      const Outcome solved = run(model + "show " + question + ", method = \"numeric\")", seed);
+      const Outcome solved =
+          run(fmt::format("{}show {}, method = \"numeric\")", model, question), seed);
       REQUIRE(exit_status(solved) == 0);
       const double exact = number_in(solved).value;
       if (exact == 0 || std::isinf(exact)) continue;
