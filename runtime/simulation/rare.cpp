@@ -69,7 +69,9 @@ class Tuner {
       tally = pilot(tuning, 1);
     }
     if (tally.slot(slot_).hits < kEnoughHits) return {};
-    for (int round = 0; round < kMostRounds && events_needed(tally) < kInfinity; ++round) {
+    for (int round = 0;
+         round < kMostRounds && !tally.counts.empty() && events_needed(tally) < kInfinity;
+         ++round) {
       if ((round >= 2 || guide != nullptr) &&
           events_needed(tally) < 8 * (round + 1) * std::max(tally.events, pilot_events_ / 4))
         break;

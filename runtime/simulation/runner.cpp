@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "runtime/base/numbers.h"
 #include "runtime/parallel/tasks.h"
@@ -82,7 +83,7 @@ void Runner::refine(Trial& trial, const Shortfall& shortfall, double most_events
   while (tally.unfinished == 0) {
     const auto runs = static_cast<double>(tally.runs);
     const double gap = shortfall(tally);
-    if (gap == 0) return;
+    if (gap == 0 || std::isnan(gap)) return;
     // Few runs say little about their own spread.
     const double least =
         std::clamp(kPilotEvents / tally.events_per_run(), 4.0 * kFirstRuns, kUsualRuns);

@@ -66,7 +66,7 @@ double Tally::events_per_run() const {
 Interval Tally::mean(const Sums& sums, double unseen) const {
   const auto n = static_cast<long double>(runs);
   const auto value = static_cast<double>(sums.sum / n);
-  if (std::isinf(value)) return {value, 0};
+  if (!std::isfinite(value)) return {value, 0};
   const long double spread = std::max(sums.squares - sums.sum * sums.sum / n, 0.0L);
   const auto standard_error = static_cast<double>(std::sqrt(spread / n / std::max(n - 1, 1.0L)));
   double largest = std::max({unseen, sums.high - value, value - sums.low});

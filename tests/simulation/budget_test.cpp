@@ -1,5 +1,7 @@
 // What is said where simulation cannot reach the tolerance.
 
+#include <fmt/core.h>
+
 #include <catch2/catch.hpp>
 
 #include "compiler/driver/session.h"
@@ -21,6 +23,20 @@ TEST_CASE("a budget that runs out gives the interval reached") {
   CHECK_THAT(run.out,
              Catch::Contains("0.88") && Catch::Contains(" ± ") && Catch::Contains("simulated"));
   CHECK_THAT(run.err, Catch::Contains("short of the tolerance") && Catch::Contains("--max-events"));
+}
+
+TEST_CASE("any budget gives an interval or a refusal") {
+  for (const char* events : {"1", "30", "1000", "2e4"}) {
+    for (const char* question : {"availability(C, 1", "unavailability(C", "mttf(C",
+                                 "total_utility(C, inf", "failure_frequency(C, 2", "mtbf(C"}) {
+      const Run run(
+          {"-", "--max-events", events},
+          fmt::format("let C = Repairable(1, 1)\nshow {}, method = \"simulation\")", question));
+      INFO(events << " events: " << question << run.out << run.err);
+      CHECK((run.status == 3 || run.status == 0));
+      CHECK_THAT(run.out + run.err, !Catch::Contains("nan"));
+    }
+  }
 }
 
 TEST_CASE("no failure seen gives an upper limit, which holds") {
