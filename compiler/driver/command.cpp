@@ -129,13 +129,18 @@ class Command {
     return job;
   }
 
-  void run_document() {
-    Publication publication = publish(session_, job_for(first_path()), line_, outcome_);
+  // For the formats that have no place for them.
+  void print_failed_expects() const {
     for (const Result& result : outcome_.results) {
       if (result.kind == Result::Kind::Expect && !result.passed && is_first_rank())
         console_.err << report::failed_expect_as_text(
             result, outcome_.time_unit, {line_.digits, painter(console_.err_shows_color)});
     }
+  }
+
+  void run_document() {
+    Publication publication = publish(session_, job_for(first_path()), line_, outcome_);
+    print_failed_expects();
     if (!writes_folder(line_))
       text_ = publication.empty() ? "" : std::move(publication.front().text);
     else if (!publication.empty() && is_first_rank())
@@ -155,6 +160,7 @@ class Command {
     if (is_report && !is_withheld) text_ = model_report(findings, outcome_, line_);
     if (line_.format == Format::Csv && !is_withheld)
       text_ = pages::outcome_as_csv(outcome_, line_.digits);
+    if (line_.format == Format::Csv) print_failed_expects();
     if (line_.format != Format::Text) return;
     text_ = report::results_as_text(outcome_, text_options());
     if (!outcome_.results.empty() || !outcome_.diagnostics.empty()) return;

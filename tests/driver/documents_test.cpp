@@ -207,4 +207,10 @@ TEST_CASE("prose cannot spell the mark that stands for a result") {
   CHECK_THAT(Run({sheet, "--format", "html"}).out, Contains("RELCSLOTx 2 RELCSLOT0Z"));
 }
 
+TEST_CASE("CSV has no place for a failed expectation, so it is a message") {
+  const Run run({"-", "--format", "csv"}, "expect 1 == 2");
+  CHECK(run.status == 1);
+  CHECK_THAT(run.err, Contains("<stdin>:1:"));
+}
+
 }  // namespace relc
