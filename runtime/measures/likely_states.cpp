@@ -86,7 +86,7 @@ double potential_size(const model::FlatModel& model, const statespace::Group& gr
 
 double growth_needed(const Bracketed& found, double aim) {
   const double known = std::max(-std::log10(std::max(found.leakage, 1e-300)), 0.5);
-  return found.doubt <= aim ? 1 : (known + std::log10(found.doubt / aim) + 0.3) / known;
+  return found.doubt <= aim ? 1 : (known + std::log10(found.doubt / aim) + 1.5) / known;
 }
 
 std::optional<Solved<std::vector<Mean>>> mean_on_likely_states(Analysis& analysis,
