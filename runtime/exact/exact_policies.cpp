@@ -77,7 +77,11 @@ class ExactDecisions {
     }
   }
 
+  // It waits for a jump that never comes, so nothing is decided again.
+  bool is_stuck(const State& state) const { return state[running_] != maintenance::kUndecided; }
+
   Option option_of(State state, Choice choice) {
+    const bool may_stick = is_stuck(state) || controlled_.choices[choice].is_instant;
     state[running_] = maintenance::code_of(choice);
     Option option{0, {}, 0};
     const Spread beginnings = steppers_[choice].settle({{state, 1}}, option.cost);
@@ -89,6 +93,12 @@ class ExactDecisions {
       Spread next = stepper.step(beginning, cost);
       Fraction rate = killing_;
       for (const auto& move : next) rate += move.second;
+      if (rate == 0 && may_stick) {
+        State stuck = beginning;
+        stuck[running_] = maintenance::code_of(maintenance::kWait);
+        option.moves[numbers_(stuck)] += chance;
+        rate = 1;
+      }
       if (rate == 0) next[beginning] = rate = 1;  // a jump to itself changes nothing
       const Fraction time = discrete_ ? chance : Fraction(chance / rate);
       option.cost += time * cost;
@@ -105,7 +115,8 @@ class ExactDecisions {
     std::map<Choice, Option> options;
     for (Choice choice = 0; choice < std::ssize(controlled_.choices); ++choice) {
       terms_.look_at(state);
-      if (terms_.plain(controlled_.choices[choice].allowed) != 0)
+      if (is_stuck(state) ? choice == maintenance::kWait
+                          : terms_.plain(controlled_.choices[choice].allowed) != 0)
         options[choice] = option_of(state, choice);
     }
     options_.push_back(std::move(options));
@@ -113,6 +124,7 @@ class ExactDecisions {
 
   const Option& chosen(std::size_t state, std::size_t period) const {
     State visible = numbers_.states()[state];
+    if (is_stuck(visible)) return options_[state].at(maintenance::kWait);
     visible.resize(model_.visible_count());
     const auto place = places_.find(visible);
     if (place == places_.end()) throw Inexact();

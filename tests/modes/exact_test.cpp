@@ -149,6 +149,18 @@ TEST_CASE("exact and floating results agree on random policies") {
   }
 }
 
+TEST_CASE("an instant action may lead to a state that is never left") {
+  require_exact_and_equal(R"(
+      component M {
+        states 0..3; cost [6.4, 4.4, 1.7, 0]
+        3 -> 1 rate 0.1; 3 -> 2 rate 0.2
+        action mend { when state < 3; to state + 1; cost 0.3; instant }
+        action renew { to [3: 0.9, 2: 0.1]; cost 3.7; rate 2.8; continues wear, cost }
+      }
+      show optimal_policy(M)
+      show evaluate_policy(M, [1: mend, 2: mend]).cost)");
+}
+
 TEST_CASE("the working follows its result") {
   Session session;
   Job job{SourceText{"explain.rel", R"(
