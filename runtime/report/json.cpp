@@ -109,12 +109,12 @@ std::string json(const Datum& value) {
 
 std::string json(const MethodUse& use) {
   constexpr std::array kErrorKinds{"bound", "estimate", "ci95"};
-  return JsonObject()
-      .add("function", use.function)
+  JsonObject object;
+  object.add("function", use.function)
       .add("method", use.method.name)
-      .whole("states", use.method.states)
-      .whole("runs", use.method.runs)
-      .add("error", use.method.error)
+      .whole("states", use.method.states);
+  if (use.method.runs > 0) object.whole("runs", use.method.runs);
+  return object.add("error", use.method.error)
       .add("error_kind", kErrorKinds.at(static_cast<std::size_t>(use.method.kind)))
       .text();
 }

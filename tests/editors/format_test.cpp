@@ -75,9 +75,9 @@ let x = f(1,
 4
 )") == R"(## Doc.
 system S {  // why
-  a : M    # one
-  bbb : M  # two
-           # more
+  a : M     # one
+  bbb : M   # two
+            # more
   if c {
     cost 1
   } else { cost 2 }

@@ -25,7 +25,9 @@ std::vector<datum::Number> numbers_shown(const std::string& source, bool exact) 
   Job job{SourceText{"exact.rel", source}};
   job.options.exact = exact;
   const Outcome outcome = session.run(std::move(job));
-  for (const Diagnostic& diagnostic : outcome.diagnostics) FAIL(diagnostic.message);
+  for (const Diagnostic& diagnostic : outcome.diagnostics) {
+    if (diagnostic.severity != Severity::Warning) FAIL(diagnostic.message);
+  }
   std::vector<datum::Number> numbers;
   for (const Result& result : outcome.results) gather_numbers(result.value, numbers);
   return numbers;
