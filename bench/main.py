@@ -26,7 +26,7 @@ def main() -> None:
     parser.add_argument("--build", type=Path, required=True, help=argparse.SUPPRESS)
     parser.add_argument("--prism", help="PRISM's launcher; without it the peer is SciPy")
     parser.add_argument("--trees", type=Path, help="a folder of Open-PSA files")
-    parser.add_argument("--teddy", help="a program that prints the vote's probability")
+    parser.add_argument("--teddy", help="a program that prints the chance that the vote fails")
     parser.add_argument("--only", default="", metavar="PATTERN", help="the rows whose names match")
     parser.add_argument("--runs", type=int, default=5, help="the runs behind a median (default 5)")
     parser.add_argument("--patience", type=float, default=10, metavar="SECONDS",

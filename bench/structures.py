@@ -31,13 +31,13 @@ def run_small(settings: Settings) -> None:
         prism = time_prism(settings, settings.prism, prism_models.pair(), "availability")
         print_row("the same", own, f"PRISM: {prism}", ratio_text(prism, own),
                   gap_text(own.number(VALUE), prism.number("Result: " + NUMBER)))
-    own = settings.ask("birnbaum(Voting, level = 2)", "-e", "reliability(Voting, level = 2)")
+    own = settings.ask("birnbaum(Voting, level = 2)", "-e", "unreliability(Voting, level = 2)")
     vote = "600 of 1000 four-state parts, with all Birnbaum importances"
     if settings.teddy is None:
         return print_row(vote, own, "not given", "", "")
     teddy = settings.stopwatch.median([settings.teddy])
     print_row(vote, own, f"TeDDy, the probability alone: {teddy}", ratio_text(teddy, own),
-              gap_text(own.number(VALUE), teddy.number(r"(0\.[0-9]+)")))
+              gap_text(own.number(VALUE), teddy.number(r"([0-9]\.[-+0-9e]+)")))
 
 
 def run_trees(settings: Settings) -> None:

@@ -18,12 +18,14 @@ TEST_CASE("Spreadsheets are read as people save them") {
   const std::string model = folder.write("m.rel", R"(let rows = read_csv("d.csv")
 expect len(rows) == 2 and [r["unité"] for r in sort(rows, r => r.MW)] == ["b", "a"]
 expect [r.MW for r in rows] == [1200.5, -0.04])");
+  const std::string quoted_cells =
+      "Units,,\nDate:,today,\nunité,MW,note\r\"a\",\"1,200.5\",\"two\nlines, \"\"quoted\"\"\"\rb, "
+      "-.04 ,\r";
   const std::vector<std::string> files{
       "unité,MW\na,1200.5\nb,-0.04",
       "\xEF\xBB\xBFunité;MW;note\r\na;1200,5;\r\n\r\n;;\r\nb;-4,00E-02;x, y\r\n",
       "Units, by size\t\n\nunité\tMW\n a \t1\u00A0200,5\nb\t\u22124 %\n",
-      "Units,,\nDate:,today,\nunité,MW,note\r\"a\",\"1,200.5\",\"two\nlines, \"\"quoted\"\"\"\rb, "
-      "-.04 ,\r",
+      quoted_cells,
       "sep=;\nunit\xE9;MW\na;1.200,5\nb;-0,04\n",
       "unité,MW\na,１２００．５\nb,－４％\n",
       ",unité,MW\n0,a,1200.5\n1,b,-0.04\n",
