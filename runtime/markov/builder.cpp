@@ -5,6 +5,11 @@ namespace relc::markov {
 ChainBuilder::ChainBuilder(std::size_t size, bool discrete)
     : chain_{.discrete = discrete}, after_move_to_(size) {}
 
+void ChainBuilder::reserve(std::size_t moves) {
+  chain_.target.reserve(moves);
+  chain_.weight.reserve(moves);
+}
+
 void ChainBuilder::add(StateIndex target, double weight) {
   if (weight == 0) return;
   if (target == chain_.size()) {

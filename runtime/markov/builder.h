@@ -11,6 +11,7 @@ class ChainBuilder {
  public:
   ChainBuilder(std::size_t size, bool discrete);
 
+  void reserve(std::size_t moves);
   // A move to the row's own state adds to its chance of staying.
   void add(StateIndex target, double weight);
   void end_row();

@@ -6,7 +6,6 @@
 #include <cfenv>
 
 #include "runtime/base/numbers.h"
-#include "runtime/markov/excursions.h"
 
 namespace relc::markov {
 namespace {
@@ -18,10 +17,6 @@ constexpr double kSweepsPerOrdering = 600;
 constexpr std::size_t kBytesPerFill = 2 * sizeof(Wide) + sizeof(StateIndex);
 // Below this, asking the system about memory would cost more than the work.
 constexpr std::size_t kFewBytes = 1 << 22;
-
-double move_count(const Chain& chain) {
-  return static_cast<double>(chain.target.size() + chain.size());
-}
 
 // Whether every move joins states whose numbers are close, but for moves to the first few.
 bool is_narrow(const Chain& chain) {
@@ -61,8 +56,8 @@ Chain with_restarts(const Block& block, const Vector& start) {
 
 }  // namespace
 
-ClassSolver::ClassSolver(Block block, const Request& request)
-    : block_(std::move(block)), request_(request) {
+ClassSolver::ClassSolver(Block block, const Request& request, Proof proof)
+    : block_(std::move(block)), request_(request), proof_(proof) {
   if (request.algorithm == Algorithm::Iterative) return;
   const Chain& chain = block_.chain();
   if (is_narrow(chain)) {
@@ -125,7 +120,7 @@ std::optional<Solved<WideVector>> ClassSolver::iterate(const Chain& chain, const
   request.watched = watched;
   const std::size_t bytes = 16 * sizeof(double) * chain.size();
   if (bytes > kFewBytes) request.limits.check_memory(bytes, "the iteration");
-  Excursions excursions(chain, request);
+  Excursions excursions(chain, request, proof_);
   const bool may_eliminate = request.algorithm == Algorithm::Auto;
   const double ordering_work = kSweepsPerOrdering * move_count(chain);
   // Earlier solutions count, since one elimination would have served them all.

@@ -6,13 +6,19 @@
 #include <memory>
 
 #include "runtime/markov/elimination.h"
+#include "runtime/markov/excursions.h"
 
 namespace relc::markov {
+
+// The work of one sweep.
+inline double move_count(const Chain& chain) {
+  return static_cast<double>(chain.target.size() + chain.size());
+}
 
 class ClassSolver {
  public:
   // The request gives the tolerance and the limits; its `watched` is not used.
-  ClassSolver(Block block, const Request& request);
+  ClassSolver(Block block, const Request& request, Proof proof = Proof::Needed);
   ClassSolver(const ClassSolver&) = delete;
   ClassSolver& operator=(const ClassSolver&) = delete;
 
@@ -38,6 +44,7 @@ class ClassSolver {
 
   Block block_;
   Request request_;
+  Proof proof_;
   bool tried_minimum_degree_ = false;
   double work_iterated_ = 0;
   double work_direct_ = 0;

@@ -17,6 +17,8 @@ struct Evolution {
   Vector exits;  // of each state
   // Jumps per unit of time: above every exit rate, or 1 in discrete time.
   double pace = 1;
+  // A guess at the least watched sum, as a share of its greatest weight. A wrong one costs time.
+  double least_sum = 1e-7;
 
   // The chance that a jump at that pace leaves state i where it is.
   double stay(std::size_t i) const {
@@ -25,6 +27,11 @@ struct Evolution {
 };
 
 using Evolved = Solved<std::vector<Vector>>;
+
+Evolution evolution_of(const Chain& chain, std::span<const double> initial,
+                       std::span<const double> times, bool accumulate, const Request& request);
+// By squaring or by uniformization, whichever is the quicker.
+Evolved evolve_on_all_states(const Evolution& problem);
 
 // Infinite where the matrices would not fit in memory.
 double squaring_work(const Evolution& problem);

@@ -4,6 +4,8 @@
 #include <array>
 #include <cmath>
 
+#include "runtime/parallel/cores.h"
+
 namespace relc::markov {
 namespace {
 
@@ -63,8 +65,7 @@ void Extrapolation::combine(Vector& value, Vector& residual, std::size_t end) {
   double size = 0;
   for (std::size_t i = 0; i < end; ++i)
     size += std::abs(combined(residual[i], &Iterate::residual, i));
-  if (!(size < total_size(earlier_[0].residual, end) / 10) && stride_ < kLongestStride)
-    stride_ *= 2;
+  if (!(size < total_size(earlier_[0].residual, end) / 3) && stride_ < kLongestStride) stride_ *= 2;
   const double weight = total_size(weights, weights.size());
   if (!(size < 0.9 * total_size(residual, end) && weight < 1e5)) return;
   for (std::size_t i = 0; i < end; ++i) {
@@ -77,13 +78,17 @@ void Extrapolation::combine(Vector& value, Vector& residual, std::size_t end) {
 void Extrapolation::observe(Vector& value, Vector& residual, std::size_t end) {
   if (++steps_ < stride_) return;
   steps_ = 0;
-  if (earlier_.size() < kEarlierIterates) {
-    earlier_.push_back(
-        {{value.begin(), value.begin() + end}, {residual.begin(), residual.begin() + end}});
-    return;
+  if (known_ == kEarlierIterates) {
+    known_ = 0;
+    return combine(value, residual, end);
   }
-  combine(value, residual, end);
-  earlier_.clear();
+  const auto keep = [&](const Vector& from, Vector& copy) {
+    if (copy.capacity() < from.size()) parallel::reserve_large(copy, from.size());
+    copy.assign(from.data(), from.data() + end);
+  };
+  earlier_.resize(kEarlierIterates);
+  keep(value, earlier_[known_].value);
+  keep(residual, earlier_[known_++].residual);
 }
 
 }  // namespace relc::markov

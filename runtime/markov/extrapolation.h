@@ -10,6 +10,13 @@ namespace relc::markov {
 
 class Extrapolation {
  public:
+  // Forgets the iterates so far.
+  void restart(std::size_t stride) {
+    earlier_.clear();
+    known_ = 0;
+    steps_ = 0;
+    stride_ = stride;
+  }
   // Call after each step. Now and then it replaces both vectors, which are 0 from `end` on.
   void observe(Vector& value, Vector& residual, std::size_t end);
 
@@ -28,6 +35,7 @@ class Extrapolation {
   void combine(Vector& value, Vector& residual, std::size_t end);
 
   std::vector<Iterate> earlier_;
+  std::size_t known_ = 0;  // the rest of `earlier_` is room
   std::size_t steps_ = 0;
   std::size_t stride_ = 2;
   double magnification_ = 0;

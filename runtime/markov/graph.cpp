@@ -84,6 +84,7 @@ class ClassSearch {
 // far sooner than a search in depth: all states are reached from the first, and lead back to it.
 std::optional<std::vector<StateIndex>> plain_classes(const Chain& chain, StateIndex& count) {
   constexpr int kMostPasses = 6;
+  constexpr std::size_t kMostLookedAhead = 32;
   std::vector<char> is_marked(chain.size());
   is_marked[0] = 1;
   for (std::size_t i = 0; i < chain.size(); ++i) {
@@ -95,13 +96,20 @@ std::optional<std::vector<StateIndex>> plain_classes(const Chain& chain, StateIn
   std::vector<StateIndex> of_state(chain.size());
   std::vector<StateIndex> open;
   count = 1;
+  const auto targets_of = [&](StateIndex i, std::size_t most = ~std::size_t{0}) {
+    return std::span(chain.target)
+        .subspan(chain.row_start[i], std::min(chain.row_start[i + 1] - chain.row_start[i], most));
+  };
+  const auto is_back = [&](StateIndex j) { return is_marked[j] != 0; };
+  // The way back often starts with a move to a later state, such as the start of a repair.
+  const auto is_next_to_back = [&](StateIndex j) {
+    return std::ranges::any_of(targets_of(j, kMostLookedAhead), is_back);
+  };
   const auto leads_back = [&](StateIndex i) {
-    const auto is_back = [&](StateIndex j) { return is_marked[j] != 0; };
-    is_marked[i] = std::any_of(chain.target.data() + chain.row_start[i],
-                               chain.target.data() + chain.row_start[i + 1], is_back)
-                       ? 1
-                       : 0;
-    return is_marked[i] != 0;
+    const bool leads = std::ranges::any_of(targets_of(i), is_back) ||
+                       std::ranges::any_of(targets_of(i), is_next_to_back);
+    is_marked[i] = leads ? 1 : 0;
+    return leads;
   };
   for (StateIndex i = 1; i < chain.size(); ++i) {
     if (chain.row_start[i] == chain.row_start[i + 1]) {

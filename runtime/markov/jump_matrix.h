@@ -2,7 +2,8 @@
 //
 // Each entry of x J is gathered by one thread in one order, so threads change no digit. States with
 // about equally many moves into them go four to a slice, so that four sums run side by side and
-// the loop has few ends to foresee (sliced ELLPACK, sorted within windows).
+// the loop has few ends to foresee (sliced ELLPACK, sorted within windows). A state with very many,
+// such as a sink, has a slice to itself.
 #pragma once
 
 #include "runtime/markov/evolution.h"
@@ -23,13 +24,20 @@ class JumpMatrix {
   static constexpr std::size_t kSlice = 4;
   static constexpr std::size_t kWindow = 512;
 
-  std::size_t slices_up_to(std::size_t end) const;
-  void multiply_slices(std::size_t first, std::size_t end, const double* x, double* product) const;
+  struct Slice {
+    std::array<StateIndex, kSlice> state;  // the last may come again, to fill the slice
+    std::uint32_t length;                  // of each lane
+    bool is_one_row;
+  };
+
+  void lay_out(const std::vector<StateIndex>& length);
+  void fill(const Evolution& problem);
+  void multiply_windows(std::size_t first, std::size_t end, const double* x, double* product) const;
 
   std::size_t size_;
-  std::vector<StateIndex> state_;  // of each row; the last may come again, to fill its slice
-  std::vector<std::size_t>
-      slice_start_;  // in `source_` and `chance_`, where the rows of a slice take turns
+  std::vector<Slice> slices_;
+  std::vector<std::size_t> first_slice_{0};  // of each window
+  std::vector<std::size_t> first_entry_{0};  // of each window; the lanes of a slice take turns
   std::vector<StateIndex> source_;
   Vector chance_;
   parallel::Cores cores_;

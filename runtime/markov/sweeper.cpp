@@ -6,12 +6,20 @@
 #include <utility>
 
 #include "runtime/markov/graph.h"
+#include "runtime/parallel/zero_pages.h"
 
 namespace relc::markov {
 namespace {
 
 constexpr std::size_t kLargeSweep = 400'000;
 constexpr std::size_t kSideBySide = 8;
+
+// The far states may never be touched.
+Vector empty_states(std::size_t count) {
+  Vector zeros = parallel::large_vector<double>(count);
+  parallel::release_zeros(zeros);
+  return zeros;
+}
 
 // False only if no entry of the run is.
 inline bool may_be_above(const double* x, double size) {
@@ -45,6 +53,7 @@ TwoSums sum_and_size(std::span<const double> x) {
 
 Sweeper::Sweeper(const Chain& chain, const Limits& limits)
     : chain_(chain),
+      limits_(limits),
       hold_(exit_weights(chain)),
       reach_end_(reach_ends(chain)),
       cores_(std::min(limits.thread_count(), 2U)) {
@@ -52,10 +61,30 @@ Sweeper::Sweeper(const Chain& chain, const Limits& limits)
 }
 
 Flow Sweeper::flow_from(StateIndex state, double amount) const {
-  Flow flow{parallel::large_vector<double>(chain_.size()),
-            parallel::large_vector<double>(chain_.size()), reach_end_[state], amount};
+  Flow flow{empty_states(chain_.size()), empty_states(chain_.size()), reach_end_[state], amount};
   push(flow, state, amount);
   return flow;
+}
+
+Vector Sweeper::residual_of(const Vector& amount, std::size_t end) const {
+  Vector residual;
+  parallel::reserve_large(residual, chain_.size());
+  residual.resize(reach_of(end));
+  for (std::size_t i = 0; i < end; ++i) {
+    if (amount[i] == 0) continue;
+    residual[i] -= amount[i];
+    for (std::size_t move = chain_.row_start[i]; move < chain_.row_start[i + 1]; ++move)
+      residual[chain_.target[move]] += amount[i] * hold_[i] * chain_.weight[move];
+  }
+  return residual;
+}
+
+Flow Sweeper::flow_of(Vector amount, std::size_t end) const {
+  Vector residual = residual_of(amount, end);
+  const double size = sum_and_size(residual).second;
+  residual.resize(chain_.size());
+  parallel::release_zeros(residual);
+  return {std::move(amount), std::move(residual), reach_of(end), size};
 }
 
 void Sweeper::push(Flow& flow, StateIndex state, double amount) const {
@@ -106,7 +135,7 @@ void Sweeper::in_halves(const std::function<void(std::size_t)>& work) {
 
 // The cut moves to where the work is even.
 Sweeper::Swept Sweeper::push_in_halves(Flow& flow, StateIndex kept, const Negligible& negligible) {
-  if (spill_.empty()) spill_ = parallel::large_vector<double>(chain_.size());
+  if (spill_.empty()) spill_ = empty_states(chain_.size());
   const auto middle = static_cast<std::size_t>(lower_share_ * static_cast<double>(flow.end));
   std::array<Swept, 2> halves;
   in_halves([&](std::size_t half) {

@@ -4,11 +4,14 @@
 // sweep late. So the halves can run at once, and they give the same digits where they do not.
 #pragma once
 
-#include "runtime/markov/arithmetic.h"
+#include "runtime/markov/aggregation.h"
 #include "runtime/markov/extrapolation.h"
 #include "runtime/parallel/cores.h"
 
 namespace relc::markov {
+
+// A reference state takes only this share of its step, so that sweeps cannot cycle.
+inline constexpr double kDamping = 0.875;
 
 // A vector that approaches a solution of amount (I - P) = source, and its residual.
 struct Flow {
@@ -35,10 +38,19 @@ class Sweeper {
   // The chain outlives it.
   Sweeper(const Chain& chain, const Limits& limits);
 
+  const Chain& chain() const { return chain_; }
+  const Limits& limits() const { return limits_; }
+  Jumps jumps() const { return {chain_, hold_}; }
   // The mean stay in each state.
   const Vector& hold() const { return hold_; }
 
   Flow flow_from(StateIndex state, double amount) const;
+  // With no source. `amount` is 0 from `end` on.
+  Flow flow_of(Vector amount, std::size_t end) const;
+  // Of such a flow, as far as it can be other than 0.
+  Vector residual_of(const Vector& amount, std::size_t end) const;
+  // One more than the greatest state that those before `end` are, or can move to.
+  std::size_t reach_of(std::size_t end) const { return reach_end_[end - 1]; }
   void push(Flow& flow, StateIndex state, double amount) const;
   // Pushes on every residual that matters, but that of `kept`.
   void push_residuals(Flow& flow, StateIndex kept, const Negligible& negligible);
@@ -67,6 +79,7 @@ class Sweeper {
   void in_halves(const std::function<void(std::size_t half)>& work);
 
   const Chain& chain_;
+  const Limits& limits_;
   Vector hold_;
   std::vector<StateIndex> reach_end_;
   parallel::Cores cores_;

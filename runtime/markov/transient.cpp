@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "runtime/base/numbers.h"
-#include "runtime/markov/evolution.h"
+#include "runtime/markov/core_states.h"
 
 namespace relc::markov {
 namespace {
@@ -26,7 +26,33 @@ Evolved standing_still(const Evolution& problem) {
       "ask about an earlier time or the long run, or make the fastest rates slower");
 }
 
-Evolved choose_and_evolve(const Evolution& problem) {
+Evolved evolve(const Chain& chain, std::span<const double> initial, std::span<const double> times,
+               bool accumulate, const Request& request) {
+  const std::size_t bytes = (times.size() + 8) * chain.size() * sizeof(double);
+  if (bytes > (1 << 22)) request.limits.check_memory(bytes, "the distribution at these times");
+  const Evolution problem = evolution_of(chain, initial, times, accumulate, request);
+  if (times.empty() || times.back() == 0 || chain.target.empty()) return standing_still(problem);
+  if (problem.pace * times.back() > 1e300) {
+    throw LimitError("the fastest rate multiplied by this time is above 1e300",
+                     "leave the time out to ask about the long run");
+  }
+  if (auto on_core = evolve_on_core(problem)) return std::move(*on_core);
+  return evolve_on_all_states(problem);
+}
+
+}  // namespace
+
+Evolution evolution_of(const Chain& chain, std::span<const double> initial,
+                       std::span<const double> times, bool accumulate, const Request& request) {
+  Evolution problem{chain, initial, times, accumulate, request, exit_weights(chain)};
+  // The margin keeps the jump chain aperiodic, and its diagonal clear of cancellation.
+  if (!chain.discrete && !chain.target.empty())
+    problem.pace = std::ranges::max(problem.exits) * 1.0625;
+  return problem;
+}
+
+Evolved evolve_on_all_states(const Evolution& problem) {
+  const FlushSubnormals flush;
   const Request& request = problem.request;
   const double squaring =
       request.algorithm == Algorithm::Iterative ? kInfinity : squaring_work(problem);
@@ -47,24 +73,6 @@ Evolved choose_and_evolve(const Evolution& problem) {
   if (!can_square) refuse_horizon(problem);
   return evolve_by_squaring(problem);
 }
-
-Evolved evolve(const Chain& chain, std::span<const double> initial, std::span<const double> times,
-               bool accumulate, const Request& request) {
-  const std::size_t bytes = (times.size() + 8) * chain.size() * sizeof(double);
-  if (bytes > (1 << 22)) request.limits.check_memory(bytes, "the distribution at these times");
-  Evolution problem{chain, initial, times, accumulate, request, exit_weights(chain)};
-  if (times.empty() || times.back() == 0 || chain.target.empty()) return standing_still(problem);
-  // The margin keeps the jump chain aperiodic, and its diagonal clear of cancellation.
-  if (!chain.discrete) problem.pace = std::ranges::max(problem.exits) * 1.0625;
-  if (problem.pace * times.back() > 1e300) {
-    throw LimitError("the fastest rate multiplied by this time is above 1e300",
-                     "leave the time out to ask about the long run");
-  }
-  const FlushSubnormals flush;
-  return choose_and_evolve(problem);
-}
-
-}  // namespace
 
 Solved<std::vector<Vector>> transient(const Chain& chain, std::span<const double> initial,
                                       std::span<const double> times, const Request& request) {

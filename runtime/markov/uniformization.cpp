@@ -67,8 +67,10 @@ class Pass {
  private:
   // Stretches grow with the time so far, so that their Poisson tails stay a small part of the work.
   void step_toward(double time) {
-    const double stretch = std::clamp(std::floor(now_ * problem_.pace / (is_closing_in_ ? 6 : 2)),
-                                      is_closing_in_ ? 2048.0 : 512.0, 1e6);
+    const double length =
+        is_closing_in_ ? std::clamp(0.6 * time_to_ending_, now_ / 16, 2 * now_) : now_ / 2;
+    const double stretch =
+        std::clamp(std::floor(length * problem_.pace), is_closing_in_ ? 1024.0 : 512.0, 1e6);
     const bool arrives = (time - now_) * problem_.pace <= 1.5 * stretch;
     const double stop = arrives ? time : now_ + stretch / problem_.pace;
     const double work_before = meter_.done();
@@ -115,7 +117,7 @@ class Pass {
     const double steps_left = (problem_.times.back() - now_) * problem_.pace;
     const double work_left = steps_left * work_per_step_;
     if (steps_left > 200 && search_.can_check(problem_.times.back() - now_)) {
-      check_for_ending();
+      check_for_ending(time);
     } else if (steps_left > 1000 && now_ * problem_.pace >= next_look_) {
       is_closing_in_ = false;
       next_look_ = 1.2 * now_ * problem_.pace;
@@ -129,17 +131,23 @@ class Pass {
             meter_.done() + (leapt || is_closing_in_ ? 0 : work_left) <= allowed.most);
   }
 
-  // A sum that grows is at least what it is now, so that much may stray. One that fades will ask
-  // for another pass.
-  void check_for_ending() {
+  // Under an ending each sum goes one way, so it is least at one end of the times still to come.
+  double least_watched_from(const Ending& ending, double time) const {
+    return std::min(least_watched(ending.position_after(problem_.accumulate ? 0 : time - now_)),
+                    least_watched(ending.position_after(problem_.times.back() - now_)));
+  }
+
+  // If too much turns out to have strayed, there is another pass.
+  void check_for_ending(double time) {
     if (now_ * problem_.pace < next_look_) return;
-    next_look_ = 1.1 * now_ * problem_.pace;
+    next_look_ = 1.05 * now_ * problem_.pace;
     Ending ending = search_.check(stepper_.position(), problem_.times.back() - now_);
     const double by_sums =
-        is_first_ ? problem_.request.tolerance / 8 * least_watched(stepper_.position()) : 0;
+        is_first_ ? problem_.request.tolerance / 8 * least_watched_from(ending, time) : 0;
     const double shortfall = std::log(ending.stray / std::max(by_sums, allowed_loss_ / 2));
     const double gain_per_time = (earlier_shortfall_ - shortfall) / (now_ - earlier_look_);
     is_closing_in_ = shortfall < gain_per_time * 8 * now_;
+    time_to_ending_ = is_closing_in_ && shortfall > 0 ? shortfall / gain_per_time : 0;
     earlier_shortfall_ = shortfall;
     earlier_look_ = now_;
     if (shortfall <= 0 &&
@@ -209,6 +217,7 @@ class Pass {
   double earlier_look_ = 0;
   double earlier_shortfall_ = 0;
   bool is_closing_in_ = false;  // on an ending, so that a leap would be wasted
+  double time_to_ending_ = 0;
   double next_leap_ = 0;
   double last_leap_ = kInfinity;
   double error_from_leaps_ = 0;
@@ -228,7 +237,7 @@ std::optional<Evolved> evolve_by_uniformization(const Evolution& problem, double
   EndingSearch search(problem, classes);
   WorkMeter meter(problem.request.limits);
   const double aim = std::max(problem.request.tolerance / 4, kRoundoff);
-  double allowed_loss = aim * 1e-7 * kScale;
+  double allowed_loss = aim * problem.least_sum * kScale;
   for (int passes = 1;; ++passes) {
     Pass pass(problem, classes, search, allowed_loss, passes == 1, meter);
     if (!pass.run({max_work, trial_work})) return std::nullopt;

@@ -4,12 +4,13 @@
 #include <cmath>
 
 #include "runtime/clocks/clock_variables.h"
-#include "runtime/markov/sojourn.h"
+#include "runtime/markov/core_states.h"
 
 namespace relc::measures {
 namespace {
 
 constexpr std::size_t kSmallChain = 150'000;
+constexpr double kBytesPerState = 1000;
 
 // The term with 0 in the unexplored states, and its greatest value there alone.
 struct Ends {
@@ -51,24 +52,14 @@ Bracketed bracketed(const statespace::StateSpace& space, const Ends& ends, doubl
   return found;
 }
 
-// A guess for a long horizon, from one linear system: the same at an exponential time of that mean.
-Bracketed guessed(const statespace::StateSpace& space, Ends ends, double greatest, double time,
-                  const markov::Request& request) {
-  const markov::Classes classes = markov::find_classes(space.chain(), space.initial());
-  for (markov::StateIndex state = 0; state < space.size(); ++state)
-    ends.low[state] /= classes.is_transient(state) ? time : 1;
-  const Vector spent = markov::narrowed(
-      markov::SojournSolver(space.chain(), classes, request, 1 / time)
-          .solve({space.initial().begin(), space.initial().end()}, {ends.low, ends.gap})
-          .value);
+// For a long horizon, from one linear system: the same at an exponential time of that mean.
+Bracketed guessed(const statespace::StateSpace& space, const Ends& ends, double greatest,
+                  double time, markov::Request request) {
+  request.watched = {ends.low, ends.gap};
+  const Vector guess = markov::guess_distribution(space.chain(), space.initial(), time, request);
   Bracketed found;
-  note_leak(found, markov::dot(spent, ends.low), markov::dot(spent, ends.gap), greatest);
+  note_leak(found, markov::dot(guess, ends.low), markov::dot(guess, ends.gap), greatest);
   return found;
-}
-
-bool is_long(const markov::Chain& chain, double time) {
-  constexpr double kManySteps = 2000;
-  return std::ranges::max(markov::exit_weights(chain)) * time > kManySteps;
 }
 
 }  // namespace
@@ -103,20 +94,23 @@ std::optional<Solved<std::vector<Mean>>> mean_on_likely_states(Analysis& analysi
       exploration.start.size() > kSmallChain || analysis.small_process(exploration, kSmallChain))
     return std::nullopt;
 
+  const bool can_explore_whole =
+      potential <= std::min(static_cast<double>(analysis.limits().max_states),
+                            static_cast<double>(analysis.limits().max_memory) / kBytesPerState);
   double exponent = 8;
   for (bool is_rough = true; exponent < 280;) {
     exploration.least_reach = std::pow(10, -exponent);
     const auto space = analysis.space(exploration);
-    if (space->frontier().empty() || static_cast<double>(space->size()) > potential / 2)
-      return std::nullopt;
+    const auto size = static_cast<double>(space->size());
+    if (space->frontier().empty() || size > potential / 2) return std::nullopt;
+    const bool is_long = markov::is_long_course(space->chain(), horizon.times.back());
     const Ends ends(*space, term, range.high);
     const markov::Request rough{analysis.limits(), 0.1};
     const double aim = tolerance / 2;
     Bracketed found;
     if (is_rough) {
-      found = is_long(space->chain(), horizon.times.back())
-                  ? guessed(*space, ends, range.high, horizon.times.back(), rough)
-                  : bracketed(*space, ends, range.high, horizon, rough, true);
+      found = is_long ? guessed(*space, ends, range.high, horizon.times.back(), rough)
+                      : bracketed(*space, ends, range.high, horizon, rough, true);
       is_rough = found.doubt > aim / 2;
     }
     if (!is_rough)
@@ -126,6 +120,8 @@ std::optional<Solved<std::vector<Mean>>> mean_on_likely_states(Analysis& analysi
       found.means.method.include({"likely states", 0, found.doubt, ErrorKind::Bound});
       return std::move(found.means);
     }
+    // Over a long time the whole chain is cut down too, and that is quicker than many more rounds.
+    if (is_long && size > potential / 100 && can_explore_whole) return std::nullopt;
     exponent *= std::clamp(growth_needed(found, aim / 2), 1.03, 1.5);
   }
   return std::nullopt;

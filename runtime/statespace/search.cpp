@@ -7,6 +7,8 @@
 #include <cstdlib>
 #include <numeric>
 
+#include "runtime/parallel/zero_pages.h"
+
 namespace relc::statespace {
 namespace {
 
@@ -75,6 +77,7 @@ void StateSpace::Search::run() {
     }
   }
   space_.initial_.resize(space_.size());
+  parallel::release_zeros(space_.initial_);
   if (space_.size() > kFewStates) space_.states_.forget_index();
 }
 

@@ -97,11 +97,13 @@ TEST_CASE("a slow part does not pass for convergence") {
   parts.repair[9] = 3e-13;
   const Chain chain = cube_of(parts.failure, parts.repair);
   const Vector start = point_mass(chain.size());
+  const double expected = parts.distribution(kInfinity)[0];
   const auto found = markov::long_run(chain, start, {limits, 1e-9, {start}});
-  check_within(relative_gap(found.value[0], parts.distribution(kInfinity)[0]), found.method);
-  CHECK_THROWS_AS(
-      markov::long_run(chain, start, {limits, 1e-9, {start}, Algorithm::Iterative, 1e8}),
-      LimitError);
+  check_within(relative_gap(found.value[0], expected), found.method);
+  // Multigrid sees the slow part, but the error must own up to the rounding over so many jumps.
+  const auto iterated =
+      markov::long_run(chain, start, {limits, 1e-9, {start}, Algorithm::Iterative, 1e8});
+  CHECK(relative_gap(iterated.value[0], expected) <= iterated.method.error);
 }
 
 TEST_CASE("independent parts through time, up to a horizon that no stepping could reach") {
