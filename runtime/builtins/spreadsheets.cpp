@@ -38,14 +38,39 @@ bool marks_a_gap(const std::string& cell) {
   return std::ranges::count(kMarks, cell) > 0;
 }
 
+bool is_total(const text::Table& table, const text::Row& row) {
+  constexpr std::array kWords{"Total", "total", "TOTAL", "Total:", "Totals", "Grand Total", "Sum"};
+  return &row == &table.rows.back() && std::ranges::count(kWords, row.cells[0]) > 0;
+}
+
 // A sum over the rows would count everything twice.
 void warn_of_totals(eval::Context& context, const std::string& path, const text::Table& table) {
-  constexpr std::array kWords{"Total", "total", "TOTAL", "Total:", "Totals", "Grand Total", "Sum"};
-  if (table.rows.size() < 2 || std::ranges::count(kWords, table.rows.back().cells[0]) == 0) return;
+  if (table.rows.size() < 2 || !is_total(table, table.rows.back())) return;
   context.report(Severity::Warning,
                  fmt::format("row {} of `{}` looks like a total, but is read as data",
                              table.rows.back().number, path),
                  "delete it, or leave it out with an `if`");
+}
+
+// A few words among many numbers are likely slips, such as a letter O for a 0.
+void warn_of_stray_text(eval::Context& context, const std::string& path, const text::Table& table) {
+  for (std::size_t column = 0; column < table.columns.size(); ++column) {
+    std::size_t numbers = 0;
+    std::vector<const text::Row*> others;
+    for (const text::Row& row : table.rows) {
+      const std::string& cell = row.cells[column];
+      if (text::read_numeral(cell, '.') || text::read_numeral(cell, ',')) {
+        ++numbers;
+      } else if (!cell.empty() && !marks_a_gap(cell) && !is_total(table, row)) {
+        others.push_back(&row);
+      }
+    }
+    if (others.empty() || numbers < 3 * others.size()) continue;
+    context.report(
+        Severity::Warning,
+        fmt::format("in `{}`, column `{}` holds numbers, but `{}` in row {} is text", path,
+                    table.columns[column], others[0]->cells[column], others[0]->number));
+  }
 }
 
 class CellReader {
@@ -119,6 +144,7 @@ Value read_csv(const NativeCall& call) {
       call.span("path"), [&] { return text::read_table(path, spreadsheet_text(context, path)); });
   context.limits().check_list_length(static_cast<double>(table.rows.size() * table.columns.size()));
   warn_of_totals(context, path, table);
+  warn_of_stray_text(context, path, table);
   const CellReader reader(call, path, table);
   eval::Map shape;
   for (const std::string& column : table.columns) shape.add(column, {});
