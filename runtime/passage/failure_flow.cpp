@@ -3,8 +3,10 @@
 #include <algorithm>
 
 #include "runtime/base/numbers.h"
+#include "runtime/markov/arithmetic.h"
 #include "runtime/markov/builder.h"
 #include "runtime/measures/expectation.h"
+#include "runtime/measures/independent_totals.h"
 #include "runtime/measures/lumped.h"
 #include "runtime/measures/time_integral.h"
 #include "runtime/measures/timed_process.h"
@@ -195,8 +197,8 @@ std::vector<std::vector<Vector>> FailureFlow::firings_at(const Horizon& horizon,
   return firings;
 }
 
-Solved<double> FailureFlow::flow_of_moves(const std::vector<Vector>& chances,
-                                          const std::vector<Vector>& firings) const {
+long double FailureFlow::flow_of_moves(const std::vector<Vector>& chances,
+                                       const std::vector<Vector>& firings) const {
   structure::Sensitivity sensitivity(*move_diagram_, chances, analysis_.limits());
   long double flow = 0;
   for (std::size_t p = 0; p < processes_.size(); ++p) {
@@ -204,8 +206,8 @@ Solved<double> FailureFlow::flow_of_moves(const std::vector<Vector>& chances,
       const clocks::Firing& firing = processes_[p]->course()->jumps().firings()[place];
       for (const clocks::Outcome& outcome : firing.outcomes) {
         if (firings[p][place] == 0 || outcome.to == firing.from) continue;
-        const double fatal = outcome.chance * sensitivity.drop(p, firing.from, outcome.to);
-        if (fatal > 0) flow += static_cast<long double>(firings[p][place]) * fatal;
+        const long double fatal = outcome.chance * sensitivity.drop(p, firing.from, outcome.to);
+        if (fatal > 0) flow += firings[p][place] * fatal;
       }
     }
     for_each_move_of(*processes_[p], [&](StateIndex from, StateIndex to, double rate) {
@@ -213,14 +215,15 @@ Solved<double> FailureFlow::flow_of_moves(const std::vector<Vector>& chances,
       flow += static_cast<long double>(chances[p][from]) * rate * sensitivity.drop(p, from, to);
     });
   }
-  return {static_cast<double>(flow), move_diagram_->method()};
+  return flow;
 }
 
-Solved<double> FailureFlow::flow_of_steps(const std::vector<Vector>& chances) const {
+Solved<double> FailureFlow::flow_of_steps(const std::vector<Vector>& chances,
+                                          bool counts_ways) const {
   std::vector<Vector> steps(processes_.size());
   for (std::size_t p = 0; p < processes_.size(); ++p) {
     for_each_move_of(*processes_[p], [&](StateIndex from, StateIndex, double chance) {
-      steps[p].push_back(chances[p][from] * chance);
+      steps[p].push_back(chances[p][from] * (counts_ways ? 1 : chance));
     });
   }
   const auto chances_of_values = step_diagram_->distribution(steps);
@@ -228,15 +231,34 @@ Solved<double> FailureFlow::flow_of_steps(const std::vector<Vector>& chances) co
           chances_of_values.method};
 }
 
+// Even chances over the possible states keep the products from underflowing.
+bool FailureFlow::is_possible(const Horizon& horizon, std::size_t moment,
+                              std::vector<Vector> chances,
+                              const std::vector<Vector>& firings) const {
+  for (std::size_t p = 0; p < processes_.size(); ++p)
+    chances[p] = measures::possible_states(*processes_[p], horizon, moment, std::move(chances[p]));
+  if (!move_diagram_) return flow_of_steps(chances, true).value != 0;
+  for (Vector& own : chances) {
+    const double count = markov::sum(own);
+    for (double& chance : own) chance /= count;
+  }
+  return flow_of_moves(chances, firings) > 0;
+}
+
 Solved<std::vector<Mean>> FailureFlow::at(const Horizon& horizon, double tolerance) const {
   auto chances = measures::marginals(analysis_, processes_, horizon, tolerance);
   Solved<std::vector<Mean>> flows{{}, std::move(chances.method)};
   Method combining;
   const auto firings = firings_at(horizon, flows.method);
-  for (const std::vector<Vector>& then : chances.value) {
-    auto flow =
-        move_diagram_ ? flow_of_moves(then, firings[flows.value.size()]) : flow_of_steps(then);
-    flows.value.push_back({flow.value, 0});
+  for (std::size_t moment = 0; moment < chances.value.size(); ++moment) {
+    const std::vector<Vector>& then = chances.value[moment];
+    auto flow = move_diagram_
+                    ? Solved<double>{static_cast<double>(flow_of_moves(then, firings[moment])),
+                                     move_diagram_->method()}
+                    : flow_of_steps(then, false);
+    const bool has_underflowed =
+        flow.value == 0 && is_possible(horizon, moment, then, firings[moment]);
+    flows.value.push_back(has_underflowed ? measures::least_mean({1}, {1}) : Mean{flow.value, 0});
     combining = std::move(flow.method);
   }
   flows.method.include(combining);
@@ -244,16 +266,7 @@ Solved<std::vector<Mean>> FailureFlow::at(const Horizon& horizon, double toleran
 }
 
 bool FailureFlow::goes_on() const {
-  // Even chances over the states that last keep the products from underflowing.
-  std::vector<Vector> chances = measures::marginals(analysis_, processes_, {}, 1e-3).value[0];
-  for (Vector& own : chances) {
-    const auto lasting = std::ranges::count_if(own, [](double chance) { return chance > 0; });
-    for (double& chance : own) chance = chance > 0 ? 1 / static_cast<double>(lasting) : 0;
-  }
-  Method unused;
-  return (move_diagram_ ? flow_of_moves(chances, firings_at({}, unused)[0])
-                        : flow_of_steps(chances))
-             .value > 0;
+  return at({}, 1e-3).value[0].value() > 0;
 }
 
 Solved<std::vector<Mean>> failure_frequency(Analysis& analysis, TermId works,

@@ -29,10 +29,13 @@ class FailureFlow {
 
  private:
   // By process: the chances of its states and, if it has a course, the rates of its firings.
-  Solved<double> flow_of_moves(const std::vector<markov::Vector>& chances,
-                               const std::vector<markov::Vector>& firings) const;
+  long double flow_of_moves(const std::vector<markov::Vector>& chances,
+                            const std::vector<markov::Vector>& firings) const;
   std::vector<std::vector<markov::Vector>> firings_at(const Horizon& horizon, Method& method) const;
-  Solved<double> flow_of_steps(const std::vector<markov::Vector>& chances) const;
+  // With `counts_ways`, every step that can happen counts as 1.
+  Solved<double> flow_of_steps(const std::vector<markov::Vector>& chances, bool counts_ways) const;
+  bool is_possible(const Horizon& horizon, std::size_t moment, std::vector<markov::Vector> chances,
+                   const std::vector<markov::Vector>& firings) const;
   void build_step_diagram(TermId works);
 
   Analysis& analysis_;

@@ -197,11 +197,11 @@ long double Sensitivity::term_drop(Place place, std::uint32_t from, std::uint32_
       .value;
 }
 
-double Sensitivity::drop(std::size_t factor, std::size_t from, std::size_t to) {
+long double Sensitivity::drop(std::size_t factor, std::size_t from, std::size_t to) {
   const auto place = diagram_.place_of_factor(factor);
   if (!place) return 0;
   const std::vector<std::uint32_t>& branches = diagram_.level(*place).branch_of_state;
-  return static_cast<double>(term_drop(*place, branches[from], branches[to]));
+  return term_drop(*place, branches[from], branches[to]);
 }
 
 Change Sensitivity::change(std::size_t factor, std::size_t from, std::size_t to) {

@@ -38,7 +38,7 @@ class Sensitivity {
 
   // For a truth: the chance that it holds with the factor in state `from`, and does not with the
   // factor in state `to`. For a number: the mean of the fall, rises counting as 0.
-  double drop(std::size_t factor, std::size_t from, std::size_t to);
+  long double drop(std::size_t factor, std::size_t from, std::size_t to);
   // The term's mean with the factor in state `to`, less that with it in state `from`.
   Change change(std::size_t factor, std::size_t from, std::size_t to);
 

@@ -28,8 +28,8 @@ TEST_CASE("the effects of single moves equal enumeration, however small they are
       };
       const double fall = crossing(from, to);
       const double rise = crossing(to, from);
-      REQUIRE(relative_gap(sensitivity.drop(part, from, to), fall) < 1e-12);
-      REQUIRE(relative_gap(sensitivity.drop(part, to, from), rise) < 1e-12);
+      REQUIRE(relative_gap(static_cast<double>(sensitivity.drop(part, from, to)), fall) < 1e-12);
+      REQUIRE(relative_gap(static_cast<double>(sensitivity.drop(part, to, from)), rise) < 1e-12);
       REQUIRE(std::abs(sensitivity.change(part, from, to).value - (rise - fall)) <=
               1e-12 * (rise + fall));
       const double failing = random.mean_of(
