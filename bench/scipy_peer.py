@@ -51,7 +51,9 @@ def answer(question: str, moves: Moves, works: Array) -> float:
     if question == "availability":
         inner = generator[kept[1:]][:, kept[1:]].T.tocsr()
         inflow = -generator[0, kept[1:]].toarray().ravel()
-        rest, _ = linalg.bicgstab(inner, inflow, tol=1e-10, atol=0, M=sparse.diags(1 / inner.diagonal()))
+        rest, status = linalg.lgmres(inner, inflow, tol=1e-10, atol=0, M=sparse.diags(1 / inner.diagonal()))
+        if status != 0:
+            sys.exit("the iteration did not converge")
         return float((1 + rest @ works[kept[1:]]) / (1 + rest.sum()))
     kept = kept[works[kept]]
     inner = generator[kept][:, kept].tocsc()

@@ -18,6 +18,7 @@ class Timing:
     megabytes: float
     output: str
     status: Optional[int]  # None if the time ran out
+    is_extrapolated: bool = False
 
     def number(self, pattern: str) -> Optional[float]:
         """The last number that the pattern's group finds in the output."""
@@ -27,7 +28,8 @@ class Timing:
     def __str__(self) -> str:
         if self.status is None:
             return f"over {self.seconds:.0f} s"
-        return f"{self.seconds:.3g} s, {self.megabytes:.0f} MB"
+        seconds = f"{self.seconds:.3g}" if self.seconds < 100 else f"{self.seconds:.0f}"
+        return f"{seconds} s{' (extrapolated)' if self.is_extrapolated else ''}, {self.megabytes:.0f} MB"
 
 
 def time_once(command: Sequence[str], timeout: float) -> Timing:
