@@ -65,12 +65,15 @@ echo 'let f(n) = if n == 0 then 1 else f(n - 1) + f(n - 1); table t for n in [1,
 gives 3 --timeout --timeout 0.3 rows.rel -o rows.html
 [[ ! -e rows.html ]] || fail "a report was written with a part of its table"
 
+timed='propagate(x => sum([i * x for i in 1..200]), uniform(0, 1), runs = 1e7)'
+gives 3 'the sampling had to stop after ' --timeout 2 -e "$timed"
+
 # The watchdog. Comparing two lists that share their parts takes 2^60 steps with no check between.
 printf '%s\n' "$doubled" 'show 3 + 4' 'show d(1, 60) == d(1, 60)' >unchecked.rel
 gives 3 'unchecked.rel:3:1: error: the time allowed has run out' --timeout 0.3 unchecked.rel
 printed '= 7'
 printf '%s\n' "$doubled" 'show 3 + 4' 'show d(1, 60)' >unchecked.rel
-gives 3 --max-memory --max-memory 200M --format json unchecked.rel
+gives 3 'this needs more than 200 MB of memory' --max-memory 200M --format json unchecked.rel
 printed '"value": 7'
 mkfifo silent.rel
 gives 3 --timeout --timeout 0.1 silent.rel
@@ -78,7 +81,7 @@ gives 3 --timeout --timeout 0.1 silent.rel
 # Output that cannot be written.
 gives 3 'No space left' -e 1 -o /dev/full
 "$program" -e 1 >/dev/full 2>err
-[[ $? == 3 ]] && grep -q 'could not be written' err || fail "a full disk on standard output"
+[[ $? == 3 ]] && grep -q 'the results could not be written to standard output' err || fail "a full disk on standard output"
 "$program" -e '1..1e5' 2>err | true
 [[ ${PIPESTATUS[0]} == 3 ]] && grep -q 'could not be written' err || fail "a closed pipe"
 echo old >kept.txt

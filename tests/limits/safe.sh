@@ -45,7 +45,7 @@ done
 for folder in ../other/present/../../own/deep ../other/absent/../../own/deep ../absent dangling; do
   each_reader 2 "leads out of the model's folder" $folder --safe
 done
-each_reader 2 'is not a plain file' pipes --safe
+each_reader 2 '` is not a plain file' pipes --safe
 each_reader 2 'cannot read' loop --safe
 each_reader 2 'there is no file' absent --safe
 

@@ -72,6 +72,10 @@ TEST_CASE("a mean time beyond the doubles is refused, and not called infinite") 
   const Limits limits;
   const Chain chain = line_of(2000, constant(1), [](double i) { return i < 2000 ? 2 : 0; });
   CHECK_THROWS_AS(markov::total_sojourn(chain, point_mass(2001), {limits}), LimitError);
+  const Chain steep = line_of(40, constant(1e-10), [](double i) { return i < 40 ? 1 : 0; });
+  CHECK_THROWS_WITH(
+      markov::total_sojourn(steep, point_mass(41), {limits, 1e-9, {}, Algorithm::Iterative}),
+      Catch::Contains("a mean time here is too long to compute: it is above 1e300"));
 }
 
 TEST_CASE("independent parts in the long run") {

@@ -79,7 +79,8 @@ TEST_CASE("an interrupted run gives the results so far") {
   INFO(simulated);
   CHECK(status == 3);
   CHECK_THAT(simulated, Catch::Contains("before = 42") && Catch::Contains("life = 0.8") &&
-                            Catch::Contains("interrupted") && !Catch::Contains("after = 1\n\n"));
+                            Catch::Contains("the run was interrupted") &&
+                            !Catch::Contains("after = 1\n\n"));
 
   const auto [table_status, table] =
       interrupted("table t for i in 1001..9000 { square = i^2 }", 2000);

@@ -6,6 +6,7 @@
 #include <array>
 #include <set>
 
+#include "runtime/text/files.h"
 #include "tests/snippets/snippet.h"
 
 namespace relc::snippets {
@@ -158,8 +159,18 @@ std::string faults_of_coverage(const std::vector<MessageKind>& kinds,
                                const std::vector<std::string>& provoked,
                                const std::string& excuses) {
   std::set<std::string> excused;
+  std::optional<std::vector<std::string>> other_test;  // its lines
   for (const std::string& line : split(excuses, '\n')) {
-    if (!line.empty() && !line.starts_with('#')) excused.insert(line);
+    const auto names_it = [&](const std::string& code) {
+      return fits(code, {std::ranges::max(fixed_pieces(line), {}, &std::string::size)});
+    };
+    if (line.empty()) {
+      other_test.reset();
+    } else if (line.starts_with("@ ")) {
+      other_test = split(text::read_file(RELC_SOURCE_DIR "/" + line.substr(2), {}), '\n');
+    } else if (line[0] != '#' && (!other_test || std::ranges::any_of(*other_test, names_it))) {
+      excused.insert(line);
+    }
   }
   std::set<std::string> needless = excused;
   const std::set<std::string> messages(provoked.begin(), provoked.end());

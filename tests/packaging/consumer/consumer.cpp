@@ -63,6 +63,10 @@ void check_options() {
     options.flags = {flag};
     check(run(kModel, options).status == 2, flag);
   }
+  options.flags = {"--format=json"};
+  check(run(kModel, options).diagnostics.at(0).message ==
+            "these flags say what to print, but the library only runs models",
+        "a flag for the output");
 }
 
 void check_diagnostics() {
