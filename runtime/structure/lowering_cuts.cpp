@@ -185,7 +185,9 @@ Wire Lowering::comparison(TermId id) {
   const auto is_plain = [&](TermId side) {
     return is_exactly_whole(pool_[side].range) && (pool_[side].op == Op::Sum || is_tabulated(side));
   };
-  if (left == right || !is_plain(left) || !is_plain(right)) return operation_on_numbers(term);
+  // A comparison passes a fault on, which a truth must not: it could not be negated.
+  if (left == right || !is_plain(left) || !is_plain(right))
+    return circuit_.reaches(operation_on_numbers(term), 1);
   const std::vector<Addend> gap = addends_of({{left, -1}, {right, 1}});
   const Wire is_less = circuit_.sum_reaches(gap, 0.5);
   const Wire is_at_most = circuit_.sum_reaches(gap, -0.5);

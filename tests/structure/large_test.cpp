@@ -121,7 +121,10 @@ TEST_CASE("a truncated diagram is right wherever it has a value") {
     std::vector<ValueId> terminals;
     const Diagram diagram =
         truncated(circuit, root, is_wide ? 100'000 : seed % 5, random.sample.chances, terminals);
-    bool is_right = true;
+    const auto is_of_truth = [](ValueId id) {
+      return id <= 1 || is_unknown(terminal(id)) || is_doubtful(terminal(id));
+    };
+    bool is_right = seed % 2 == 0 || std::ranges::all_of(terminals, is_of_truth);
     random.sample.for_each_state(term, [&](const std::vector<int>& states, double expected) {
       if (std::isnan(expected)) return;
       const ValueId end = terminals[end_of(diagram, states)];
