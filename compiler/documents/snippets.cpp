@@ -27,6 +27,16 @@ std::string number_formula(std::string_view text) {
   return fmt::format("{}10^{{{}}}", factor, text.substr(e + 1));
 }
 
+// Whether a power follows the value, past the mark that closes it.
+bool is_raised(const Piece& piece) {
+  if (piece.span.file == nullptr) return false;
+  const std::string& text = piece.span.file->text();
+  const std::size_t close = text.find_first_not_of(' ', piece.span.end);
+  const std::size_t next =
+      close < text.size() && text[close] == '}' ? close + 1 : text.find_first_not_of('`', close);
+  return next < text.size() && text[next] == '^';
+}
+
 // The author's sentence names the unit.
 Datum without_units(Datum value) {
   if (auto* number = std::get_if<datum::Number>(&value.content)) number->time_power = 0;
@@ -83,7 +93,10 @@ std::string SnippetWriter::value(const Piece& piece, bool is_in_formula,
     if (!is_latex) return pages::text_in_formula(cell.text);
     return fmt::format("\\reltext{{{}}}", pages::latex_text(cell.text));
   }
-  const std::string tex = number_formula(cell.text);
+  std::string tex = number_formula(cell.text);
+  if (is_raised(piece) && tex.find_first_not_of("0123456789.") != std::string::npos &&
+      tex[0] != '(')
+    tex = "(" + tex + ")";
   const bool is_plain = tex.find_first_not_of("0123456789./") == std::string::npos;
   if (is_latex && !is_plain) return fmt::format("{{\\ensuremath{{{}}}}}", tex);
   const bool needs_group =

@@ -6,6 +6,7 @@ namespace relc::builtins {
 void bind_ageing(eval::NativeTable& table);
 void bind_bounds(eval::NativeTable& table);
 void bind_calculus(eval::NativeTable& table);
+void bind_integral(eval::NativeTable& table);
 void bind_collections(eval::NativeTable& table);
 void bind_combinators(eval::NativeTable& table);
 void bind_continuous_structures(eval::NativeTable& table);
@@ -35,6 +36,7 @@ const eval::NativeTable& natives() {
     bind_ageing(all);
     bind_bounds(all);
     bind_calculus(all);
+    bind_integral(all);
     bind_collections(all);
     bind_combinators(all);
     bind_continuous_structures(all);

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "runtime/base/unsolvable.h"
+#include "runtime/clocks/passing_states.h"
 #include "runtime/laws/traits.h"
 
 namespace relc::clocks {
@@ -13,6 +14,28 @@ using statespace::EventTable;
 using statespace::WeightedStates;
 using statespace::Word;
 using Cause = model::Timing::Kind;
+
+namespace {
+
+// The events of the clocks that may run out at the same instant as this one, which may be -1.
+std::vector<int> tied_with(const std::vector<Running>& running, int clock) {
+  std::vector<int> tied;
+  if (clock < 0 || running.size() == 1) return tied;
+  const std::vector<profile::Atom> own = running[clock].law->shape().atoms;
+  for (int other = clock + 1; other < std::ssize(running) && !own.empty(); ++other) {
+    const auto meets_own = [&](const profile::Atom& atom) {
+      return std::ranges::any_of(own, [&](const profile::Atom& one) {
+        return profile::snapped_gap(one.at / running[clock].speed,
+                                    atom.at / running[other].speed) == 0;
+      });
+    };
+    if (std::ranges::any_of(running[other].law->shape().atoms, meets_own))
+      tied.push_back(running[other].event);
+  }
+  return tied;
+}
+
+}  // namespace
 
 class Jumps::Mover {
  public:
@@ -107,10 +130,12 @@ Jumps::Jumps(std::shared_ptr<const MarkedModel> marked, statespace::Exploration 
       layout_(model(), group_.variables),
       states_(layout_.words()),
       stop_(*model().terms, {&exploration_.stop, 1}, group_.variables),
-      mover_(std::make_unique<Mover>(*this, std::span<const model::TermId>())) {
+      mover_(std::make_unique<Mover>(*this, std::span<const model::TermId>())),
+      has_instant_laws_(event_of_no_time(model(), group_) != nullptr) {
   WeightedStates first(layout_.words());
   mover_->start(first);
   for (std::size_t i = 0; i < first.size(); ++i) {
+    refuse_passing_stop(first[i], {});
     const StateIndex state = index_of(first[i]);
     initial_.resize(size());
     initial_[state] += first.weight(i);
@@ -138,14 +163,52 @@ std::string Jumps::where(StateIndex state) const {
                      model().describe(exploration_.group.variables, positions(state)));
 }
 
-StateIndex Jumps::index_of(const Word* state) {
-  if (const auto known = states_.find(state)) return *known;
+bool Jumps::stops(const Word* state) {
   model::State unpacked;
   layout_.unpack(state, unpacked);
   stop_.run(unpacked);
   if (std::isnan(stop_[0])) model().raise(stop_.fault(0), group_.variables, unpacked);
-  const bool stopped = stop_[0] != 0;
+  return stop_[0] != 0;
+}
+
+// A state does not count if it is left at the instant when it is entered. That can come of a new
+// clock that takes no time, or of an old one that is `tied` with the one that has just run out.
+void Jumps::refuse_passing_stop(const Word* state, const std::vector<int>& tied) {
+  constexpr std::size_t kMostStates = 2000;
+  if ((tied.empty() && !has_instant_laws_) || !stops(state)) return;
+  statespace::StateStore passed(layout_.words());
+  passed.add(state);
+  WeightedStates next(layout_.words());
+  for (std::size_t from = 0; from < passed.size(); ++from) {
+    EventTable& table = mover_->timed();
+    table.look_at(passed[from]);
+    std::vector<int> due;
+    for (const std::uint32_t i : table.candidates()) {
+      const int event = table.model_index(i);
+      if (marked_->clock_of[event] < 0 || !table.is_enabled(i) || table.intensity(i) == 0) continue;
+      const model::StatePosition mark = table.positions()[entry_of_clock(event)];
+      if (mark % 2 == 1 ? may_take_no_time(*table.event(i).timing.law.laws[mark / 2])
+                        : std::ranges::count(tied, event) > 0)
+        due.push_back(event);
+    }
+    for (const int event : due) {
+      mover_->fire({event}, passed[from], next);
+      for (std::size_t i = 0; i < next.size(); ++i) {
+        if (next.weight(i) == 0 || passed.find(next[i])) continue;
+        if (!stops(next[i]) || passed.size() == kMostStates)
+          throw_passing_states(model().events[event]);
+        passed.add(next[i]);
+      }
+    }
+  }
+}
+
+StateIndex Jumps::index_of(const Word* state) {
+  if (const auto known = states_.find(state)) return *known;
+  const bool stopped = stops(state);
   if (stopped && sink_) return *sink_;
+  model::State unpacked;
+  layout_.unpack(state, unpacked);
   for (std::size_t entry = 0; entry < unpacked.size(); ++entry) {
     const model::Variable& variable = model().variables[group_.variables[entry]];
     if (variable.order->is_finite() || unpacked[entry] <= exploration_.ceiling) continue;
@@ -175,8 +238,10 @@ std::size_t Jumps::add_firing(Firing firing, const std::vector<Running>& running
   }
   WeightedStates next(layout_.words());
   mover_->fire(firing.events, aged.data(), next);
+  const std::vector<int> tied = tied_with(running, firing.clock);
   for (std::size_t i = 0; i < next.size(); ++i) {
     if (next.weight(i) == 0) continue;
+    refuse_passing_stop(next[i], tied);
     std::uint64_t kept = 0;
     for (std::size_t clock = 0; clock < running.size(); ++clock) {
       const std::size_t entry = entry_of_clock(running[clock].event);

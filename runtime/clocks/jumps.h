@@ -77,6 +77,8 @@ class Jumps {
     std::vector<std::size_t> firings;
   };
 
+  bool stops(const statespace::Word* state);
+  void refuse_passing_stop(const statespace::Word* state, const std::vector<int>& tied);
   StateIndex index_of(const statespace::Word* state);
   void explore(StateIndex state);
   std::size_t add_firing(Firing firing, const std::vector<Running>& running);
@@ -90,6 +92,7 @@ class Jumps {
   statespace::StateStore states_;
   model::Evaluator stop_;
   std::unique_ptr<Mover> mover_;
+  bool has_instant_laws_;
   std::optional<StateIndex> sink_;
   std::vector<double> initial_;
   std::vector<Known> known_;

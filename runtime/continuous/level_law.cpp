@@ -98,12 +98,16 @@ const LevelLaw::Moments& LevelLaw::moments_of(double a, double b) const {
   return entry->second;
 }
 
-Integral LevelLaw::mean_of(const std::function<Integral(double)>& integrand,
-                           double tolerance) const {
+std::pair<double, double> LevelLaw::support() const {
+  return {std::max(low_, shape_.low), std::min(high_, shape_.high)};
+}
+
+Integral LevelLaw::mean_of(const std::function<Integral(double)>& integrand, double tolerance,
+                           std::span<const double> cuts) const {
   constexpr std::size_t kMostStretches = 2000;
   const ChebyshevRule& rule = profile::chebyshev_rule();
-  const double first = std::max(low_, shape_.low);
-  const double last = std::min(high_, shape_.high);
+  const double first = support().first;
+  const double last = support().second;
   const auto measured = [&](double from, double to) {
     Stretch stretch{from, to};
     const Moments moments = moments_of(from, to);
@@ -137,7 +141,9 @@ Integral LevelLaw::mean_of(const std::function<Integral(double)>& integrand,
              fixed.error + atom.mass * point.error};
   }
   std::vector<Stretch> heap;
-  if (shape_.has_density && first < last) heap.push_back(measured(first, last));
+  for (std::size_t i = 0; i <= cuts.size() && shape_.has_density && first < last; ++i)
+    heap.push_back(measured(i == 0 ? first : cuts[i - 1], i == cuts.size() ? last : cuts[i]));
+  std::make_heap(heap.begin(), heap.end());
   for (;;) {
     Integral total = fixed;
     double roughness = 0;
@@ -147,7 +153,7 @@ Integral LevelLaw::mean_of(const std::function<Integral(double)>& integrand,
       roughness += stretch.roughness;
     }
     const bool is_done = roughness <= tolerance * total.magnitude ||
-                         heap.size() == kMostStretches ||
+                         heap.size() >= kMostStretches ||
                          heap[0].to - heap[0].from < std::max(1e-14 * std::abs(heap[0].to), 1e-200);
     if (is_done)
       return {total.value, total.magnitude, total.error + roughness + 2e-14 * total.magnitude};

@@ -33,7 +33,12 @@ class LevelLaw {
   // Of the levels strictly between a and b, with its absolute error.
   Integral chance_between(double a, double b) const;
 
-  Integral mean_of(const std::function<Integral(double)>& integrand, double tolerance) const;
+  // The levels between which it has its mass.
+  std::pair<double, double> support() const;
+
+  // The first panels end at `cuts`, which rise within the support.
+  Integral mean_of(const std::function<Integral(double)>& integrand, double tolerance,
+                   std::span<const double> cuts = {}) const;
 
  private:
   using Moments = profile::ChebyshevRule::Values;

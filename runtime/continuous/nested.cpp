@@ -4,6 +4,7 @@
 
 #include "runtime/base/numbers.h"
 #include "runtime/base/wording.h"
+#include "runtime/continuous/jump_search.h"
 #include "runtime/model/evaluator.h"
 
 namespace relc::continuous {
@@ -34,15 +35,16 @@ std::vector<int> in_order_of_nesting(const model::FlatModel& model, TermId term,
 
 class NestedMean {
  public:
-  NestedMean(const model::FlatModel& model, TermId term, std::optional<int> monotone_in,
-             const Limits& limits)
+  NestedMean(const model::FlatModel& model, TermId term, const Trends& trends, const Limits& limits)
       : model_(model),
         limits_(limits),
-        has_one_change_(monotone_in.has_value()),
-        variables_(in_order_of_nesting(model, term, monotone_in)),
+        has_one_change_(trends.monotone_in.has_value()),
+        variables_(in_order_of_nesting(model, term, trends.monotone_in)),
         roots_{term, has_one_change_ ? margin_of(*model.terms, term) : term},
         evaluator_(*model.terms, roots_, variables_),
-        point_(variables_.size()) {
+        point_(variables_.size()),
+        jumps_(*model.terms, term, variables_),
+        may_hide_regions_(!trends.is_monotone_in_each && jumps_.may_jump()) {
     for (const int variable : variables_) laws_.push_back(law_of(model.variables[variable]));
   }
 
@@ -57,10 +59,22 @@ class NestedMean {
           point_[depth] = level;
           return over(depth + 1, tolerance / 8);
         },
-        tolerance / 4);
+        tolerance / 4, first_cuts(depth));
   }
 
  private:
+  // Nothing tells where the outer levels meet a small region, so they start from an even grid.
+  std::vector<double> first_cuts(std::size_t depth) {
+    if (!may_hide_regions_) return {};
+    const auto [low, high] = laws_[depth].support();
+    if (depth + 1 == point_.size()) return jumps_.cuts(point_, low, high);
+    const std::size_t outer = point_.size() - 1;
+    const int count = outer == 1 ? 64 : outer == 2 && has_one_change_ ? 8 : 1;
+    std::vector<double> cuts;
+    for (int i = 1; i < count; ++i) cuts.push_back(low + (high - low) / count * i);
+    return cuts;
+  }
+
   void evaluate() {
     constexpr std::size_t kMostEvaluations = 25'000'000;
     if (++evaluations_ > kMostEvaluations) throw OutOfBudget();
@@ -135,6 +149,8 @@ class NestedMean {
   std::array<TermId, 2> roots_;
   model::Evaluator evaluator_;
   std::vector<double> point_;
+  JumpSearch jumps_;
+  bool may_hide_regions_;
   std::vector<LevelLaw> laws_;
   std::size_t evaluations_ = 0;
 };
@@ -146,12 +162,14 @@ LevelLaw law_of(const model::Variable& variable) {
 }
 
 std::optional<Integral> nested_mean(const model::FlatModel& model, TermId term,
-                                    std::optional<int> monotone_in, double tolerance,
-                                    const Limits& limits) {
-  NestedMean mean(model, term, monotone_in, limits);
+                                    const Trends& trends, double tolerance, const Limits& limits) {
+  NestedMean mean(model, term, trends, limits);
   std::optional<Integral> best;
   try {
-    for (const double stage : {1e-2, 1e-4, 1e-6, 0.0}) {
+    // The rough results are in case the budget runs out, which it seldom does with two parts.
+    const bool is_small = levels_read(model, {&term, 1}).size() <= 2;
+    for (const double stage :
+         is_small ? std::vector{1e-3, 0.0} : std::vector{1e-2, 1e-4, 1e-6, 0.0}) {
       best = mean.over(0, std::max(stage, tolerance));
       if (stage <= tolerance || best->error <= tolerance * best->magnitude) break;
     }

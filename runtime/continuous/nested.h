@@ -10,11 +10,16 @@
 
 namespace relc::continuous {
 
-// The term reads continuous parts only. With `monotone_in`, it is a truth. Where the tolerance
+// What is known of how a term goes with the levels.
+struct Trends {
+  std::optional<int> monotone_in;  // only for a truth
+  bool is_monotone_in_each = false;
+};
+
+// The term reads continuous parts only. Where the tolerance
 // would cost too much, the error says what was reached. Nothing if no estimate could be had.
 std::optional<Integral> nested_mean(const model::FlatModel& model, TermId term,
-                                    std::optional<int> monotone_in, double tolerance,
-                                    const Limits& limits);
+                                    const Trends& trends, double tolerance, const Limits& limits);
 
 LevelLaw law_of(const model::Variable& variable);
 

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <functional>
 #include <limits>
+#include <numbers>
 
 #include "runtime/base/numbers.h"
 
@@ -63,7 +64,8 @@ class FallingIntegral {
       return (b - a) * (high + low) / 2;
     }
     limits_.check_time();
-    const double middle = a + (b - a) / 2;
+    // Off centre, or the two rules would agree on steps that lie alike about the middle.
+    const double middle = a + (b - a) * (std::numbers::sqrt2 / 3);
     const double halves = rule(a, middle) + rule(middle, b);
     const double gap = std::abs(halves - rule(a, b));
     if (gap > std::max(slack_, 2 * noise_ * halves) && a < middle && middle < b) {

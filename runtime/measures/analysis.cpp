@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "runtime/base/unsolvable.h"
+#include "runtime/clocks/passing_states.h"
 #include "runtime/continuous/terms.h"
 #include "runtime/measures/likely_states.h"
 #include "runtime/measures/timed_process.h"
@@ -46,6 +47,10 @@ std::shared_ptr<const statespace::StateSpace> explored(const model::FlatModel& m
                                                        const statespace::Exploration& exploration,
                                                        const Limits& limits) {
   constexpr std::size_t kFewStates = 10'000;
+  // A chain would not see a clock that leaves a stopped state at once.
+  const model::Event* instant = clocks::event_of_no_time(model, exploration.group);
+  if (instant != nullptr && exploration.stop != model::TermPool::kZero)
+    clocks::throw_passing_states(*instant);
   if (limits.max_states > kFewStates &&
       potential_size(model, exploration.group) > static_cast<double>(limits.max_states)) {
     Limits tight = limits;

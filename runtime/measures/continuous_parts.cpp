@@ -114,13 +114,13 @@ class LevelMean {
   }
 
   std::optional<Integral> by_nesting(TermId term) {
-    std::optional<int> monotone_in;
+    continuous::Trends trends{.is_monotone_in_each = true};
     for (const int variable : continuous::levels_read(model_, {&term, 1})) {
-      if (pool()[term].range.is_truth() &&
-          is_monotone(term, [&](int other) { return other == variable; }))
-        monotone_in = variable;
+      const bool goes_one_way = is_monotone(term, [&](int other) { return other == variable; });
+      trends.is_monotone_in_each &= goes_one_way;
+      if (goes_one_way && pool()[term].range.is_truth()) trends.monotone_in = variable;
     }
-    const auto found = continuous::nested_mean(model_, term, monotone_in, tolerance_, limits_);
+    const auto found = continuous::nested_mean(model_, term, trends, tolerance_, limits_);
     if (found) method_.include({"quadrature", 0, 0});
     return found;
   }

@@ -138,7 +138,24 @@ class TruncatedProcess : public Process {
     return high > 0 ? high / all : 0;
   }
 
+  // Past the last chance that a double can hold, a sum would seem to have ended.
+  void refuse_if_cut_by_underflow(const Vector& masses, const markov::Request& request) const {
+    constexpr double kNearUnderflow = 1e-290;
+    for (const auto weights : request.watched) {
+      double last = 0;
+      double all = 0;
+      for (std::size_t state = 0; state < size(); ++state) {
+        const double term = std::isinf(masses[state]) ? 0 : masses[state] * weights[state];
+        (masses[state] < kNearUnderflow ? last : all) += term;
+      }
+      if (last <= std::max(request.tolerance / 4 * all, 1e-250)) continue;
+      throw LimitError("this mean rests on states whose chances are below 1e-290",
+                       "it may be infinite; if not, give the states an upper end");
+    }
+  }
+
   double high_share(const Vector& masses, const markov::Request& request) const {
+    refuse_if_cut_by_underflow(masses, request);
     double share = share_of_sum(masses, {});
     for (const auto weights : request.watched) {
       share = std::max(share, share_of_sum(masses, weights));
@@ -214,8 +231,8 @@ class TruncatedProcess : public Process {
               "`{}` is not ergodic: far out, `{}` rises at a mean rate of {:.6g} and falls at "
               "{:.6g}, so it never settles",
               model_.name, model_.variables[space_->variables()[entry]].name, up, down),
-          "ask about a finite time, make it fall faster than it rises, or give its states an upper "
-          "end");
+          "make it fall faster than it rises, or give its states an upper end; `reliability` and "
+          "the like can be asked at a finite time");
     }
   }
 

@@ -61,7 +61,9 @@ Range selection_range(const std::vector<Range>& operands) {
   return range;
 }
 
-Range own_range(const TermPool& pool, const Term& term, const std::vector<Range>& operands) {
+}  // namespace
+
+Range range_of(const TermPool& pool, const Term& term, const std::vector<Range>& operands) {
   const Range& first = operands.front();
   const Range& last = operands.back();
   switch (term.op) {
@@ -109,8 +111,6 @@ Range own_range(const TermPool& pool, const Term& term, const std::vector<Range>
   }
 }
 
-}  // namespace
-
 Range range_of(const TermPool& pool, const Term& term) {
   std::vector<Range> operands;
   bool may_fault = false;
@@ -118,7 +118,7 @@ Range range_of(const TermPool& pool, const Term& term) {
     operands.push_back(pool[id].range);
     may_fault |= operands.back().may_fault;
   }
-  Range range = own_range(pool, term, operands);
+  Range range = range_of(pool, term, operands);
   range.may_fault |= may_fault;
   return range;
 }

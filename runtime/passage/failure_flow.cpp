@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "runtime/base/numbers.h"
+#include "runtime/clocks/passing_states.h"
 #include "runtime/markov/arithmetic.h"
 #include "runtime/markov/builder.h"
 #include "runtime/measures/expectation.h"
@@ -282,6 +283,10 @@ Solved<std::vector<Mean>> failure_frequency(Analysis& analysis, TermId works,
   }
   Solved<std::vector<Mean>> sum{std::vector<Mean>(horizon.size()), {.kind = ErrorKind::Bound}};
   const std::vector<int> groups = analysis.groups_of(works);
+  for (const int group : groups) {
+    if (const auto* event = clocks::event_of_no_time(analysis.model(), analysis.groups()[group]))
+      clocks::throw_passing_states(*event);
+  }
   measures::for_each_start(
       question, groups.size() <= 1, [&](const measures::Start& start, double chance) {
         const auto parts = measures::independent_groups(analysis, groups, start, horizon.kind);

@@ -50,6 +50,8 @@ TEST_CASE("Markdown keeps its prose, and only what is tagged runs") {
   CHECK(run_document("a.md", untouched).out == untouched);
   CHECK(run_document("a.md", "$x^`{rel} 12` = `{rel} 2e-7`$, `{rel} 5 h`, `{rel} \"*a*\"`\n").out ==
         "$x^{12} = {2 \\times 10^{-7}}$, 5, \\*a\\*\n");
+  CHECK(run_document("a.md", "$`{rel} -3`^2 + `{rel} 3`^2 `{rel} -3`$\n").out ==
+        "$(-3)^2 + 3^2 -3$\n");
   CHECK(run_document("a.md", "a\r\n~~~rel\r\n#| echo: false\r\nshow x = 1\r\n~~~\r\nb\r\n").out ==
         "a\n\n**x** = 1\n\nb\n");
   CHECK(run_document(
