@@ -215,6 +215,7 @@ double Excursions::error_of_sums() {
 }
 
 void Excursions::improve_jumps_left() {
+  had_setback_ = true;  // the visits wait meanwhile
   if (!jumps_left_) {
     // The search needs their memory.
     visits_.extrapolation.restart(visits_.extrapolation.stride());
