@@ -21,6 +21,7 @@
 #include "runtime/parallel/ranks.h"
 #include "runtime/report/json.h"
 #include "runtime/report/text.h"
+#include "runtime/text/read_watch.h"
 
 namespace relc::driver {
 namespace {
@@ -33,6 +34,7 @@ class Command {
     if (asks_for_json(arguments)) line_.format = Format::Json;
     note(fault_in([&] {
       line_ = read_command_line(arguments);
+      if (!line_.output_path.empty()) output_reads_.emplace(line_.output_path);
       line_.run.limits.progress = console_.progress;
       line_.run.limits.ranks = console_.ranks;
       if (console_.owns_process)
@@ -40,6 +42,8 @@ class Command {
                           [this](Diagnostic why) { return stop_short(std::move(why)); });
       act();
     }));
+    // A name that is computed shows only now to be that of an input.
+    if (is_output_read()) note(fault_in([&] { allow_output_beside({line_.output_path}); }));
     if (line_.format == Format::Json) {
       text_.clear();
       note(fault_in([&] { text_ = report::outcome_as_json(outcome_); }));
@@ -54,6 +58,8 @@ class Command {
   using Action = CommandLine::Action;
 
   bool is_first_rank() const { return console_.ranks == nullptr || console_.ranks->rank() == 0; }
+
+  bool is_output_read() const { return output_reads_ && output_reads_->was_read(); }
 
   void note(std::optional<Diagnostic> fault) {
     if (fault) outcome_.diagnostics.push_back(std::move(*fault));
@@ -234,7 +240,7 @@ class Command {
     }
     Outcome outcome = session_.abandon(std::move(reason));
     const bool has_results = line_.action == Action::Run && !outcome.results.empty();
-    const bool to_file = !line_.output_path.empty();
+    const bool to_file = !line_.output_path.empty() && !is_output_read();
     std::string text;
     fault_in([&] {
       if (line_.format == Format::Json && (has_results || !to_file))
@@ -285,6 +291,7 @@ class Command {
   bool has_failed_ = false;  // for exit status 1, where no `expect` is to blame
   bool writes_file_ = false;
   bool is_output_refused_ = false;
+  std::optional<text::ReadWatch> output_reads_;
   std::optional<Watchdog> watchdog_;
 };
 

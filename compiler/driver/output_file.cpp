@@ -18,10 +18,11 @@ std::string cannot_write(const std::string& path, int error_number) {
   return fmt::format("cannot write `{}`: {}", path, std::generic_category().message(error_number));
 }
 
-// A device or a pipe is written in place, since it cannot be replaced.
+// A device, a pipe or an open stream is added to in place, since it cannot be replaced.
 bool is_special(const std::string& path) {
   std::error_code ignored;
-  return fs::is_other(fs::status(path, ignored));
+  return path == "/dev/stdout" || path == "/dev/stderr" || path.starts_with("/dev/fd/") ||
+         path.starts_with("/proc/self/fd/") || fs::is_other(fs::status(path, ignored));
 }
 
 // Through links, so that they stay links.
@@ -66,7 +67,7 @@ void check_writable(const std::string& path) {
 
 void write_whole_file(const std::string& path, std::string_view text) {
   if (is_special(path)) {
-    if (const int failure = write_to(path, "w", text))
+    if (const int failure = write_to(path, "a", text))
       throw LimitError(cannot_write(path, failure));
     return;
   }

@@ -35,6 +35,12 @@ std::optional<Scale> Scales::stated(const Element& expression) {
     return known_[parameter] = unit != nullptr ? scale_named(unit) : stated(*parameter->body);
   }
   if (tag == "mul" || tag == "div" || tag == "gamma-deviate") return of_product(expression);
+  if (tag == "pow" || tag == "sqrt") {
+    if (const auto base = stated(arguments.front()); base && (base->years != 0 || base->fit != 0)) {
+      throw Error(expression.span, fmt::format("a unit cannot be converted inside `{}`", tag),
+                  "use `mul` and `div`, or give the parameter in hours");
+    }
+  }
   std::vector<const Element*> terms;
   if (tag == "ite") {
     terms = {&arguments[1], &arguments[2]};

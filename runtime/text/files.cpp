@@ -14,6 +14,7 @@
 #include "runtime/base/memory.h"
 #include "runtime/base/wording.h"
 #include "runtime/text/confinement.h"
+#include "runtime/text/read_watch.h"
 
 namespace relc::text {
 namespace {
@@ -70,6 +71,7 @@ std::string read_file(const std::string& path, const Limits& limits) {
   if (path.find('\0') != std::string::npos) throw Error("no file has a zero byte in its name");
   const Descriptor file = open_to_read(path, limits);
   if (file.failure() != 0) throw unreadable(path, file.failure(), limits);
+  ReadWatch::note_reading(path);
   struct stat status {};
   if (fstat(file.number(), &status) == 0 && S_ISREG(status.st_mode))
     check_file_size(status.st_size, path, limits);

@@ -88,4 +88,16 @@ echo old >kept.txt
 (ulimit -f 1 && "$program" -e '1..1e4' -o kept.txt 2>err)
 [[ $? == 3 && $(<kept.txt) == old && -z $(find . -name '*.tmp') ]] || fail "a file that is cut off"
 
+# Nothing that was read, or is already in a stream, is lost to -o.
+printf 'x\n1\n' >data3.csv
+gives 2 'would overwrite the input' -e 'len(read_csv(text("data", 3, ".csv")))' -o data3.csv
+[[ $(<data3.csv) == $'x\n1' ]] || fail "a file with a computed name was overwritten"
+echo '<opsa-mef><oops/></opsa-mef>' >faulty.xml
+echo 'import "faulty.xml" as K' >imports.rel
+gives 2 'would overwrite the input' imports.rel --format json -o faulty.xml
+grep -q oops faulty.xml || fail "an import with an error was overwritten"
+echo old >log
+"$program" -e 4711 -o /dev/stdout >>log
+grep -q old log && grep -q 4711 log || fail "standard output was replaced"
+
 exit $((failures > 0))
