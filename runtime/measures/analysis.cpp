@@ -191,6 +191,7 @@ ProcessPtr Analysis::small_process(const statespace::Exploration& exploration,
 }
 
 ProcessPtr Analysis::group_process(int group, const Start& start) {
+  if (start.size() > 1) return process({groups_[group], start});
   model::State own_start;
   for (const int variable : groups_[group].variables) {
     if (!start.empty() && variable < std::ssize(start[0].first))

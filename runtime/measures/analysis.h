@@ -45,7 +45,7 @@ class Analysis {
   std::shared_ptr<const structure::TermDiagram> diagram(model::TermId term,
                                                         const std::vector<ProcessPtr>& processes);
 
-  // One group's process. `start` has one state at most, so that the groups stay independent.
+  // One group's process. A `start` of several states may tie the groups, so it suits only one.
   ProcessPtr group_process(int group, const Start& start);
   // The Markov chain, with its calendar if any; null if it is none or has more than `most_states`.
   ProcessPtr small_process(const statespace::Exploration& exploration, std::size_t most_states);

@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include <catch2/catch.hpp>
+#include <numeric>
 #include <set>
 
 #include "compiler/driver/session.h"
@@ -69,6 +70,42 @@ TEST_CASE("the diagram, the chain and brute force agree on random models") {
     CHECK(std::any_of(methods.begin(), methods.end(), [&](const std::string& used) {
       return used.find(method) != std::string::npos;
     }));
+  }
+}
+
+TEST_CASE("no answer depends on the questions before it") {
+  const std::vector<std::string> models{
+      "let S = Ctmc([[0, 2, 0], [1, 0, 3], [0, 1, 0]])",
+      "let S = Ctmc([[0, 0, 0], [1, 0, 3], [0, 0, 0]])",
+      "let S = Dtmc([[0.5, 0.5, 0], [0.2, 0.3, 0.5], [0, 0.4, 0.6]])",
+      "let S = Static([0.2, 0.3, 0.5])",
+      "component S { states 0..2; 2 -> 1 rate 1; 1 -> 0 rate 2; event test { every 3; to 2; cost 4 "
+      "} }"};
+  std::vector<std::string> questions;
+  for (const char* call : {"availability(S, 2", "availability(S", "availability(S, 2, level = 2",
+                           "reliability(S, 2", "total_utility(S, 4", "total_cost(S, 4"}) {
+    for (const char* start :
+         {"none", "0", "2", "[0: 0.5, 2: 0.5]", "[0: 0.1, 2: 0.9]", "[0: 0.1, 1: 0.9]"})
+      questions.push_back(fmt::format("show {}, from = {})\n", call, start));
+  }
+  const auto answers = [](const std::string& source) {
+    Session session;
+    std::vector<double> values;
+    for (const Result& result : session.run({SourceText{"order.rel", source}}).results)
+      values.push_back(std::get<datum::Number>(result.value.content).value);
+    return values;
+  };
+  std::mt19937 random(1);
+  for (const std::string& model : models) {
+    std::ranges::shuffle(questions, random);
+    const auto together =
+        answers(std::accumulate(questions.begin(), questions.end(), model + "\n"));
+    INFO(model);
+    REQUIRE(together.size() == questions.size());
+    for (std::size_t i = 0; i < questions.size(); ++i) {
+      INFO(questions[i]);
+      CHECK(relative_gap(together[i], answers(model + "\n" + questions[i]).at(0)) <= 1e-12);
+    }
   }
 }
 
