@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <climits>
 
 #include "runtime/builtins/binding.h"
 #include "runtime/eval/exact.h"
@@ -31,13 +32,6 @@ std::string spreadsheet_text(eval::Context& context, const std::string& path) {
   return std::move(decoded.text);
 }
 
-// What spreadsheets and statistics programs write where they have no value.
-bool marks_a_gap(const std::string& cell) {
-  constexpr std::array kMarks{"#N/A",  "#DIV/0!", "#VALUE!", "#REF!", "#NAME?",
-                              "#NUM!", "#NULL!",  "N/A",     "n/a",   "NaN"};
-  return std::ranges::count(kMarks, cell) > 0;
-}
-
 bool is_total(const text::Table& table, const text::Row& row) {
   constexpr std::array kWords{"Total", "total", "TOTAL", "Total:", "Totals", "Grand Total", "Sum"};
   return &row == &table.rows.back() && std::ranges::count(kWords, row.cells[0]) > 0;
@@ -59,9 +53,9 @@ void warn_of_stray_text(eval::Context& context, const std::string& path, const t
     std::vector<const text::Row*> others;
     for (const text::Row& row : table.rows) {
       const std::string& cell = row.cells[column];
-      if (text::read_numeral(cell, '.') || text::read_numeral(cell, ',')) {
+      if (text::is_numeral(cell)) {
         ++numbers;
-      } else if (!cell.empty() && !marks_a_gap(cell) && !is_total(table, row)) {
+      } else if (!cell.empty() && !text::marks_a_gap(cell) && !is_total(table, row)) {
         others.push_back(&row);
       }
     }
@@ -92,7 +86,7 @@ class CellReader {
                                       table_.columns[column], problem),
                           std::move(hint)}};
     };
-    if (cell.empty() || marks_a_gap(cell)) {
+    if (cell.empty() || text::marks_a_gap(cell)) {
       if (call_.has("empty")) return call_["empty"];
       return fault(cell.empty() ? "is empty" : fmt::format("holds `{}`", cell),
                    "fill it in, or give `read_csv` a value for such cells, as in `empty = 0`");
@@ -140,8 +134,19 @@ Value read_csv(const NativeCall& call) {
   const SourceFile* caller = context.place().file;
   const std::string path =
       text::path_beside(caller != nullptr ? caller->path() : "", call.text("path"));
-  const text::Table table = context.at(
-      call.span("path"), [&] { return text::read_table(path, spreadsheet_text(context, path)); });
+  std::optional<int> header_row;
+  if (call.has("header"))
+    header_row = std::clamp<std::int64_t>(call.integer("header"), INT_MIN, INT_MAX);
+  const text::Table table = context.at(call.span("path"), [&] {
+    return text::read_table(path, spreadsheet_text(context, path), header_row);
+  });
+  if (table.is_header_doubtful) {
+    context.report(
+        Severity::Warning,
+        fmt::format("row {} of `{}` is taken for the header, but may be data", table.header_row,
+                    path),
+        fmt::format("say which row names the columns, as in `header = {}`", table.header_row));
+  }
   context.limits().check_list_length(static_cast<double>(table.rows.size() * table.columns.size()));
   warn_of_totals(context, path, table);
   warn_of_stray_text(context, path, table);

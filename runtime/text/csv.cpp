@@ -3,36 +3,15 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <map>
 #include <optional>
 #include <set>
 
 #include "runtime/base/diagnostic.h"
 #include "runtime/base/wording.h"
-#include "runtime/text/numerals.h"
+#include "runtime/text/header_row.h"
 
 namespace relc::text {
 namespace {
-
-// Up to the last cell that is filled.
-std::size_t extent(const Row& row) {
-  std::size_t count = row.cells.size();
-  while (count > 0 && row.cells[count - 1].empty()) --count;
-  return count;
-}
-
-bool is_numeral(const std::string& cell) {
-  return read_numeral(cell, '.') || read_numeral(cell, ',');
-}
-
-bool has_only_numerals(const Row& row) {
-  return std::ranges::all_of(
-      row.cells, [](const std::string& cell) { return cell.empty() || is_numeral(cell); });
-}
-
-bool has_numeral(const Row& row) {
-  return std::ranges::any_of(row.cells, is_numeral);
-}
 
 // The rows that are not blank, as one separator cuts them.
 class Split {
@@ -85,50 +64,26 @@ class Split {
   std::string_view rest_;
 };
 
-struct Commonest {
-  std::size_t width = 1;
-  std::size_t count = 0;
-};
-
-// Among widths of 2 or more. A tie goes to the wider.
-template <class Width>
-Commonest commonest(const std::vector<Row>& rows, Width width_of) {
-  std::map<std::size_t, std::size_t> counts;
-  for (const Row& row : rows) ++counts[width_of(row)];
-  Commonest best;
-  for (const auto& [width, count] : counts) {
-    if (width >= 2 && count >= best.count) best = {width, count};
-  }
-  return best;
-}
-
-// A title is narrower than the table under it, and a header is not all numbers.
-std::optional<std::size_t> header_of(const std::vector<Row>& rows) {
-  if (rows.empty()) return std::nullopt;
-  const std::size_t width = commonest(rows, extent).width;
-  std::size_t at = 0;
-  if (width == 1) {
-    const std::size_t first_number = std::ranges::find_if(rows, has_numeral) - rows.begin();
-    if (first_number > 0 && first_number < rows.size()) at = first_number - 1;
-  }
-  while (extent(rows[at]) < width) ++at;
-  // The last columns may have no name, which leaves the header the narrower.
-  if (at > 0 && has_numeral(rows[at]) && extent(rows[at - 1]) > 1 && !has_numeral(rows[at - 1]))
-    --at;
-  return has_only_numerals(rows[at]) ? std::nullopt : std::optional(at);
+std::optional<HeaderRow> header_of(const std::vector<Row>& rows, std::optional<int> stated) {
+  if (!stated) return find_header(rows);
+  const auto row = std::ranges::find(rows, *stated, &Row::number);
+  if (row == rows.end()) return std::nullopt;
+  return HeaderRow{static_cast<std::size_t>(row - rows.begin())};
 }
 
 // How many rows agree on their number of cells, or 0 if that makes no table.
-std::size_t agreement(const Split& split) {
+std::size_t agreement(const Split& split, std::optional<int> header_row) {
   const std::size_t count =
-      commonest(split.rows, [](const Row& row) { return row.cells.size(); }).count;
+      commonest_width(split.rows, [](const Row& row) { return row.cells.size(); }).count;
   const bool is_table =
       count > 0 && (split.rows.back().cells.size() > 1 || 2 * count >= split.rows.size());
+  if (!is_table || split.separator != ',') return is_table ? count : 0;
   // Rows of numbers alone may be one column with decimal commas.
-  return is_table && (split.separator != ',' || header_of(split.rows)) ? count : 0;
+  const auto header = header_of(split.rows, header_row);
+  return header && split.rows[header->index].cells.size() > 1 ? count : 0;
 }
 
-Split best_split(std::string_view text) {
+Split best_split(std::string_view text, std::optional<int> header_row) {
   // A spreadsheet hides this line, and starts its count after it.
   if (text.starts_with("sep=") && text.size() > 5 && text[5] == '\n')
     return {text.substr(6), text[4], 1};
@@ -137,7 +92,7 @@ Split best_split(std::string_view text) {
   for (const char separator : {'\t', ';', ','}) {
     if (text.find(separator) == std::string_view::npos) continue;
     Split split(text, separator, 1);
-    const std::size_t count = agreement(split);
+    const std::size_t count = agreement(split, header_row);
     if (count <= most) continue;
     most = count;
     best = std::move(split);
@@ -166,25 +121,29 @@ std::string_view trimmed(std::string_view text) {
   return text;
 }
 
-Table read_table(const std::string& name, std::string_view text) {
-  Split split = best_split(text);
+Table read_table(const std::string& name, std::string_view text, std::optional<int> header_row) {
+  Split split = best_split(text, header_row);
   if (split.unclosed_row) {
     throw Error(fmt::format("a quote in row {} of `{}` is never closed", *split.unclosed_row, name),
                 "inside a quoted cell, write a quote twice");
   }
-  const auto header_at = header_of(split.rows);
-  if (!header_at) {
-    throw Error(fmt::format("`{}` {}", name, split.rows.empty() ? "is empty" : "has no header"),
-                "put a row with the names of the columns above the data");
+  const auto found = header_of(split.rows, header_row);
+  if (!found && header_row)
+    throw Error(fmt::format("`{}` has nothing in row {}", name, *header_row), "rows count from 1");
+  if (!found) {
+    throw Error(
+        fmt::format("`{}` {}", name, split.rows.empty() ? "is empty" : "has no header"),
+        "put a row with the names of the columns above the data, or name that row: `header = 1`");
   }
-  const Row header = split.rows[*header_at];
-  Table table{split.separator};
-  for (std::size_t i = *header_at + 1; i < split.rows.size(); ++i) {
+  const std::size_t header_at = found->index;
+  const Row header = split.rows[header_at];
+  Table table{split.separator, header.number, found->is_doubtful};
+  for (std::size_t i = header_at + 1; i < split.rows.size(); ++i) {
     check_width(name, split.rows[i], header, split.separator);
     split.rows[i].cells.resize(header.cells.size());
     table.rows.push_back({split.rows[i].number});
   }
-  const auto data = split.rows.begin() + static_cast<std::ptrdiff_t>(*header_at) + 1;
+  const auto data = split.rows.begin() + static_cast<std::ptrdiff_t>(header_at) + 1;
   std::set<std::string> names;
   for (std::size_t column = 0; column < header.cells.size(); ++column) {
     std::string title = header.cells[column];
@@ -198,7 +157,7 @@ Table read_table(const std::string& name, std::string_view text) {
     }
     table.columns.push_back(std::move(title));
     for (std::size_t i = 0; i < table.rows.size(); ++i)
-      table.rows[i].cells.push_back(std::move(split.rows[*header_at + 1 + i].cells[column]));
+      table.rows[i].cells.push_back(std::move(split.rows[header_at + 1 + i].cells[column]));
   }
   return table;
 }

@@ -87,6 +87,14 @@ std::string read_file(const std::string& path, const Limits& limits) {
   }
 }
 
+std::string read_plain_file(const std::string& path, const Limits& limits) {
+  // In a confined run, not even the kind of a file outside may show.
+  std::error_code ignored;
+  if (limits.readable_folder.empty() && std::filesystem::is_other(path, ignored))
+    throw Error(fmt::format("`{}` is a pipe or a device, not a file", path));
+  return read_file(path, limits);
+}
+
 std::string path_beside(const std::string& path, const std::string& name) {
   return (std::filesystem::path(path).parent_path() / name).string();
 }

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <initializer_list>
 
 namespace relc::text {
@@ -99,6 +100,16 @@ std::optional<Numeral> read_numeral(std::string_view written, char mark) {
   }
   if (exponent != 0) numeral.digits += fmt::format("e{}", exponent);
   return numeral;
+}
+
+bool is_numeral(std::string_view written) {
+  return read_numeral(written, '.') || read_numeral(written, ',');
+}
+
+bool marks_a_gap(std::string_view written) {
+  constexpr std::array kMarks{"#N/A",  "#DIV/0!", "#VALUE!", "#REF!", "#NAME?",
+                              "#NUM!", "#NULL!",  "N/A",     "n/a",   "NaN"};
+  return std::ranges::count(kMarks, written) > 0;
 }
 
 std::vector<char> decimal_marks(const Table& table) {

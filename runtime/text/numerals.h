@@ -21,6 +21,11 @@ struct Numeral {
 // `mark` is the decimal mark, '.' or ','. The other may stand between thousands.
 std::optional<Numeral> read_numeral(std::string_view written, char mark);
 
+// With either mark.
+bool is_numeral(std::string_view written);
+// What spreadsheets and statistics programs write where they have no value.
+bool marks_a_gap(std::string_view written);
+
 // By column, the mark that decides a cell such as 1,234: that of the column's other numbers, or
 // else of the whole table's. It is '\0' where nothing decides.
 std::vector<char> decimal_marks(const Table& table);

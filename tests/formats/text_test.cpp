@@ -61,6 +61,33 @@ TEST_CASE("A cell that cannot be read is an error only where it is used") {
   CHECK_THAT(total("n,x\na,\nb,2\n", ", empty = 5").out, Catch::Contains("= 7"));
 }
 
+TEST_CASE("No row of data is taken for the header in silence") {
+  const Folder folder;
+  const auto rows = [&](const std::string& file, const std::string& options = "") {
+    folder.write("d.csv", file);
+    return Run({folder.write("m.rel",
+                             fmt::format("show \"rows\" = len(read_csv(\"d.csv\"{}))", options))});
+  };
+  for (const char* file :
+       {"time,\n5,x\n6,y", "name,2023,2024,\na,1,2,spare\nb,3,4,spare",
+        "name,rate,\na,n/a,spare\nb,2,spare", "time\nn/a\n5", "name,2023\na,1\nb,2",
+        "Fleet,\nname,rate\na,1\nb,2", "name,kind\na,x\nb,y"}) {
+    INFO(file);
+    const Run run = rows(file);
+    CHECK_THAT(run.out, Catch::Contains("rows = 2"));
+    CHECK_THAT(run.err, Catch::Equals(""));
+  }
+  check_says(rows("a,1\nb,2"), 0, {"row 1", "may be data", "header = 1"});
+  check_says(rows("name,\na,x\nb,y"), 0, {"row 2", "may be data"});
+  check_says(rows("Fleet,,\nname,2023,2024\na,1,2"), 0, {"row 2", "may be data"});
+  for (const char* file : {"name,\na,x\nb,y", "2023,2024\n1,2\n3,4", "x\n1,5\n2,25"}) {
+    INFO(file);
+    const Run run = rows(file, ", header = 1");
+    CHECK_THAT(run.out, Catch::Contains("rows = 2"));
+    CHECK_THAT(run.err, Catch::Equals(""));
+  }
+}
+
 TEST_CASE("Models, documents and trees are read in every usual encoding") {
   const Folder folder;
   const std::vector<std::pair<std::string, std::string>> texts{
