@@ -13,9 +13,8 @@ namespace {
 
 using model::Op;
 using model::TermId;
+using model::Threshold;
 
-constexpr int kNoVariable = -1;
-constexpr int kManyVariables = -2;
 constexpr std::size_t kMostTableRows = 4096;
 constexpr std::size_t kMostExtremes = 16;
 
@@ -39,7 +38,7 @@ FormulaPtr gate(std::size_t needed, const std::vector<FormulaPtr>& inputs) {
   return made.inputs.size() == 1 ? made.inputs[0] : std::make_shared<Formula>(std::move(made));
 }
 
-std::string relation_text(Reach reach) {
+std::string relation_text(Threshold reach) {
   const char* sign =
       reach.is_negated ? (reach.is_strict ? "≤" : "<") : (reach.is_strict ? ">" : "≥");
   return fmt::format("{} {}", sign, format_number(reach.bound));
@@ -59,35 +58,21 @@ std::vector<bool> states_beyond(const model::Order& order, int edge, bool is_abo
 
 }  // namespace
 
-bool Reach::holds(double value) const {
-  return (compare_levels(value, bound) >= (is_strict ? 1 : 0)) != is_negated;
-}
-
 FormulaBuilder::FormulaBuilder(const model::FlatModel& model, bool uses_bare_names)
     : model_(model), pool_(*model.terms), uses_bare_names_(uses_bare_names) {
   for (const model::Unit& unit : model.units) {
     if (unit.level && !unit.name.empty()) units_.emplace(unwrapped(*unit.level), &unit);
-  }
-  for (TermId id = 0; id < pool_.size(); ++id) {
-    int sole = pool_[id].op == Op::Variable ? pool_[id].detail : kNoVariable;
-    for (const TermId operand : pool_[id].operands) {
-      const int inner = sole_variables_[operand];
-      if (inner != kNoVariable)
-        sole = sole == kNoVariable || sole == inner ? inner : kManyVariables;
-    }
-    sole_variables_.push_back(sole);
   }
 }
 
 TermId FormulaBuilder::unwrapped(TermId term) const {
   const model::Term& outer = pool_[term];
   if (outer.op == Op::RoundLevel) return unwrapped(outer.operands[0]);
-  const bool is_check = outer.op == Op::Select && outer.operands.size() == 3 &&
-                        pool_[outer.operands[2]].op == Op::Fault;
-  return is_check ? unwrapped(outer.operands[1]) : term;
+  const auto checked = checked_value(pool_, outer);
+  return checked ? unwrapped(*checked) : term;
 }
 
-FormulaPtr FormulaBuilder::of(TermId term, Reach reach) {
+FormulaPtr FormulaBuilder::of(TermId term, Threshold reach) {
   term = unwrapped(term);
   if (const auto known = known_.find({term, reach}); known != known_.end()) return known->second;
   FormulaPtr formula = build(term, reach);
@@ -99,32 +84,29 @@ FormulaPtr FormulaBuilder::of(TermId term, Reach reach) {
   return known_[{term, reach}] = formula;
 }
 
-std::string FormulaBuilder::unit_event(const std::string& name, TermId level, Reach reach) const {
+std::string FormulaBuilder::unit_event(const std::string& name, TermId level,
+                                       Threshold reach) const {
   const bool is_working = pool_[level].range.is_truth() || (reach.is_strict && reach.bound == 0);
   if (!is_working) return name + " " + relation_text(reach);
   return name + (reach.is_negated ? " fails" : uses_bare_names_ ? "" : " works");
 }
 
-FormulaPtr FormulaBuilder::build(TermId id, Reach reach) {
+FormulaPtr FormulaBuilder::build(TermId id, Threshold reach) {
   const model::Term& term = pool_[id];
   if (reach.holds(term.range.low) == reach.holds(term.range.high))
     return constant(reach.holds(term.range.low));
-  if (sole_variables_[id] >= 0) {
+  if (sole_variables_.of(id) >= 0) {
     if (FormulaPtr formula = of_table(id, reach)) return formula;
   }
   const std::size_t count = term.operands.size();
   const bool has_truths = std::ranges::all_of(
       term.operands, [&](TermId operand) { return pool_[operand].range.is_truth(); });
-  const Reach truth{0, true, reach.is_negated};
+  const Threshold truth{0, true, reach.is_negated};
   if (term.op == Op::Min) return of_operands(term, count, reach);
   if (term.op == Op::Max) return of_operands(term, 1, reach);
   if (term.op == Op::KthLargest) return of_operands(term, term.detail, reach);
   if (term.op == Op::Product && has_truths) return of_operands(term, count, truth);
-  if (term.op == Op::Sum && has_truths) {
-    std::size_t needed = 0;
-    while (reach.holds(static_cast<double>(needed)) == reach.is_negated) ++needed;
-    return of_operands(term, needed, truth);
-  }
+  if (term.op == Op::Sum && has_truths) return of_operands(term, reach.deciding_count(), truth);
   if (term.range.is_truth()) {
     if (FormulaPtr formula = of_truth(term, reach.is_negated)) return formula;
   }
@@ -138,12 +120,13 @@ FormulaPtr FormulaBuilder::build(TermId id, Reach reach) {
 }
 
 // Fewer than k of n occur just when n - k + 1 of them do not.
-FormulaPtr FormulaBuilder::of_operands(const model::Term& term, std::size_t needed, Reach reach) {
+FormulaPtr FormulaBuilder::of_operands(const model::Term& term, std::size_t needed,
+                                       Threshold reach) {
   std::vector<TermId> operands = term.operands;
   // Terms are numbered as they were made, but a reader looks for parts in the order declared.
   const auto first_variable = [&](TermId id) {
-    while (sole_variables_[id] == kManyVariables) id = pool_[id].operands.back();
-    return sole_variables_[id];
+    while (sole_variables_.of(id) == model::SoleVariables::kSeveral) id = pool_[id].operands.back();
+    return sole_variables_.of(id);
   };
   std::ranges::stable_sort(operands, {}, first_variable);
   std::vector<FormulaPtr> inputs;
@@ -153,20 +136,15 @@ FormulaPtr FormulaBuilder::of_operands(const model::Term& term, std::size_t need
 }
 
 FormulaPtr FormulaBuilder::of_truth(const model::Term& term, bool is_negated) {
-  const Reach truth{0, true, is_negated};
+  const Threshold truth{0, true, is_negated};
   if (term.op == Op::And) return of_operands(term, term.operands.size(), truth);
   if (term.op == Op::Or) return of_operands(term, 1, truth);
   if (term.op == Op::Not) return of(term.operands[0], {0, true, !is_negated});
-  if (term.op != Op::Less && term.op != Op::LessEqual) return nullptr;
-  const bool is_strict = term.op == Op::Less;
-  const TermId left = term.operands[0];
-  const TermId right = term.operands[1];
-  if (pool_.is_constant(left)) return of(right, {pool_[left].value, is_strict, is_negated});
-  if (pool_.is_constant(right)) return of(left, {pool_[right].value, !is_strict, !is_negated});
-  return nullptr;
+  const auto side = as_threshold(pool_, term, is_negated);
+  return side ? of(side->first, side->second) : nullptr;
 }
 
-FormulaPtr FormulaBuilder::of_table(TermId term, Reach reach) const {
+FormulaPtr FormulaBuilder::of_table(TermId term, Threshold reach) const {
   const auto table = tabulate(model_, term, model::variables_of(pool_, {&term, 1}), kMostTableRows);
   if (!table || std::ranges::any_of(table->values, [](double x) { return std::isnan(x); }))
     return nullptr;
@@ -181,7 +159,7 @@ FormulaPtr FormulaBuilder::of_table(TermId term, Reach reach) const {
 
 // An event that is kept by every move up is the union of what lies above its minimal states.
 // Null if it is not kept, or has too many of them.
-FormulaPtr FormulaBuilder::of_extremes(const Table& table, Reach reach, bool is_rising) const {
+FormulaPtr FormulaBuilder::of_extremes(const Table& table, Threshold reach, bool is_rising) const {
   std::vector<FormulaPtr> extremes;
   for (std::size_t row = 0; row < table.states.size(); ++row) {
     if (!reach.holds(table.values[row])) continue;
@@ -236,7 +214,7 @@ FormulaPtr FormulaBuilder::of_states(int variable, const std::vector<bool>& is_i
   return event(fmt::format("{} in [{}]", part.name, join(names, ", ")));
 }
 
-FormulaPtr FormulaBuilder::in_words(TermId id, Reach reach) const {
+FormulaPtr FormulaBuilder::in_words(TermId id, Threshold reach) const {
   constexpr std::size_t kMostNames = 4;
   const model::Term& term = pool_[id];
   if (const auto unit = units_.find(id); unit != units_.end())

@@ -9,6 +9,7 @@
 #include <memory>
 
 #include "runtime/diagram/table.h"
+#include "runtime/model/term_form.h"
 
 namespace relc::diagram {
 
@@ -27,42 +28,32 @@ struct Formula {
   bool is_true() const { return is_constant() && needed == 0; }
 };
 
-// value >= bound, or value > bound; `is_negated` asks for the opposite.
-struct Reach {
-  double bound = 0;
-  bool is_strict = true;
-  bool is_negated = false;
-
-  bool holds(double value) const;
-  // NOLINTNEXTLINE(modernize-use-nullptr): it takes the generated `!= 0` for a null pointer
-  auto operator<=>(const Reach&) const = default;
-};
-
 class FormulaBuilder {
  public:
   // In a block diagram a working part goes by its bare name.
   FormulaBuilder(const model::FlatModel& model, bool uses_bare_names);
 
-  FormulaPtr of(model::TermId term, Reach reach);
+  FormulaPtr of(model::TermId term, model::Threshold reach);
   // The term inside the rounding and the checks that wrap a level.
   model::TermId unwrapped(model::TermId term) const;
 
  private:
-  FormulaPtr build(model::TermId id, Reach reach);
-  FormulaPtr of_operands(const model::Term& term, std::size_t needed, Reach reach);
+  FormulaPtr build(model::TermId id, model::Threshold reach);
+  FormulaPtr of_operands(const model::Term& term, std::size_t needed, model::Threshold reach);
   FormulaPtr of_truth(const model::Term& term, bool is_negated);
-  FormulaPtr of_table(model::TermId term, Reach reach) const;
-  FormulaPtr of_extremes(const Table& table, Reach reach, bool is_rising) const;
+  FormulaPtr of_table(model::TermId term, model::Threshold reach) const;
+  FormulaPtr of_extremes(const Table& table, model::Threshold reach, bool is_rising) const;
   FormulaPtr of_states(int variable, const std::vector<bool>& is_in) const;
-  FormulaPtr in_words(model::TermId id, Reach reach) const;
-  std::string unit_event(const std::string& name, model::TermId level, Reach reach) const;
+  FormulaPtr in_words(model::TermId id, model::Threshold reach) const;
+  std::string unit_event(const std::string& name, model::TermId level,
+                         model::Threshold reach) const;
 
   const model::FlatModel& model_;
   const model::TermPool& pool_;
   bool uses_bare_names_;
   std::map<model::TermId, const model::Unit*> units_;  // by their levels
-  std::vector<int> sole_variables_;                    // by term
-  std::map<std::pair<model::TermId, Reach>, FormulaPtr> known_;
+  model::SoleVariables sole_variables_{pool_};
+  std::map<std::pair<model::TermId, model::Threshold>, FormulaPtr> known_;
 };
 
 }  // namespace relc::diagram

@@ -103,7 +103,7 @@ std::string level_name(const model::FlatModel& model, double level) {
 
 // A structure that is one `connected(…)` of single events is drawn as that network.
 std::optional<drawing::Panel> network_panel(const model::FlatModel& model, FormulaBuilder& builder,
-                                            Reach reach) {
+                                            model::Threshold reach) {
   const model::Term& term = (*model.terms)[builder.unwrapped(model.required_level())];
   if (term.op != model::Op::Connected || term.operands.size() > kMostNetworkEdges)
     return std::nullopt;
@@ -132,7 +132,7 @@ std::optional<drawing::Panel> network_panel(const model::FlatModel& model, Formu
 drawing::Panel level_panel(const model::FlatModel& model, FormulaBuilder& builder,
                            const std::string& kind, std::optional<double> level) {
   const bool is_fault_tree = kind == "fault_tree";
-  const Reach reach{level.value_or(0), !level, is_fault_tree};
+  const model::Threshold reach{level.value_or(0), !level, is_fault_tree};
   auto panel = kind == "blocks" ? network_panel(model, builder, reach) : std::nullopt;
   if (!panel) {
     const FormulaPtr formula = builder.of(model.required_level(), reach);

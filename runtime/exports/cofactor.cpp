@@ -30,15 +30,4 @@ TermId cofactor(model::TermPool& pool, TermId term, int variable, model::StatePo
   return image.at(term);
 }
 
-std::optional<TermId> checked_value(const model::TermPool& pool, const model::Term& term) {
-  if (term.op != Op::Select) return std::nullopt;
-  std::optional<TermId> value;
-  for (const TermId branch : std::span(term.operands).subspan(1)) {
-    if (pool[branch].op == Op::Fault) continue;
-    if (value && value != branch) return std::nullopt;
-    value = branch;
-  }
-  return value;
-}
-
 }  // namespace relc::exports

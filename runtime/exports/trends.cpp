@@ -1,6 +1,5 @@
 #include "runtime/exports/trends.h"
 
-#include "runtime/exports/cofactor.h"
 #include "runtime/exports/fault_tree.h"
 #include "runtime/model/evaluator.h"
 
@@ -8,20 +7,6 @@ namespace relc::exports {
 
 using model::Op;
 using model::TermId;
-
-int Trends::sole_variable(TermId term) {
-  while (sole_variables_.size() <= term) {
-    const model::Term& next = pool_[sole_variables_.size()];
-    int sole = next.op == Op::Variable ? next.detail : kNoVariable;
-    for (const TermId operand : next.operands) {
-      const int inner = sole_variables_[operand];
-      if (inner != kNoVariable && inner != sole)
-        sole = sole == kNoVariable ? inner : kSeveralVariables;
-    }
-    sole_variables_.push_back(sole);
-  }
-  return sole_variables_[term];
-}
 
 std::vector<double> Trends::ranked_values(TermId term) {
   const int variable = sole_variable(term);
@@ -42,8 +27,8 @@ Trends::Trend Trends::trend(TermId term) {
 
 Trends::Trend Trends::derive(TermId id) {
   Trend found;
-  if (sole_variable(id) == kNoVariable) return found;
-  if (sole_variable(id) != kSeveralVariables) {
+  if (sole_variable(id) == model::SoleVariables::kNone) return found;
+  if (sole_variable(id) != model::SoleVariables::kSeveral) {
     const std::vector<double> values = ranked_values(id);
     for (std::size_t i = 1; i < values.size(); ++i) {
       found.may_rise |= !(values[i] <= values[i - 1]);

@@ -3,14 +3,12 @@
 // What can be told of a term from its form alone.
 
 #include "runtime/model/flat_model.h"
+#include "runtime/model/term_form.h"
 
 namespace relc::exports {
 
 class Trends {
  public:
-  static constexpr int kNoVariable = -1;
-  static constexpr int kSeveralVariables = -2;
-
   // Which ways the term may move when a part gets better.
   struct Trend {
     bool may_rise = false;
@@ -19,7 +17,7 @@ class Trends {
 
   explicit Trends(const model::FlatModel& model) : model_(model), pool_(*model.terms) {}
 
-  int sole_variable(model::TermId term);
+  int sole_variable(model::TermId term) { return sole_variables_.of(term); }
   // Of a term of one variable, from its worst state to its best.
   std::vector<double> ranked_values(model::TermId term);
   Trend trend(model::TermId term);
@@ -31,7 +29,7 @@ class Trends {
 
   const model::FlatModel& model_;
   const model::TermPool& pool_;
-  std::vector<int> sole_variables_;  // by term
+  model::SoleVariables sole_variables_{pool_};
   std::unordered_map<model::TermId, Trend> trends_;
 };
 

@@ -237,10 +237,7 @@ void complete_sums(Draft& draft, const Survey& survey, const std::vector<Member>
                                             pool.make(Op::Product, {pool.constant(-1), own})});
     completed[sum] = pool.make(Op::Max, {pool.constant(pool[sum].range.low), rest});
   }
-  const std::vector<TermId> before = draft.roots();
-  const std::vector<TermId> after = model::substitute(pool, before, completed);
-  for (std::size_t i = 0; i < before.size(); ++i) completed[before[i]] = after[i];
-  draft.map_terms([&](TermId id) { return completed.at(id); });
+  draft.substitute(std::move(completed));
 }
 
 bool can_be_counted(const Draft& draft, const Member& member) {

@@ -41,6 +41,14 @@ struct Draft {
     return all;
   }
 
+  // In the terms of the question and of the events.
+  void substitute(std::unordered_map<TermId, TermId> replacements) {
+    const std::vector<TermId> before = roots();
+    const std::vector<TermId> after = model::substitute(pool(), before, replacements);
+    for (std::size_t i = 0; i < before.size(); ++i) replacements[before[i]] = after[i];
+    map_terms([&](TermId id) { return replacements.at(id); });
+  }
+
   model::FlatModel model;
   TermId term = 0;
   std::vector<Standing> standings;  // by variable

@@ -65,10 +65,7 @@ Lumped finished(Draft draft, bool has_amounts) {
     variable.role = model::Variable::Role::Plain;
     variable.serves.reset();
   }
-  const std::vector<TermId> before = draft.roots();
-  const std::vector<TermId> after = model::substitute(draft.pool(), before, renamed);
-  for (std::size_t i = 0; i < before.size(); ++i) renamed[before[i]] = after[i];
-  draft.map_terms([&](TermId id) { return renamed.at(id); });
+  draft.substitute(std::move(renamed));
   for (model::Event& event : draft.model.events) {
     for (model::Assignment& assignment : event.assignments)
       assignment.variable = new_index[assignment.variable];
