@@ -25,6 +25,7 @@ void bind_passages(eval::NativeTable& table);
 void bind_policies(eval::NativeTable& table);
 void bind_propagate(eval::NativeTable& table);
 void bind_reductions(eval::NativeTable& table);
+void bind_replacement(eval::NativeTable& table);
 void bind_scalars(eval::NativeTable& table);
 void bind_stochastic_orders(eval::NativeTable& table);
 void bind_spreadsheets(eval::NativeTable& table);
@@ -55,6 +56,7 @@ const eval::NativeTable& natives() {
     bind_policies(all);
     bind_propagate(all);
     bind_reductions(all);
+    bind_replacement(all);
     bind_scalars(all);
     bind_stochastic_orders(all);
     bind_spreadsheets(all);

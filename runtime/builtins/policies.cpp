@@ -5,11 +5,9 @@
 #include <cmath>
 
 #include "runtime/base/numbers.h"
-#include "runtime/builtins/law_call.h"
 #include "runtime/builtins/policy_record.h"
 #include "runtime/eval/describe.h"
 #include "runtime/maintenance/policy_iteration.h"
-#include "runtime/maintenance/race.h"
 #include "runtime/maintenance/theorems.h"
 #include "runtime/maintenance/ties.h"
 #include "runtime/maintenance/under.h"
@@ -261,23 +259,12 @@ Value maintenance_theorems(const NativeCall& call) {
   return verdicts;
 }
 
-Value mean_life_until(const NativeCall& call) {
-  const laws::LawPtr law = law_argument(call, "law");
-  const Number age = call.number("age");
-  if (age.value < 0 || std::isinf(age.value))
-    call.fail("age", "an age is finite, and not negative");
-  Number mean = call.result(maintenance::mean_until(*law, age.value, call.interpreter().limits()),
-                            age.dimension);
-  mean.error += age.error * law->survival(age.value).value;
-  return mean;
-}
-
 }  // namespace
 
 void bind_policies(eval::NativeTable& table) {
   table["optimal_policy"] = {optimal_policy};
   table["evaluate_policy"] = {evaluate_policy};
-  table["mean_life_until"] = {mean_life_until};
+
   table["under"] = {under};
   table["uniformize"] = {uniformize};
   table["control_limit_conditions"] = {control_limit_conditions};

@@ -1,87 +1,15 @@
 #include "runtime/maintenance/race.h"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <functional>
 #include <limits>
-#include <numbers>
 
 #include "runtime/base/numbers.h"
+#include "runtime/maintenance/falling_integral.h"
 
 namespace relc::maintenance {
 namespace {
-
-constexpr double kAim = 1e-14;
-
-// Both integrands fall from at most 1, so their values at a panel's ends bound its integral, and no
-// step or narrow fall can go unseen by a rule that includes those ends.
-class FallingIntegral {
- public:
-  // `noise` is the relative error of the values so far.
-  FallingIntegral(std::function<double(double)> f, const double& noise, const Limits& limits)
-      : f_(std::move(f)), noise_(noise), limits_(limits) {}
-
-  // Over panels that halve towards 0.
-  double up_to(double top) {
-    double at_least = 0;
-    int panels = 0;
-    for (double x = top; x > std::max(kAim * at_least, 1e-300); x /= 2, ++panels) {
-      at_least = std::max(at_least, x * f_(x));
-    }
-    slack_ = kAim * at_least;
-    double total = 0;
-    for (int panel = panels; panel-- > 0;) {
-      const double end = std::ldexp(top, -panel);
-      total += between(end / 2, end);
-    }
-    error_ = total > 0 ? (doubt_ + slack_) / total : 0;
-    return total;
-  }
-
-  double error() const { return error_; }
-
- private:
-  // Gauss-Lobatto, on seven points.
-  double rule(double a, double b) const {
-    static const double root = 2.0 / 11 * std::sqrt(5.0 / 3);
-    static const std::array nodes{std::sqrt(5.0 / 11 - root), std::sqrt(5.0 / 11 + root)};
-    static const std::array weights{(124 + 7 * std::sqrt(15.0)) / 350,
-                                    (124 - 7 * std::sqrt(15.0)) / 350};
-    const double half = (b - a) / 2;
-    double sum = (f_(a) + f_(b)) / 21 + f_(a + half) * 256 / 525;
-    for (std::size_t i = 0; i < nodes.size(); ++i) {
-      sum += weights[i] * (f_(a + half * (1 - nodes[i])) + f_(a + half * (1 + nodes[i])));
-    }
-    return half * sum;
-  }
-
-  double between(double a, double b) {
-    const double high = f_(a);
-    const double low = f_(b);
-    if ((b - a) * (high - low) <= slack_) {
-      doubt_ += (b - a) * std::abs(high - low) / 2;
-      return (b - a) * (high + low) / 2;
-    }
-    limits_.check_time();
-    // Off centre, or the two rules would agree on steps that lie alike about the middle.
-    const double middle = a + (b - a) * (std::numbers::sqrt2 / 3);
-    const double halves = rule(a, middle) + rule(middle, b);
-    const double gap = std::abs(halves - rule(a, b));
-    if (gap > std::max(slack_, 2 * noise_ * halves) && a < middle && middle < b) {
-      return between(a, middle) + between(middle, b);
-    }
-    doubt_ += gap;
-    return halves;
-  }
-
-  std::function<double(double)> f_;
-  const double& noise_;
-  const Limits& limits_;
-  double slack_ = 0;
-  double doubt_ = 0;
-  double error_ = 0;
-};
 
 class Racers {
  public:
@@ -142,8 +70,8 @@ class Racers {
       top = std::min(top, clock.law->quantile(0.5).value / clock.speed);
     }
     if (top == 0 || std::isinf(top)) top = 1;
-    for (double at_least = top / 2 * open(top / 2); top * open(top) > 1e-2 * kAim * at_least;
-         top *= 2) {
+    for (double at_least = top / 2 * open(top / 2);
+         top * open(top) > 1e-2 * FallingIntegral::kAim * at_least; top *= 2) {
       at_least = std::max(at_least, top * open(top));
       if (top > 1e300) return kInfinity;
     }
@@ -172,7 +100,25 @@ Race run_race(const std::vector<Clock>& clocks, double rate, const Limits& limit
   return Racers(clocks, rate, limits).run();
 }
 
+Solved<double> steps_between(const laws::Law& law, double from, double to, const Limits& limits) {
+  constexpr std::size_t kStepsAtOnce = 4096;
+  long double sum = 0;
+  double error = 0;
+  for (double step = std::floor(from); step < to;) {
+    limits.check_time();
+    std::vector<double> steps;
+    for (; step < to && steps.size() < kStepsAtOnce; ++step) steps.push_back(step);
+    const auto [survivals, method] = law.curve(laws::Law::Curve::Survival, steps);
+    for (std::size_t i = 0; i < steps.size(); ++i)
+      sum += survivals[i] * (std::min(steps[i] + 1, to) - std::max(steps[i], from));
+    error = std::max(error, method.error);
+  }
+  return {static_cast<double>(sum), {"summation", 0, error + 2 * kRoundoff}};
+}
+
 Solved<double> mean_until(const laws::Law& law, double limit, const Limits& limits) {
+  constexpr double kMostSteps = 1e6;
+  if (law.on_whole_periods() && limit <= kMostSteps) return steps_between(law, 0, limit, limits);
   return Racers({{&law}}, 0, limits).length_until(limit);
 }
 

@@ -30,6 +30,9 @@ struct Race {
 
 Race run_race(const std::vector<Clock>& clocks, double rate, const Limits& limits);
 
+// The integral of the survival of a law on whole periods, as a sum over its steps.
+Solved<double> steps_between(const laws::Law& law, double from, double to, const Limits& limits);
+
 // The mean of the smaller of a time and a finite `limit`.
 Solved<double> mean_until(const laws::Law& law, double limit, const Limits& limits);
 

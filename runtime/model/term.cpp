@@ -162,10 +162,11 @@ TermId TermPool::simplified(Term term, const Span& place) {
       return constant(value);
     }
   }
-  if (const auto operand = equivalent_operand(*this, term)) return *operand;
-
-  term.range = range_of(*this, term);
+  const auto operand = equivalent_operand(*this, term);
+  // Even an operand may have one value, if it is a variable with one state.
+  term.range = operand ? terms_[*operand].range : range_of(*this, term);
   if (!term.range.may_fault && term.range.low == term.range.high) return constant(term.range.low);
+  if (operand) return *operand;
   const bool may_fault = term.range.may_fault;
   // The same division, written in two places, may fault in only one of them.
   if (can_fault_itself(term.op))
