@@ -19,7 +19,8 @@ std::string image_as_data(const std::string& path, const Limits& limits) {
   if (type != "svg+xml" && type != "jpeg" && type != "png" && type != "gif" && type != "webp")
     throw Error(fmt::format("a page cannot show the image `{}`", path),
                 "use SVG, PNG, JPEG, GIF or WebP");
-  return fmt::format("data:image/{};base64,{}", type, pages::base64(text::read_file(path, limits)));
+  return fmt::format("data:image/{};base64,{}", type,
+                     pages::base64(text::read_plain_file(path, limits)));
 }
 
 void turn_into_link(cmark_node* image) {

@@ -18,6 +18,17 @@ Style style_of(const syntax::Token& token) {
                                                                           : Style::Plain;
 }
 
+// `at` starts a line.
+std::size_t start_of_comments_above(const std::string& text, std::size_t at) {
+  while (at > 1) {
+    const std::size_t above = text.rfind('\n', at - 2) + 1;
+    const std::string_view line = trimmed(std::string_view(text).substr(above, at - 1 - above));
+    if (!line.starts_with('#') && !line.starts_with("//")) break;
+    at = above;
+  }
+  return at;
+}
+
 }  // namespace
 
 pages::Code highlighted(std::string code) {
@@ -81,7 +92,10 @@ std::string without_answers(const Span& code, const Limits& limits) {
     if (end == text.size() || text[end] == '#' || text[end] == '/' || text[end] == '\n') {
       end = line_end(text, end);
       begin = begin == 0 ? 0 : text.find_last_not_of(" \t;", begin - 1) + 1;
-      if (begin == 0 || text[begin - 1] == '\n') ++end;
+      if (begin == 0 || text[begin - 1] == '\n') {
+        ++end;
+        begin = start_of_comments_above(text, begin);
+      }
     }
     text.erase(begin, end - begin);
   }

@@ -13,6 +13,7 @@
 #include "compiler/documents/commonmark.h"
 #include "compiler/documents/latex_prose.h"
 #include "compiler/documents/outline.h"
+#include "compiler/documents/references.h"
 #include "compiler/documents/snippets.h"
 #include "runtime/pages/escape.h"
 
@@ -52,6 +53,7 @@ class Assembly {
     if (piece.kind == PieceKind::Snippet) return add_block(writer_.snippet(piece), piece.margin);
     if (piece.is_in_solution && !sheet_.has_solutions) {
       if (piece.kind == PieceKind::SolutionStart) add_block("", piece.margin);
+      if (piece.kind == PieceKind::Prose) withheld_ += piece.span.text();
       return;
     }
     const pages::Markup& markup = writer_.markup();
@@ -91,7 +93,7 @@ class Assembly {
   }
 
   std::string body() const {
-    if (language_ == Language::Markdown) return markdown_;
+    if (language_ == Language::Markdown) return without_orphaned_references(markdown_, withheld_);
     const std::string& path = sheet_.document.file->path();
     MarkdownTree tree(markdown_, CMARK_OPT_FOOTNOTES | CMARK_OPT_SMART, sheet_.limits);
     return filled(language_ == Language::Html ? tree.as_html(path.substr(0, path.rfind('/') + 1))
@@ -234,6 +236,7 @@ class Assembly {
   SnippetWriter writer_;
   std::string title_;
   std::string markdown_;
+  std::string withheld_;  // the prose of solutions
   bool follows_block_ = false;
   std::string slot_word_;
   std::vector<Slot> slots_;

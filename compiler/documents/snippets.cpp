@@ -6,35 +6,20 @@
 
 #include "compiler/documents/answers.h"
 #include "compiler/documents/listing.h"
+#include "compiler/documents/tex_number.h"
 #include "runtime/pages/escape.h"
 
 namespace relc::documents {
 namespace {
 
-// "≈1.5e-6 ± 2e-7" in TeX.
-std::string number_formula(std::string_view text) {
-  constexpr std::string_view kAbout = "≈";
-  constexpr std::string_view kInterval = " ± ";
-  if (text.starts_with(kAbout)) return "{\\approx}" + number_formula(text.substr(kAbout.size()));
-  if (const std::size_t at = text.find(kInterval); at != std::string_view::npos)
-    return fmt::format("({} \\pm {})", number_formula(text.substr(0, at)),
-                       number_formula(text.substr(at + kInterval.size())));
-  if (text.ends_with("inf")) return text.starts_with('-') ? "{-\\infty}" : "{\\infty}";
-  const std::size_t e = text.find('e');
-  if (e == std::string_view::npos) return std::string(text);
-  const std::string factor =
-      text.substr(0, e) == "1" ? "" : fmt::format("{} \\times ", text.substr(0, e));
-  return fmt::format("{}10^{{{}}}", factor, text.substr(e + 1));
-}
-
-// Whether a power follows the value, past the mark that closes it.
-bool is_raised(const Piece& piece) {
-  if (piece.span.file == nullptr) return false;
-  const std::string& text = piece.span.file->text();
+// The text after the mark that closes a value.
+std::string_view text_after(const Piece& piece) {
+  if (piece.span.file == nullptr) return {};
+  const std::string_view text = piece.span.file->text();
   const std::size_t close = text.find_first_not_of(' ', piece.span.end);
   const std::size_t next =
       close < text.size() && text[close] == '}' ? close + 1 : text.find_first_not_of('`', close);
-  return next < text.size() && text[next] == '^';
+  return text.substr(std::min(next, text.size()));
 }
 
 // The author's sentence names the unit.
@@ -93,15 +78,7 @@ std::string SnippetWriter::value(const Piece& piece, bool is_in_formula,
     if (!is_latex) return pages::text_in_formula(cell.text);
     return fmt::format("\\reltext{{{}}}", pages::latex_text(cell.text));
   }
-  std::string tex = number_formula(cell.text);
-  if (is_raised(piece) && tex.find_first_not_of("0123456789.") != std::string::npos &&
-      tex[0] != '(')
-    tex = "(" + tex + ")";
-  const bool is_plain = tex.find_first_not_of("0123456789./") == std::string::npos;
-  if (is_latex && !is_plain) return fmt::format("{{\\ensuremath{{{}}}}}", tex);
-  const bool needs_group =
-      tex.find('^') != std::string::npos || before.ends_with('^') || before.ends_with('_');
-  return needs_group ? "{" + tex + "}" : tex;
+  return number_in_tex(cell.text, {before, text_after(piece), is_latex && !is_in_formula});
 }
 
 std::string filled_latex(const Sheet& sheet) {

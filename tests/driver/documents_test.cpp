@@ -102,6 +102,25 @@ TEST_CASE("a fault in a document is shown at its place, and nothing is written")
   CHECK(run.out.empty());
 }
 
+TEST_CASE("a value in a formula keeps its meaning") {
+  CHECK(run_document("a.md", "$1/`{rel} 2e-9` + \\sqrt`{rel} 16` + 1/`{rel} 4`$\n").out ==
+        "$1/{(2 \\times 10^{-9})} + \\sqrt{16} + 1/4$\n");
+  const Folder folder;
+  const std::string sheet =
+      folder.write("a.md", "$1/`{rel} 1/3` + `{rel} 1/3`\\lambda = `{rel} 1/3`$\n");
+  CHECK(Run({sheet, "--exact"}).out == "$1/(1/3) + (1/3)\\lambda = 1/3$\n");
+}
+
+TEST_CASE("what belongs to a solution or an answer goes with it") {
+  const Run run = run_document(
+      "a.md",
+      "::: exercise\nAsked[^a].\n\n```rel\n# given\nlet x = 1\n## secret\nanswer y = x\n```\n"
+      "::: solution\nTold[^a][^b] [here].\n:::\n:::\n\n[^c]: secret\n[^a]: kept\n"
+      "[^b]: secret[^c]\nsecret\n\n    secret\n\n[here]: secret.html\n\nThe end.\n");
+  CHECK_THAT(run.out, !Contains("secret") && Contains("[^a]: kept") && Contains("# given") &&
+                          Contains("The end."));
+}
+
 TEST_CASE("a hidden solution is still run") {
   const std::string text =
       "::: exercise\n:::\u00A0solution\n```rel\nexpect 1 == 2\n```\n:::\n:::\n";
