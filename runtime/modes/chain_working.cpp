@@ -9,6 +9,7 @@
 #include "runtime/builtins/control.h"
 #include "runtime/eval/describe.h"
 #include "runtime/maintenance/decision_space.h"
+#include "runtime/markov/graph.h"
 
 namespace relc::modes {
 namespace {
@@ -32,6 +33,7 @@ class ChainWriter {
         question_(question),
         space_(space),
         chain_(space.chain()),
+        classes_(markov::find_classes(chain_, space.initial())),
         request_{analysis.limits(), kDefaultTolerance, {}} {
     if (model_.terms->exact_values) {
       unless_inexact([&] {
@@ -52,6 +54,9 @@ class ChainWriter {
   std::size_t size() const { return space_.size(); }
   std::size_t place(std::size_t state) const { return exact_place_.at(space_.positions(state)); }
   bool is_long_run() const { return !question_.t || std::isinf(*question_.t); }
+
+  bool is_total() const { return question_.question == Question::TimeSpent; }
+  char letter() const { return is_total() ? 's' : 'p'; }
 
   static Value rounded(double value, double error = 1e-15) {
     return eval::Number{value, 0, is_whole(value) ? 0 : error * std::abs(value)};
@@ -110,8 +115,7 @@ class ChainWriter {
 
   Step generator() const {
     Step step{chain_.discrete ? "transition matrix" : "generator", {"from"}, {}};
-    if (question_.question != Question::Chances)
-      step.title += ", with no way out of a failed state";
+    if (question_.stops_at_failure()) step.title += ", with no way out of a failed state";
     for (std::size_t from = 0; from < size(); ++from) {
       step.columns.push_back(fmt::format("to {}", from));
       List row{Value::exact(from)};
@@ -138,20 +142,45 @@ class ChainWriter {
 
   std::string chance_equation(std::size_t state) const {
     const auto unknown = [&](std::size_t of) {
-      return fmt::format("p{}{}", of, is_long_run() ? "" : "(t)");
+      return fmt::format("{}{}{}", letter(), of, is_long_run() ? "" : "(t)");
     };
     std::vector<std::string> terms;
+    if (is_total() && classes_.is_recurrent(state))
+      return unknown(state) + " = inf, as it recurs for ever";
+    if (is_total() && space_.initial()[state] > 0)
+      terms.push_back(exact_ ? exact_->initial[place(state)].get_str()
+                             : format_number(space_.initial()[state]));
     for (std::size_t from = 0; from < size(); ++from) {
       if (weight(from, state) > 0) terms.push_back(product(from, state, unknown(from)));
     }
     const std::string inflow = terms.empty() ? "0" : join(terms, " + ");
     if (chain_.discrete)
-      return fmt::format("p{}{} = {}", state, is_long_run() ? "" : "(t + 1)", inflow);
+      return fmt::format("{}{}{} = {}", letter(), state, is_long_run() ? "" : "(t + 1)", inflow);
     const std::string outflow =
         weight(state, state) == 0 ? "0" : product(state, state, unknown(state));
     if (is_long_run()) return fmt::format("{} = {}", outflow, inflow);
     return fmt::format("p{}'(t) = {}{}", state, terms.empty() && outflow != "0" ? "" : inflow,
                        outflow == "0" ? "" : (terms.empty() ? "-" : " - ") + outflow);
+  }
+
+  // With several closed classes, the balance leaves open how they share the whole.
+  void add_sums(std::vector<std::string>& lines) const {
+    if (std::ranges::count(classes_.closed, true) < 2) {
+      lines.emplace_back("the p add up to 1");
+      return;
+    }
+    const Vector shares = markov::long_run(chain_, space_.initial(), request_).value;
+    for (std::size_t one = 0; one < classes_.count(); ++one) {
+      if (!classes_.closed[one]) continue;
+      std::vector<std::string> names;
+      double share = 0;
+      for (const markov::StateIndex state : classes_.members(one)) {
+        names.push_back(fmt::format("p{}", state));
+        share += shares[state];
+      }
+      lines.push_back(
+          fmt::format("{} = {:.6g}, the chance of ending up there", join(names, " + "), share));
+    }
   }
 
   Step equations() const {
@@ -160,9 +189,10 @@ class ChainWriter {
     for (std::size_t state = 0; state < size(); ++state) {
       lines.push_back(for_times ? mean_time_equation(state) : chance_equation(state));
     }
-    if (!for_times && is_long_run()) lines.emplace_back("the p add up to 1");
+    if (!for_times && !is_total() && is_long_run()) add_sums(lines);
     return lines_step("equations",
                       for_times       ? "m is the mean time to failure from a state"
+                      : is_total()    ? "s is the mean time spent in a state, over all time"
                       : is_long_run() ? "p is the long-run share of time in a state"
                                       : "p(t) is the chance of a state at time t",
                       lines);
@@ -193,20 +223,25 @@ class ChainWriter {
       return step;
     }
     const double t = question_.t.value_or(kInfinity);
-    step.columns[1] = is_long_run() ? "p" : fmt::format("p({})", format_number(t));
-    const auto solved =
-        is_long_run() ? markov::long_run(chain_, space_.initial(), request_) : at_time(t);
+    step.columns[1] =
+        is_long_run() ? std::string{letter()} : fmt::format("p({})", format_number(t));
+    const auto solved = is_total()      ? markov::total_sojourn(chain_, space_.initial(), request_)
+                        : is_long_run() ? markov::long_run(chain_, space_.initial(), request_)
+                                        : at_time(t);
     exact::Fractions fractions;
     unless_inexact([&] {
       using Kind = measures::Horizon::Kind;
       if (exact_)
-        fractions =
-            exact::weights_at(model_, *exact_, {is_long_run() ? Kind::LongRun : Kind::At, t});
+        fractions = exact::weights_at(model_, *exact_,
+                                      {is_total()      ? Kind::UpTo
+                                       : is_long_run() ? Kind::LongRun
+                                                       : Kind::At,
+                                       t});
       return Value();
     });
     for (std::size_t state = 0; state < size(); ++state) {
       step.rows.emplace_back(
-          List{Value::exact(state), fractions.empty()
+          List{Value::exact(state), fractions.empty() || std::isinf(solved.value[state])
                                         ? eval::measured(solved.value[state], solved.method)
                                         : fraction_value(fractions[place(state)])});
     }
@@ -222,6 +257,7 @@ class ChainWriter {
   const ChainQuestion& question_;
   const statespace::StateSpace& space_;
   const markov::Chain& chain_;
+  markov::Classes classes_;
   markov::Request request_;
   std::optional<exact::ExactChain> exact_;
   std::map<model::State, std::size_t> exact_place_;
@@ -241,7 +277,7 @@ std::vector<Step> chain_working(measures::Analysis& analysis, const ChainQuestio
   if (exploration.group.variables.empty() ||
       exploration.group.variables.size() > kMostVariablesWritten)
     return {};
-  if (question.works && question.question != Question::Chances)
+  if (question.works && question.stops_at_failure())
     exploration.stop = analysis.terms().make(model::Op::Not, {*question.works});
   Limits small = analysis.limits();
   small.max_states = kMostStatesWritten;

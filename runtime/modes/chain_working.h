@@ -18,6 +18,7 @@ enum class Question {
   Chances,
   Survival,  // the same, with the failed states made absorbing
   MeanTime,
+  TimeSpent,  // in each state, over all time
 };
 
 struct ChainQuestion {
@@ -25,6 +26,10 @@ struct ChainQuestion {
   statespace::Exploration exploration;
   std::optional<model::TermId> works;
   std::optional<double> t;
+
+  bool stops_at_failure() const {
+    return question == Question::Survival || question == Question::MeanTime;
+  }
 };
 
 // Nothing for a chain too large to read, or a model that is not Markov.

@@ -3,8 +3,10 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "runtime/base/wording.h"
+#include "runtime/builtins/control.h"
 #include "runtime/modes/chain_working.h"
 
 namespace relc::modes {
@@ -17,6 +19,7 @@ using eval::Value;
 struct Reading {
   Question question;
   const char* formula;
+  const char* over_all_time = nullptr;  // for a total; s is a time spent
 };
 
 const std::map<std::string_view, Reading>& readings() {
@@ -35,12 +38,17 @@ const std::map<std::string_view, Reading>& readings() {
       {"expected", {Question::Chances, "the sum over the states of p times the quantity"}},
       {"expected_utility", {Question::Chances, "the sum over the states of p times the utility"}},
       {"total_utility",
-       {Question::Chances, "the total up to t of the sum over the states of p times the utility"}},
+       {Question::Chances, "the total up to t of the sum over the states of p times the utility",
+        "the sum over the states of s times the utility"}},
       {"expected_cost",
        {Question::Chances, "the sum of p times the cost, with each lump cost times its rate"}},
       {"total_cost",
+       {Question::Chances, "the total up to t of the sum of p times the cost, lump costs included",
+        "the sum of s times the cost, with each lump cost times its rate"}},
+      {"expected_failures",
        {Question::Chances,
-        "the total up to t of the sum of p times the cost, lump costs included"}},
+        "the total up to t of the sum over the working states of p times the rate into failed ones",
+        "the sum over the working states of s times the rate into failed ones"}},
       {"frequency", {Question::Chances, "the sum of p times the rate at which it fires"}},
       {"failure_frequency",
        {Question::Chances, "the sum over the working states of p times the rate into failed ones"}},
@@ -49,6 +57,13 @@ const std::map<std::string_view, Reading>& readings() {
       {"mtbf", {Question::Chances, "1 over the failure frequency"}},
       {"mttf", {Question::MeanTime, "the sum over the states of the chance at the start times m"}}};
   return table;
+}
+
+bool has_general_laws(const NativeCall& call) {
+  const builtins::ControlPtr control = builtins::control_argument(call, "S");
+  return std::ranges::any_of(control->controlled.model.events, [](const model::Event& event) {
+    return event.timing.kind == model::Timing::Kind::After;
+  });
 }
 
 class Working {
@@ -81,10 +96,12 @@ class Working {
       }));
     question.t = first_of(
         "t", [&](const Value& t) { return eval::to_number(call_.interpreter(), t).value; });
+    const bool is_endless = reading.over_all_time != nullptr && std::isinf(question.t.value_or(0));
+    if (is_endless) question.question = Question::TimeSpent;
     const std::vector<Step> whole = chain_working(analysis, question);
     for (const Step& step : whole) add(step);
-    if (!whole.empty()) return add_method(reading.formula);
-    if (analysis.groups().size() > 1 && reading.question != Question::MeanTime &&
+    if (!whole.empty()) return add_method(is_endless ? reading.over_all_time : reading.formula);
+    if (analysis.groups().size() > 1 && reading.question != Question::MeanTime && !is_endless &&
         (reading.question == Question::Chances || measure.model().time == model::Time::Static)) {
       add_groups(analysis, question);
     }
@@ -101,6 +118,14 @@ class Working {
     if (call_.has("discount_rate"))
       equation = fmt::format("r V(i) = {}c(i) + Σ q(i, j) (V(j) - V(i))", pick);
     if (average) equation = fmt::format("g = {}c(i) + Σ q(i, j) (h(j) - h(i))", pick);
+    if (call_.has("discount_rate") && has_general_laws(call_)) {
+      add(lines_step(
+          "equations", "for each state i",
+          {fmt::format("V(i) = {}C(i) + Σ a(i, j) V(j)", pick),
+           "C is the expected cost until the next decision, discounted at the rate r",
+           "a(i, j) is the mean of exp(-r T) where that decision comes in j, after a time T"}));
+      return add_method("V, the expected cost from each state");
+    }
     add(lines_step("equations", "for each state i", {equation}));
     const std::vector<Step> options = option_working(call_);
     for (const Step& step : options) add(step);

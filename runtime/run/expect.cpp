@@ -5,6 +5,7 @@
 #include "runtime/base/numbers.h"
 #include "runtime/eval/convert.h"
 #include "runtime/eval/describe.h"
+#include "runtime/eval/exact.h"
 #include "runtime/eval/operators.h"
 #include "runtime/run/to_datum.h"
 
@@ -15,6 +16,12 @@ using eval::Value;
 
 std::string two_digits(double x) {
   return format_number(std::strtod(fmt::format("{:.2g}", x).c_str(), nullptr));
+}
+
+double fraction_gap(const eval::Number& a, const eval::Number& b) {
+  const auto first = eval::fraction_of(a);
+  const auto second = eval::fraction_of(b);
+  return first && second ? std::abs(Fraction(*first - *second).get_d()) : 0;
 }
 
 // Finds the first element in which two values differ by more than a tolerance.
@@ -34,7 +41,9 @@ class Difference {
       return fmt::format("{}{} is not {}", place, eval::describe(actual), eval::describe(expected));
     }
     const double wanted = expected.number().value;
-    const double gap = std::abs(actual.number().value - wanted);
+    // Two fractions may differ by less than their doubles can show.
+    const double plain_gap = std::abs(actual.number().value - wanted);
+    const double gap = plain_gap > 0 ? plain_gap : fraction_gap(actual.number(), expected.number());
     if (tolerance_ > 0 && std::isfinite(gap) &&
         gap <= tolerance_ * (relative_ ? std::abs(wanted) : 1))
       return std::nullopt;
