@@ -202,8 +202,18 @@ double ifra_exponent(double ratio) {
 
 }  // namespace
 
+laws::AgeingFacts facts_of(const laws::Law& law) {
+  constexpr double kNegligible = 1e-9;
+  laws::AgeingFacts facts = law.known_ageing();
+  if (!facts.holds(laws::kNbue) || law.shape().low >= 0 || law.cdf(0).value <= kNegligible)
+    return facts;
+  for (const laws::Ageing wider : {laws::kIfra, laws::kNbu, laws::kNbue})
+    facts.proof[wider].clear();
+  return facts;
+}
+
 Classes classes_of(const laws::Law& law) {
-  const laws::AgeingFacts facts = law.known_ageing();
+  const laws::AgeingFacts facts = facts_of(law);
   std::optional<CounterexampleSearch> search;
   Classes classes;
   for (std::size_t ageing = classes.size(); ageing-- > 0;) {

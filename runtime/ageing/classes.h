@@ -9,6 +9,9 @@
 
 namespace relc::ageing {
 
+// What theorems say of a life. A rising hazard implies the wider classes only if it starts at 0.
+laws::AgeingFacts facts_of(const laws::Law& law);
+
 // By laws::Ageing. A class that no theorem decides is searched for a counterexample.
 using Classes = std::array<Verdict, laws::kAgeingNames.size()>;
 Classes classes_of(const laws::Law& law);

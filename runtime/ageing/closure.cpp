@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "runtime/ageing/classes.h"
 #include "runtime/ageing/restart.h"
 #include "runtime/laws/families.h"
 #include "runtime/measures/first_failure.h"
@@ -47,7 +48,9 @@ AgeingFacts ageing_of_steps(const FirstLife& life) {
     std::vector<AgeingFacts> racing;
     for (const FirstLife::Move& move : life.moves(state)) {
       if (move.to != life.moves(state)[0].to || stays.size() == life.size()) return {};
-      racing.push_back(move.law->known_ageing());
+      AgeingFacts& facts = racing.emplace_back(facts_of(*move.law));
+      // The mass below 0 is a move at once, which no rising hazard allows.
+      if (!facts.holds(kIfra)) facts.proof[kIfr].clear();
     }
     stays.push_back(ageing_of_first(racing));
   }

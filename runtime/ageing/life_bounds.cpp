@@ -49,8 +49,7 @@ bool add_paths(const FirstLife& life, StateIndex state, std::vector<laws::LawPtr
     return paths.size() <= kMostPaths;
   }
   for (const FirstLife::Move& move : life.moves(state)) {
-    if (!move.is_certain || !move.law->known_ageing().holds(laws::kIfra) ||
-        so_far.size() == life.size())
+    if (!move.is_certain || !facts_of(*move.law).holds(laws::kIfra) || so_far.size() == life.size())
       return false;
     so_far.push_back(move.law);
     if (!add_paths(life, move.to, so_far, paths, limits)) return false;

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "runtime/ageing/classes.h"
 #include "runtime/base/diagnostic.h"
 #include "runtime/base/numbers.h"
 #include "runtime/laws/traits.h"
@@ -21,7 +22,7 @@ std::optional<Verdict> by_theorem(StochasticOrder order, const laws::Law& a, con
   if (order != Star && first && second && *first >= *second)
     return Verdict{.reason =
                        "of two exponential laws, the one with the higher rate is the smaller"};
-  if (order == Star && a.known_ageing().holds(laws::kIfra) && b.known_ageing().holds(laws::kDfra)) {
+  if (order == Star && facts_of(a).holds(laws::kIfra) && facts_of(b).holds(laws::kDfra)) {
     return Verdict{.reason =
                        "the first is IFRA and the second DFRA, so the exponential law lies "
                        "between them (Wood, section 3.4.3)"};
