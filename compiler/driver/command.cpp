@@ -1,10 +1,9 @@
 #include "compiler/driver/command.h"
 
-#include <fmt/core.h>
-
 #include <chrono>
 #include <ostream>
 
+#include "compiler/driver/check_tally.h"
 #include "compiler/driver/command_line.h"
 #include "compiler/driver/format_files.h"
 #include "compiler/driver/formats.h"
@@ -16,7 +15,6 @@
 #include "compiler/lsp/server.h"
 #include "compiler/syntax/decode.h"
 #include "compiler/syntax/parse.h"
-#include "runtime/base/wording.h"
 #include "runtime/pages/csv.h"
 #include "runtime/parallel/ranks.h"
 #include "runtime/report/json.h"
@@ -187,30 +185,15 @@ class Command {
   }
 
   void check_files() {
-    const report::TextOptions options = text_options();
-    std::size_t passed = 0;
-    std::size_t failed = 0;
-    std::size_t refused = 0;
     for (const std::string& path : line_.files) {
       Outcome outcome;
-      if (auto fault = fault_in([&] { outcome = session_.run(job_for(path)); })) {
+      if (auto fault = fault_in([&] { outcome = session_.run(job_for(path)); }))
         outcome.diagnostics.push_back(std::move(*fault));
-      }
-      if (exit_status(outcome) > 1) ++refused;
-      for (Diagnostic& diagnostic : outcome.diagnostics) note(std::move(diagnostic));
-      for (Result& result : outcome.results) {
-        if (result.kind != Result::Kind::Expect) continue;
-        ++(result.passed ? passed : failed);
-        if (!result.passed)
-          text_ += report::failed_expect_as_text(result, outcome.time_unit, options) + '\n';
-        outcome_.results.push_back(std::move(result));
-      }
+      tally_.add_file(std::move(outcome), text_options());
     }
-    text_ += fmt::format(
-        "{} checked: {}{}\n", counted(line_.files.size(), "file"),
-        refused > 0 ? options.paint(report::Style::Bad, fmt::format("{} with errors, ", refused))
-                    : "",
-        report::expect_count_as_text(passed, failed, options.paint));
+    CheckTally::Summary summary = tally_.summary(text_options().paint);
+    outcome_ = std::move(summary.outcome);
+    text_ = std::move(summary.text);
   }
 
   void tidy_files() {
@@ -239,11 +222,17 @@ class Command {
       throw Error(std::move(reason));
     }
     Outcome outcome = session_.abandon(std::move(reason));
+    std::string text;
+    if (line_.action == Action::Check) {
+      tally_.add_file(std::move(outcome), text_options());
+      CheckTally::Summary summary = tally_.summary(text_options().paint);
+      outcome = std::move(summary.outcome);
+      text = std::move(summary.text);
+    }
     const bool has_results = line_.action == Action::Run && !outcome.results.empty();
     const bool to_file = !line_.output_path.empty() && !is_output_read();
-    std::string text;
     fault_in([&] {
-      if (line_.format == Format::Json && (has_results || !to_file))
+      if (line_.format == Format::Json && (has_results || !text.empty() || !to_file))
         text = report::outcome_as_json(outcome);
       if (!has_results || line_.writes_sheets()) return;
       if (line_.format == Format::Text) text = report::results_as_text(outcome, text_options());
@@ -284,6 +273,7 @@ class Command {
   const Console& console_;
   CommandLine line_;
   Session session_;
+  CheckTally tally_;
   Outcome outcome_;
   std::string text_;     // the results
   std::string message_;  // what is printed instead of results, in any format

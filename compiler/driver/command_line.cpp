@@ -56,6 +56,8 @@ void read_operands(std::vector<std::string> words, CommandLine& line) {
   const std::string first = words.empty() ? "" : words.front();
   for (const auto& [word, action] : kCommands) {
     if (first != word) continue;
+    if (line.action == Action::PrintTree)
+      throw Error(fmt::format("`relc {}` takes no --emit", word));
     line.action = action;
     words.erase(words.begin());
   }

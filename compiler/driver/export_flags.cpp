@@ -46,6 +46,8 @@ void settle_export(CommandLine& line) {
     if (line.export_format.empty() && line.output_path.ends_with(extension))
       line.export_format = format;
   }
+  if (line.export_format == "mtx" && !line.export_level.empty())
+    throw Error("a matrix is the same at every --level", "its comments give each state's level");
   if (line.export_format.empty())
     throw Error("`relc export` needs a format",
                 "add `--to prism`, `--to openpsa`, `--to dot` or `--to mtx`");

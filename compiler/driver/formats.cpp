@@ -65,6 +65,11 @@ void check_format(const CommandLine& line) {
     throw Error(fmt::format("{} is for a document with exercises", needs_document),
                 "run a .md or a .tex file, without -e");
   }
+  const auto is_document = [](const std::string& path) {
+    return documents::syntax_of(path).has_value();
+  };
+  if (line.has_solutions && std::ranges::none_of(line.files, is_document))
+    throw Error("--solutions is for a document", "run a .md or a .tex file");
   if (line.action != CommandLine::Action::Run && line.format > Format::Json) {
     throw Error("this command writes only text or JSON");
   }

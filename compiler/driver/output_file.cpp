@@ -25,11 +25,16 @@ bool is_special(const std::string& path) {
          path.starts_with("/proc/self/fd/") || fs::is_other(fs::status(path, ignored));
 }
 
-// Through links, so that they stay links.
+// Through links, so that they stay links, also where their target is not there yet.
 fs::path real_path(const std::string& path) {
+  constexpr int kMostLinks = 40;
   std::error_code failure;
-  const fs::path real = fs::weakly_canonical(fs::absolute(path, failure), failure);
-  return failure ? fs::path(path) : real;
+  fs::path real = fs::absolute(path, failure);
+  for (int links = 0; fs::is_symlink(real, failure); ++links) {
+    if (links == kMostLinks) throw Error(cannot_write(path, ELOOP));
+    real = real.parent_path() / fs::read_symlink(real, failure);
+  }
+  return real;
 }
 
 // Gives the error number, or 0.

@@ -26,7 +26,7 @@ std::vector<std::vector<lower::Excerpt>> excerpts_of(const documents::Document& 
   return excerpts;
 }
 
-// Also the data files that they name, for `read_csv`.
+// Also the data files that they name for `read_csv`, which a run may fail or skip before it reads.
 std::vector<std::string> inputs_of(const std::vector<const SourceFile*>& files) {
   std::vector<std::string> inputs;
   for (const SourceFile* file : files) {
@@ -166,6 +166,16 @@ void Session::compile_and_run(Job& job, Findings& findings, Diagnostics& diagnos
     delivered_.time_unit = compilation.program.time_unit;
   }
   if (diagnostics.has_errors()) return;
+  const auto is_tree = [](const SourceFile* file) {
+    return openpsa::is_xml(file->path(), file->text());
+  };
+  if (job.mission_hours && job.export_format != "openpsa" &&
+      std::ranges::none_of(compilation.files, is_tree)) {
+    diagnostics.add({Severity::Warning,
+                     {},
+                     "--mission-time changes nothing here, as it is for Open-PSA models",
+                     "give the measure its time, as in `reliability(S, 100)`"});
+  }
 
   bool is_complete = run_statements(compilation.program, job.options);
   for (const ir::Program& exercise : compilation.exercises)

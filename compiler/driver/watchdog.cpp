@@ -28,7 +28,33 @@ constexpr std::size_t kMachineReserve = std::size_t{256} << 20;
   std::_Exit(3);
 }
 
+Usage usage_now() {
+  const std::size_t held = resident_bytes();
+  // Asking the machine is the dearer look, and a small run has no need of it.
+  return {seconds_now(), held,
+          held > kMachineReserve ? available_bytes().value_or(SIZE_MAX) : SIZE_MAX};
+}
+
 }  // namespace
+
+std::optional<Diagnostic> overrun(const Limits& limits, const Usage& usage, int slack) {
+  if (limits.deadline != 0 && usage.seconds > limits.deadline + slack * kSecondsOfGrace)
+    return LimitError("the time allowed has run out", "raise the limit with --timeout")
+        .diagnostic();
+  const std::size_t held = usage.held_bytes;
+  if (held > limits.max_memory + slack * (kBytesOfGrace + limits.max_memory / kShareOfGrace)) {
+    return LimitError(
+               fmt::format("this needs more than {} of memory", size_text(limits.max_memory)),
+               "raise the limit with --max-memory")
+        .diagnostic();
+  }
+  if (held > kMachineReserve && usage.free_bytes < kMachineReserve / slack) {
+    return LimitError("the machine is about to run out of memory",
+                      "other programs hold the rest of what --max-memory allows")
+        .diagnostic();
+  }
+  return std::nullopt;
+}
 
 Watchdog::Watchdog(const Limits& limits, LastWords last_words)
     : limits_(limits), last_words_(std::move(last_words)) {
@@ -51,27 +77,8 @@ Watchdog::~Watchdog() {
 void Watchdog::watch() {
   std::unique_lock lock(mutex_);
   while (!dismissal_.wait_for(lock, kBetweenLooks, [this] { return is_dismissed_; })) {
-    if (const auto reason = overrun(1)) end_process(*reason);
+    if (const auto reason = overrun(limits_, usage_now(), 1)) end_process(*reason);
   }
-}
-
-std::optional<Diagnostic> Watchdog::overrun(int slack) const {
-  if (limits_.deadline != 0 && seconds_now() > limits_.deadline + slack * kSecondsOfGrace)
-    return LimitError("the time allowed has run out", "raise the limit with --timeout")
-        .diagnostic();
-  const std::size_t held = resident_bytes();
-  if (held > limits_.max_memory + slack * (kBytesOfGrace + limits_.max_memory / kShareOfGrace)) {
-    return LimitError(
-               fmt::format("this needs more than {} of memory", size_text(limits_.max_memory)),
-               "raise the limit with --max-memory")
-        .diagnostic();
-  }
-  if (held > kMachineReserve && available_bytes().value_or(SIZE_MAX) < kMachineReserve / slack) {
-    return LimitError("the machine is about to run out of memory",
-                      "other programs hold the rest of what --max-memory allows")
-        .diagnostic();
-  }
-  return std::nullopt;
 }
 
 void Watchdog::end_process(const Diagnostic& reason) {
@@ -89,7 +96,7 @@ void Watchdog::end_process(const Diagnostic& reason) {
   }
   // One burst of allocation may have passed both marks, so the last words always get a moment.
   std::this_thread::sleep_for(10 * kBetweenLooks);
-  while (!overrun(2)) std::this_thread::sleep_for(kBetweenLooks);
+  while (!overrun(limits_, usage_now(), 2)) std::this_thread::sleep_for(kBetweenLooks);
   exit_saying(reason);
 }
 

@@ -15,6 +15,15 @@
 
 namespace relc::driver {
 
+struct Usage {
+  double seconds = 0;  // on the clock of seconds_now()
+  std::size_t held_bytes = 0;
+  std::size_t free_bytes = 0;  // of the machine
+};
+
+// `slack` is 1 for the overrun that ends the run, and 2 for that which cuts its last words short.
+std::optional<Diagnostic> overrun(const Limits& limits, const Usage& usage, int slack);
+
 class Watchdog {
  public:
   // Prints what it can, while the work goes on in other threads, and gives the exit status. If it
@@ -27,8 +36,7 @@ class Watchdog {
 
  private:
   void watch();
-  // `slack` is 1 for the overrun that ends the run, and 2 for that which cuts its last words short.
-  std::optional<Diagnostic> overrun(int slack) const;
+
   [[noreturn]] void end_process(const Diagnostic& reason);
 
   Limits limits_;

@@ -53,7 +53,7 @@ std::string hint_after_number(const Node& quantity) {
 
 ir::ExprPtr ExpressionLowering::lower(const Node& expression) {
   const Node& e = expression;
-  if (stack_is_nearly_full()) throw LimitError(e.span, "this is nested too deeply");
+  check_stack(e.span);
   switch (e.kind) {
     case Kind::Name:
       return std::make_unique<ir::Expr>(names_.resolve(e));

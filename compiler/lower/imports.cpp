@@ -87,8 +87,8 @@ class Loader {
           throw Error("`import … as` is for Open-PSA files",
                       "a .rel file is imported without `as`");
         const std::string path = text::path_beside(importer.path(), name.text);
-        files.push_back(
-            &openpsa::decode_xml(path, text::read_file(path, limits_), sources_, diagnostics_));
+        files.push_back(&openpsa::decode_xml(path, text::read_plain_file(path, limits_), sources_,
+                                             diagnostics_));
       } catch (Error& error) {
         error.diagnostic().reached_from(name.span);
         diagnostics_.add(error.diagnostic());
@@ -108,7 +108,7 @@ class Loader {
       throw Error("one `import` takes one .rel file", "write an `import` for each file");
     }
     const std::string path = text::path_beside(importer.source->path(), name.text);
-    std::string bytes = text::read_file(path, limits_);
+    std::string bytes = text::read_plain_file(path, limits_);
     const std::string identity = identity_of(path);
     if (const auto known = loaded_.find(identity); known != loaded_.end()) return known->second;
     refuse_cycle(identity);

@@ -43,14 +43,15 @@ Json markdown_json(const std::string& text) {
 // A file that is open in the editor.
 class OpenFile {
  public:
-  OpenFile(std::string uri, std::string text) : uri_(std::move(uri)), text_(std::move(text)) {
+  OpenFile(std::string uri, std::string text) : uri_(std::move(uri)), sent_(std::move(text)) {
     analyse();
   }
 
   void analyse() {
     const std::string path = path_of_uri(uri_);
     try {
-      analysis_ = std::make_unique<Analysis>(path, text::decode(path, text_.text()).text);
+      analysis_ = std::make_unique<Analysis>(path, text::decode(path, sent_).text);
+      text_ = ClientText(sent_);
       messages_ = analysis_->messages();
     } catch (const Error& error) {
       text_ = ClientText("");
@@ -158,7 +159,8 @@ class OpenFile {
   }
 
   std::string uri_;
-  ClientText text_;
+  std::string sent_;
+  ClientText text_{""};  // empty if what was sent is not text
   std::unique_ptr<Analysis> analysis_;
   std::vector<Diagnostic> messages_;
 };

@@ -9,16 +9,17 @@
 #include <istream>
 #include <ostream>
 
+#include "runtime/text/ascii.h"
+
 namespace relc::lsp {
 namespace {
 
 constexpr std::string_view kFileScheme = "file://";
 
 // Sought anywhere in the line, since a body that was longer than its header said runs into it.
-std::optional<std::size_t> length_in(std::string line) {
+std::optional<std::size_t> length_in(const std::string& line) {
   constexpr std::string_view kName = "content-length:";
-  for (char& letter : line) letter = std::tolower(static_cast<unsigned char>(letter));
-  const std::size_t name = line.rfind(kName);
+  const std::size_t name = text::lower_case(line).rfind(kName);
   if (name == std::string::npos) return std::nullopt;
   const std::size_t digits =
       std::min(line.size(), line.find_first_not_of(' ', name + kName.size()));
@@ -57,16 +58,7 @@ void write_message(std::ostream& out, std::string_view body) {
 std::string path_of_uri(std::string_view uri) {
   if (!uri.starts_with(kFileScheme)) return std::string(uri);
   uri.remove_prefix(std::min(uri.size(), uri.find('/', kFileScheme.size())));
-  std::string path;
-  for (std::size_t at = 0; at < uri.size(); ++at) {
-    unsigned char byte = 0;
-    const bool is_escape =
-        uri[at] == '%' && at + 2 < uri.size() &&
-        std::from_chars(&uri[at + 1], &uri[at + 1] + 2, byte, 16).ptr == &uri[at + 1] + 2;
-    path += is_escape ? static_cast<char>(byte) : uri[at];
-    if (is_escape) at += 2;
-  }
-  return path;
+  return text::percent_decoded(uri);
 }
 
 std::string uri_of_path(const std::string& path) {

@@ -188,7 +188,7 @@ class Resolver {
     check_arity(expression, expression_arities(), "an expression");
     if (tag == "float" || tag == "int") check_number(expression);
     if (tag == "bool") truth_in(expression);
-    if (tag == "system-mission-time") check_mission_unit(expression);
+    check_expression_unit(expression, diagnostics_);
     if (tag == "parameter")
       check_same_unit(expression, *link(expression, definitions_.parameters, "parameter").element);
     if (tag == "histogram" && expression.children.size() < 2)

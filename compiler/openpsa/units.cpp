@@ -17,6 +17,16 @@ std::optional<Scale> scale_named(const std::string* unit) {
   return *unit == "fit" ? std::optional(Scale{.fit = 1}) : std::nullopt;
 }
 
+void warn_of_conversion(const Element& element, std::string_view what, const std::string& unit,
+                        Diagnostics& diagnostics) {
+  diagnostics.add(
+      {Severity::Warning, element.span,
+       fmt::format("{} is in `{}`: it is converted to hours in a law of failure, and "
+                   "taken as written elsewhere",
+                   what, unit),
+       "a law's values without a unit are in hours and per hour; other programs may ignore units"});
+}
+
 }  // namespace
 
 Scale Scales::of(const Element& expression) {
@@ -97,18 +107,22 @@ void check_unit(const Element& parameter, Diagnostics& diagnostics) {
                 "the units are " + join(units, ", "));
   }
   if (scale_named(unit).value_or(Scale{}) == Scale{}) return;
-  diagnostics.add({Severity::Warning, parameter.span,
-                   fmt::format("`{}` is in `{}`: it is converted to hours in a law of failure, and "
-                               "taken as written elsewhere",
-                               parameter.at("name"), *unit),
-                   "other programs may ignore the unit; values in hours are read alike by all"});
+  warn_of_conversion(parameter, fmt::format("`{}`", parameter.at("name")), *unit, diagnostics);
 }
 
-void check_mission_unit(const Element& mission_time) {
-  const std::string* unit = mission_time.find("unit");
-  if (unit == nullptr || *unit == "hours" || *unit == "years") return;
-  throw Error(mission_time.span,
-              fmt::format("the mission time is in `hours` or `years`, not `{}`", *unit));
+void check_expression_unit(const Element& expression, Diagnostics& diagnostics) {
+  const std::string* unit = expression.find("unit");
+  if (unit == nullptr || expression.tag == "parameter") return;
+  if (expression.tag != "system-mission-time") {
+    if (scale_named(unit) == Scale{}) return;
+    throw Error(expression.span, fmt::format("`<{}>` takes no unit", expression.tag),
+                "give the value in hours, or define a parameter with that unit");
+  }
+  if (*unit == "hours") return;
+  if (*unit != "years")
+    throw Error(expression.span,
+                fmt::format("the mission time is in `hours` or `years`, not `{}`", *unit));
+  warn_of_conversion(expression, "the mission time", *unit, diagnostics);
 }
 
 void check_same_unit(const Element& reference, const Element& parameter) {

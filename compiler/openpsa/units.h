@@ -34,7 +34,7 @@ class Scales {
 
 // These throw for a unit that does not exist or does not fit.
 void check_unit(const Element& parameter, Diagnostics& diagnostics);
-void check_mission_unit(const Element& mission_time);
+void check_expression_unit(const Element& expression, Diagnostics& diagnostics);
 void check_same_unit(const Element& reference, const Element& parameter);
 
 }  // namespace relc::openpsa

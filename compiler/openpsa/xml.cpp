@@ -170,7 +170,7 @@ class XmlReader {
   void include(const Element& directive, Element& parent) {
     try {
       const std::string path = included_path(directive);
-      std::string bytes = text::read_file(path, limits_);
+      std::string bytes = text::read_plain_file(path, limits_);
       if (std::ranges::count(open_, text::identity_of(path)) > 0)
         throw Error(fmt::format("`{}` includes itself", path));
       count_inclusion(bytes.size());
@@ -240,7 +240,7 @@ Element read_xml(const SourceFile& file, std::vector<const SourceFile*>& read, S
 }
 
 void check_depth(const Element& element) {
-  if (stack_is_nearly_full()) throw LimitError(element.span, "this is nested too deeply");
+  check_stack(element.span);
 }
 
 }  // namespace relc::openpsa

@@ -55,8 +55,8 @@ void run_on_deep_stack(const std::function<void()>& work) {
   throw LimitError("there is not enough memory to start");
 }
 
-bool stack_is_nearly_full() {
-  return stack_position() < stack_floor;
+void check_stack(const Span& place) {
+  if (stack_position() < stack_floor) throw LimitError(place, "this is nested too deeply");
 }
 
 }  // namespace relc

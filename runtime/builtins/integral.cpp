@@ -31,7 +31,8 @@ double interpolated(const profile::KronrodRule::Values& values, double x) {
 // from those anchors, so they can come within 1e-30 of a singularity there.
 class UserIntegral {
  public:
-  UserIntegral(const NativeCall& call, double tolerance) : f_(call), tolerance_(tolerance) {}
+  UserIntegral(const NativeCall& call, double tolerance)
+      : f_(call), messages_(call.interpreter().diagnostics), tolerance_(tolerance) {}
 
   void add_range(const Number& from, const Number& to) {
     if (from.value < 0 && to.value > 0) {
@@ -63,8 +64,14 @@ class UserIntegral {
       pieces_.pop();
       rule_error_ -= worst.error;
       magnitude_ -= worst.magnitude;
-      add_piece(worst.anchor, worst.direction, worst.near, middle);
-      add_piece(worst.anchor, worst.direction, middle, worst.far);
+      const double outer = add_piece(worst.anchor, worst.direction, middle, worst.far);
+      Piece inner = piece_of(worst.anchor, worst.direction, worst.near, middle);
+      if (inner.near == 0 && inner.magnitude > worst.magnitude / 2) {
+        // Both rules miss most of a steep power. Its halves form a geometric series.
+        const double ratio = std::min(inner.magnitude / worst.magnitude, 1 - 1e-6);
+        inner.error = std::max(inner.error, outer * ratio / (1 - ratio) - inner.magnitude);
+      }
+      keep(inner);
     }
     Number total{0, 0, tail_};
     for (; !pieces_.empty(); pieces_.pop()) {
@@ -75,7 +82,7 @@ class UserIntegral {
 
  private:
   [[noreturn]] static void throw_divergent() {
-    throw LimitError("this integral does not converge");
+    throw LimitError("this integral does not converge, or too slowly to be found");
   }
 
   // From anchor + direction * near to anchor + direction * far.
@@ -86,12 +93,25 @@ class UserIntegral {
     bool operator<(const Piece& other) const { return error < other.error; }
   };
 
-  double add_piece(const Number& anchor, double direction, double near, double far) {
+  // A value may miss the tolerance where it weighs next to nothing, as just after a jump. If it
+  // carries its error, that goes into the integral's, which is judged instead.
+  Number value_at(const Number& point) {
+    const auto said = std::ssize(messages_);
+    const Number y = f_(point);
+    if (y.error > tolerance_ * std::abs(y.value)) {
+      const auto is_miss = [](const Diagnostic& one) { return one.severity == Severity::Limit; };
+      messages_.erase(std::remove_if(messages_.begin() + said, messages_.end(), is_miss),
+                      messages_.end());
+    }
+    return y;
+  }
+
+  Piece piece_of(const Number& anchor, double direction, double near, double far) {
     Piece piece{anchor, direction, near, far};
     const double half = (far - near) / 2;
     const auto sample = [&](double x) {
       const Number point = anchor + Number{direction * (near + half * (1 + x))};
-      const Number y = f_(point);
+      const Number y = value_at(point);
       if (std::isinf(y.value))
         throw Error(fmt::format("the function is infinite at {}", format_number(point.value)));
       piece.noise = std::max(piece.noise, 2 * half * y.error);
@@ -114,9 +134,18 @@ class UserIntegral {
       const double gap = std::abs(sample(x) - interpolated(values, x));
       piece.error = std::max(piece.error, gap - 4 * piece.noise - 64 * kRoundoff * piece.magnitude);
     }
+    return piece;
+  }
+
+  void keep(const Piece& piece) {
     rule_error_ += piece.error;
     magnitude_ += piece.magnitude;
     pieces_.push(piece);
+  }
+
+  double add_piece(const Number& anchor, double direction, double near, double far) {
+    const Piece piece = piece_of(anchor, direction, near, far);
+    keep(piece);
     return piece.magnitude;
   }
 
@@ -146,6 +175,7 @@ class UserIntegral {
   }
 
   UserFunction f_;
+  std::vector<Diagnostic>& messages_;
   double tolerance_;
   std::priority_queue<Piece> pieces_;
   double rule_error_ = 0;

@@ -273,8 +273,7 @@ Value Interpreter::run_native(const ir::Function& function, const FramePtr& fram
                               const std::vector<Span>& spans) {
   const auto native = natives_.find(function.name);
   if (native == natives_.end()) {
-    throw Error(
-        fmt::format("`{}` is declared `native`, but relc has no such function", function.name));
+    throw std::logic_error(fmt::format("nothing is bound to `native {}`", function.name));
   }
   // One call may take as long as a thousand steps.
   if (limits().deadline != 0) limits().check_time();

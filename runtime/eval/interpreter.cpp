@@ -159,7 +159,7 @@ Interpreter::~Interpreter() {
 
 Value Interpreter::evaluate(const ir::Expr& expression, const FramePtr& frame) {
   return at(expression.span, [&] {
-    if (stack_is_nearly_full()) throw LimitError("this is nested too deeply");
+    check_stack();
     return std::visit(NodeVisitor(*this, frame), expression.node);
   });
 }

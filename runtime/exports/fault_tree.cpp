@@ -3,12 +3,10 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cmath>
 #include <map>
 #include <numeric>
 #include <tuple>
 
-#include "runtime/base/numbers.h"
 #include "runtime/base/stack.h"
 #include "runtime/exports/cofactor.h"
 #include "runtime/exports/trends.h"
@@ -18,26 +16,13 @@ namespace {
 
 using model::Op;
 using model::TermId;
+using model::Threshold;
 using Kind = FaultTree::Kind;
 
 constexpr std::size_t kNever = 0;
 constexpr std::size_t kAlways = 1;
 constexpr std::size_t kMostCases = 300'000;
 constexpr model::StatePosition kMostStates = 2000;
-
-// value >= bound or value > bound, or the opposite.
-struct Test {
-  double bound = 0;
-  bool is_strict = true;
-  bool is_negated = false;
-
-  bool holds(double value) const {
-    return !std::isnan(value) &&
-           (compare_levels(value, bound) >= (is_strict ? 1 : 0)) != is_negated;
-  }
-  // NOLINTNEXTLINE(modernize-use-nullptr): the 0 is in the comparison that the compiler writes
-  auto operator<=>(const Test&) const = default;
-};
 
 class TreeBuilder {
  public:
@@ -48,9 +33,9 @@ class TreeBuilder {
     }
   }
 
-  std::size_t of(TermId term, Test test) {
+  std::size_t of(TermId term, Threshold test) {
     if (const auto known = known_.find({term, test}); known != known_.end()) return known->second;
-    if (stack_is_nearly_full()) throw LimitError("the structure is nested too deeply");
+    check_stack();
     const std::size_t node = build(term, test);
     const auto unit = unit_names_.find(term);
     if (unit != unit_names_.end() && test.is_negated && nodes_[node].name.empty())
@@ -74,13 +59,15 @@ class TreeBuilder {
   }
 
  private:
-  std::size_t build(TermId id, Test test) {
+  std::size_t build(TermId id, Threshold test) {
     const model::Term term = pool_[id];
     if (test.holds(term.range.low) == test.holds(term.range.high) || term.op == Op::Fault)
       return test.holds(term.range.low) ? kAlways : kNever;
-    if (trends_.sole_variable(id) == Trends::kNoVariable) return kNever;  // a fault
-    if (trends_.sole_variable(id) != Trends::kSeveralVariables) return of_one_part(id, test);
+    if (trends_.sole_variable(id) == model::SoleVariables::kNone) return kNever;  // a fault
+    if (trends_.sole_variable(id) != model::SoleVariables::kSeveral) return of_one_part(id, test);
     if (const auto inner = checked_value(pool_, term)) return of(*inner, test);
+    if (const auto side = as_threshold(pool_, term, test.is_negated))
+      return of(side->first, side->second);
     switch (term.op) {
       case Op::RoundLevel:
         return of(term.operands[0], test);
@@ -94,9 +81,7 @@ class TreeBuilder {
         return of_operands(term, term.detail, test);
       case Op::Not:
         return of(term.operands[0], {.is_negated = !test.is_negated});
-      case Op::Less:
-      case Op::LessEqual:
-        return of_comparison(id, term, test);
+
       case Op::Sum:
         return of_sum(id, term, test);
       default:
@@ -104,33 +89,21 @@ class TreeBuilder {
     }
   }
 
-  std::size_t of_operands(const model::Term& term, std::size_t needed, Test test) {
+  std::size_t of_operands(const model::Term& term, std::size_t needed, Threshold test) {
     std::vector<std::size_t> inputs;
     for (const TermId operand : term.operands) inputs.push_back(of(operand, test));
     return vote(test.is_negated ? term.operands.size() - needed + 1 : needed, std::move(inputs));
   }
 
-  std::size_t of_comparison(TermId id, const model::Term& term, Test test) {
-    const TermId left = term.operands[0];
-    const TermId right = term.operands[1];
-    const bool is_strict = term.op == Op::Less;
-    if (pool_.is_constant(left)) return of(right, {pool_[left].value, is_strict, test.is_negated});
-    if (pool_.is_constant(right))
-      return of(left, {pool_[right].value, !is_strict, !test.is_negated});
-    return by_cases(id, test);
-  }
-
   // A count of truths is a vote.
-  std::size_t of_sum(TermId id, const model::Term& term, Test test) {
+  std::size_t of_sum(TermId id, const model::Term& term, Threshold test) {
     if (!std::ranges::all_of(term.operands,
                              [&](TermId one) { return pool_[one].range.is_truth(); }))
       return by_cases(id, test);
-    std::size_t needed = 0;
-    while (test.holds(static_cast<double>(needed)) == test.is_negated) ++needed;
-    return of_operands(term, needed, {.is_negated = test.is_negated});
+    return of_operands(term, test.deciding_count(), {.is_negated = test.is_negated});
   }
 
-  std::size_t of_one_part(TermId term, Test test) {
+  std::size_t of_one_part(TermId term, Threshold test) {
     std::vector<std::size_t> cases;
     for (const double value : trends_.ranked_values(term))
       cases.push_back(test.holds(value) ? kAlways : kNever);
@@ -139,7 +112,7 @@ class TreeBuilder {
   }
 
   // Shannon's expansion, on the first part that the term reads.
-  std::size_t by_cases(TermId term, Test test) {
+  std::size_t by_cases(TermId term, Threshold test) {
     const int variable = model::variables_of(pool_, {&term, 1}).front();
     std::vector<std::size_t> cases;
     for (const model::StatePosition position : ranked_states(*model_.variables[variable].order)) {
@@ -224,7 +197,7 @@ class TreeBuilder {
   std::vector<FaultTree::Node> nodes_{{Kind::Never}, {Kind::Always}};
   std::map<std::tuple<Kind, std::size_t, std::vector<std::size_t>, int, std::size_t>, std::size_t>
       places_;
-  std::map<std::pair<TermId, Test>, std::size_t> known_;
+  std::map<std::pair<TermId, Threshold>, std::size_t> known_;
   std::unordered_map<TermId, std::string> unit_names_;  // by level
   std::map<std::pair<std::size_t, std::vector<std::size_t>>, std::size_t> weighted_votes_;
   std::size_t case_count_ = 0;

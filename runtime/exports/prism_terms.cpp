@@ -114,7 +114,7 @@ std::string PrismTerms::definitions() const {
 
 Text PrismTerms::text_of(TermId id) {
   if (const auto known = known_.find(id); known != known_.end()) return known->second;
-  if (stack_is_nearly_full()) throw LimitError("an expression is nested too deeply");
+  check_stack();
   Text text = compose(id);
   const auto unit = unit_names_.find(id);
   const bool is_level = unit != unit_names_.end() && text.text.size() > kLongestInline / 5;

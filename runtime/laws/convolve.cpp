@@ -151,7 +151,10 @@ class Sum final : public GeneralLaw {
   // A nested sum has its profile already.
   static Table table_of(const Law& law, const Limits& limits) {
     if (const auto* sum = dynamic_cast<const Sum*>(&law)) return sum->table();
-    const double start = std::min(start_of(law), 0.0);
+    // A law without a lower end is measured from where its mass begins, which keeps a narrow one
+    // sharp.
+    const double start =
+        law.shape().low > -kInfinity ? std::min(start_of(law), 0.0) : start_of(law);
     const Delay delay(law, 1, start);
     return {start, delay.measure(delay.end(), limits), law.shape()};
   }

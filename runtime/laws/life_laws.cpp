@@ -40,7 +40,14 @@ class Gamma final : public ClosedForm {
     return shape_ == 1 ? std::optional<double>(rate_) : std::nullopt;
   }
   Solved<double> hazard(double t) const override {
-    return shape_ == 1 && t >= 0 ? formula(rate_, 1) : ClosedForm::hazard(t);
+    if (shape_ == 1 && t >= 0) return formula(rate_, 1);
+    const Real x = rate_ * t;
+    if (x < std::max<Real>(1000, 2 * shape_) || std::isinf(x)) return ClosedForm::hazard(t);
+    // Where the tail underflows, S / f = (1 + (k - 1) / x + (k - 1)(k - 2) / x^2 + ...) / rate.
+    Real sum = 0;
+    Real term = 1;
+    for (int j = 1; std::abs(term) > 1e-20L; term *= (shape_ - j++) / x) sum += term;
+    return formula(rate_ / sum, 4);
   }
   Solved<double> moment(double k) const override {
     if (shape_ + k <= 0) return infinite();

@@ -127,11 +127,12 @@ class LevelMean {
 
   Integral by_bracket(TermId term) {
     constexpr double kMostWork = 3e5;
-    const std::string subject = fmt::format(
-        "this is a function of {} continuous parts, too many for quadrature", dimension(term));
+
     if (!is_monotone(term, [](int) { return true; })) {
       throw Unsolvable(
-          subject + ", and it is not plain that it rises with each, so it cannot be bracketed",
+          fmt::format("this is a function of {} continuous parts, too many for quadrature, and it "
+                      "is not plain that it rises with each, so it cannot be bracketed",
+                      dimension(term)),
           "`discretize(model, n)` rounds each part to n steps");
     }
     Limits tight = limits_;
@@ -153,6 +154,7 @@ class LevelMean {
         best = {(down.value + up.value) / 2, (down.magnitude + up.magnitude) / 2,
                 std::abs(up.value - down.value) / 2 + down.error + up.error};
       } catch (const LimitError&) {
+        if (!best) throw;
         limits_.check_time();
         break;
       }
@@ -160,9 +162,9 @@ class LevelMean {
           static_cast<double>(last_size_) * count > kMostWork)
         break;
     }
-    if (!best) throw Unsolvable(subject + " or for a decision diagram");
+
     method_.include({"rounding down and up", 0, 0, ErrorKind::Bound});
-    return *best;
+    return best.value_or(Integral{});
   }
 
   model::FlatModel model_;

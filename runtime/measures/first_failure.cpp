@@ -71,7 +71,11 @@ std::vector<TermId> independent_conditions(Analysis& analysis, TermId works) {
   std::map<std::size_t, std::vector<TermId>> by_leader;
   for (std::size_t i = 0; i < conjuncts.size(); ++i)
     by_leader[linked.leader(i)].push_back(conjuncts[i]);
-  if (by_leader.size() == 1) return {works};
+  // A conjunct may have turned out constant, but `works` still needs the parts that it read.
+  const auto variables_of = [&](std::span<const TermId> terms) {
+    return model::variables_of(analysis.terms(), terms);
+  };
+  if (by_leader.size() == 1 || variables_of(conjuncts) != variables_of({&works, 1})) return {works};
   std::vector<TermId> conditions;
   conditions.reserve(by_leader.size());
   for (auto& [leader, members] : by_leader)

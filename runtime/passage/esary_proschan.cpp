@@ -70,10 +70,8 @@ Solved<ReliabilityBounds> esary_proschan(Analysis& analysis, TermId works, const
                          part.order->state_name(reversal->better[reversal->part]))},
             "every state above a working one to work too");
   }
-  if (!at_any_cost && function.cuts().sets().count() > kAffordableCuts) {
-    throw LimitError(fmt::format("`{}` has more than {} minimal cuts", model.name, kAffordableCuts),
-                     "name a bound with `by` to have it worked out all the same");
-  }
+  if (!at_any_cost && function.cuts().sets().count() > kAffordableCuts)
+    throw_unaffordable(model, kAffordableCuts, "minimal cuts");
   Vector logs(times.size());
   Vector errors(times.size());
   Method method{.kind = ErrorKind::Bound};

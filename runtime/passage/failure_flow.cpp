@@ -283,6 +283,8 @@ Solved<std::vector<Mean>> failure_frequency(Analysis& analysis, TermId works,
   }
   Solved<std::vector<Mean>> sum{std::vector<Mean>(horizon.size()), {.kind = ErrorKind::Bound}};
   const std::vector<int> groups = analysis.groups_of(works);
+  const auto is_still = [&](int group) { return analysis.groups()[group].events.empty(); };
+  if (std::ranges::all_of(groups, is_still)) return sum;
   for (const int group : groups) {
     if (const auto* event = clocks::event_of_no_time(analysis.model(), analysis.groups()[group]))
       clocks::throw_passing_states(*event);

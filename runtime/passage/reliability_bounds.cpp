@@ -131,11 +131,8 @@ OrderedChain working_chain(Analysis& analysis, TermId works, const Start& best, 
   const model::FlatModel& model = analysis.model();
   const statespace::Exploration exploration{analysis.groups().joined(analysis.groups().all()), best,
                                             analysis.terms().make(model::Op::Not, {works}), true};
-  if (!at_any_cost && !analysis.small_process(exploration, kAffordableStates)) {
-    throw LimitError(
-        fmt::format("`{}` has more than {} working states", model.name, kAffordableStates),
-        "name a bound with `by` to have it worked out all the same");
-  }
+  if (!at_any_cost && !analysis.small_process(exploration, kAffordableStates))
+    throw_unaffordable(model, kAffordableStates, "working states");
   const Explored explored = explore(analysis, exploration);
   measures::require_every_state(model, *explored.process);
   if (explored.space.is_stopped(0) || explored.space.initial()[0] < 1 ||
@@ -199,6 +196,11 @@ void require(const Finding& finding, std::string_view what) {
   if (finding.holds) return;
   throw Error(fmt::format("this bound needs {}, but {}", what, finding.reason),
               "`reliability` gives the exact value for any model");
+}
+
+void throw_unaffordable(const model::FlatModel& model, double most, std::string_view what) {
+  throw LimitError(fmt::format("`{}` has more than {} {}", model.name, most, what),
+                   "name a bound with `by` to have it worked out all the same");
 }
 
 Solved<ReliabilityBounds> reliability_bounds(Analysis& analysis, TermId works, BoundTheorem theorem,

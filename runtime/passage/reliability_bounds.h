@@ -35,5 +35,8 @@ Solved<ReliabilityBounds> esary_proschan(Analysis& analysis, TermId works,
 
 // Refuses a bound, which needs `what`, unless the finding holds.
 void require(const Finding& finding, std::string_view what);
+// Refuses a bound that was not named, since the model has more than `most` of `what`.
+[[noreturn]] void throw_unaffordable(const model::FlatModel& model, double most,
+                                     std::string_view what);
 
 }  // namespace relc::passage

@@ -140,9 +140,13 @@ Profile Algebra::renewal(Profile k) const {
     k.atoms.erase(k.atoms.begin());
     k.scale(repeats);
   }
+  // So many cycles, nearly all of them completed, would multiply the kernel's error past any use.
+  const bool is_endless = k.mass_up_to({horizon_ * 1e-15, 0}) > 1 - 1e-12;
   Profile sum = Profile::at_once(1);
   for (int doubling = 0; !k.empty() && (doubling == 0 || !adds_nothing(k, sum)); ++doubling) {
-    if (doubling == kMostDoublings) throw LimitError("this time spans too many cycles of repair");
+    if (is_endless || doubling == kMostDoublings)
+      throw LimitError("this time spans too many cycles of repair",
+                       "ask for an earlier time, or for the long run");
     sum = added(sum, k, sum);
     k = convolve(k, k);
   }

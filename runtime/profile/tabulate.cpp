@@ -17,6 +17,7 @@ struct Fit {
   Panel panel;
   double top = kLogOfNothing;  // the greatest logarithm seen
   double error = kInfinity;    // beyond what the floor excuses
+  double noise = 0;            // what the rounding of the times may do to the logarithms
 };
 
 class Tabulator {
@@ -48,7 +49,7 @@ class Tabulator {
   // Where halving twice has not helped, what is left is the noise of the samples.
   void cover_by_halving(const Panel& panel, double outer_error, int stalls) {
     const Fit fit = fitted(panel);
-    stalls = fit.error < 1e-7 && fit.error > outer_error / 6 ? stalls + 1 : 0;
+    stalls = fit.error < std::max(1e-7, fit.noise) && fit.error > outer_error / 6 ? stalls + 1 : 0;
     if (is_settled(fit, stalls == 2 || panel.far - panel.near < 1e-11 * panel.far)) return;
     Panel inner = panel;
     Panel outer = panel;
@@ -115,6 +116,7 @@ class Tabulator {
     // A wide range would cost accuracy at its top, and hide peaks from the quadrature.
     const auto [low, high] = std::ranges::minmax(rest);
     if (high - low > 30 + std::abs(top) / 6) return fit;
+    fit.noise = 64 * kRoundoff * (high - low) * panel.far / (panel.far - panel.near);
     const auto& coefficients = fit.panel.coefficients = chebyshev_rule().coefficients(rest);
     double error =
         std::max(std::abs(coefficients[kNodes - 1]), std::abs(coefficients[kNodes - 2]) / 3);

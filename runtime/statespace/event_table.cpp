@@ -35,6 +35,7 @@ std::vector<model::TermId> EventTable::compile(std::span<const model::TermId> am
     for (const model::Assignment& assignment : rule.assignments) {
       compiled.changes.push_back(
           {entry_of(assignment.variable), static_cast<std::uint32_t>(assignment.outcomes.size())});
+      compiled.most_branches *= static_cast<double>(assignment.outcomes.size());
       for (const model::Outcome& outcome : assignment.outcomes) {
         roots.insert(roots.end(), {outcome.chance, outcome.position});
       }
@@ -76,8 +77,22 @@ const std::vector<std::uint32_t>& EventTable::candidates() {
   return candidates_;
 }
 
+double EventTable::branch_count(std::size_t i) const {
+  double count = 1;
+  std::size_t root = compiled_[i].first_root + kFirstOutcome;
+  for (const Change& change : compiled_[i].changes) {
+    std::size_t possible = 0;
+    for (std::size_t outcome = 0; outcome < change.outcome_count; ++outcome, root += 2)
+      possible += value(root) != 0 ? 1 : 0;
+    count *= static_cast<double>(possible);
+  }
+  return count;
+}
+
 void EventTable::fire(std::size_t i, const Word* state, double weight, WeightedStates& out) const {
   const std::size_t first = out.size();
+  if (first + compiled_[i].most_branches > kMostBranches && first + branch_count(i) > kMostBranches)
+    throw TooLarge(event(i).span, "this leads to more than 50 million states at once");
   out.add(state, weight);
   std::size_t root = compiled_[i].first_root + kFirstOutcome;
   for (const Change& change : compiled_[i].changes) {
@@ -97,9 +112,6 @@ void EventTable::fire(std::size_t i, const Word* state, double weight, WeightedS
       }
     }
     root += 2 * change.outcome_count;
-    if (out.size() > kMostBranches) {
-      throw TooLarge(event(i).span, "this leads to more than 50 million states at once");
-    }
   }
 }
 

@@ -50,6 +50,7 @@ class EventTable {
   struct Compiled {
     std::uint32_t first_root;
     std::vector<Change> changes;
+    double most_branches = 1;
   };
   struct Sources {
     std::uint32_t entry;
@@ -57,6 +58,7 @@ class EventTable {
     std::vector<std::pair<model::StatePosition, std::uint32_t>> by_source;  // sorted
   };
 
+  double branch_count(std::size_t i) const;
   std::vector<model::TermId> compile(std::span<const model::TermId> amounts, model::TermId stop);
   double value(std::size_t root) const {
     const double result = evaluator_[root];

@@ -77,7 +77,7 @@ Edge Mdd::stored(std::uint32_t level, std::span<const Edge> children, std::uint3
 
   const std::uint32_t offset = words_.size();
   if (offset + children.size() >= words_.capacity()) {
-    if (offset + children.size() >= kMostWords) throw_too_large();
+    check_index(offset + children.size(), kMostWords);
     pace_->reserve(words_.size() * sizeof(Edge));
     words_.reserve(std::min(kMostWords, 2 * (offset + children.size()) + 32));
   }

@@ -14,8 +14,9 @@ void Pace::check() {
   if (nodes_ > 0) limits_.announce(fmt::format("building a decision diagram: {} nodes", nodes_));
 }
 
-void throw_too_large() {
-  throw LimitError("the decision diagram is too large", "simplify the structure");
+void check_index(std::size_t index, std::size_t first_unusable) {
+  if (index >= first_unusable)
+    throw LimitError("the decision diagram is too large", "simplify the structure");
 }
 
 }  // namespace relc::structure

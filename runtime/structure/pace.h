@@ -60,7 +60,7 @@ class Pace {
   std::uint64_t next_check_ = kStepsBetweenChecks;
 };
 
-// For what no limit can be raised to.
-[[noreturn]] void throw_too_large();
+// Throws once a table outgrows its indices, which no flag can change.
+void check_index(std::size_t index, std::size_t first_unusable);
 
 }  // namespace relc::structure

@@ -145,7 +145,7 @@ class LevelSweep {
     pace_.count_nodes(calls_.size());
     pace_.reserve(calls_.size() * arity * 4 * sizeof(Request));
     std::size_t place = answers_.size();
-    if (place + calls_.size() * arity >= kFree) throw_too_large();
+    check_index(place + calls_.size() * arity, kFree);
     answers_.resize(place + calls_.size() * arity);
     table_.clear();
     for (std::size_t i = 0; i < calls_.size(); ++i) {

@@ -74,6 +74,13 @@ TEST_CASE("the whole standard library parses and lowers") {
   CHECK_THAT(compiled.messages(), Catch::Equals(""));
 }
 
+TEST_CASE("a library that its index would misread is refused") {
+  CHECK_THAT(Compiled("", {{"twice", "let a = 1\nlet a = 2\n"}}, true).messages(),
+             Catch::Contains("the library declares `a` twice"));
+  CHECK_THAT(Compiled("", {{"hidden", "let a = 1; let b = 2\n"}}, true).messages(),
+             Catch::Contains("in the library, each declaration must start a line"));
+}
+
 TEST_CASE("the index of the standard library agrees with the parser") {
   SourceSet sources;
   Library library(sources);

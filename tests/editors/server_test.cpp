@@ -150,6 +150,13 @@ TEST_CASE("messages come without a run, and those of an import stand at it") {
             message["relatedInformation"].at(0)["location"]["uri"].get<std::string>()) == parts);
 }
 
+TEST_CASE("saving keeps the message of a file that is not text") {
+  const auto replies = replies_to(opening(std::string("abc") + '\0') +
+                                  framed(R"({"method": "textDocument/didSave"})"));
+  REQUIRE(replies.size() == 2);
+  CHECK_THAT(replies[1].dump(), Contains("not a text file"));
+}
+
 TEST_CASE("every start of a model can be asked about") {
   const std::string model =
       kTrain +

@@ -75,7 +75,15 @@ printed '= 7'
 printf '%s\n' "$doubled" 'show 3 + 4' 'show d(1, 60)' >unchecked.rel
 gives 3 'this needs more than 200 MB of memory' --max-memory 200M --format json unchecked.rel
 printed '"value": 7'
+echo 'expect 1 + 1 == 3' >wrong.rel
+printf '%s\n' "$doubled" 'expect 2 + 2 == 5' 'expect d(1, 60) == d(1, 60)' >unchecked.rel
+gives 3 'the time allowed has run out' check --timeout 0.3 wrong.rel unchecked.rel
+printed '1 + 1 == 3'
+printed '2 + 2 == 5'
+printed '2 files checked: 1 with errors'
 mkfifo silent.rel
+echo 'import "silent.rel"' >waits.rel
+gives 2 'is a pipe or a device' waits.rel
 gives 3 --timeout --timeout 0.1 silent.rel
 
 # Output that cannot be written.
@@ -99,5 +107,11 @@ grep -q oops faulty.xml || fail "an import with an error was overwritten"
 echo old >log
 "$program" -e 4711 -o /dev/stdout >>log
 grep -q old log && grep -q 4711 log || fail "standard output was replaced"
+
+ln -s later.txt link.txt
+"$program" -e 4711 -o link.txt
+[[ -L link.txt && $(<later.txt) == 4711 ]] || fail "a link to a file that is not there yet"
+ln -s loop.txt loop.txt
+gives 2 'cannot write' -e 1 -o loop.txt
 
 exit $((failures > 0))

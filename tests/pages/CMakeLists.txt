@@ -3,3 +3,5 @@ foreach(reader browser latex)
   add_test(NAME pages_${reader}
     COMMAND bash "${CMAKE_CURRENT_SOURCE_DIR}/${reader}.sh" $<TARGET_FILE:relc>)
 endforeach()
+add_test(NAME pages_no_duktape COMMAND bash "${CMAKE_CURRENT_SOURCE_DIR}/no_duktape.sh"
+  $<TARGET_FILE:relc> $<TARGET_PROPERTY:relc_documents,RELC_DUKTAPE_SONAME>)

@@ -83,7 +83,7 @@ bool covers_every_message(const std::vector<std::string>& provoked) {
     }
   }
   const std::string faults = faults_of_coverage(
-      kinds, provoked, text::read_file(root / "tests/snippets/untested.txt", {}));
+      kinds, provoked, text::read_file(root / "tests/snippets/tested_elsewhere.txt", {}));
   fmt::print("{}{} kinds of diagnostic were looked for\n", faults, kinds.size());
   return faults.empty() && !kinds.empty();
 }

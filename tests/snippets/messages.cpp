@@ -157,22 +157,22 @@ std::vector<MessageKind> kinds_in_library(const std::string& path, const std::st
 
 std::string faults_of_coverage(const std::vector<MessageKind>& kinds,
                                const std::vector<std::string>& provoked,
-                               const std::string& excuses) {
-  std::set<std::string> excused;
-  std::optional<std::vector<std::string>> other_test;  // its lines
-  for (const std::string& line : split(excuses, '\n')) {
+                               const std::string& elsewhere) {
+  std::set<std::string> listed;
+  std::vector<std::string> other_test;  // its lines
+  for (const std::string& line : split(elsewhere, '\n')) {
     const auto names_it = [&](const std::string& code) {
       return fits(code, {std::ranges::max(fixed_pieces(line), {}, &std::string::size)});
     };
     if (line.empty()) {
-      other_test.reset();
+      other_test.clear();
     } else if (line.starts_with("@ ")) {
       other_test = split(text::read_file(RELC_SOURCE_DIR "/" + line.substr(2), {}), '\n');
-    } else if (line[0] != '#' && (!other_test || std::ranges::any_of(*other_test, names_it))) {
-      excused.insert(line);
+    } else if (line[0] != '#' && std::ranges::any_of(other_test, names_it)) {
+      listed.insert(line);
     }
   }
-  std::set<std::string> needless = excused;
+  std::set<std::string> needless = listed;
   const std::set<std::string> messages(provoked.begin(), provoked.end());
   std::string faults;
   for (const MessageKind& kind : kinds) {
@@ -180,7 +180,7 @@ std::string faults_of_coverage(const std::vector<MessageKind>& kinds,
     if (std::ranges::any_of(messages, [&](const auto& said) { return fits(said, pieces); }))
       continue;
     needless.erase(kind.form);
-    if (!excused.contains(kind.form))
+    if (!listed.contains(kind.form))
       faults += fmt::format("{}: no test provokes: {}\n", kind.place, kind.form);
   }
   if (!faults.empty()) {
@@ -190,7 +190,7 @@ std::string faults_of_coverage(const std::vector<MessageKind>& kinds,
         "provoke the message, throw std::logic_error instead.\n";
   }
   for (const std::string& form : needless)
-    faults += fmt::format("remove this from tests/snippets/untested.txt: {}\n", form);
+    faults += fmt::format("remove this from tests/snippets/tested_elsewhere.txt: {}\n", form);
   return faults;
 }
 

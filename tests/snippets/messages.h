@@ -18,9 +18,9 @@ std::vector<MessageKind> kinds_in_code(const std::string& path, const std::strin
 // In the library, the first text of a `require` or an `error`.
 std::vector<MessageKind> kinds_in_library(const std::string& path, const std::string& code);
 
-// What is amiss, or "". `excuses` is the text of untested.txt.
+// What is amiss, or "". `elsewhere` is the text of tested_elsewhere.txt.
 std::string faults_of_coverage(const std::vector<MessageKind>& kinds,
                                const std::vector<std::string>& provoked,
-                               const std::string& excuses);
+                               const std::string& elsewhere);
 
 }  // namespace relc::snippets
