@@ -68,6 +68,8 @@ class TruncatedProcess : public Process {
       is_high_.push_back(std::ranges::any_of(
           unbounded_, [&](std::size_t entry) { return positions[entry] > ceiling() / 2; }));
     }
+    // A long jump may pass over the whole upper half.
+    for (const std::size_t state : space_->cut_short()) is_high_[state] = true;
   }
 
   std::size_t size() const override { return space_->size(); }

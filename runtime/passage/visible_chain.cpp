@@ -92,6 +92,7 @@ VisibleChain visible_chain(const model::FlatModel& model, const StateSpace& spac
     const bool is_high = lumps.rows[at] > space.exploration().ceiling / 2;
     if (is_high && !orders[at % orders.size()]->is_finite()) unsure[at / orders.size()] = true;
   }
+  for (const std::size_t state : space.cut_short()) unsure[lumps.of_state[state]] = true;
   monotone::StateSet states(monotone::ProductOrder(std::move(orders)), std::move(lumps.rows));
   return {{std::move(states), std::move(chain), std::move(unsure)}, std::move(parts)};
 }

@@ -132,7 +132,8 @@ void StateSpace::Search::step_one(std::size_t state) {
   for (std::size_t i = 0; i < successors_.size(); ++i) {
     if (successors_.weight(i) == 0) continue;
     const bool cut_off = is_above_ceiling(successors_[i]);
-    space_.truncated_ |= cut_off;
+    if (cut_off && (!space_.is_truncated() || space_.cut_short_.back() != state))
+      space_.cut_short_.push_back(static_cast<StateIndex>(state));
     const StateIndex target = cut_off ? static_cast<StateIndex>(state) : index_of(successors_[i]);
     if (target == state) {
       stay += successors_.weight(i);

@@ -47,8 +47,9 @@ class StateSpace {
   const markov::Chain& chain() const { return chain_; }
   const std::vector<double>& initial() const { return initial_; }
   bool is_stopped(std::size_t state) const { return stopped_[state]; }
-  // Whether the ceiling cut off a move.
-  bool is_truncated() const { return truncated_; }
+  // The states from which the ceiling cut off a move, rising.
+  const std::vector<StateIndex>& cut_short() const { return cut_short_; }
+  bool is_truncated() const { return !cut_short_.empty(); }
 
   // The states that least_reach left without moves.
   const std::vector<StateIndex>& frontier() const { return frontier_; }
@@ -73,7 +74,7 @@ class StateSpace {
   std::vector<double> initial_;
   std::vector<bool> stopped_;
   std::vector<StateIndex> frontier_;
-  bool truncated_ = false;
+  std::vector<StateIndex> cut_short_;
 };
 
 // For a question that needs a list of its states.
