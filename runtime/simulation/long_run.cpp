@@ -12,6 +12,7 @@
 
 #include "runtime/base/numbers.h"
 #include "runtime/simulation/rare.h"
+#include "runtime/simulation/slow_changes.h"
 
 namespace relc::simulation {
 namespace {
@@ -82,7 +83,9 @@ class LongRunStudy {
       bench.path.fire(bench.dice);
     }
     const double busy = std::max(static_cast<double>(last), 1e-100);
-    least_length_ = kSettlings / 2 * runner_.outlook.settling_time();
+    least_length_ = kSettlings / 2 *
+                    std::max(runner_.outlook.settling_time(),
+                             time_of_slow_changes(runner_.rules, runner_.outlook) / 4);
     const double affordable =
         moves ? busy * runner_.events_left() / (4 * kEvents * kBatches) : kInfinity;
     return whole(std::min(std::max(busy, 2 * least_length_), affordable));
