@@ -6,9 +6,6 @@
 
 #include "runtime/base/numbers.h"
 #include "runtime/base/wording.h"
-#include "runtime/builtins/control.h"
-#include "runtime/eval/describe.h"
-#include "runtime/maintenance/decision_space.h"
 #include "runtime/markov/graph.h"
 
 namespace relc::modes {
@@ -17,13 +14,6 @@ namespace {
 using eval::List;
 using eval::Value;
 using markov::Vector;
-
-constexpr std::size_t kMostStatesWritten = 32;
-
-// A plain line of text, which is shown without quotes.
-Value words(std::string text) {
-  return eval::Symbol{std::move(text)};
-}
 
 class ChainWriter {
  public:
@@ -265,12 +255,6 @@ class ChainWriter {
 
 }  // namespace
 
-Step lines_step(std::string title, std::string heading, const std::vector<std::string>& lines) {
-  Step step{std::move(title), {std::move(heading)}, {}};
-  for (const std::string& line : lines) step.rows.emplace_back(List{words(line)});
-  return step;
-}
-
 std::vector<Step> chain_working(measures::Analysis& analysis, const ChainQuestion& question) {
   constexpr std::size_t kMostVariablesWritten = 12;
   statespace::Exploration exploration = question.exploration;
@@ -287,48 +271,6 @@ std::vector<Step> chain_working(measures::Analysis& analysis, const ChainQuestio
   } catch (const Error&) {
     return {};
   }
-}
-
-std::vector<Step> option_working(const NativeCall& call) {
-  const builtins::ControlPtr control = builtins::control_argument(call, "S");
-  const maintenance::ControlledModel& controlled = control->controlled;
-  Limits small = call.interpreter().limits();
-  small.max_states = kMostStatesWritten;
-  const bool discrete = controlled.model.time == model::Time::Discrete;
-  Step step{
-      "actions",
-      {"state", "action", "c", discrete ? "chances of the next state" : "rates to other states"},
-      {}};
-  try {
-    const maintenance::DecisionSpace space(controlled, {}, small);
-    const maintenance::DecisionProcess& process = space.process();
-    const auto name_of = [&](markov::StateIndex state) {
-      model::State visible = space.positions(state);
-      visible.resize(controlled.model.visible_count());
-      return eval::spell(builtins::system_state_value(controlled.model, visible));
-    };
-    for (markov::StateIndex state = 0; state < process.size(); ++state) {
-      for (std::size_t option = process.option_start[state];
-           option < process.option_start[state + 1]; ++option) {
-        std::vector<std::string> moves;
-        double staying = discrete ? 1 : 0;
-        for (std::size_t move = process.moves.row_start[option];
-             move < process.moves.row_start[option + 1]; ++move) {
-          moves.push_back(fmt::format("{}: {}", name_of(process.moves.target[move]),
-                                      format_number(process.moves.weight[move])));
-          staying -= process.moves.weight[move];
-        }
-        if (staying > 1e-12)
-          moves.push_back(fmt::format("{}: {}", name_of(state), format_number(staying)));
-        step.rows.emplace_back(
-            List{words(name_of(state)), words(controlled.choices[process.choice[option]].name),
-                 words(format_number(process.cost[option])), words(join(moves, ", "))});
-      }
-    }
-  } catch (const LimitError&) {
-    return {};
-  }
-  return {step};
 }
 
 }  // namespace relc::modes

@@ -1,18 +1,11 @@
 #pragma once
 
-// A small chain or decision process, written out as tables.
+// A small chain, written out as tables.
 
 #include "runtime/modes/exact_results.h"
+#include "runtime/modes/step.h"
 
 namespace relc::modes {
-
-struct Step {
-  std::string title;
-  std::vector<std::string> columns;
-  eval::List rows;
-};
-
-Step lines_step(std::string title, std::string heading, const std::vector<std::string>& lines);
 
 enum class Question {
   Chances,
@@ -34,8 +27,5 @@ struct ChainQuestion {
 
 // Nothing for a chain too large to read, or a model that is not Markov.
 std::vector<Step> chain_working(measures::Analysis& analysis, const ChainQuestion& question);
-
-// The cost and the moves of each action in each state, for a call of a function on policies.
-std::vector<Step> option_working(const NativeCall& call);
 
 }  // namespace relc::modes

@@ -6,8 +6,9 @@
 #include <cmath>
 
 #include "runtime/base/wording.h"
-#include "runtime/builtins/control.h"
+
 #include "runtime/modes/chain_working.h"
+#include "runtime/modes/policy_working.h"
 
 namespace relc::modes {
 namespace {
@@ -59,13 +60,6 @@ const std::map<std::string_view, Reading>& readings() {
   return table;
 }
 
-bool has_general_laws(const NativeCall& call) {
-  const builtins::ControlPtr control = builtins::control_argument(call, "S");
-  return std::ranges::any_of(control->controlled.model.events, [](const model::Event& event) {
-    return event.timing.kind == model::Timing::Kind::After;
-  });
-}
-
 class Working {
  public:
   explicit Working(const NativeCall& call) : call_(call), steps_(call.interpreter().working) {
@@ -109,28 +103,9 @@ class Working {
   }
 
   void add_policy() {
-    const bool average =
-        !call_.has("discount") && !call_.has("discount_rate") && !call_.has("horizon");
-    const std::string pick = call_.name() == "optimal_policy" ? "min over the actions of " : "";
-    std::string equation = fmt::format("V(i) = {}c(i) + α Σ p(i, j) V(j)", pick);
-    if (call_.has("horizon"))
-      equation = fmt::format("V(i, n) = {}c(i) + α Σ p(i, j) V(j, n - 1), with V(i, 0) = 0", pick);
-    if (call_.has("discount_rate"))
-      equation = fmt::format("r V(i) = {}c(i) + Σ q(i, j) (V(j) - V(i))", pick);
-    if (average) equation = fmt::format("g = {}c(i) + Σ q(i, j) (h(j) - h(i))", pick);
-    if (call_.has("discount_rate") && has_general_laws(call_)) {
-      add(lines_step(
-          "equations", "for each state i",
-          {fmt::format("V(i) = {}C(i) + Σ a(i, j) V(j)", pick),
-           "C is the expected cost until the next decision, discounted at the rate r",
-           "a(i, j) is the mean of exp(-r T) where that decision comes in j, after a time T"}));
-      return add_method("V, the expected cost from each state");
-    }
-    add(lines_step("equations", "for each state i", {equation}));
-    const std::vector<Step> options = option_working(call_);
-    for (const Step& step : options) add(step);
-    add_method(average ? "g, the average cost; q is a rate, or a chance in one period"
-                       : "V, the expected cost from each state");
+    const PolicyWorking working = policy_working(call_);
+    for (const Step& step : working.steps) add(step);
+    add_method(working.result);
   }
 
  private:
