@@ -45,7 +45,9 @@ def extrapolated(short: Timing, time: float) -> Timing:
     steps = short.number(r"Iterative method: (\d+) iterations")
     each = short.number(r"Iterative method: .*average " + NUMBER)
     if rate is None or steps is None or each is None:
-        return Timing(short.seconds, short.megabytes, "", None)
+        if short.status is None:
+            return short
+        raise RuntimeError("PRISM's short run gave no step count:\n" + short.output[-2000:])
     return Timing(short.seconds + (rate * time - steps) * each, short.megabytes, "", short.status, True)
 
 

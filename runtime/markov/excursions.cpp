@@ -150,12 +150,12 @@ void Excursions::review() {
   next_review_ = steps_ + interval;
 }
 
-// The residuals add up to 0, which gives the reference its own without a drift from rounding.
-void Excursions::sweep(Flow& flow, const Negligible& negligible) {
-  sweeper_.push_residuals(flow, reference_, negligible);
+void Excursions::sweep(Flow& flow, StateIndex skipped, const Negligible& negligible) {
+  sweeper_.push_residuals(flow, skipped, negligible);
   meter_.add(static_cast<double>(flow.moves + flow.end));
 }
 
+// The residuals add up to 0, which gives the reference its own without a drift from rounding.
 void Excursions::step(Flow& flow, const Negligible& negligible) {
   const auto others = [&] {
     flow.residual[reference_] = 0;
@@ -167,12 +167,9 @@ void Excursions::step(Flow& flow, const Negligible& negligible) {
     flow.residual[reference_] = -others().first;
     multigrid_->correct_flow(flow.amount, flow.residual);
     flow.end = std::max(flow.end, sweeper_.reach_of(multigrid_->size()));
-    for (int count = 1; count < sweeps_per_cycle_; ++count) {
-      sweeper_.push_residuals(flow, kNoState, negligible);
-      meter_.add(static_cast<double>(flow.moves + flow.end));
-    }
+    for (int count = 1; count < sweeps_per_cycle_; ++count) sweep(flow, kNoState, negligible);
   }
-  sweep(flow, negligible);
+  sweep(flow, reference_, negligible);
   flow.residual[reference_] = 0;
   flow.extrapolation.observe(flow.amount, flow.residual, flow.end);
   const auto [total, size] = others();

@@ -44,7 +44,7 @@ class Excursions {
   bool confirm(double aim);
   void review();
   void build_multigrid();
-  void sweep(Flow& flow, const Negligible& negligible);
+  void sweep(Flow& flow, StateIndex skipped, const Negligible& negligible);
   void step(Flow& flow, const Negligible& negligible);
 
   // Each does one step, and gives the error bound, or a guess of it until `certified_`.
