@@ -81,6 +81,8 @@ std::optional<HeaderRow> find_header(const std::vector<Row>& rows) {
     --at;
   const Row& header = rows[at];
   if (has_only_data(header)) return std::nullopt;
+  // In a single column, a title looks like a header above a row of words.
+  if (width == 1 && at > 0) return HeaderRow{at, true};
   const bool holds_data = std::ranges::any_of(
       header.cells, [](const std::string& cell) { return is_datum(cell) && !is_year(cell); });
   return HeaderRow{at, (at > 0 || holds_data) &&

@@ -77,6 +77,7 @@ TEST_CASE("No row of data is taken for the header in silence") {
     CHECK_THAT(run.out, Catch::Contains("rows = 2"));
     CHECK_THAT(run.err, Catch::Equals(""));
   }
+  check_says(rows("time\nabout 5\n6\n7"), 0, {"row 2", "may be data"});
   check_says(rows("a,1\nb,2"), 0, {"row 1", "may be data", "header = 1"});
   check_says(rows("name,\na,x\nb,y"), 0, {"row 2", "may be data"});
   check_says(rows("Fleet,,\nname,2023,2024\na,1,2"), 0, {"row 2", "may be data"});

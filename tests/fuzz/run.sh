@@ -51,7 +51,7 @@ mkdir -p "$work/seeds" "$work/corpus" "$work/failures"
       ;;
     csv)
       seed "$root"/examples/data/*.csv "$root"/tests/fuzz/seeds/*.csv
-      quoted_words "$root"/runtime/text/{csv,numerals}.cpp "$root"/runtime/builtins/spreadsheets.cpp
+      quoted_words "$root"/runtime/text/{csv,header_row,numerals}.cpp "$root"/runtime/builtins/spreadsheets.cpp
       printf '"%s"\n' '\xEF\xBB\xBF' '\xFF\xFE' '\xC2\xA0' '\xE2\x88\x92' '\x0D\x0A' '\"\"'
       ;;
     *)
