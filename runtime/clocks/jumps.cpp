@@ -55,7 +55,11 @@ class Jumps::Mover {
   double start(WeightedStates& states) {
     states = statespace::starting_states(jumps_.model(), jumps_.group_, jumps_.exploration_.start,
                                          jumps_.layout_, jumps_.limits_);
-    return instants_.settle(states);
+    // The state before an event at time 0 does not count.
+    std::vector<int> due = events_of(Cause::Calendar, Cause::Calendar);
+    std::erase_if(due, [&](int event) { return jumps_.model().events[event].timing.first > 0; });
+    const double amount = fire_in_turn(due, states);
+    return amount + instants_.settle(states);
   }
 
   double fire(const std::vector<int>& events, const Word* state, WeightedStates& states) {
@@ -63,10 +67,7 @@ class Jumps::Mover {
     double amount = 0;
     if (jumps_.model().events[events[0]].timing.kind == Cause::Calendar) {
       states.add(state, 1);
-      for (const int event : events) {
-        amount += instants_.settle(states, event);
-        amount += fire_if_enabled(event, states);
-      }
+      amount = fire_in_turn(events, states);
     } else {
       timed_.look_at(state);
       std::size_t place = 0;
@@ -93,6 +94,16 @@ class Jumps::Mover {
   EventTable table_of(std::vector<int> events) const {
     return {jumps_.model(), jumps_.group_.variables, jumps_.layout_, std::move(events),
             amounts_,       jumps_.exploration_.stop};
+  }
+
+  // Calendar events, each after the instant events that are declared before it.
+  double fire_in_turn(const std::vector<int>& events, WeightedStates& states) {
+    double amount = 0;
+    for (const int event : events) {
+      amount += instants_.settle(states, event);
+      amount += fire_if_enabled(event, states);
+    }
+    return amount;
   }
 
   double fire_if_enabled(int event, WeightedStates& states) {

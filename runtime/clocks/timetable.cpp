@@ -95,8 +95,9 @@ std::vector<Timetable::Instant> Timetable::grouped(std::vector<std::pair<double,
     const double time = next->first;
     std::vector<int> due;
     for (; next != times.end() && profile::snapped_gap(scale + next->first, scale + time) == 0;
-         ++next)
-      due.push_back(next->second);
+         ++next) {
+      if (scale + time > 0) due.push_back(next->second);
+    }
     std::ranges::sort(due);
     const auto known = std::ranges::find(due_sets_, due);
     instants.push_back({time, static_cast<std::size_t>(known - due_sets_.begin())});

@@ -27,7 +27,7 @@ class Timetable {
   double gap_before(std::size_t instant) const;
   // A place in due_sets().
   std::size_t due_at(std::size_t instant) const;
-  // The events that fall due together, in declaration order.
+  // The events that fall due together, in declaration order. Those of time 0 are part of the start.
   const std::vector<std::vector<int>>& due_sets() const { return due_sets_; }
   // How many instants there are up to and at `t`.
   std::size_t count_until(double t) const;
