@@ -61,6 +61,13 @@ Solved<ReliabilityBounds> esary_proschan(Analysis& analysis, TermId works, const
                                          const Vector& times, double tolerance, bool at_any_cost) {
   const model::FlatModel& model = analysis.model();
   require(check_associated_steps(analysis, best), "parts that are associated in time");
+  // The model's own memory begins only with its first failure.
+  for (const int index : model::variables_of(analysis.terms(), {&works, 1})) {
+    const model::Variable& variable = model.variables[index];
+    require({variable.role != model::Variable::Role::Hidden || variable.name == "failed", true,
+             fmt::format("it also reads what `recovers` remembers in `{}`", variable.name)},
+            "a level that is a function of the parts' states");
+  }
   const structure::StructureFunction function(model, works, analysis.limits());
   if (const auto reversal = function.reversal()) {
     const model::Variable& part = model.variables[reversal->part];
