@@ -97,8 +97,8 @@ class UserIntegral {
   // carries its error, that goes into the integral's, which is judged instead.
   Number value_at(const Number& point) {
     const auto said = std::ssize(messages_);
-    const Number y = f_(point);
-    if (y.error > tolerance_ * std::abs(y.value)) {
+    Number y = f_(point);
+    if (!y.simulated && y.error > tolerance_ * std::abs(y.value)) {
       const auto is_miss = [](const Diagnostic& one) { return one.severity == Severity::Limit; };
       messages_.erase(std::remove_if(messages_.begin() + said, messages_.end(), is_miss),
                       messages_.end());

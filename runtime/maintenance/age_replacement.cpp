@@ -220,7 +220,7 @@ Solved<BestAge> best_replacement(const laws::Law& law, double planned, double fa
   if (mean == 0)
     throw Error(fmt::format("a part with the life {} is never in service", law.description()));
   method.error += kRoundoff;
-  const Solved<BestAge> never{{kInfinity, failure / mean}, method};
+  Solved<BestAge> never{{kInfinity, failure / mean}, method};
   if (failure <= planned || std::isinf(mean)) return never;
   // Below mean * planned / failure, the planned replacements alone cost more than the failures
   // would.
