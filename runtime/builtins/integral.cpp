@@ -67,9 +67,10 @@ class UserIntegral {
       const double outer = add_piece(worst.anchor, worst.direction, middle, worst.far);
       Piece inner = piece_of(worst.anchor, worst.direction, worst.near, middle);
       if (inner.near == 0 && inner.magnitude > worst.magnitude / 2) {
-        // Both rules miss most of a steep power. Its halves form a geometric series.
+        // Both rules miss most of a steep power. Its halves form a geometric series, which a
+        // logarithm may double.
         const double ratio = std::min(inner.magnitude / worst.magnitude, 1 - 1e-6);
-        inner.error = std::max(inner.error, outer * ratio / (1 - ratio) - inner.magnitude);
+        inner.error = std::max(inner.error, 2 * (outer * ratio / (1 - ratio) - inner.magnitude));
       }
       keep(inner);
     }

@@ -144,16 +144,30 @@ List bounds_records(const NativeCall& call, const MeasureCall& measure, model::T
   return records;
 }
 
+void warn_of_other_start(const NativeCall& call, const model::FlatModel& model) {
+  for (const model::Variable& variable : std::span(model.variables).first(model.visible_count())) {
+    if (variable.initial.size() == 1 && variable.initial[0].first == variable.order->best())
+      continue;
+    return call.interpreter().report(
+        Severity::Warning,
+        fmt::format("these bounds are for a start in the best state, but `{}` may start in another",
+                    model.name),
+        "`reliability` from its own start may lie below them");
+  }
+}
+
 Value reliability_bounds(const NativeCall& call) {
   const MeasureCall measure(call);
   measure.refuse_simulation();
   if (!call.has("t")) eval::throw_expected("a time", Value());
-  return measure.by_level([&](std::optional<double> level) {
+  Value bounds = measure.by_level([&](std::optional<double> level) {
     return measure.by_time(measures::Horizon::Kind::At, [&](const measures::Horizon& horizon) {
       return bounds_records(call, measure, measure.model().works(level),
                             horizon.times.empty() ? std::vector{kInfinity} : horizon.times);
     });
   });
+  warn_of_other_start(call, measure.model());
+  return bounds;
 }
 
 }  // namespace

@@ -79,8 +79,7 @@ TEST_CASE("no answer depends on the questions before it") {
       "let S = Ctmc([[0, 0, 0], [1, 0, 3], [0, 0, 0]])",
       "let S = Dtmc([[0.5, 0.5, 0], [0.2, 0.3, 0.5], [0, 0.4, 0.6]])",
       "let S = Static([0.2, 0.3, 0.5])",
-      "component S { states 0..2; 2 -> 1 rate 1; 1 -> 0 rate 2; event test { every 3; to 2; cost 4 "
-      "} }"};
+      "component S { states 0..2; 2 -> 0 rate 1; event test { every 3; to 2; cost 4 } }"};
   std::vector<std::string> questions;
   for (const char* call : {"availability(S, 2", "availability(S", "availability(S, 2, level = 2",
                            "reliability(S, 2", "total_utility(S, 4", "total_cost(S, 4"}) {
