@@ -11,7 +11,8 @@
 namespace relc::snippets {
 namespace {
 
-constexpr double kSecondsAllowed = 60;
+// Only to end a hang. Under the sanitizers the slowest snippet takes most of a minute.
+constexpr double kSecondsAllowed = 300;
 
 std::string trimmed(std::string text) {
   text.erase(text.find_last_not_of(' ') + 1);
