@@ -6,6 +6,7 @@
 #include <queue>
 
 #include "runtime/base/numbers.h"
+#include "runtime/builtins/misses.h"
 #include "runtime/builtins/user_function.h"
 #include "runtime/profile/rule.h"
 
@@ -97,13 +98,9 @@ class UserIntegral {
   // A value may miss the tolerance where it weighs next to nothing, as just after a jump. If it
   // carries its error, that goes into the integral's, which is judged instead.
   Number value_at(const Number& point) {
-    const auto said = std::ssize(messages_);
+    const std::size_t said = messages_.size();
     Number y = f_(point);
-    if (!y.simulated && y.error > tolerance_ * std::abs(y.value)) {
-      const auto is_miss = [](const Diagnostic& one) { return one.severity == Severity::Limit; };
-      messages_.erase(std::remove_if(messages_.begin() + said, messages_.end(), is_miss),
-                      messages_.end());
-    }
+    if (!y.simulated && y.error > tolerance_ * std::abs(y.value)) forget_misses(messages_, said);
     return y;
   }
 

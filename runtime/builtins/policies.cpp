@@ -264,7 +264,6 @@ Value maintenance_theorems(const NativeCall& call) {
 void bind_policies(eval::NativeTable& table) {
   table["optimal_policy"] = {optimal_policy};
   table["evaluate_policy"] = {evaluate_policy};
-
   table["under"] = {under};
   table["uniformize"] = {uniformize};
   table["control_limit_conditions"] = {control_limit_conditions};

@@ -81,7 +81,6 @@ class TreeBuilder {
         return of_operands(term, term.detail, test);
       case Op::Not:
         return of(term.operands[0], {.is_negated = !test.is_negated});
-
       case Op::Sum:
         return of_sum(id, term, test);
       default:

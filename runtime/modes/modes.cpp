@@ -1,8 +1,8 @@
 #include "runtime/modes/modes.h"
 
-#include <algorithm>
 #include <cmath>
 
+#include "runtime/builtins/misses.h"
 #include "runtime/builtins/natives.h"
 #include "runtime/eval/exact.h"
 #include "runtime/modes/exact_results.h"
@@ -60,10 +60,7 @@ Value run_exactly(const NativeCall& call, ExactResult exact_result) {
   const std::size_t states = interpreter.methods.back().method.states;
   interpreter.methods = methods;
   interpreter.used({call.name(), {"rational arithmetic", states, 0, ErrorKind::Bound}});
-  const auto missed =
-      std::remove_if(interpreter.diagnostics.begin() + messages, interpreter.diagnostics.end(),
-                     [](const Diagnostic& said) { return said.severity == Severity::Limit; });
-  interpreter.diagnostics.erase(missed, interpreter.diagnostics.end());
+  builtins::forget_misses(interpreter.diagnostics, messages);
   return sharp;
 }
 

@@ -16,18 +16,14 @@ namespace {
 using eval::List;
 using eval::NativeCall;
 
-bool has_general_laws(const NativeCall& call) {
-  const builtins::ControlPtr control = builtins::control_argument(call, "S");
-  return std::ranges::any_of(control->controlled.model.events, [](const model::Event& event) {
+bool has_general_laws(const model::FlatModel& model) {
+  return std::ranges::any_of(model.events, [](const model::Event& event) {
     return event.timing.kind == model::Timing::Kind::After;
   });
 }
 
 // Nothing for a process that is too large to read.
-std::vector<Step> option_working(const NativeCall& call) {
-  const builtins::ControlPtr control = builtins::control_argument(call, "S");
-  const maintenance::ControlledModel& controlled = control->controlled;
-  Limits small = call.interpreter().limits();
+std::vector<Step> option_working(const maintenance::ControlledModel& controlled, Limits small) {
   small.max_states = kMostStatesWritten;
   const bool discrete = controlled.model.time == model::Time::Discrete;
   Step step{
@@ -69,6 +65,7 @@ std::vector<Step> option_working(const NativeCall& call) {
 }  // namespace
 
 PolicyWorking policy_working(const NativeCall& call) {
+  const builtins::ControlPtr control = builtins::control_argument(call, "S");
   const bool average = !call.has("discount") && !call.has("discount_rate") && !call.has("horizon");
   const char* result = average ? "g, the average cost; q is a rate, or a chance in one period"
                                : "V, the expected cost from each state";
@@ -76,7 +73,7 @@ PolicyWorking policy_working(const NativeCall& call) {
   const auto equations = [](const std::vector<std::string>& lines) {
     return lines_step("equations", "for each state i", lines);
   };
-  if (call.has("discount_rate") && has_general_laws(call)) {
+  if (call.has("discount_rate") && has_general_laws(control->controlled.model)) {
     return {
         {equations(
             {fmt::format("V(i) = {}C(i) + Σ a(i, j) V(j)", pick),
@@ -90,7 +87,7 @@ PolicyWorking policy_working(const NativeCall& call) {
   if (call.has("discount_rate"))
     equation = fmt::format("r V(i) = {}c(i) + Σ q(i, j) (V(j) - V(i))", pick);
   if (average) equation = fmt::format("g = {}c(i) + Σ q(i, j) (h(j) - h(i))", pick);
-  std::vector<Step> steps = option_working(call);
+  std::vector<Step> steps = option_working(control->controlled, call.interpreter().limits());
   steps.insert(steps.begin(), equations({equation}));
   return {std::move(steps), result};
 }

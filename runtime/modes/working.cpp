@@ -6,7 +6,6 @@
 #include <cmath>
 
 #include "runtime/base/wording.h"
-
 #include "runtime/modes/chain_working.h"
 #include "runtime/modes/policy_working.h"
 
