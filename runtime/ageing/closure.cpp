@@ -118,7 +118,15 @@ class LifeWithTheorems final : public laws::Law {
   Solved<double> moment(double k) const override { return life_->moment(k); }
   Solved<double> variance() const override { return life_->variance(); }
   Solved<double> laplace(double s) const override { return life_->laplace(s); }
-  Solved<double> quantile(double p) const override { return life_->quantile(p); }
+  Solved<double> quantile(laws::Chance p) const override { return life_->quantile(p); }
+  Solved<laws::LogTail> log_tail(Curve which, double t) const override {
+    return life_->log_tail(which, t);
+  }
+  bool may_be_positive(Curve which, double t) const override {
+    return life_->may_be_positive(which, t);
+  }
+  std::vector<laws::BreakPoint> break_points() const override { return life_->break_points(); }
+  double parameter_error() const override { return life_->parameter_error(); }
   Solved<std::map<double, double>> early_terms(int count) const override {
     return life_->early_terms(count);
   }

@@ -24,7 +24,7 @@ using importance::Study;
 // The integral of a survival that falls at least exponentially beyond the time `scale`.
 Solved<double> area_under(const std::function<Solved<double>(double)>& survival, double scale,
                           double tolerance, const Limits& limits) {
-  measures::TimeIntegrand integrand{.fastest_rate = 1 / scale};
+  measures::TimeIntegrand integrand{.scales = {.fastest_rate = 1 / scale}};
   integrand.at = [&](const std::vector<double>& times) {
     Solved<std::vector<measures::Mean>> values{{}, {.kind = ErrorKind::Bound}};
     for (const double t : times) {

@@ -5,9 +5,10 @@
 #include <algorithm>
 #include <boost/math/tools/minima.hpp>
 #include <boost/math/tools/toms748_solve.hpp>
+#include <map>
 
 #include "runtime/base/numbers.h"
-#include "runtime/builtins/user_function.h"
+#include "runtime/builtins/break_points.h"
 
 namespace relc::builtins {
 namespace {
@@ -83,15 +84,50 @@ std::vector<double> scan_points(double low, double high) {
   return points;
 }
 
+// The function at the scan's points, and then at and round each break between them.
+std::map<double, Number> scanned(const NativeCall& call, double low, double high) {
+  constexpr int kMostBreaks = 200;
+  WatchedFunction f(call);
+  std::map<double, Sample> samples;
+  for (const double x : scan_points(low, high)) samples[x] = f({x});
+  int breaks = 0;
+  for (auto left = samples.begin(); std::next(left) != samples.end() && breaks < kMostBreaks;) {
+    const double from = left->first;
+    const double to = std::next(left)->first;
+    const auto found = to - from > 1e-8 * std::abs(to)
+                           ? f.break_between(left->second, std::next(left)->second, to - from)
+                           : std::nullopt;
+    const std::size_t known = samples.size();
+    const double nearest =
+        !found
+            ? 0
+            : std::max({found->width / 2, 1e-9 * std::abs(found->at.value), 1e-12 * (to - from)});
+    for (double distance = nearest;
+         found && distance<to - from; distance *= found->width> 0 ? 2 : 16) {
+      for (const double x : {found->at.value - distance, found->at.value + distance}) {
+        if (x > from && x < to) samples[x] = f({x});
+      }
+    }
+    if (samples.size() > known) {
+      ++breaks;
+    } else {
+      ++left;
+    }
+  }
+  std::map<double, Number> values;
+  for (const auto& [x, sample] : samples) values.emplace(x, sample.y);
+  return values;
+}
+
 Value minimize(const NativeCall& call) {
   const UserFunction f(call);
   const auto [low, high] = finite_interval(call);
-  const std::vector<double> points = scan_points(low, high);
+  std::vector<double> points;
   std::size_t best = 0;
   Number least{kInfinity};
-  for (std::size_t i = 0; i < points.size(); ++i) {
-    if (const Number y = f(points[i]); y.value < least.value)
-      std::tie(best, least) = std::pair(i, y);
+  for (const auto& [point, y] : scanned(call, low, high)) {
+    if (y.value < least.value) std::tie(best, least) = std::pair(points.size(), y);
+    points.push_back(point);
   }
   double x = points[best];
   double radius = 0;

@@ -35,11 +35,15 @@ class LawParameters {
     }
     origin_.is_time |=
         unit != Unit::None && has_unit && given.dimension.basis != eval::Dimension::Basis::Assumed;
+    note_error(given);
+    origin_.parameters.push_back({given.value, given.residual, given.error});
+    spelt_.push_back(format_number(given.value));
+    return call_.interpreter().note_input(given);
+  }
+
+  void note_error(const Number& given) {
     if (given.value != 0 && std::isfinite(given.value))
       origin_.doubt = std::max(origin_.doubt, given.error / std::abs(given.value));
-    call_.interpreter().note_input(given);
-    spelt_.push_back(format_number(given.value));
-    return given.value;
   }
 
   double finite(std::string_view name, Unit unit) {
@@ -71,6 +75,7 @@ class LawParameters {
                  value.is_numeric() ? "a time that is always the same is `fixed(...)`" : "");
     }
     origin_.is_time |= given->is_time();
+    origin_.doubt = std::max(origin_.doubt, given->parameter_error());
     spelt_.push_back(given->description());
     return given;
   }
@@ -206,6 +211,7 @@ Value mixed_law(const NativeCall& call) {
   const std::vector<double> chances = call.interpreter().at(call.span("weights"), [&] {
     return instantiate::checked_chances(call.interpreter(), call.list("weights"));
   });
+  for (const Value& weight : call.list("weights")) given.note_error(weight.number());
   std::vector<laws::LawPtr> parts;
   std::vector<double> weights;
   for (std::size_t i = 0; i < offered.size(); ++i) {

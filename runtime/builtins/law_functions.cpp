@@ -2,7 +2,11 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <array>
+
 #include "runtime/base/numbers.h"
+#include "runtime/builtins/break_points.h"
 #include "runtime/builtins/law_call.h"
 #include "runtime/builtins/underflow.h"
 #include "runtime/eval/describe.h"
@@ -80,16 +84,8 @@ Value law_quantile(const NativeCall& call) {
               ? fmt::format("for a percentage, write {}", format_number(p.value / 100))
               : "");
     }
-    Number quantile = call.result(law->quantile(p.value), time_to_the(*law, 1));
-    // Near 1, a double holds few digits of the tail 1 - p. The next double shows what they are
-    // worth.
-    const double next = std::nextafter(p.value, 0.0);
-    const double lost = std::abs(p.residual) + p.error;
-    if (p.value > 0.9999 && p.value < 1 && lost > 0 && std::isfinite(quantile.value)) {
-      const double slope = (quantile.value - law->quantile(next).value) / (p.value - next);
-      quantile.error += std::abs(slope) * lost;
-    }
-    return unless_underflowed(quantile, false);
+    const laws::Chance chance(p.value, std::max(0.0, (Number{1} - p).value));
+    return unless_underflowed(call.result(law->quantile(chance), time_to_the(*law, 1)), false);
   });
 }
 
@@ -104,42 +100,67 @@ Value law_laplace(const NativeCall& call) {
   });
 }
 
-// Within the law's range a tail is nowhere 0. A density may be, but the bound holds there too.
-bool has_underflowed(const laws::Law& law, Curve which, double t, double value) {
-  if (value >= measures::kSmallestAccurate) return false;
-  if (value > 0 || !std::isfinite(t)) return value > 0;
-  if (which == Curve::Survival) return t < law.quantile(1).value;
-  if (law.on_whole_periods()) return false;
-  const laws::Shape shape = law.shape();
-  return shape.has_density && t > shape.low && (which == Curve::Cdf || t < shape.high);
+// At a time next to a corner, where the distance between the two needs more than a double's digits.
+std::optional<Solved<double>> near_corner(const laws::Law& law, Curve which, const Number& t,
+                                          std::span<const laws::BreakPoint> points) {
+  const laws::BreakPoint* corner = nullptr;
+  for (const laws::BreakPoint& point : points) {
+    const double reach =
+        corner != nullptr ? std::abs(t.value - corner->at) : 1e-2 * std::abs(point.at);
+    if (point.width == 0 && std::abs(t.value - point.at) < reach) corner = &point;
+  }
+  if (corner == nullptr) return std::nullopt;
+  const double offset = (Number{t.value, t.residual} - Number{corner->at, corner->residual}).value;
+  const double doubt = corner->error;
+  if (std::abs(offset) <= std::max(doubt, t.error) || (t.value == corner->at && t.residual == 0))
+    return std::nullopt;
+  const std::array offsets{offset, offset - doubt, offset + doubt};
+  const bool is_ratio = which == Curve::Hazard || which == Curve::ReversedHazard;
+  auto [values, method] = law.curve_near(is_ratio ? Curve::Density : which, corner->at, offsets);
+  if (is_ratio) {
+    const auto tails =
+        law.curve_near(which == Curve::Hazard ? Curve::Survival : Curve::Cdf, corner->at, offsets);
+    if (std::ranges::min(tails.value) < laws::kFarTail) return std::nullopt;
+    for (std::size_t i = 0; i < values.size(); ++i) values[i] /= tails.value[i];
+    method.include(tails.method);
+  }
+  if (values[0] > 0) method.error += std::abs(values[2] - values[1]) / values[0];
+  return {{values[0], std::move(method)}};
 }
 
 template <Curve which>
 Value law_curve(const NativeCall& call) {
   const laws::LawPtr law = law_argument(call, "law");
-  std::vector<double> times;
+  std::vector<Number> asked;
   for_each_number(call, "t", [&](const Number& t) {
     call.interpreter().at(
         call.span("t"), [&] { eval::require_duration(t.dimension, "`t`", source_of(call, "t")); });
-    times.push_back(t.value);
+    asked.push_back(t);
     return Value();
   });
-  if (times.empty()) return call["t"];
+  if (asked.empty()) return call["t"];
+  std::vector<double> times;
+  const std::vector<laws::BreakPoint> points = law->break_points();
+  std::vector<std::optional<Solved<double>>> special;
+  for (const Number& t : asked) {
+    note_break_points(call.interpreter(), t, points);
+    if (!special.emplace_back(near_corner(*law, which, t, points))) times.push_back(t.value);
+  }
   const auto solved = law->curve(which, times);
-  call.used(solved.method);
+  if (!times.empty()) call.used(solved.method);
   const bool is_rate = which == Curve::Hazard || which == Curve::ReversedHazard;
   List values;
-  for (std::size_t i = 0; i < times.size(); ++i) {
-    const double value = solved.value[i];
-    if (solved.method.kind == ErrorKind::Ci95) {
-      const auto own = law->curve(which, {&times[i], 1});
-      values.emplace_back(eval::measured(value, own.method, time_to_the(*law, is_rate ? -1 : 0)));
-    } else if (has_underflowed(*law, which, times[i], value)) {
-      values.emplace_back(underflowed(solved.method.kind != ErrorKind::Bound));
-    } else {
-      values.emplace_back(
-          eval::measured(value, solved.method, time_to_the(*law, is_rate ? -1 : 0)));
-    }
+  for (std::size_t i = 0, ordinary = 0; i < asked.size(); ++i) {
+    const double t = asked[i].value;
+    Solved<double> own = special[i] ? *special[i] : Solved{solved.value[ordinary++], solved.method};
+    if (special[i]) call.used(own.method);
+    if (own.method.kind == ErrorKind::Ci95) own.method = law->curve(which, {&t, 1}).method;
+    const bool has_underflowed =
+        own.method.kind != ErrorKind::Ci95 && own.value < measures::kSmallestAccurate &&
+        (own.value > 0 || (std::isfinite(t) && law->may_be_positive(which, t)));
+    values.emplace_back(has_underflowed ? underflowed(own.method.kind != ErrorKind::Bound)
+                                        : eval::measured(own.value, own.method,
+                                                         time_to_the(*law, is_rate ? -1 : 0)));
   }
   return call["t"].is_collection() ? eval::with_items(call["t"], std::move(values)) : values[0];
 }

@@ -1,5 +1,7 @@
 #include "runtime/builtins/natives.h"
 
+#include "runtime/builtins/argument_errors.h"
+
 namespace relc::builtins {
 
 // Each is defined in the file of its name.
@@ -31,28 +33,47 @@ void bind_stochastic_orders(eval::NativeTable& table);
 void bind_spreadsheets(eval::NativeTable& table);
 void bind_structure_theory(eval::NativeTable& table);
 
-const eval::NativeTable& natives() {
+namespace {
+
+// The functions that hand their arguments to a solver, as doubles.
+const eval::NativeTable& solvers() {
   static const eval::NativeTable table = [] {
     eval::NativeTable all;
     bind_ageing(all);
     bind_bounds(all);
     bind_calculus(all);
     bind_integral(all);
+    bind_importances(all);
+    bind_failures(all);
+    bind_law_functions(all);
+    bind_measures(all);
+    bind_monotone_chains(all);
+    bind_passages(all);
+    bind_structure_theory(all);
+    return all;
+  }();
+  return table;
+}
+
+Value run_solver(const NativeCall& call) {
+  return with_argument_errors(call, solvers().at(call.name()).run);
+}
+
+}  // namespace
+
+const eval::NativeTable& natives() {
+  static const eval::NativeTable table = [] {
+    eval::NativeTable all = solvers();
+    for (auto& entry : all) entry.second.run = run_solver;
     bind_collections(all);
     bind_combinators(all);
     bind_continuous_structures(all);
-    bind_importances(all);
     bind_diagrams(all);
     bind_exported(all);
     bind_law_families(all);
-    bind_failures(all);
-    bind_law_functions(all);
     bind_matrices(all);
-    bind_measures(all);
     bind_models(all);
-    bind_monotone_chains(all);
     bind_openpsa(all);
-    bind_passages(all);
     bind_policies(all);
     bind_propagate(all);
     bind_reductions(all);
@@ -60,7 +81,6 @@ const eval::NativeTable& natives() {
     bind_scalars(all);
     bind_stochastic_orders(all);
     bind_spreadsheets(all);
-    bind_structure_theory(all);
     return all;
   }();
   return table;

@@ -1,6 +1,7 @@
 #include "runtime/builtins/operands.h"
 
 #include <algorithm>
+#include <cmath>
 
 #include "runtime/eval/operators.h"
 #include "runtime/eval/symbolic.h"
@@ -74,7 +75,17 @@ Value kth_greatest(eval::Context& context, std::size_t k, const List& values) {
   for (const Value& value : values)
     ranked.emplace_back(-eval::to_number(context, value).value, ranked.size());
   std::nth_element(ranked.begin(), ranked.begin() + (k - 1), ranked.end());
-  return values[ranked[k - 1].second];
+  Value chosen = values[ranked[k - 1].second];
+  if (chosen.kind() != eval::Kind::Number || std::isinf(chosen.number().value)) return chosen;
+  // Within their errors, another may be the one.
+  Number number = chosen.number();
+  for (const Value& value : values) {
+    const Number other = eval::to_number(context, value);
+    const double reach = other.error - std::abs(other.value - number.value);
+    number.simulated |= other.simulated && reach > number.error;
+    number.error = std::max(number.error, reach);
+  }
+  return number;
 }
 
 }  // namespace relc::builtins

@@ -6,6 +6,7 @@
 
 #include "runtime/base/numbers.h"
 #include "runtime/builtins/operands.h"
+#include "runtime/eval/cancellation.h"
 #include "runtime/eval/operators.h"
 #include "runtime/eval/symbolic.h"
 
@@ -53,6 +54,7 @@ Value combined(eval::Context& context, bool is_sum, const List& values) {
   const ir::BinaryOp op = is_sum ? ir::BinaryOp::Add : ir::BinaryOp::Multiply;
   std::optional<Value> rest;
   eval::Symbolic varying;
+  List operands;
   std::vector<model::TermId> terms;
   for (const Value& value : values) {
     const auto* term = value.as<eval::Symbolic>();
@@ -64,12 +66,13 @@ Value combined(eval::Context& context, bool is_sum, const List& values) {
     varying.dimension = is_sum ? eval::common_dimension(varying.dimension, term->dimension, "add")
                                : eval::product_dimension(varying.dimension, term->dimension);
     terms.push_back(eval::to_term(context, *varying.pool, value));
+    operands.push_back(value);
   }
   if (varying.pool == nullptr) return rest.value_or(Value::exact(is_sum ? 0 : 1));
-  varying.term = varying.pool->make(is_sum ? model::Op::Sum : model::Op::Product, std::move(terms),
-                                    context.place());
-  return rest ? eval::arithmetic(context, op, eval::symbolic(varying), *rest)
-              : eval::symbolic(varying);
+  const model::Op term_op = is_sum ? model::Op::Sum : model::Op::Product;
+  varying.term = varying.pool->make(term_op, std::move(terms), context.place());
+  const Value together = eval::with_digits_kept(context, varying, term_op, operands);
+  return rest ? eval::arithmetic(context, op, together, *rest) : together;
 }
 
 template <bool is_sum>

@@ -206,14 +206,9 @@ class CalendarCourse final : public Course {
     Solved<std::vector<Vector>> solved;
     for (std::size_t first = 0; first < times.size();) {
       const std::size_t instants = table_.count_until(times[first]);
-      const double last = instants == 0 ? 0 : table_.time_of(instants - 1);
       Vector since;
-      double rounding = 0;
-      for (; first < times.size() && table_.count_until(times[first]) == instants; ++first) {
-        since.push_back(profile::snapped_gap(times[first], last));
-        if (since.back() > 0 && !is_whole(times[first]) && since.size() == times.size())
-          rounding = 2 * kRoundoff * times[first] / since.back();
-      }
+      for (; first < times.size() && table_.count_until(times[first]) == instants; ++first)
+        since.push_back(table_.since(instants, times[first]));
       const Walk& walk = walk_at(instants);
       auto part = are_totals
                       ? markov::accumulated(chain_.chain(), walk.chances, since, chain_.request())
@@ -224,7 +219,6 @@ class CalendarCourse final : public Course {
       }
       Method method = walk.method;
       method.include(part.method);
-      if (times.size() == 1 && !are_totals) method.error += rounding;
       if (method.error >= solved.method.error) solved.method = std::move(method);
     }
     return solved;

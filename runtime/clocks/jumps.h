@@ -61,6 +61,10 @@ class Jumps {
   // are found when first asked for, with the states to which they lead.
   std::vector<std::size_t> timed_firings(StateIndex state);
   const std::vector<Running>& running(StateIndex state);
+  // The same, of a state whose firings have been found.
+  const std::vector<Running>& known_running(StateIndex state) const {
+    return known_[state].running;
+  }
   // Adds the firing of these calendar events, in turn.
   std::size_t add_calendar_firing(StateIndex state, const std::vector<int>& events);
   const std::vector<Firing>& firings() const { return firings_; }

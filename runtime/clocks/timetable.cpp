@@ -48,55 +48,62 @@ std::optional<double> common_period(std::span<const double> periods, double most
 }
 
 Timetable::Timetable(const model::FlatModel& model, std::span<const int> events) {
-  double last_first = 0;
+  DoubleDouble last_first;
+  DoubleDouble longest;
   std::vector<double> periods;
   for (const int event : events) {
     const model::Timing& timing = model.events[event].timing;
-    last_first = std::max(last_first, timing.first);
+    if (timing.first > last_first.value) last_first = {timing.first, timing.first_residual};
+    if (timing.period > longest.value) longest = {timing.period, timing.period_residual};
     if (timing.period > 0) periods.push_back(timing.period);
   }
   if (!periods.empty()) {
     const auto common = common_period(periods, kMostInstants);
-    if (!common || last_first > kMostInstants * std::ranges::min(periods)) {
+    if (!common || last_first.value > kMostInstants * std::ranges::min(periods)) {
       throw Unsolvable(model.events[events.back()].span,
                        "the calendar of this event and of those that it is bound up with does not "
                        "repeat within 2 million instants",
                        "round the intervals, so that they have a common multiple");
     }
-    period_ = *common;
+    period_ = std::round(*common / longest.value) * longest;
   }
-  std::vector<std::pair<double, int>> early;
-  std::vector<std::pair<double, int>> repeated;
+  Dates early;
+  Dates repeated;
   for (const int event : events) {
     const model::Timing& timing = model.events[event].timing;
-    const auto before = timing.period > 0 ? std::llround(count_of_own(timing, last_first)) : 1;
-    const auto within = timing.period > 0 ? std::llround(period_ / timing.period) : 0;
+    const auto before =
+        timing.period > 0 ? std::llround(count_of_own(timing, last_first.value)) : 1;
+    const auto within = timing.period > 0 ? std::llround(period() / timing.period) : 0;
     for (long long k = 0; k < before + within; ++k) {
-      const double time = timing.first + static_cast<double>(k) * timing.period;
+      const DoubleDouble time =
+          DoubleDouble{timing.first, timing.first_residual} +
+          static_cast<double>(k) * DoubleDouble{timing.period, timing.period_residual};
       (k < before ? early : repeated).emplace_back(k < before ? time : time - last_first, event);
     }
   }
   prelude_ = grouped(std::move(early), 0);
-  cycle_ = grouped(std::move(repeated), last_first);
+  prelude_.back().time = last_first;
+  cycle_ = grouped(std::move(repeated), last_first.value);
   // The cycle ends with an instant, if only an empty one.
   if (cycle_.empty()) return;
-  if (profile::snapped_gap(last_first + cycle_.back().time, last_first + period_) != 0) {
+  if (profile::snapped_gap((last_first + cycle_.back().time).value, (last_first + period_).value) !=
+      0) {
     cycle_.push_back({period_, due_sets_.size()});
     due_sets_.emplace_back();
   }
   cycle_.back().time = period_;
 }
 
-std::vector<Timetable::Instant> Timetable::grouped(std::vector<std::pair<double, int>> times,
-                                                   double scale) {
-  std::ranges::sort(times);
+std::vector<Timetable::Instant> Timetable::grouped(Dates dates, double scale) {
+  std::ranges::sort(dates, {}, [](const auto& date) { return date.first.value; });
   std::vector<Instant> instants;
-  for (auto next = times.begin(); next != times.end();) {
-    const double time = next->first;
+  for (auto next = dates.begin(); next != dates.end();) {
+    const DoubleDouble time = next->first;
     std::vector<int> due;
-    for (; next != times.end() && profile::snapped_gap(scale + next->first, scale + time) == 0;
+    for (; next != dates.end() &&
+           profile::snapped_gap(scale + next->first.value, scale + time.value) == 0;
          ++next) {
-      if (scale + time > 0) due.push_back(next->second);
+      if (scale + time.value > 0) due.push_back(next->second);
     }
     std::ranges::sort(due);
     const auto known = std::ranges::find(due_sets_, due);
@@ -106,20 +113,30 @@ std::vector<Timetable::Instant> Timetable::grouped(std::vector<std::pair<double,
   return instants;
 }
 
-double Timetable::time_of(std::size_t instant) const {
+DoubleDouble Timetable::date_of(std::size_t instant) const {
   if (instant < prelude_.size()) return prelude_[instant].time;
-  if (cycle_.empty()) return kInfinity;
+  if (cycle_.empty()) return {kInfinity};
   instant -= prelude_.size();
   const std::size_t cycles = instant / cycle_.size();
-  return prelude_end() + static_cast<double>(cycles) * period_ +
+  return prelude_.back().time + static_cast<double>(cycles) * period_ +
          cycle_[instant % cycle_.size()].time;
+}
+
+double Timetable::time_of(std::size_t instant) const {
+  return date_of(instant).value;
+}
+
+double Timetable::since(std::size_t count, double t) const {
+  if (count == 0) return t;
+  const DoubleDouble date = date_of(count - 1);
+  return profile::snapped_gap(t, date.value) == 0 ? 0 : (DoubleDouble{t} - date).value;
 }
 
 double Timetable::gap_before(std::size_t instant) const {
   const bool is_early = instant < prelude_.size();
   const std::vector<Instant>& list = is_early ? prelude_ : cycle_;
   const std::size_t place = is_early ? instant : (instant - prelude_.size()) % cycle_.size();
-  return list[place].time - (place == 0 ? 0 : list[place - 1].time);
+  return (list[place].time - (place == 0 ? DoubleDouble{} : list[place - 1].time)).value;
 }
 
 std::size_t Timetable::due_at(std::size_t instant) const {
@@ -128,7 +145,7 @@ std::size_t Timetable::due_at(std::size_t instant) const {
 }
 
 std::size_t Timetable::count_until(double t) const {
-  const double cycles = cycle_.empty() ? 0 : std::max(0.0, (t - prelude_end()) / period_) + 2;
+  const double cycles = cycle_.empty() ? 0 : std::max(0.0, (t - prelude_end()) / period()) + 2;
   if (cycles * static_cast<double>(cycle_.size()) > 1e11) {
     throw LimitError(fmt::format("the time {} spans more than 1e11 instants of the calendar, too "
                                  "many to tell where it falls among them",

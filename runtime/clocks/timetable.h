@@ -1,7 +1,9 @@
 #pragma once
 
 // The instants at which calendar events fall due: a prelude, and then one cycle again and again.
+// Dates are held to 31 digits, so that the gap between two close ones keeps its own.
 
+#include "runtime/base/double_double.h"
 #include "runtime/model/flat_model.h"
 
 namespace relc::clocks {
@@ -18,11 +20,13 @@ class Timetable {
   std::size_t prelude_size() const { return prelude_.size(); }
   std::size_t cycle_size() const { return cycle_.size(); }
   // The time of the prelude's last instant, after which the cycles begin.
-  double prelude_end() const { return prelude_.back().time; }
-  double period() const { return period_; }
+  double prelude_end() const { return prelude_.back().time.value; }
+  double period() const { return period_.value; }
 
   // Infinite for an instant that does not exist.
   double time_of(std::size_t instant) const;
+  // The time from the last of `count` instants, or from 0, to `t`.
+  double since(std::size_t count, double t) const;
   // The time since the instant before, or since 0.
   double gap_before(std::size_t instant) const;
   // A place in due_sets().
@@ -34,15 +38,18 @@ class Timetable {
 
  private:
   struct Instant {
-    double time = 0;  // in a cycle, since its start
+    DoubleDouble time;  // in a cycle, since its start
     std::size_t due = 0;
   };
 
-  std::vector<Instant> grouped(std::vector<std::pair<double, int>> times, double scale);
+  using Dates = std::vector<std::pair<DoubleDouble, int>>;
+
+  std::vector<Instant> grouped(Dates dates, double scale);
+  DoubleDouble date_of(std::size_t instant) const;
 
   std::vector<Instant> prelude_;
   std::vector<Instant> cycle_;
-  double period_ = 0;
+  DoubleDouble period_;
   std::vector<std::vector<int>> due_sets_;
 };
 

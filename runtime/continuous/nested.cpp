@@ -106,6 +106,7 @@ class NestedMean {
   // Regula falsi in its Illinois form, with every third step a halving.
   double root_between(Probe low, Probe high) {
     int last_moved = 0;
+    const double low_sign = low.margin * high.margin < 0 ? std::copysign(1.0, low.margin) : 0;
     for (int step = 1; step < 300 && high.level - low.level > 4 * kRoundoff * high.level; ++step) {
       const double share = low.margin / (low.margin - high.margin);
       const bool halves = step % 3 == 0 || !(share > 0 && share < 1);
@@ -115,8 +116,8 @@ class NestedMean {
           probe(std::min(high.level, next.level * (1 + 1e-9))).margin != 0) {
         return next.level;
       }
-      const bool is_low = has_two_signs && next.margin != 0 ? next.margin * low.margin > 0
-                                                            : next.holds == low.holds;
+      const bool is_low =
+          low_sign * next.margin != 0 ? next.margin * low_sign > 0 : next.holds == low.holds;
       if (last_moved == (is_low ? -1 : 1)) (is_low ? high : low).margin /= 2;
       last_moved = is_low ? -1 : 1;
       const bool holds = (is_low ? low : high).holds;
@@ -128,12 +129,31 @@ class NestedMean {
   Integral chance_by_root() {
     const LevelLaw& law = laws_.back();
     const double inset = kRoundoff * (law.high() - law.low());
-    const Probe low = probe(law.low() + inset * kRoundoff);
-    const Probe high = probe(law.high() - inset);
-    const double root = low.holds == high.holds ? law.high() : root_between(low, high);
+    Probe low = probe(law.low() + inset * kRoundoff);
+    Probe high = probe(law.high() - inset);
+    // A comparison at 12 digits calls it a tie where the root is that near to an end, but a density
+    // that is infinite there has much of its mass so near.
+    Probe& nearer = std::abs(low.margin) < std::abs(high.margin) ? low : high;
+    if (low.holds == high.holds && low.margin * high.margin < 0) nearer.holds = !nearer.holds;
+    const bool has_root = low.holds != high.holds;
+    const double root = has_root ? root_between(low, high) : law.high();
     const double from = low.holds ? law.low() : root;
     const double to = high.holds ? law.high() : root;
     Integral chance = law.chance_between(from, to);
+    // The root itself is rounded, which next to an end may count for the same reason.
+    const double place = has_root ? root : nearer.level;
+    const bool is_at_end = has_root ? std::min(root - law.low(), law.high() - root) < 1e12 * inset
+                                    : nearer.margin == 0 && low.margin != high.margin;
+    if (is_at_end) {
+      double reach = std::max(16 * kRoundoff * std::abs(place), inset * kRoundoff);
+      const auto is_tie = [&](double level) {
+        return level > law.low() && level < law.high() && probe(level).margin == 0;
+      };
+      while (reach < 64 * inset && (is_tie(place - reach) || is_tie(place + reach))) reach *= 4;
+      chance.error += law.chance_between(std::max(law.low(), place - reach),
+                                         std::min(law.high(), place + reach))
+                          .value;
+    }
     for (const profile::Atom& atom : law.atoms()) {
       const bool is_counted = from < atom.at && atom.at < to;
       chance.value += atom.mass * (static_cast<double>(probe(atom.at).holds) - is_counted);

@@ -42,7 +42,7 @@ std::vector<TermId*> places_of_terms(model::FlatModel& model) {
   for (model::Action& action : model.actions) {
     note_rule(action);
     if (action.timing) note_timing(*action.timing);
-    places.insert(places.end(), {&action.success, &action.cost_rate});
+    places.insert(places.end(), {&action.success, &action.failure, &action.cost_rate});
   }
   return places;
 }

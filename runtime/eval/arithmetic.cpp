@@ -3,6 +3,7 @@
 #include <array>
 
 #include "runtime/base/numbers.h"
+#include "runtime/eval/cancellation.h"
 #include "runtime/eval/convert.h"
 #include "runtime/eval/describe.h"
 #include "runtime/eval/exact.h"
@@ -64,13 +65,16 @@ Value elementwise(Context& context, const Value& left_given, const Value& right_
   return with_items(left.kind() == Kind::Map ? left : right, std::move(results));
 }
 
-Number plain_arithmetic(const Context& context, BinaryOp op, const Number& given, const Number& b) {
+Number plain_arithmetic(Context& context, BinaryOp op, const Number& given, const Number& b) {
   const Number& a = context.exact_values ? promoted(given) : given;
   switch (op) {
     case BinaryOp::Add:
       return a + b;
-    case BinaryOp::Subtract:
-      return a - b;
+    case BinaryOp::Subtract: {
+      Number difference = a - b;
+      if (std::isfinite(difference.value)) context.note_switching(difference);
+      return difference;
+    }
     case BinaryOp::Multiply:
       return a * b;
     case BinaryOp::Divide:
@@ -86,21 +90,29 @@ Value symbolic_arithmetic(Context& context, TermPool& pool, BinaryOp op, const V
   const TermId b = to_term(context, pool, right);
   const Dimension of_left = dimension_of(left);
   const Dimension of_right = dimension_of(right);
-  const auto result = [&](Op term_op, TermId second, Dimension dimension) {
-    return symbolic_number(pool, pool.make(term_op, {a, second}, context.place()), dimension);
+  const auto result = [&](Op term_op, TermId second, const Value& operand, Dimension dimension) {
+    return with_digits_kept(context,
+                            {&pool, pool.make(term_op, {a, second}, context.place()), dimension},
+                            term_op, {left, operand});
   };
   switch (op) {
     case BinaryOp::Add:
-      return result(Op::Sum, b, common_dimension(of_left, of_right, "add"));
-    case BinaryOp::Subtract:
-      return result(Op::Sum, pool.make(Op::Product, {pool.constant(-1), b}),
-                    common_dimension(of_left, of_right, "add"));
+      return result(Op::Sum, b, right, common_dimension(of_left, of_right, "add"));
+    case BinaryOp::Subtract: {
+      const TermId negated = pool.make(Op::Product, {pool.constant(-1), b});
+      const Value operand =
+          right.kind() == Kind::Symbolic
+              ? with_digits_kept(context, {&pool, negated}, Op::Product, {Value::exact(-1), right})
+              : -to_number(context, right);
+      return result(Op::Sum, negated, operand, common_dimension(of_left, of_right, "add"));
+    }
     case BinaryOp::Multiply:
-      return result(Op::Product, b, product_dimension(of_left, of_right));
+      return result(Op::Product, b, right, product_dimension(of_left, of_right));
     case BinaryOp::Divide:
-      return result(Op::Divide, b, product_dimension(of_left, power_dimension(of_right, -1)));
+      return result(Op::Divide, b, right,
+                    product_dimension(of_left, power_dimension(of_right, -1)));
     default:
-      return result(Op::Power, b, power_dimension(of_left, pool[b].value));
+      return result(Op::Power, b, right, power_dimension(of_left, pool[b].value));
   }
 }
 
@@ -176,8 +188,10 @@ Value math_function(Context& context, Op op, const Value& value) {
     // Like a comparison, a step is taken at 12 digits, so that floor(0.29 * 100 * x) is not 28.
     const bool is_step = op == Op::Floor || op == Op::Ceil || op == Op::Round;
     const TermId operand = is_step ? term->pool->make(Op::RoundLevel, {term->term}) : term->term;
-    return symbolic_number(*term->pool, term->pool->make(op, {operand}, context.place()),
-                           op == Op::Abs ? term->dimension : Dimension{});
+    const Symbolic result{term->pool, term->pool->make(op, {operand}, context.place()),
+                          op == Op::Abs ? term->dimension : Dimension{}};
+    const bool is_smooth = op == Op::Exp || op == Op::Log || op == Op::Sqrt || op == Op::Abs;
+    return is_smooth ? with_digits_kept(context, result, op, {x}) : symbolic(result);
   });
 }
 

@@ -119,12 +119,28 @@ void Context::used(const MethodUse& use) {
   methods.push_back(use);
 }
 
-void Context::note_input(const Number& number) {
+double Context::note_input(const Number& number) {
   if (exact_values) {
     const auto fraction = fraction_of(number);
     exact_values->note(number.value, fraction ? make_rational(*fraction) : nullptr);
   }
-  if (number.value != 0) input_error = std::max(input_error, number.error / std::abs(number.value));
+  if (number.value == 0) return 0;
+  const double error = number.error / std::abs(number.value);
+  note_input_error(error);
+  // A solver that meets the default tolerance stays below this.
+  constexpr double kLargeError = 1e-8;
+  if (!(error > kLargeError)) return number.value;
+  inputs.are_simulated |= number.simulated;
+  if (std::ranges::count(inputs.uncertain, number.value) == 0)
+    inputs.uncertain.push_back(number.value);
+  const auto shift = shifted_inputs.find(number.value);
+  return number.value + (shift != shifted_inputs.end() ? shift->second * number.error : 0);
+}
+
+void Context::note_switching(const Number& gap, double width, double period) {
+  constexpr std::size_t kMostWatched = 1000;
+  if (switching_values != nullptr && switching_values->size() < kMostWatched)
+    switching_values->push_back({place_, gap, width, period});
 }
 
 void Context::report(Severity severity, std::string message, std::string hint) {

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <algorithm>
 #include <functional>
+#include <map>
 #include <optional>
 #include <vector>
 
@@ -14,6 +16,22 @@ struct Program;
 }
 
 namespace relc::eval {
+
+// A quantity whose zeros are where a function may jump, bend or peak: one side of a comparison less
+// the other, or a time less a break point of a law. See builtins/break_points.h.
+struct SwitchingValue {
+  Span place;
+  Number gap;
+  double width = 0;   // of a peak
+  double period = 0;  // if every whole multiple of this counts as a zero too
+};
+
+// The numbers that have gone into the model being built.
+struct Inputs {
+  double error = 0;               // the largest, relative
+  std::vector<double> uncertain;  // as in FlatModel
+  bool are_simulated = false;
+};
 
 // What every operation on values may need: the options, the program's orders, and where in the
 // user's text the work is. Operations throw errors without a place, and the catcher asks here.
@@ -59,8 +77,12 @@ class Context {
 
   // Notes the method behind a result, for the statement that shows it.
   void used(const MethodUse& use);
-  // Notes that a number has gone into a model; see `input_error`.
-  void note_input(const Number& number);
+  // Notes that a number has gone into a model, and gives the value to use; see `shifted_inputs`.
+  double note_input(const Number& number);
+  // Notes a relative error that belongs to no one number.
+  void note_input_error(double error) { inputs.error = std::max(inputs.error, error); }
+  // Adds to `switching_values`, if anyone is watching.
+  void note_switching(const Number& gap, double width = 0, double period = 0);
   // A message that does not stop the statement.
   void report(Severity severity, std::string message, std::string hint = {});
 
@@ -69,8 +91,11 @@ class Context {
   // From --explain: records {title, columns, rows}, for the statement to show after its result.
   List working;
   std::shared_ptr<model::ExactValues> exact_values;  // null except under --exact
-  // The largest relative error among the numbers that have gone into the model being built.
-  double input_error = 0;
+  Inputs inputs;
+  // While a model is built again to see what its inputs' errors do: for each of their values, the
+  // share of its error by which it is moved.
+  std::map<double, double> shifted_inputs;
+  std::vector<SwitchingValue>* switching_values = nullptr;
 
  protected:
   struct CallRecord {

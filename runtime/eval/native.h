@@ -26,6 +26,14 @@ class NativeCall {
   Interpreter& interpreter() const { return interpreter_; }
   const std::string& name() const;
 
+  // By position, and the same call on others.
+  const List& arguments() const { return arguments_; }
+  NativeCall with_arguments(const List& others) const {
+    return {interpreter_, function_, others, spans_};
+  }
+  // Past the last, if there is no such parameter.
+  std::size_t position(std::string_view parameter) const;
+
   const Value& operator[](std::string_view parameter) const;
   // Whether the function has this parameter, and it is not `none`.
   bool has(std::string_view parameter) const;
@@ -56,8 +64,6 @@ class NativeCall {
   Number result(const Solved<double>& solved, Dimension dimension = {}) const;
 
  private:
-  std::size_t position(std::string_view parameter) const;
-
   Interpreter& interpreter_;
   const ir::Function& function_;
   const List& arguments_;

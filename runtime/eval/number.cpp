@@ -7,6 +7,7 @@
 #include <cctype>
 #include <charconv>
 
+#include "runtime/base/double_double.h"
 #include "runtime/base/numbers.h"
 #include "runtime/eval/exact.h"
 #include "runtime/model/operations.h"
@@ -19,11 +20,9 @@ using model::Op;
 constexpr double kPairRoundoff = 8 * kRoundoff * kRoundoff;
 constexpr double kExtendedRoundoff = 4 * std::numeric_limits<long double>::epsilon();
 
-// a + b exactly (Knuth's two-sum).
 Number exact_sum(double a, double b) {
-  const double sum = a + b;
-  const double from_b = sum - a;
-  return {sum, (a - (sum - from_b)) + (b - from_b)};
+  const auto [sum, residual] = two_sum(a, b);
+  return {sum, residual};
 }
 
 long double extended(const Number& x) {
@@ -94,7 +93,7 @@ Number logarithm_of(const Number& x) {
   const long double result = std::abs(x.value - 1) < 0.5
                                  ? std::log1p(static_cast<long double>(x.value - 1) + x.residual)
                                  : std::log(extended(x));
-  return from_extended(result, x.error / x.value);
+  return from_extended(result, -std::log1p(-x.error / x.value));
 }
 
 // For a function that is smooth or a step: how far it moves over the error of its argument.
@@ -211,7 +210,10 @@ Number power(const Number& base, const Number& exponent) {
   if (ordinary && whole && (exponent.error < 1e-20 || base.value <= 0)) {
     result = whole_power(bare, static_cast<std::uint64_t>(std::abs(exponent.value)));
     if (exponent.value < 0) result = Number{1} / result;
-  } else if (ordinary && base.value > 0) {
+  } else if (base.error > 0 && base.error >= std::abs(base.value) && exponent.value > 0) {
+    result.error = std::max(std::pow(base.value + base.error, exponent.value),
+                            std::numeric_limits<double>::denorm_min());
+  } else if (ordinary && base.value > base.error) {
     result = exponential_of(logarithm_of(bare) * exponent);
   } else if (std::isfinite(plain) && plain != 0 && plain != 1) {
     const double moved = std::abs(exponent.value) * (kRoundoff + base.error / std::abs(base.value));
@@ -227,6 +229,11 @@ Number power(const Number& base, const Number& exponent) {
 Number apply_function(Op op, const Number& x) {
   if (op == Op::Abs) return x.value < 0 ? -x : x;
   const double plain = checked(op, std::array{x.value});
+  if (op == Op::Log && x.error > 0 && x.error >= x.value) {
+    throw LimitError(fmt::format(
+        "this is the logarithm of a number that cannot be told from 0: it is {} to within {:.1e}",
+        format_number(x.value), x.error));
+  }
   Number result{plain};
   Dimension dimension;
   if (!std::isfinite(plain) || !std::isfinite(x.value)) return tagged(result, dimension, x, x);

@@ -140,6 +140,7 @@ class Splitter {
     if (const auto* choice = value.as<Choice>()) return fix_choice(*choice, fixed);
     Symbolic term = *value.as<Symbolic>();
     term.term = fixed_term(*term.pool, term.term, fixed);
+    term.formula = nullptr;
     return symbolic(std::move(term));
   }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "runtime/eval/cancellation.h"
 #include "runtime/eval/convert.h"
 
 namespace relc::eval {
@@ -58,7 +59,9 @@ Value merge_scalars(Context& context, TermPool& pool, TermId selector, const Lis
         common_dimension(merged.dimension, dimension_of(alternative), "choose between");
   }
   merged.term = pool.make(Op::Select, std::move(operands), context.place());
-  return symbolic(std::move(merged));
+  List read{symbolic_number(pool, selector)};
+  read.insert(read.end(), alternatives.begin(), alternatives.end());
+  return with_digits_kept(context, std::move(merged), Op::Select, read);
 }
 
 Value merge_entries(Context& context, TermPool& pool, TermId selector, const List& alternatives,
@@ -81,7 +84,7 @@ Value merge_entries(Context& context, TermPool& pool, TermId selector, const Lis
 }  // namespace
 
 Value symbolic(Symbolic content) {
-  if (!content.pool->is_constant(content.term)) return content;
+  if (!content.pool->is_constant(content.term) || content.formula) return content;
   const double value = (*content.pool)[content.term].value;
   if (content.level_names) return level_value(content.level_names, value);
   return content.is_truth ? Value::truth(value != 0) : Number{value, 0, 0, content.dimension};
@@ -135,9 +138,7 @@ TermId to_term(Context& context, TermPool& pool, const Value& value) {
     return term_by_cases(context, pool, value,
                          [&](const Value& one) { return to_term(context, pool, one); });
   }
-  const Number number = to_number(context, value);
-  context.note_input(number);
-  return pool.constant(number.value);
+  return pool.constant(context.note_input(to_number(context, value)));
 }
 
 TermId to_truth_term(Context& context, TermPool& pool, const Value& value) {

@@ -21,13 +21,16 @@ class Part {
   virtual Value member(const std::string& member_name) const = 0;
 };
 
+struct Formula;
+
 // A number or a truth.
 struct Symbolic {
   model::TermPool* pool = nullptr;
   model::TermId term = 0;
   Dimension dimension;
   bool is_truth = false;
-  model::OrderPtr level_names;  // of a system's level that has them
+  model::OrderPtr level_names;             // of a system's level that has them
+  std::shared_ptr<const Formula> formula;  // how it was worked out, if that rounds; see formula.h
 };
 
 // alternatives[selector], for values that no term can hold: states, laws, parts, ragged lists.
@@ -53,7 +56,7 @@ struct Fault {
   std::vector<model::TermId> shown;  // see TermPool::fault
 };
 
-// A plain number or truth, if the term is constant.
+// A plain number or truth, if the term is constant and has no formula.
 Value symbolic(Symbolic content);
 Value symbolic_number(model::TermPool& pool, model::TermId term, Dimension dimension = {});
 Value symbolic_truth(model::TermPool& pool, model::TermId term);

@@ -103,12 +103,26 @@ class EventChances {
                        xml_float(repair / request_.hours_per_unit));
   }
 
+  // Relative to the time since the last date of the calendar.
+  double rounding_of_mission() {
+    double worst = 0;
+    for (const double t : mission().times) {
+      for (const laws::BreakPoint& point : analysis_.model().break_points()) {
+        const double since =
+            point.period > 0 ? std::fmod(t - point.at, point.period) : t - point.at;
+        if (point.width == 0 && !is_whole(t) && since > 1e-12 * t)
+          worst = std::max(worst, kRoundoff * t / since);
+      }
+    }
+    return worst;
+  }
+
   std::vector<double> ranked_chances(int index, const statespace::Group& group) {
     const model::Variable& variable = model_.variables[index];
     std::map<double, double> by_position(variable.initial.begin(), variable.initial.end());
     if (!group.events.empty()) {
       const auto solved = measures::distribution(analysis_, variable.term, mission(), {});
-      if (solved.method.error > kDefaultTolerance) {
+      if (solved.method.error + rounding_of_mission() > kDefaultTolerance) {
         throw LimitError(
             variable.span,
             fmt::format("the state of `{}` at the mission time cannot be found accurately",

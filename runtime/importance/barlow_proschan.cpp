@@ -33,8 +33,7 @@ class CauseIntegrals {
     Table table{std::vector<std::vector<Mean>>(times.size()), {}};
     for (std::size_t cause = 0; cause < causes_.parts.size(); ++cause) {
       measures::TimeIntegrand integrand;
-      integrand.fastest_rate = wear_.fastest_rate;
-      integrand.next_corner = wear_.next_corner;
+      integrand.scales = wear_.scales;
       integrand.at = [&](const std::vector<double>& at) { return sample(cause, at); };
       integrand.tail = [&](double t) { return tail(cause, t); };
       const auto totals = measures::integrate_in_time(integrand, times, tolerance, study_.limits());

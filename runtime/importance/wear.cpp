@@ -92,8 +92,7 @@ Wear wear_of(const Study& study, TermId term, double tolerance) {
   if (auto obstacle = obstacle_to_wear(study, term)) throw Error(std::move(*obstacle));
   const std::vector<ProcessPtr> processes = part_processes(study, Horizon::Kind::At);
   Wear wear;
-  for (const ProcessPtr& process : processes) wear.fastest_rate += process->fastest_rate();
-  wear.next_corner = measures::corners_of(processes);
+  wear.scales = measures::time_scales_of(processes, study.limits());
   wear.at = [&study, processes, tolerance](const std::vector<double>& times) {
     const auto solved =
         measures::marginals(study.analysis(), processes, {Horizon::Kind::At, times}, tolerance);
@@ -130,7 +129,7 @@ Wear even_wear(const Study& study, int height) {
     chains[part] = structure::rising_states(study.order(part));
   }
   Wear wear;
-  wear.fastest_rate = static_cast<double>(chains.size());
+  wear.scales.fastest_rate = static_cast<double>(chains.size());
   wear.moves_after = [](int, double t) { return std::exp(-t); };
   wear.at = [chains, height](const std::vector<double>& times) {
     Solved<std::vector<WearMoment>> moments;

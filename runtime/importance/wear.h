@@ -1,6 +1,7 @@
 #pragma once
 
 #include "runtime/importance/part_chances.h"
+#include "runtime/measures/time_integral.h"
 
 namespace relc::importance {
 
@@ -22,9 +23,7 @@ struct Wear {
   std::function<Solved<std::vector<WearMoment>>(const std::vector<double>&)> at;
   // A bound on the number of moves that a part is expected to make after a time.
   std::function<double(int part, double t)> moves_after;
-  double fastest_rate = 0;  // of all parts together
-  // As for measures::TimeIntegrand.
-  std::function<double(double t, double limit)> next_corner;
+  measures::TimeScales scales;
 };
 
 // Why the parts that `term` reads are not such parts, if they are not. With `needs_rates`, a part

@@ -12,6 +12,7 @@
 #include "runtime/instantiate/domains.h"
 #include "runtime/instantiate/requirements.h"
 #include "runtime/instantiate/rules.h"
+#include "runtime/instantiate/timing.h"
 
 namespace relc::instantiate {
 namespace {
@@ -210,19 +211,22 @@ class Definer {
 
 Instantiation instantiate(eval::Interpreter& interpreter, const eval::ModelValue& value,
                           Purpose purpose) {
-  struct InputErrorScope {
-    double& error;
-    double outer;
-    ~InputErrorScope() { error = outer; }
+  struct InputsScope {
+    eval::Inputs& inputs;
+    eval::Inputs outer;
+    ~InputsScope() { inputs = std::move(outer); }
   };
-  const InputErrorScope scope{interpreter.input_error, std::exchange(interpreter.input_error, 0)};
+  const InputsScope scope{interpreter.inputs, std::exchange(interpreter.inputs, {})};
   auto assembly = std::make_shared<Assembly>(interpreter, purpose);
   const std::shared_ptr<const Instance> root = declare(*assembly, value, "", 0);
   const Value root_part = std::shared_ptr<const eval::Part>(root);
   assembly->model.name = value.name;
   assembly->model.span = root->origin;
   Definer(*assembly).run(root_part);
-  assembly->model.input_error = interpreter.input_error;
+  warn_of_merged_dates(interpreter, assembly->model);
+  assembly->model.input_error = interpreter.inputs.error;
+  assembly->model.uncertain_inputs = interpreter.inputs.uncertain;
+  assembly->model.has_simulated_inputs = interpreter.inputs.are_simulated;
   return {std::move(assembly->model), root_part, assembly};
 }
 

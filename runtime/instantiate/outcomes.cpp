@@ -137,12 +137,15 @@ std::vector<double> checked_chances(eval::Context& context, const List& chances)
     throw Error(fmt::format(kWrongSum, format_number(sum.value)));
   }
   std::vector<double> scaled;
+  double shift = 0;  // see Context::shifted_inputs
   for (const Value& chance : chances) {
     const eval::Number share = eval::to_number(context, chance) / sum;
     // One that rounds to 1 is known from the others.
-    if (share.value != 1) context.note_input(share);
-    scaled.push_back(share.value);
+    scaled.push_back(share.value != 1 ? context.note_input(share) : 1);
+    if (scaled.back() < 0) throw Error(fmt::format(kNegativeChance, format_number(scaled.back())));
+    shift += scaled.back() - share.value;
   }
+  for (double& share : scaled) share /= 1 + shift;
   return scaled;
 }
 

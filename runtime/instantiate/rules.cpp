@@ -3,9 +3,12 @@
 #include <fmt/core.h>
 
 #include <stdexcept>
+#include <tuple>
 
+#include "runtime/eval/cancellation.h"
 #include "runtime/eval/convert.h"
 #include "runtime/eval/describe.h"
+#include "runtime/eval/operators.h"
 #include "runtime/instantiate/assignments.h"
 #include "runtime/instantiate/outcomes.h"
 #include "runtime/instantiate/requirements.h"
@@ -84,13 +87,21 @@ class Rules::Body {
     return found;
   }
 
-  TermId success() {
+  // The chance of success, and that of failure.
+  std::pair<TermId, TermId> success() {
     std::optional<Placed> given;
     each(Keyword::Success,
          [&](const Placed& placed, const ir::Clause&) { set_once(given, placed, "`success`"); });
-    if (!given) return TermPool::kOne;
-    return assembly_.read(*given->as<ir::Clause>()->value, given->frame,
-                          [&](const Value& value) { return assembly_.probability(value); });
+    if (!given) return {TermPool::kOne, TermPool::kZero};
+    return assembly_.read(*given->as<ir::Clause>()->value, given->frame, [&](const Value& value) {
+      const TermId chance = assembly_.probability(value);
+      return std::pair(chance, complement_term(value));
+    });
+  }
+
+  TermId complement_term(const Value& chance) {
+    return eval::to_term(assembly_.interpreter, assembly_.pool,
+                         complement_of(assembly_.interpreter, chance));
   }
 
   TimingClauses timing;
@@ -195,26 +206,34 @@ void Rules::add_transition(const Placed& placed) {
   for (const auto& source : sources) {
     event.source = source;
     append(event);
-    all_sources_fixed_ &= source.has_value();
-    if (!source || event.timing.kind != model::Timing::Kind::Prob) continue;
-    auto& moving = chance_of_moving_.emplace(*source, eval::Number{}).first->second;
-    const auto& chance = body.timing.fixed_chance();
-    moving = moving && chance && event.guard == TermPool::kOne ? std::optional(*moving + *chance)
-                                                               : std::nullopt;
+    if (event.timing.kind != model::Timing::Kind::Prob) continue;
+    Value& moving = chance_of_moving_.emplace(source, Value::exact(0)).first->second;
+    moving = eval::arithmetic(assembly_.interpreter, ir::BinaryOp::Add, moving,
+                              eval::merge(assembly_.interpreter, assembly_.pool, event.guard,
+                                          {Value::exact(0), body.timing.chance()}));
   }
 }
 
 void Rules::add_leftovers() {
-  if (!all_sources_fixed_) return;
-  for (const auto& [source, moving] : chance_of_moving_) {
-    const double leftover = moving ? (eval::Number{1} - *moving).value : 0;
-    if (leftover <= 0 || leftover > 1e-3) continue;
-    model::Event stay;
-    stay.component = instance_.state->index();
-    stay.source = source;
-    stay.timing = {.kind = model::Timing::Kind::Prob,
-                   .intensity = assembly_.pool.constant(leftover)};
-    stay.assignments = {{instance_.state->index(), {{assembly_.pool.constant(source)}}}};
+  eval::Context& context = assembly_.interpreter;
+  TermPool& pool = assembly_.pool;
+  const auto anywhere = chance_of_moving_.find(std::nullopt);
+  for (auto [source, moving] : chance_of_moving_) {
+    if (source && anywhere != chance_of_moving_.end())
+      moving = eval::arithmetic(context, ir::BinaryOp::Add, moving, anywhere->second);
+    const Value leftover = complement_of(context, moving);
+    if (eval::least_positive(leftover) > 1e-3) continue;
+    const TermId own = instance_.state->term();
+    model::Event stay{.component = instance_.state->index(), .source = source, .is_leftover = true};
+    for (const auto& other : chance_of_moving_) {
+      if (source || !other.first) continue;
+      const TermId is_there = pool.make(Op::Equal, {own, pool.constant(*other.first)});
+      stay.guard = pool.make(Op::And, {stay.guard, pool.make(Op::Not, {is_there})});
+    }
+    stay.timing = {
+        .kind = model::Timing::Kind::Prob,
+        .intensity = pool.make(Op::Max, {TermPool::kZero, eval::to_term(context, pool, leftover)})};
+    stay.assignments = {{instance_.state->index(), {{source ? pool.constant(*source) : own}}}};
     append(std::move(stay));
   }
 }
@@ -252,6 +271,8 @@ void Rules::add_event(Body& body, std::string name, const Placed& placed) {
     return append(std::move(event));
   }
   event.timing = *timing;
+  if (timing->kind == model::Timing::Kind::Prob)
+    event.timing.miss = body.complement_term(body.timing.chance());
   event.assignments = body.assignments();
   event.renewed = body.variables(Keyword::Renew);
   event.cost = body.total(Keyword::Cost);
@@ -269,7 +290,7 @@ void Rules::add_action(Body& body, std::string name, const Placed& placed) {
     if (!action.timing) assembly_.use_time(model::Time::Discrete, instance_);
     action.assignments = body.assignments();
     action.renewed = body.variables(Keyword::Renew);
-    action.success = body.success();
+    std::tie(action.success, action.failure) = body.success();
     action.cost = body.total(Keyword::Cost);
     action.cost_rate = body.total(Keyword::CostRate);
     action.continues_cost = body.has(Keyword::ContinuesCost);

@@ -17,8 +17,8 @@ class Rules {
 
   void add_transition(const Placed& placed);
   void add_event_or_action(const Placed& placed);
-  // In discrete time, makes the chance of staying a transition of its own where it can be worked
-  // out in full precision, since 1 - 0.999999999999 cannot be later.
+  // In discrete time, makes a small chance of staying a transition of its own, since
+  // 1 - 0.999999999999 cannot be worked out later.
   void add_leftovers();
 
  private:
@@ -31,9 +31,8 @@ class Rules {
   const Instance& instance_;
   Assembly& assembly_;
   TermId requirement_;
-  // By state, the chance of all its transitions so far; nothing where that depends on the state.
-  std::map<model::StatePosition, std::optional<eval::Number>> chance_of_moving_;
-  bool all_sources_fixed_ = true;
+  // By source, the chance of all its transitions so far. Nothing stands for `state ->`.
+  std::map<std::optional<model::StatePosition>, Value> chance_of_moving_;
 };
 
 // A cost: an expression or, in a component, a list or map by state.

@@ -3,9 +3,11 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <map>
 
 #include "runtime/base/numbers.h"
 #include "runtime/eval/convert.h"
+#include "runtime/eval/operators.h"
 #include "runtime/laws/traits.h"
 
 namespace relc::instantiate {
@@ -134,15 +136,14 @@ Timing TimingClauses::probability() {
   std::vector<TermId> chances;
   for (const Placed& placed : triggers_) {
     chances.push_back(assembly.read(expression_of(placed), placed.frame, [&](const Value& value) {
-      if (value.is_numeric() && placed.guard == TermPool::kOne) fixed_chance_ = value.number();
-      return pool.if_else(placed.guard, assembly.probability(value), TermPool::kZero);
+      const TermId chance = assembly.probability(value);
+      chance_ = eval::arithmetic(assembly.interpreter, ir::BinaryOp::Add, chance_,
+                                 eval::merge(assembly.interpreter, pool, placed.guard,
+                                             {Value::exact(0), eval::operand_of(value)}));
+      return pool.if_else(placed.guard, chance, TermPool::kZero);
     }));
   }
-  Timing timing{.kind = Timing::Kind::Prob, .intensity = pool.make(Op::Sum, std::move(chances))};
-  const TermId negated = pool.make(Op::Product, {pool.constant(-1), timing.intensity});
-  timing.miss = fixed_chance_ ? pool.constant((eval::Number{1} - *fixed_chance_).value)
-                              : pool.make(Op::Sum, {TermPool::kOne, negated});
-  return timing;
+  return {.kind = Timing::Kind::Prob, .intensity = pool.make(Op::Sum, std::move(chances))};
 }
 
 Timing TimingClauses::after_law() {
@@ -158,6 +159,7 @@ Timing TimingClauses::after_law() {
           }
           laws.push_back(one.shared<laws::Law>());
           check_is_a_time(assembly.interpreter, *laws.back());
+          assembly.interpreter.note_input_error(laws.back()->parameter_error());
           return pool.constant(static_cast<double>(laws.size() - 1));
         });
     std::vector<TermId> rates{timing.law.selector};
@@ -170,7 +172,7 @@ Timing TimingClauses::after_law() {
   });
 }
 
-double TimingClauses::calendar_time(const Placed& placed, std::string_view keyword) {
+DoubleDouble TimingClauses::calendar_time(const Placed& placed, std::string_view keyword) {
   Assembly& assembly = instance_.assembly;
   return assembly.read(expression_of(placed), placed.frame, [&](const Value& value) {
     const eval::Number time = eval::to_number(assembly.interpreter, eval::operand_of(value));
@@ -181,19 +183,47 @@ double TimingClauses::calendar_time(const Placed& placed, std::string_view keywo
       throw Error(fmt::format("`{}` needs a finite time {}, but this is {}", keyword,
                               is_period ? "above 0" : "from 0 up", format_number(time.value)));
     }
-    return time.value;
+    return DoubleDouble{assembly.interpreter.note_input(time), time.residual};
   });
 }
 
 Timing TimingClauses::calendar() {
-  Timing timing{.kind = Timing::Kind::Calendar};
-  if (trigger_of(triggers_[0]) == Trigger::At) {
-    timing.first = calendar_time(triggers_[0], "at");
-  } else {
-    timing.period = calendar_time(triggers_[0], "every");
-    timing.first = first_ ? calendar_time(*first_, "first") : timing.period;
+  const bool is_once = trigger_of(triggers_[0]) == Trigger::At;
+  const DoubleDouble period = is_once ? DoubleDouble{} : calendar_time(triggers_[0], "every");
+  const DoubleDouble first = is_once  ? calendar_time(triggers_[0], "at")
+                             : first_ ? calendar_time(*first_, "first")
+                                      : period;
+  return {.kind = Timing::Kind::Calendar,
+          .first = first.value,
+          .period = period.value,
+          .first_residual = first.residual,
+          .period_residual = period.residual};
+}
+
+Value complement_of(eval::Context& context, const Value& chance) {
+  return eval::arithmetic(context, ir::BinaryOp::Subtract, Value::exact(1), chance);
+}
+
+void warn_of_merged_dates(eval::Context& context, const model::FlatModel& model) {
+  std::map<double, Span> dates;
+  for (const model::Event& event : model.events) {
+    if (event.timing.kind == Timing::Kind::Calendar) dates.emplace(event.timing.first, event.span);
   }
-  return timing;
+  double before = 0;
+  for (const auto& [date, span] : dates) {
+    if (profile::snapped_gap(date, before) == 0 &&
+        date - before > (8 * kRoundoff + context.inputs.error) * date) {
+      context.at(span, [&, later = date] {
+        context.report(
+            Severity::Warning,
+            fmt::format(
+                "the dates {} and {} are too close to be told apart, and count as one instant",
+                before, later),
+            "dates must differ within their first 12 digits");
+      });
+    }
+    before = date;
+  }
 }
 
 }  // namespace relc::instantiate

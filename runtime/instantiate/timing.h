@@ -1,5 +1,6 @@
 #pragma once
 
+#include "runtime/base/double_double.h"
 #include "runtime/instantiate/assembly.h"
 
 namespace relc::instantiate {
@@ -16,21 +17,27 @@ class TimingClauses {
   void note_time() const;
   // Nothing where no clause was given.
   std::optional<model::Timing> timing();
-  // After timing(), the chance of a `prob` that is the same in every state, in full precision.
-  const std::optional<eval::Number>& fixed_chance() const { return fixed_chance_; }
+  // After timing(), the chance of a `prob` as it was written, which keeps its full precision.
+  const Value& chance() const { return chance_; }
 
  private:
   TermId rate_term(const Placed& placed, std::string_view noun);
   model::Timing probability();
   model::Timing after_law();
   model::Timing calendar();
-  double calendar_time(const Placed& placed, std::string_view keyword);
+  DoubleDouble calendar_time(const Placed& placed, std::string_view keyword);
 
   const Instance& instance_;
   std::vector<Placed> triggers_;  // several only for a `rate` or `prob` in the branches of an `if`
   std::optional<Placed> speed_;
   std::optional<Placed> first_;
-  std::optional<eval::Number> fixed_chance_;
+  Value chance_ = Value::exact(0);
 };
+
+// 1 - chance, to full relative accuracy.
+Value complement_of(eval::Context& context, const Value& chance);
+
+// Dates that agree to 13 digits are one instant. This warns of those that were written apart.
+void warn_of_merged_dates(eval::Context& context, const model::FlatModel& model);
 
 }  // namespace relc::instantiate

@@ -25,7 +25,9 @@ class Uniform final : public ClosedForm {
         a_(a),
         b_(b) {}
 
-  Solved<double> quantile(double p) const override { return formula((1 - p) * a_ + p * b_); }
+  Solved<double> quantile(Chance p) const override {
+    return formula(p.complement * a_ + p.value * b_);
+  }
   Solved<double> moment(double k) const override {
     require_power(k);
     if (k == 1) return formula((a_ + b_) / 2, 1);
@@ -157,7 +159,7 @@ class Fixed final : public GeneralLaw {
     }
     return {std::move(values), exactly(0, 0).method};
   }
-  Solved<double> quantile(double) const override { return exactly(x_, 1); }
+  Solved<double> quantile(Chance) const override { return exactly(x_, 1); }
   Solved<double> moment(double k) const override {
     if (!is_whole(k)) require_power(k);
     return exactly(std::pow(x_, k), std::abs(k));

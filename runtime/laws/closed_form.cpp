@@ -36,17 +36,20 @@ Solved<std::vector<double>> ClosedForm::curve_near(Curve which, double base,
   return {std::move(values), method_for(least)};
 }
 
-Solved<double> ClosedForm::hazard(double t) const {
-  const Real left = value_near(Curve::Survival, t, 0);
-  if (left < 1e-4000L) return Law::hazard(t);
-  return {static_cast<double>(value_near(Curve::Density, t, 0) / left), method_for(1e-6)};
-}
-
-Solved<double> ClosedForm::reversed_hazard(double t) const {
-  const Real gone = value_near(Curve::Cdf, t, 0);
-  if (gone < 1e-4000L) return Law::reversed_hazard(t);
-  const Real ratio = value_near(Curve::Density, t, 0) / gone;
-  return {static_cast<double>(ratio), method_for(std::min(ratio, 1e-6L))};
+Solved<LogTail> ClosedForm::log_tail(Curve which, double t) const {
+  const Real chance = value_near(which, t, 0);
+  FarTail tail;
+  if (chance > 1e-4000L) {
+    tail = {std::log(chance), value_near(Curve::Density, t, 0) / chance};
+  } else if (t > shape_.low && t < shape_.high) {
+    tail = far_tail(which, t);
+  }
+  if (!tail || std::isinf(tail->first)) throw_no_hazard(which, t);
+  const auto [log_chance, hazard] = *tail;
+  const auto log_error =
+      static_cast<double>((origin().doubt + kRoundoff) * steepness_ * (1 - log_chance));
+  return {{log_chance, log_error, static_cast<double>(hazard)},
+          method_for(std::min(hazard, 1e-6L))};
 }
 
 Solved<double> ClosedForm::formula(Real value, double sensitivity) const {

@@ -16,8 +16,7 @@ class ClosedForm : public GeneralLaw {
   Solved<double> density(double t) const override { return point(Curve::Density, t); }
   Solved<std::vector<double>> curve_near(Curve which, double base,
                                          std::span<const double> offsets) const override;
-  Solved<double> hazard(double t) const override;
-  Solved<double> reversed_hazard(double t) const override;
+  Solved<LogTail> log_tail(Curve which, double t) const override;
 
   // The law of the sum with another time, where that stays in the family; else null.
   virtual LawPtr plus(const Law&, const Origin&) const { return nullptr; }
@@ -33,6 +32,9 @@ class ClosedForm : public GeneralLaw {
   virtual Real lower_tail(const Place& place) const = 0;
   virtual Real upper_tail(const Place& place) const = 0;
   virtual Real density_at(const Place& place) const = 0;
+  // The logarithm of a tail that underflows even a long double, and the density over that tail.
+  using FarTail = std::optional<std::pair<Real, Real>>;
+  virtual FarTail far_tail(Curve /*which*/, Real /*t*/) const { return std::nullopt; }
 
   // `sensitivity` is how much more than the parameters the value moves.
   Solved<double> formula(Real value, double sensitivity = 2) const;

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <bit>
 #include <cstdint>
 
@@ -42,16 +43,33 @@ Solved<double> GeneralLaw::density(double t) const {
   return point(Curve::Density, t);
 }
 
-Solved<double> GeneralLaw::quantile(double p) const {
+std::vector<BreakPoint> GeneralLaw::break_points() const {
+  Shape form = shape();
+  for (const profile::Atom& atom : form.atoms) form.corners.push_back(atom.at);
+  std::vector<BreakPoint> points;
+  for (const double corner : form.corners) {
+    const auto known = std::ranges::find(origin_.parameters, corner, &BreakPoint::at);
+    const double error =
+        ((is_whole(corner) ? 0 : 2 * kRoundoff) + origin_.doubt) * std::abs(corner);
+    points.push_back(known != origin_.parameters.end() ? *known : BreakPoint{corner, 0, error});
+  }
+  for (const profile::Bump& bump : form.bumps)
+    points.push_back({.at = bump.at, .width = bump.width});
+  return points;
+}
+
+Solved<double> GeneralLaw::quantile(Chance p) const {
   const Shape form = shape();
   const Method exact{"closed form", 0, origin_.doubt + kRoundoff, ErrorKind::Bound};
-  if (p == 0) return {form.low, exact};
-  if (p == 1 || 1 - p < form.never) return {form.high, exact};
+  if (p.value == 0) return {form.low, exact};
+  if (p.complement == 0 || p.complement < form.never * (1 - 4 * kRoundoff))
+    return {form.high, exact};
   // Rounding must not carry a quantile across a stretch without mass.
   const double slack = form.corners.size() + form.atoms.size() > 1 ? 4 * kRoundoff : 0;
   const auto is_reached = [&](double t) {
-    return p <= 0.5 ? cdf(t).value >= p * (1 - slack)
-                    : survival(t).value <= 1 - p + slack * (p < 0.999);
+    return p.value <= 0.5
+               ? cdf(t).value >= p.value * (1 - slack)
+               : survival(t).value <= p.complement + slack * (p.value < 0.999 ? 1 : p.complement);
   };
   double high = form.bumps.empty() ? 1 : std::abs(form.bumps[0].at) + form.bumps[0].width;
   while (high < kInfinity && !is_reached(high)) high *= 4;
@@ -65,17 +83,21 @@ Solved<double> GeneralLaw::quantile(double p) const {
   for (const profile::Atom& atom : form.atoms) {
     if (std::abs(atom.at - t) <= 2 * profile::kSameTime * std::abs(t)) return {atom.at, exact};
   }
+  // All the finite mass is asked for, and some is still to come.
+  if (p.complement <= form.never * (1 + 4 * kRoundoff) &&
+      point(Curve::Density, t + 1e-6 * std::abs(t)).value > 0)
+    return {kInfinity, exact};
   // Next to 0, the cdf cannot tell the doubles apart.
-  if (form.low < 0 && cdf(0).value == p) t = 0;
+  if (form.low < 0 && cdf(0).value == p.value) t = 0;
   Method method = point(Curve::Cdf, t).method;
   method.error = 0;
   method.include({"bisection", 0, quantile_error(t, p) + exact.error, ErrorKind::Bound});
   return {t, std::move(method)};
 }
 
-double GeneralLaw::quantile_error(double t, double p) const {
+double GeneralLaw::quantile_error(double t, Chance p) const {
   if (t == 0 || std::isinf(t)) return 0;
-  const Solved<double> tail = point(p <= 0.5 ? Curve::Cdf : Curve::Survival, t);
+  const Solved<double> tail = point(p.value <= 0.5 ? Curve::Cdf : Curve::Survival, t);
   const double slope = std::max(point(Curve::Density, t).value,
                                 point(Curve::Density, t - 1e-12 * std::abs(t)).value);
   return slope > 0 ? (tail.method.error + 4 * kRoundoff) * tail.value / (slope * std::abs(t)) : 0;

@@ -13,6 +13,7 @@ struct Origin {
   bool is_time = false;  // its parameters carry a unit
   double doubt = 0;      // their largest relative error
   Limits limits;
+  std::vector<BreakPoint> parameters;  // in full precision, for those that are its corners
 };
 
 // A law that is defined by its curves near any point, and finds the rest from them.
@@ -23,6 +24,9 @@ class GeneralLaw : public Law {
   std::string description() const override { return origin_.description; }
   bool is_time() const override { return origin_.is_time; }
 
+  double parameter_error() const override { return origin_.doubt; }
+  std::vector<BreakPoint> break_points() const override;
+
   Solved<double> cdf(double t) const override { return point(Curve::Cdf, t); }
   Solved<double> survival(double t) const override { return point(Curve::Survival, t); }
   Solved<double> density(double t) const override;
@@ -30,7 +34,7 @@ class GeneralLaw : public Law {
   Solved<std::vector<double>> curve_near(Curve which, double base,
                                          std::span<const double> offsets) const override = 0;
   // By bisection, down to two neighbouring doubles.
-  Solved<double> quantile(double p) const override;
+  Solved<double> quantile(Chance p) const override;
 
  protected:
   const Origin& origin() const { return origin_; }
@@ -44,7 +48,7 @@ class GeneralLaw : public Law {
   [[noreturn]] void throw_no_early_terms(std::string_view why) const;
 
  private:
-  double quantile_error(double t, double p) const;
+  double quantile_error(double t, Chance p) const;
 
   Origin origin_;
 };

@@ -7,15 +7,10 @@
 #include "runtime/base/diagnostic.h"
 #include "runtime/base/numbers.h"
 #include "runtime/laws/traits.h"
+#include "runtime/profile/profile.h"
 
 namespace relc::laws {
 namespace {
-
-Solved<double> density_over(Solved<double> density, const Solved<double>& tail) {
-  density.value /= tail.value;
-  density.method.include(tail.method);
-  return density;
-}
 
 Solved<double> point_of(const Law& law, Law::Curve which, double t) {
   switch (which) {
@@ -49,21 +44,51 @@ Solved<double> Law::cv() const {
 }
 
 Solved<double> Law::hazard(double t) const {
-  const Solved<double> left = survival(on_whole_periods() ? std::ceil(t) - 1 : t);
-  if (left.value == 0) {
-    throw Error(fmt::format("{} has no hazard at {}: the chance of lasting so long is 0",
-                            description(), format_number(t)));
-  }
-  return density_over(density(t), left);
+  return hazard_of_tail(Curve::Survival, t);
 }
 
 Solved<double> Law::reversed_hazard(double t) const {
-  const Solved<double> gone = cdf(t);
-  if (gone.value == 0) {
+  return hazard_of_tail(Curve::Cdf, t);
+}
+
+Solved<double> Law::hazard_of_tail(Curve which, double t) const {
+  auto [tail, method] = log_tail(which, t);
+  return {tail.hazard, std::move(method)};
+}
+
+Solved<LogTail> Law::log_tail(Curve which, double t) const {
+  const Solved<double> chance =
+      which == Curve::Cdf ? cdf(t) : survival(on_whole_periods() ? std::ceil(t) - 1 : t);
+  // The density needs room below the tail.
+  if (chance.value < 1e20 * profile::kLeastResult) throw_no_hazard(which, t);
+  Solved<double> slope = density(t);
+  slope.method.include(chance.method);
+  return {{std::log(static_cast<long double>(chance.value)), chance.method.error,
+           slope.value / chance.value},
+          std::move(slope.method)};
+}
+
+void Law::throw_no_hazard(Curve which, double t) const {
+  const bool is_early = which == Curve::Cdf;
+  if (std::isfinite(t) && (point_of(*this, which, t).value > 0 || may_be_positive(which, t))) {
+    throw LimitError(fmt::format("this tail of {} is too small at {} to give a hazard",
+                                 description(), format_number(t)),
+                     "ask about a time nearer to its mean");
+  }
+  if (is_early) {
     throw Error(fmt::format("{} has no reversed hazard at {}: its cdf is 0 there", description(),
                             format_number(t)));
   }
-  return density_over(density(t), gone);
+  throw Error(fmt::format("{} has no hazard at {}: the chance of lasting so long is 0",
+                          description(), format_number(t)));
+}
+
+// Within the law's range a tail is nowhere 0. A density may be, but a bound holds there too.
+bool Law::may_be_positive(Curve which, double t) const {
+  if (which == Curve::Survival) return t < quantile(1).value;
+  if (on_whole_periods()) return false;
+  const Shape form = shape();
+  return form.has_density && t > form.low && (which == Curve::Cdf || t < form.high);
 }
 
 Solved<std::vector<double>> Law::curve(Curve which, std::span<const double> times) const {

@@ -28,6 +28,20 @@ long double standard_normal_density(long double z) {
   return std::exp(-z * z / 2) / std::sqrt(2 * std::numbers::pi_v<long double>);
 }
 
+// The density over the tail beyond z, for a z above 100, by the asymptotic series of Mills's ratio.
+long double standard_normal_hazard(long double z) {
+  long double sum = 0;
+  long double term = 1;
+  for (int j = 1; std::abs(term) > 1e-20L; j += 2) sum += std::exchange(term, -term * j / (z * z));
+  return z / sum;
+}
+
+// `slope` is the derivative of the score z by the time.
+std::pair<long double, long double> far_normal_tail(long double z, long double slope) {
+  const long double hazard = standard_normal_hazard(std::abs(z));
+  return {std::log(standard_normal_density(0) / hazard) - z * z / 2, hazard * slope};
+}
+
 class Gamma final : public ClosedForm {
  public:
   Gamma(double shape, double rate, Origin origin)
@@ -41,13 +55,7 @@ class Gamma final : public ClosedForm {
   }
   Solved<double> hazard(double t) const override {
     if (shape_ == 1 && t >= 0) return formula(rate_, 1);
-    const Real x = rate_ * t;
-    if (x < std::max<Real>(1000, 2 * shape_) || std::isinf(x)) return ClosedForm::hazard(t);
-    // Where the tail underflows, S / f = (1 + (k - 1) / x + (k - 1)(k - 2) / x^2 + ...) / rate.
-    Real sum = 0;
-    Real term = 1;
-    for (int j = 1; std::abs(term) > 1e-20L; term *= (shape_ - j++) / x) sum += term;
-    return formula(rate_ / sum, 4);
+    return ClosedForm::hazard(t);
   }
   Solved<double> moment(double k) const override {
     if (shape_ + k <= 0) return infinite();
@@ -100,6 +108,19 @@ class Gamma final : public ClosedForm {
     if (shape_ == 1) return rate_ * upper_tail(at);
     if (at.t == 0) return shape_ < 1 ? kInfinity : 0;
     return rate_ * special::gamma_density(shape_, rate_ * at.t);
+  }
+  // With x = rate t, rate S / f = 1 + (k - 1) / x + (k - 1)(k - 2) / x^2 + ..., and
+  // rate F / f = x / k + x^2 / (k (k + 1)) + ...
+  FarTail far_tail(Curve which, Real t) const override {
+    const Real x = rate_ * t;
+    const bool is_early = which == Curve::Cdf;
+    Real sum = 0;
+    Real term = is_early ? x / shape_ : 1;
+    for (int j = 1; std::abs(term) > 1e-20L * sum; ++j) {
+      sum += term;
+      term *= is_early ? x / (shape_ + j) : (shape_ - j) / x;
+    }
+    return {{(shape_ - 1) * std::log(x) - x - std::lgamma(shape_) + std::log(sum), rate_ / sum}};
   }
 
   Real shape_;
@@ -156,6 +177,10 @@ class Weibull final : public ClosedForm {
     const Real left = upper_tail(at);
     return left == 0 ? 0 : left * hazard_at(at.t);
   }
+  FarTail far_tail(Curve which, Real t) const override {
+    if (which == Curve::Cdf) return {{shape_ * std::log(t / scale_), shape_ / t}};
+    return {{-wear(t), hazard_at(t)}};
+  }
 
   Real shape_;
   Real scale_;
@@ -203,6 +228,9 @@ class Lognormal final : public ClosedForm {
   Real upper_tail(const Place& at) const override { return standard_normal_cdf(-score(at)); }
   Real density_at(const Place& at) const override {
     return at.t == 0 ? 0 : standard_normal_density(score(at)) / (sigma_ * at.t);
+  }
+  FarTail far_tail(Curve, Real t) const override {
+    return far_normal_tail(score({t}), 1 / (sigma_ * t));
   }
 
   Real mu_;
@@ -258,6 +286,7 @@ class Normal final : public ClosedForm {
   Real density_at(const Place& at) const override {
     return standard_normal_density(score(at)) / sd_;
   }
+  FarTail far_tail(Curve, Real t) const override { return far_normal_tail(score({t}), 1 / sd_); }
 
   Real mean_;
   Real sd_;

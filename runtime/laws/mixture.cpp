@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <utility>
 
 #include "runtime/base/numbers.h"
@@ -46,6 +47,46 @@ class Mixture final : public GeneralLaw {
     }
     for (double& value : sum.value) value = which == Curve::Density ? value : std::min(value, 1.0);
     return sum;
+  }
+
+  // The hazard is the mean of the laws' hazards, each weighted by its share of the tail.
+  Solved<LogTail> log_tail(Curve which, double t) const override {
+    const Solved<double> chance = point(which, t);
+    if (chance.value > kFarTail || std::isinf(t)) return GeneralLaw::log_tail(which, t);
+    std::vector<Solved<LogTail>> tails;
+    long double greatest = -std::numeric_limits<long double>::infinity();
+    for (std::size_t i = 0; i < laws_.size(); ++i) {
+      const Law& law = *laws_[i];
+      const double own = (which == Curve::Cdf ? law.cdf(t) : law.survival(t)).value;
+      if (own == 0 && !law.may_be_positive(which, t)) continue;
+      LogTail& tail = tails.emplace_back(law.log_tail(which, t)).value;
+      tail.log_chance += std::log(static_cast<long double>(weights_[i]));
+      greatest = std::max(greatest, tail.log_chance);
+    }
+    if (tails.empty()) throw_no_hazard(which, t);
+    long double total = 0;
+    long double density = 0;
+    for (const auto& [tail, method] : tails) {
+      total += std::exp(tail.log_chance - greatest);
+      density += std::exp(tail.log_chance - greatest) * tail.hazard;
+    }
+    Solved<LogTail> whole{{greatest + std::log(total), 0, static_cast<double>(density / total)},
+                          no_method()};
+    for (auto& [tail, method] : tails) {
+      const auto share = static_cast<double>(std::exp(tail.log_chance - greatest) / total);
+      const double ratio = density > 0 ? tail.hazard / whole.value.hazard : 1;
+      method.error = share * (ratio * method.error + std::abs(ratio - 1) * tail.log_error);
+      whole.value.log_error += share * tail.log_error;
+      whole.method.include(method);
+    }
+    return whole;
+  }
+
+  std::vector<BreakPoint> break_points() const override {
+    std::vector<BreakPoint> points;
+    for (const LawPtr& law : laws_)
+      std::ranges::copy(law->break_points(), std::back_inserter(points));
+    return points;
   }
 
   Solved<double> moment(double k) const override {

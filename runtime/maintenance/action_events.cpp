@@ -79,11 +79,6 @@ class ActionEvents {
     model_.events.push_back(std::move(event));
   }
 
-  TermId failure_chance(const Action& action) {
-    return pool_.make(
-        Op::Sum, {TermPool::kOne, pool_.make(Op::Product, {pool_.constant(-1), action.success})});
-  }
-
   void add_period(Choice choice, const Action& action, Event attempt) {
     if (!period_end_) attempt.assignments = {result_.set_running(kUndecided)};
     Event success = attempt;
@@ -92,7 +87,7 @@ class ActionEvents {
       success.assignments.push_back(period_end_ ? deferred(assignment) : assignment);
     }
     add(choice, std::move(success));
-    attempt.timing.intensity = failure_chance(action);
+    attempt.timing.intensity = action.failure;
     if (attempt.timing.intensity != TermPool::kZero) add(choice, std::move(attempt));
   }
 
@@ -114,9 +109,9 @@ class ActionEvents {
     carrier.assignments.push_back(result_.set_running(next));
     carrier.renewed = action.renewed;
     if (!certain) {
-      attempt.assignments = {{result_.running,
-                              {{success_code(choice), action.success},
-                               {pool_.constant(next), failure_chance(action)}}}};
+      attempt.assignments = {
+          {result_.running,
+           {{success_code(choice), action.success}, {pool_.constant(next), action.failure}}}};
     }
     attempt.renewed.push_back(result_.running);
     add(choice, std::move(attempt));

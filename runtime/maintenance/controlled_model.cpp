@@ -106,7 +106,7 @@ class Controller {
     Places places;
     for (Action& action : actions_) {
       list_shared_terms(action, action.timing ? &*action.timing : nullptr, places);
-      places.insert(places.end(), {&action.success, &action.cost_rate});
+      places.insert(places.end(), {&action.success, &action.failure, &action.cost_rate});
     }
     std::unordered_map<TermId, TermId> at_rest;
     for (const int flag : result_.stopped_flags) {

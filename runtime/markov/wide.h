@@ -6,6 +6,7 @@
 #include <cmath>
 #include <cstdint>
 #include <limits>
+#include <numbers>
 
 namespace relc::markov {
 
@@ -16,6 +17,14 @@ class Wide {
   Wide(double x) : Wide(x, 0) {
     if (m_ != 0 && (m_ < kLow || m_ >= kHigh)) *this = Wide(m_, e_);
   }
+
+  // For an exponent above -1e15.
+  static Wide exp(long double exponent) {
+    const long double steps = std::round(exponent / kLogOfStep);
+    return {static_cast<double>(std::exp(exponent - steps * kLogOfStep)),
+            static_cast<std::int64_t>(steps)};
+  }
+  long double log() const { return std::log(static_cast<long double>(m_)) + kLogOfStep * e_; }
 
   // 0 below the least normal double, where digits would be lost; infinite above the greatest.
   double to_double() const {
@@ -42,6 +51,7 @@ class Wide {
   friend bool operator<(Wide a, Wide b) { return a.e_ != b.e_ ? a.e_ < b.e_ : a.m_ < b.m_; }
 
  private:
+  static constexpr long double kLogOfStep = 512 * std::numbers::ln2_v<long double>;
   static constexpr double kLow = 0x1p-256;
   static constexpr double kHigh = 0x1p256;
   static constexpr double kStepUp = 0x1p512;

@@ -44,15 +44,13 @@ class LevelMean {
   Integral of(TermId term) {
     if (pool().is_constant(term)) return {pool()[term].value, std::abs(pool()[term].value), 0};
     if (const auto exact = by_cells(term)) return *exact;
-    while (dimension(term) > 2) {
-      auto merged = continuous::with_sums_merged(model_, term, limits_);
-      if (!merged) break;
-      std::tie(model_, term) = std::move(*merged);
-      method_.include({"numerical convolution", 0, 0});
+    while (dimension(term) > 2 && merge_sums(term)) {
       if (const auto exact = by_cells(term)) return *exact;
     }
     std::optional<Integral> found = dimension(term) > 2 ? by_own_level(term) : std::nullopt;
     if (!found && dimension(term) <= 5) found = by_nesting(term);
+    // A convolution takes longer, but it follows a density that is infinite at an end.
+    if (found && found->error > tolerance_ * found->magnitude && merge_sums(term)) return of(term);
     return found ? *found : by_bracket(term);
   }
 
@@ -60,6 +58,14 @@ class LevelMean {
   model::TermPool& pool() const { return *model_.terms; }
   std::size_t dimension(TermId term) const {
     return continuous::levels_read(model_, {&term, 1}).size();
+  }
+
+  bool merge_sums(TermId& term) {
+    auto merged = continuous::with_sums_merged(model_, term, limits_);
+    if (!merged) return false;
+    std::tie(model_, term) = std::move(*merged);
+    method_.include({"numerical convolution", 0, 0});
+    return true;
   }
 
   Integral of_recast(continuous::Recast recast, TermId term, const Limits& limits) {

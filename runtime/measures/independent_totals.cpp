@@ -60,13 +60,11 @@ Solved<std::vector<Mean>> total_by_quadrature(Analysis& analysis, const Independ
                                               double tolerance) {
   TimeIntegrand integrand;
   integrand.discrete = analysis.model().time == model::Time::Discrete;
-  for (const ProcessPtr& process : parts.processes)
-    integrand.fastest_rate += process->fastest_rate();
+  integrand.scales = time_scales_of(parts.processes, analysis.limits());
   integrand.at = [&](const std::vector<double>& times) {
     return mean_at_moments(analysis, parts, term, {Horizon::Kind::At, times}, tolerance / 4);
   };
   const std::vector<double> values = analysis.diagram(term, parts.processes)->values();
-  integrand.next_corner = corners_of(parts.processes);
   std::vector<ProcessPtr> deciding;
   integrand.tail = [&](double t) {
     double unsettled = deciding.empty() ? 0 : kInfinity;
@@ -93,7 +91,7 @@ Solved<std::vector<Mean>> total_by_quadrature(Analysis& analysis, const Independ
   return totals;
 }
 
-ProcessPtr joint_chain_if_better(Analysis& analysis, const Independent& parts) {
+ProcessPtr joint_chain_if_better(Analysis& analysis, const Independent& parts, double end) {
   const auto& processes = parts.processes;
   const auto is_chain = [](const ProcessPtr& one) {
     return one->chain_space() != nullptr || one->course() != nullptr || one->fastest_rate() == 0;
@@ -103,6 +101,11 @@ ProcessPtr joint_chain_if_better(Analysis& analysis, const Independent& parts) {
                   [](const auto& one) { return one->course() == nullptr && one->is_periodic(); })) {
     return analysis.process(parts.joint);
   }
+  // So long a course, which strides would step over, cannot be summed period by period either.
+  constexpr double kLongCourse = 1e5;
+  if (analysis.model().time == model::Time::Discrete && end > kLongCourse &&
+      time_scales_of(processes, analysis.limits()).narrowest_peak(kLongCourse) < 16)
+    return analysis.process(parts.joint);
   // A discrete step of n parts has 2^n outcomes, before the search could give up.
   if (analysis.model().time == model::Time::Discrete && processes.size() > 12) return nullptr;
   return analysis.small_process(parts.joint, kSmallJointChain);
@@ -112,7 +115,7 @@ ProcessPtr joint_chain_if_better(Analysis& analysis, const Independent& parts) {
 
 Solved<std::vector<Mean>> total_over(Analysis& analysis, const Independent& parts, TermId term,
                                      const Horizon& horizon, double tolerance) {
-  const ProcessPtr joint = joint_chain_if_better(analysis, parts);
+  const ProcessPtr joint = joint_chain_if_better(analysis, parts, horizon.times.back());
   if (!joint) return total_by_quadrature(analysis, parts, term, horizon, tolerance);
   return mean_over(*joint, joint->values_of(term), horizon, tolerance, analysis.limits());
 }

@@ -2,6 +2,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "runtime/base/numbers.h"
 #include "runtime/measures/process.h"
 
 namespace relc::measures {
@@ -71,6 +72,14 @@ class MarkovProcess : public Process {
     return fastest;
   }
 
+  double narrowest_peak(double t, const Limits& limits) const override {
+    if (chain_.discrete) return 1 / fastest_growth(t, limits);
+    // The time through n phases has a standard deviation of at least its mean over sqrt(n) (Aldous
+    // and Shepp 1987).
+    if (depth_ == 0) depth_ = depth();
+    return std::max(t / std::sqrt(depth_), depth_ > 1 ? 0 : kInfinity);
+  }
+
   bool is_periodic() const override { return chain_.discrete && markov::is_periodic(chain_); }
 
   bool only_wears() const override {
@@ -88,9 +97,48 @@ class MarkovProcess : public Process {
   }
 
  private:
+  // If p P <= (1 + g) p in every entry, then that also holds in every later period.
+  double fastest_growth(double t, const Limits& limits) const {
+    const auto [now, method] = at({&t, 1}, {limits, 1e-12, {}});
+    Vector next(size());
+    for (std::size_t state = 0; state < size(); ++state) {
+      next[state] += now[0][state] * chain_.stay[state];
+      for (std::size_t move = chain_.row_start[state]; move < chain_.row_start[state + 1]; ++move)
+        next[chain_.target[move]] += now[0][state] * chain_.weight[move];
+    }
+    double growth = 0;
+    for (std::size_t state = 0; state < size(); ++state) {
+      if (next[state] > 1e-250) growth = std::max(growth, next[state] / now[0][state] - 1);
+    }
+    return std::max(0.0, growth - 4 * method.error - 16 * kRoundoff);
+  }
+
+  // The most phases in a row: the moves to the farthest state, or the states of one variable.
+  double depth() const {
+    std::vector<int> moves(size(), -1);
+    std::vector<markov::StateIndex> queue;
+    for (markov::StateIndex state = 0; state < size(); ++state) {
+      if (space_->initial()[state] > 0) moves[queue.emplace_back(state)] = 0;
+    }
+    for (std::size_t next = 0; next < queue.size(); ++next) {
+      const markov::StateIndex state = queue[next];
+      for (std::size_t move = chain_.row_start[state]; move < chain_.row_start[state + 1]; ++move) {
+        if (moves[chain_.target[move]] < 0)
+          moves[queue.emplace_back(chain_.target[move])] = moves[state] + 1;
+      }
+    }
+    int most = std::max(1, moves[queue.back()]);
+    for (const int variable : space_->variables()) {
+      if (const model::Order& order = *model_.variables[variable].order; order.is_finite())
+        most = std::max(most, order.size() - 1);
+    }
+    return std::min(static_cast<double>(most), static_cast<double>(size()));
+  }
+
   const model::FlatModel& model_;
   std::shared_ptr<const statespace::StateSpace> space_;
   const markov::Chain& chain_;
+  mutable double depth_ = 0;
   mutable std::optional<structure::Factor> factor_;
   mutable std::optional<Solved<Vector>> long_run_;  // good for every state
 };

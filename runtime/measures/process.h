@@ -1,5 +1,6 @@
 #pragma once
 
+#include <limits>
 #include <memory>
 
 #include "runtime/markov/solve.h"
@@ -44,6 +45,11 @@ class Process {
   virtual double fastest_rate() const = 0;
   // The first time after `t` at which its chances are not smooth, or else `limit`.
   virtual double next_corner(double /*t*/, double limit) const { return limit; }
+  // No rise and fall of its chances after `t` is quicker than this, unless it lies at a corner or
+  // lasts for a good part of `t`.
+  virtual double narrowest_peak(double /*t*/, const Limits&) const {
+    return std::numeric_limits<double>::infinity();
+  }
   // Whether its distribution keeps cycling, so that its long run is only an average.
   virtual bool is_periodic() const = 0;
   // Whether no move makes a variable better, or unrelated to what it was.

@@ -1,10 +1,13 @@
 #include "runtime/measures/time_integral.h"
 
 #include <algorithm>
+#include <array>
 #include <boost/math/quadrature/gauss_kronrod.hpp>
 #include <numeric>
+#include <optional>
 
 #include "runtime/base/diagnostic.h"
+#include "runtime/base/numbers.h"
 
 namespace relc::measures {
 namespace {
@@ -64,19 +67,24 @@ class TimeIntegrator {
 
  private:
   void advance_to(double end) {
-    const double first = integrand_.discrete           ? kStrides
-                         : integrand_.fastest_rate > 0 ? 1 / integrand_.fastest_rate
-                                                       : 1;
+    const double first = integrand_.discrete                  ? kStrides
+                         : integrand_.scales.fastest_rate > 0 ? 1 / integrand_.scales.fastest_rate
+                                                              : 1;
     while (now_ < end) {
       double length = std::min(std::max(now_ - corner_, first), end - now_);
+      if (length > first) length = std::min(length, longest_panel(first));
       if (integrand_.discrete && length > kStrides)
         length = std::exp2(std::floor(std::log2(length)));
       double next = length == end - now_ ? end : now_ + length;
       if (std::isinf(next)) throw LimitError("this total over all time does not settle");
+      last_corner_ = corner_;
       next = up_to_corner(next, end);
       halvings_ -= std::min<std::size_t>(halvings_, 16);
       const double before = total_.value.magnitude();
       add_panel(now_, next, 0, 0);
+      // What lies between two close corners is only as sure as their distance.
+      if (next == corner_ && !(is_whole(now_) && is_whole(next)) && now_ == last_corner_)
+        total_.error += (total_.value.magnitude() - before) * 2 * kRoundoff * next / (next - now_);
       now_ = next;
       const double allowed = tolerance_ / 16 * total_.value.magnitude();
       if (!std::isinf(end) || total_.value.magnitude() - before > allowed) continue;
@@ -87,10 +95,18 @@ class TimeIntegrator {
     }
   }
 
+  // Strides are 1/64 of a panel apart, and Kronrod's nodes up to 1/20. A panel of 4 kStrides
+  // periods is summed one by one.
+  double longest_panel(double shortest) const {
+    if (!integrand_.scales.narrowest_peak) return kInfinity;
+    const double peak = integrand_.scales.narrowest_peak(now_);
+    return integrand_.discrete ? kStrides * std::max(4.0, 2 * peak) : std::max(shortest, 32 * peak);
+  }
+
   double up_to_corner(double next, double end) {
-    if (!integrand_.next_corner) return next;
+    if (!integrand_.scales.next_corner) return next;
     const double reach = next * (1 + 1e-9);
-    const double corner = integrand_.next_corner(now_, std::max(reach, last_finite_));
+    const double corner = integrand_.scales.next_corner(now_, std::max(reach, last_finite_));
     if (corner <= now_ || corner >= reach) return next;
     corner_ = std::min(corner, end);
     return corner_;
@@ -100,10 +116,21 @@ class TimeIntegrator {
   void add_panel(double from, double to, double scale, int depth) {
     limits_.check_time();
     sample_error_ = 0;
-    const Panel panel = integrand_.discrete ? periods(from, to) : kronrod(from, to);
+    Panel panel = integrand_.discrete ? periods(from, to) : kronrod(from, to);
     scale =
         std::max({scale, panel.value.magnitude(), depth == 0 ? total_.value.magnitude() / 64 : 0});
-    if (panel.error <= tolerance_ / 8 * scale ||
+    // Away from 0, times cannot come as near to a singular density as it would take.
+    bool is_last = !integrand_.discrete && to - from < 1e-9 * from;
+    if (panel.error > tolerance_ / 8 * scale && !integrand_.discrete && to - from < 1e-6 * from) {
+      for (const auto& [corner, other] : {std::pair(from, to), std::pair(to, from)}) {
+        const bool is_corner = corner == corner_ || corner == last_corner_;
+        if (const auto series = is_corner ? towards_singularity(corner, other) : std::nullopt) {
+          panel = *series;
+          is_last = true;
+        }
+      }
+    }
+    if (is_last || panel.error <= tolerance_ / 8 * scale ||
         (depth >= (from == 0 ? kDeepestAtZero : kDeepestHalving) && !integrand_.discrete) ||
         ++halvings_ > kMostPanels) {
       total_.value.add(1, panel.value);
@@ -113,6 +140,23 @@ class TimeIntegrator {
     }
     add_panel(from, (from + to) / 2, from == 0 ? scale : scale / 2, depth + 1);
     add_panel((from + to) / 2, to, scale / 2, depth + 1);
+  }
+
+  // The halves of a power of the distance form a geometric series (Aitken's extrapolation).
+  std::optional<Panel> towards_singularity(double corner, double other) {
+    std::array<double, 3> halves{};
+    for (double& half : halves) {
+      const double middle = (corner + other) / 2;
+      const Mean mean = kronrod(std::min(middle, other), std::max(middle, other)).value;
+      if (mean.losses > 0) return std::nullopt;
+      half = mean.gains;
+      other = middle;
+    }
+    const double earlier = halves[1] / halves[0];
+    const double ratio = halves[2] / halves[1];
+    if (!(std::min(earlier, ratio) > 0.501 && std::max(earlier, ratio) < 1)) return std::nullopt;
+    const double rest = halves[1] + halves[2] / (1 - ratio);
+    return Panel{{halves[0] + rest}, 2 * std::abs(rest - halves[1] / (1 - earlier)) / (1 - ratio)};
   }
 
   std::vector<Mean> sample(const std::vector<double>& times) {
@@ -176,7 +220,8 @@ class TimeIntegrator {
   Method method_{"", 0, 0, ErrorKind::Bound};
   Panel total_;
   double now_ = 0;
-  double corner_ = 0;  // the last one passed
+  double corner_ = 0;       // the last one up to the end of the panel at hand
+  double last_corner_ = 0;  // and up to its start
   double last_finite_ = 0;
   double sample_error_ = 0;  // relative, within the panel at hand
   std::size_t panels_ = 0;
@@ -184,6 +229,24 @@ class TimeIntegrator {
 };
 
 }  // namespace
+
+TimeScales time_scales_of(const std::vector<ProcessPtr>& processes, const Limits& limits) {
+  TimeScales scales;
+  for (const ProcessPtr& process : processes) scales.fastest_rate += process->fastest_rate();
+  scales.next_corner = [processes](double t, double limit) {
+    double corner = limit;
+    for (const ProcessPtr& process : processes)
+      corner = std::min(corner, process->next_corner(t, limit));
+    return corner;
+  };
+  scales.narrowest_peak = [processes, &limits](double t) {
+    double peak = kInfinity;
+    for (const ProcessPtr& process : processes)
+      peak = std::min(peak, process->narrowest_peak(t, limits));
+    return peak;
+  };
+  return scales;
+}
 
 Solved<std::vector<Mean>> integrate_in_time(const TimeIntegrand& integrand,
                                             std::span<const double> times, double tolerance,

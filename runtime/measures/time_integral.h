@@ -12,18 +12,29 @@
 #include "runtime/base/limits.h"
 #include "runtime/base/method.h"
 #include "runtime/measures/horizon.h"
+#include "runtime/measures/process.h"
 
 namespace relc::measures {
+
+// What a rule must know of the model, so as not to step over anything.
+struct TimeScales {
+  double fastest_rate = 0;
+  // As Process::next_corner. The panels end at each corner, and double anew from there.
+  std::function<double(double t, double limit)> next_corner;
+  // As Process::narrowest_peak. The samples are never much further apart.
+  std::function<double(double t)> narrowest_peak;
+};
+
+// Of these processes together. `limits` outlives the result.
+TimeScales time_scales_of(const std::vector<ProcessPtr>& processes, const Limits& limits);
 
 struct TimeIntegrand {
   // At rising times.
   std::function<Solved<std::vector<Mean>>(const std::vector<double>&)> at;
   // A bound on the magnitude of all that comes after t. Needed only for an infinite time.
   std::function<double(double)> tail;
-  double fastest_rate = 0;
+  TimeScales scales;
   bool discrete = false;
-  // As Process::next_corner. The panels end at each corner, and double anew from there.
-  std::function<double(double t, double limit)> next_corner;
 };
 
 // Up to each of `times`, which rise. The last may be infinite.

@@ -197,15 +197,6 @@ Solved<std::vector<Mean>> weighted_firings(const clocks::Course& course, const V
   return {std::move(means), std::move(method)};
 }
 
-std::function<double(double, double)> corners_of(const std::vector<ProcessPtr>& processes) {
-  return [processes](double t, double limit) {
-    double corner = limit;
-    for (const ProcessPtr& process : processes)
-      corner = std::min(corner, process->next_corner(t, limit));
-    return corner;
-  };
-}
-
 std::optional<CommonCycle> common_cycle(Analysis& analysis, std::span<const int> groups,
                                         const Start& start) {
   constexpr double kMostInstants = 2e5;

@@ -19,9 +19,6 @@ Solved<std::vector<Vector>> firings_over(const clocks::Course& course, const Hor
 Solved<std::vector<Mean>> weighted_firings(const clocks::Course& course, const Vector& weights,
                                            const Horizon& horizon);
 
-// Tells a quadrature where the chances of these processes are not smooth.
-std::function<double(double, double)> corners_of(const std::vector<ProcessPtr>& processes);
-
 // Where several calendars never stop, the long run of a term over them all is its average over
 // their common period, with each in the cycle that it settles into. These processes go through
 // those cycles from time 0 to `period`, and the others stand at their long runs.

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "runtime/base/numbers.h"
 #include "runtime/base/wording.h"
 
 namespace relc::model {
@@ -19,6 +20,30 @@ std::vector<TermId> FlatModel::event_costs() const {
   costs.reserve(events.size());
   for (const Event& event : events) costs.push_back(event.cost);
   return costs;
+}
+
+std::vector<laws::BreakPoint> FlatModel::break_points() const {
+  std::vector<laws::BreakPoint> points;
+  for (const Event& event : events) {
+    const Timing& timing = event.timing;
+    if (timing.kind == Timing::Kind::Calendar)
+      points.push_back({timing.first, 0, timing.first * input_error, 0, timing.period});
+    const double speed = terms->is_constant(timing.speed) ? (*terms)[timing.speed].value : 1;
+    if (timing.kind != Timing::Kind::After || speed == 0) continue;
+    for (const laws::LawPtr& law : timing.law.laws) {
+      for (const laws::BreakPoint& own : law->break_points()) {
+        const double rounding = speed == 1 ? 0 : 2 * kRoundoff * std::abs(own.at);
+        points.push_back({own.at / speed, own.residual / speed, (own.error + rounding) / speed,
+                          own.width / speed});
+      }
+    }
+  }
+  const auto place = [](const laws::BreakPoint& one) {
+    return std::tie(one.at, one.width, one.period);
+  };
+  std::ranges::sort(points, {}, place);
+  points.erase(std::ranges::unique(points, {}, place).begin(), points.end());
+  return points;
 }
 
 bool FlatModel::may_always_wait() const {

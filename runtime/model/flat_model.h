@@ -61,6 +61,9 @@ struct Timing {
   TermId speed = TermPool::kOne;      // After
   double first = 0;                   // Calendar
   double period = 0;                  // Calendar; 0 for `at`
+  // What the two leave out as doubles, which counts in the gap between two close dates.
+  double first_residual = 0;
+  double period_residual = 0;
 };
 
 // A component's transition, or an event.
@@ -87,6 +90,8 @@ struct Event {
     int member_count;
   };
   std::optional<Turn> turn;
+  // Discrete time: this transition is all that the component's others leave over.
+  bool is_leftover = false;
 };
 
 struct Action {
@@ -98,6 +103,7 @@ struct Action {
   std::vector<Assignment> assignments;
   std::vector<int> renewed;
   TermId success = TermPool::kOne;
+  TermId failure = TermPool::kZero;  // 1 - success, to full relative accuracy
   TermId cost = TermPool::kZero;
   TermId cost_rate = TermPool::kZero;
   bool continues_cost = false;
@@ -141,12 +147,17 @@ struct FlatModel {
 
   // The largest relative error of a number that went into the model.
   double input_error = 0;
+  // The values of those whose error is large, such as a simulation's, and whether one is that.
+  std::vector<double> uncertain_inputs;
+  bool has_simulated_inputs = false;
 
   // The variables of a system state are the first visible_count().
   std::size_t visible_count() const;
   // What each event costs when it fires.
   std::vector<TermId> event_costs() const;
   bool may_always_wait() const;
+  // Its calendar's dates, and those of its laws, as of clocks that start at 0.
+  std::vector<laws::BreakPoint> break_points() const;
   // The truth of being in this system state.
   TermId is_in(const State& state) const;
   // Throws if there is no structure.

@@ -70,9 +70,9 @@ Solved<std::vector<Mean>> count_by_quadrature(Analysis& analysis,
                                               TermId works, const Horizon& horizon,
                                               double tolerance) {
   const FailureFlow flow(analysis, processes, works);
-  measures::TimeIntegrand integrand{.discrete = is_discrete(analysis),
-                                    .next_corner = measures::corners_of(processes)};
-  for (const ProcessPtr& process : processes) integrand.fastest_rate += process->fastest_rate();
+  measures::TimeIntegrand integrand{
+      .scales = measures::time_scales_of(processes, analysis.limits()),
+      .discrete = is_discrete(analysis)};
   integrand.at = [&](const std::vector<double>& times) {
     return flow.at({Horizon::Kind::At, times}, tolerance / 4);
   };
@@ -82,7 +82,7 @@ Solved<std::vector<Mean>> count_by_quadrature(Analysis& analysis,
     for (const ProcessPtr& process : processes) {
       unsettled += process->unsettled_time(t, analysis.limits());
     }
-    return integrand.fastest_rate * unsettled;
+    return integrand.scales.fastest_rate * unsettled;
   };
   const bool for_ever = horizon.is_endless() && flow.goes_on();
   auto counts = measures::integrate_in_time(

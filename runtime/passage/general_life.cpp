@@ -12,6 +12,7 @@
 #include "runtime/measures/expectation.h"
 #include "runtime/measures/timed_process.h"
 #include "runtime/passage/failure_flow.h"
+#include "runtime/passage/far_tail.h"
 
 namespace relc::passage {
 namespace {
@@ -58,6 +59,28 @@ class GeneralLife final : public laws::GeneralLaw {
   Solved<double> density(double t) const override {
     const Solved<double> found = point(Curve::Density, t);
     return std::isinf(found.value) || t == 0 ? GeneralLaw::density(t) : found;
+  }
+
+  Solved<laws::LogTail> log_tail(Curve which, double t) const override {
+    if (which == Curve::Survival && starts_.size() == 1 && survival(t).value < laws::kFarTail) {
+      if (auto far = far_survival(*analysis_, starts_[0].plan, t, question_.tolerance)) return *far;
+    }
+    return Law::log_tail(which, t);
+  }
+  // The processes know which of their states are possible.
+  bool may_be_positive(Curve which, double t) const override {
+    if (t < 0) return false;
+    if (which == Curve::Cdf || which == Curve::Survival)
+      return solve(which, {Horizon::Kind::At, {t}}).value[0].gains > 0;
+    return may_be_positive(Curve::Cdf, t) && may_be_positive(Curve::Survival, t) &&
+           std::min(cdf(t).value, survival(t).value) < laws::kFarTail;
+  }
+  // Its curves take a time as a double, however near to one of these it is.
+  std::vector<laws::BreakPoint> break_points() const override {
+    std::vector<laws::BreakPoint> points = analysis_->model().break_points();
+    for (laws::BreakPoint& point : points)
+      point.error += is_whole(point.at) && point.residual == 0 ? 0 : 2 * kRoundoff * point.at;
+    return points;
   }
 
   Solved<double> moment(double k) const override {
@@ -160,17 +183,14 @@ class GeneralLife final : public laws::GeneralLaw {
     return {std::move(values), std::move(found.method)};
   }
 
-  double fastest_rate() const {
-    double rate = 0;
-    for (const measures::ProcessPtr& process : processes_) rate += process->fastest_rate();
-    return rate;
+  measures::TimeScales scales() const {
+    return measures::time_scales_of(processes_, analysis_->limits());
   }
 
   Solved<double> integral(Curve which, const std::function<double(double)>& weight,
                           std::function<double(double)> tail, double rate = 0) const {
-    measures::TimeIntegrand integrand{.tail = std::move(tail),
-                                      .fastest_rate = fastest_rate() + rate,
-                                      .next_corner = measures::corners_of(processes_)};
+    measures::TimeIntegrand integrand{.tail = std::move(tail), .scales = scales()};
+    integrand.scales.fastest_rate += rate;
     integrand.at = [&](const Vector& times) {
       auto found = solve(which, {Horizon::Kind::At, times});
       for (std::size_t i = 0; i < times.size(); ++i)
@@ -200,12 +220,16 @@ class GeneralLife final : public laws::GeneralLaw {
     if (at_once > 0) shape.atoms.push_back({0, at_once});
     shape.has_density = rest > 0;
     if (!shape.has_density) return shape;
-    const double early = time_of(at_once + rest / 4, 1 / fastest_rate());
+    const double early = time_of(at_once + rest / 4, 1 / scales().fastest_rate);
     const double late = time_of(at_once + rest * 0.75, early);
     shape.bumps.push_back({(early + late) / 2, std::max(late - early, 1e-3 * late) / 2});
+    for (const laws::BreakPoint& point : break_points()) {
+      if (point.width > 0 && point.width < point.at / 8)
+        shape.bumps.push_back({point.at, point.width});
+    }
     double end = late;
     while (end < 1e290 && survival(end).value > shape.never * (1 + 1e-9) + 1e-14) end *= 2;
-    const auto next_corner = measures::corners_of(processes_);
+    const auto next_corner = scales().next_corner;
     const double smooth = rest;
     for (double t = next_corner(0, 2 * end); t < 2 * end && shape.corners.size() < kMostCorners;
          t = next_corner(t, 2 * end)) {

@@ -7,7 +7,9 @@
 #include "runtime/base/numbers.h"
 #include "runtime/measures/expectation.h"
 #include "runtime/measures/first_failure.h"
+#include "runtime/measures/time_integral.h"
 #include "runtime/passage/failure_flow.h"
+#include "runtime/passage/far_tail.h"
 #include "runtime/passage/general_life.h"
 #include "runtime/phase/quantile.h"
 
@@ -72,16 +74,27 @@ class SystemLife final : public laws::Law {
     return mean_of([s](double t) { return std::exp(-s * t); }, s);
   }
 
-  Solved<double> quantile(double p) const override {
-    if (p <= cdf(0).value) return exactly(0);
-    const Solved<double> finite = cdf(kInfinity);
-    if (p == 1 || p >= finite.value * (1 - finite.method.error)) return exactly(kInfinity);
+  Solved<laws::LogTail> log_tail(Curve which, double t) const override {
+    if (which == Curve::Survival && survival(t).value < laws::kFarTail) {
+      if (auto far = far_survival(*analysis_, plan_, t, question_.tolerance)) return *far;
+    }
+    return Law::log_tail(which, t);
+  }
+  double parameter_error() const override { return analysis_->model().input_error; }
+
+  Solved<double> quantile(laws::Chance p) const override {
+    const bool is_early = p.value <= 0.5;
+    if (is_early ? p.value <= cdf(0).value : p.complement >= survival(0).value) return exactly(0);
+    const Solved<double> end = is_early ? cdf(kInfinity) : survival(kInfinity);
+    if (is_early ? p.value >= end.value * (1 - end.method.error)
+                 : p.complement <= end.value * (1 + end.method.error))
+      return exactly(kInfinity);
     const auto tail_at = [&](double t, bool early) {
       analysis_->limits().check_time();
       const Solved<double> tail = early ? cdf(t) : survival(t);
       return Solved<phase::TailAndDensity>{{tail.value, density(t).value}, tail.method};
     };
-    return phase::find_quantile(tail_at, p, 1 / fastest_rate());
+    return phase::find_quantile(tail_at, p, 1 / scales().fastest_rate);
   }
 
   Solved<std::map<double, double>> early_terms(int count) const override {
@@ -93,10 +106,8 @@ class SystemLife final : public laws::Law {
     return {value, {"closed form", 0, 0, ErrorKind::Bound}};
   }
 
-  double fastest_rate() const {
-    double rate = 0;
-    for (const auto& process : plan_.parts.processes) rate += process->fastest_rate();
-    return rate;
+  measures::TimeScales scales() const {
+    return measures::time_scales_of(plan_.parts.processes, analysis_->limits());
   }
 
   Solved<double> chance(TermId term, double t) const {
@@ -119,7 +130,7 @@ class SystemLife final : public laws::Law {
   // changes.
   Solved<double> mean_of(const std::function<double(double)>& g, double rate = 0) const {
     constexpr double kDepth = 40;  // the integrand falls at least as fast as t
-    const double low = -std::log(std::max(fastest_rate(), rate)) - kDepth;
+    const double low = -std::log(std::max(scales().fastest_rate, rate)) - kDepth;
     double high = low + kDepth;
     while (high < 700 && is_unsettled(std::exp(high))) ++high;
     Method method{.kind = ErrorKind::Bound};
@@ -136,8 +147,10 @@ class SystemLife final : public laws::Law {
     };
     double total = sum_of_terms(low, 0.5);
     double change = 1;
-    for (int halvings = 1; halvings <= 10 && change > question_.tolerance / 4; ++halvings) {
+    const double narrowest = scales().narrowest_peak(1);
+    for (int halvings = 1; halvings <= 10; ++halvings) {
       const double step = std::ldexp(1, -halvings);
+      if (change <= question_.tolerance / 4 && step <= 2 * narrowest) break;
       const double between = sum_of_terms(low + step / 2, step);
       change = between == total ? 0 : std::abs(between - total) / (between + total);
       total = (total + between) / 2;

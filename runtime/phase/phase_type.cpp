@@ -11,12 +11,10 @@
 #include "runtime/markov/arithmetic.h"
 #include "runtime/markov/builder.h"
 #include "runtime/phase/survivors.h"
+#include "runtime/phase/wide_transient.h"
 
 namespace relc::phase {
 namespace {
-
-// Below this, a density may have underflowed where its ratio to the survival has not.
-constexpr double kFarTail = 1e-150;
 
 Vector all_but(std::size_t size, StateIndex state) {
   Vector weights(size, 1);
@@ -161,7 +159,7 @@ Solved<std::vector<double>> PhaseType::curve(Curve which, std::span<const double
     const Tails& tails = found.value[std::ranges::lower_bound(stops, stop) - stops.begin()];
     if (is_tail) {
       result.value[k] = which == Curve::Cdf ? tails.cdf : tails.survival;
-    } else if (!is_hazard || tails.survival > kFarTail) {
+    } else if (!is_hazard || tails.survival > laws::kFarTail) {
       result.value[k] = tails.density / (is_hazard ? tails.survival : 1);
     } else {
       const Solved<double> far = far_hazard(stop);
@@ -175,6 +173,28 @@ Solved<std::vector<double>> PhaseType::curve(Curve which, std::span<const double
 Solved<double> PhaseType::point(Curve which, double t) const {
   auto found = curve(which, std::span(&t, 1));
   return {found.value[0], std::move(found.method)};
+}
+
+Solved<laws::LogTail> PhaseType::log_tail(Curve which, double t) const {
+  if (!(t > 0 && t < kInfinity) || point(which, t).value > laws::kFarTail ||
+      (on_whole_periods() && !is_whole(t)))
+    return Law::log_tail(which, t);
+  auto found = wide_transient(absorption_.chain, absorption_.initial,
+                              on_whole_periods() ? t - 1 : t, accuracy_.limits);
+  if (!found) throw_no_hazard(which, t);
+  markov::Wide chance;
+  markov::Wide density;
+  for (StateIndex state = 0; state < absorption_.chain.size(); ++state) {
+    if ((state == absorption_.done()) == (which == Curve::Cdf)) chance += found->value[state];
+    density += found->value[state] * absorption_.finishing[state];
+  }
+  if (on_whole_periods() && which == Curve::Cdf) chance += density;
+  if (chance == 0) throw_no_hazard(which, t);
+  const long double log_chance = chance.log();
+  const double log_error = found->method.error + parameter_error() * std::abs(log_chance);
+  found->method.error *= 2;
+  return with_basis<laws::LogTail>(
+      {{log_chance, log_error, (density / chance).to_double()}, found->method});
 }
 
 Solved<double> PhaseType::reversed_hazard(double t) const {

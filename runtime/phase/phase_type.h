@@ -34,7 +34,9 @@ class PhaseType final : public laws::Law {
   Solved<double> hazard(double t) const override { return point(Curve::Hazard, t); }
   Solved<double> reversed_hazard(double t) const override;
   Solved<std::vector<double>> curve(Curve which, std::span<const double> times) const override;
-  Solved<double> quantile(double p) const override;
+  Solved<double> quantile(laws::Chance p) const override;
+  Solved<laws::LogTail> log_tail(Curve which, double t) const override;
+  double parameter_error() const override { return accuracy_.basis.error; }
 
   Solved<double> moment(double k) const override;
   Solved<double> variance() const override;
@@ -73,7 +75,7 @@ class PhaseType final : public laws::Law {
   Solved<Tails> tails_in_the_end() const;
   std::optional<Solved<double>> special_point(Curve which, double t) const;
   Solved<double> far_hazard(double t) const;
-  Solved<double> discrete_quantile(double p, double guess) const;
+  Solved<double> discrete_quantile(laws::Chance p, double guess) const;
 
   // E[T^k exp(-s T); T finite] for k from 0 to `order`.
   Solved<std::vector<markov::Wide>> damped_moments(int order, double s) const;

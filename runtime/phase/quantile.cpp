@@ -1,6 +1,7 @@
 #include "runtime/phase/quantile.h"
 
 #include <algorithm>
+#include <numeric>
 
 #include "runtime/base/diagnostic.h"
 #include "runtime/base/numbers.h"
@@ -18,9 +19,9 @@ bool reaches(double chance, double p, double error) {
 }  // namespace
 
 // Newton's method on the logarithms of the tail and of the time, inside a bracket.
-Solved<double> find_quantile(const TailAt& tail_at, double p, double guess) {
-  const bool early = p <= 0.5;
-  const double aim = early ? p : 1 - p;
+Solved<double> find_quantile(const TailAt& tail_at, laws::Chance p, double guess) {
+  const bool early = p.value <= 0.5;
+  const double aim = early ? p.value : p.complement;
   double low = 0;
   double high = kInfinity;
   double leap = 2;
@@ -56,8 +57,8 @@ Solved<double> find_quantile(const TailAt& tail_at, double p, double guess) {
   }
 }
 
-Solved<double> PhaseType::discrete_quantile(double p, double guess) const {
-  const bool early = p <= 0.5;
+Solved<double> PhaseType::discrete_quantile(laws::Chance p, double guess) const {
+  const bool early = p.value <= 0.5;
   Method method;
   double slope = 1;
   const auto is_reached = [&](double t) {
@@ -66,9 +67,8 @@ Solved<double> PhaseType::discrete_quantile(double p, double guess) const {
     method = with_basis(found).method;
     const Tails& tails = found.value[0];
     slope = t * tails.density / (early ? tails.cdf : tails.survival);
-    // The slack in the second test is the rounding of p itself.
-    return early ? reaches(tails.cdf, p, method.error)
-                 : reaches(1 - p + kRoundoff, tails.survival, method.error);
+    return early ? reaches(tails.cdf, p.value, method.error)
+                 : reaches(p.complement, tails.survival, method.error);
   };
   double low = 0;
   double high = std::ceil(guess);
@@ -87,14 +87,20 @@ Solved<double> PhaseType::discrete_quantile(double p, double guess) const {
   return {high, std::move(method)};
 }
 
-Solved<double> PhaseType::quantile(double p) const {
+Solved<double> PhaseType::quantile(laws::Chance p) const {
   const Method exact{"closed form", absorption_.chain.size(), 0, ErrorKind::Bound};
-  if (reaches(absorption_.initial[absorption_.done()], p, 0)) return {0, exact};
+  const double later = std::accumulate(absorption_.initial.begin(), absorption_.initial.end() - 2,
+                                       absorption_.initial[absorption_.never()]);
+  if (p.value <= 0.5 ? reaches(absorption_.initial[absorption_.done()], p.value, 0)
+                     : reaches(p.complement, later, 0))
+    return {0, exact};
   const Solved<Tails> end = tails_in_the_end();
-  if (reaches(p, end.value.cdf,
-              absorption_.may_never_finish() ? end.method.error : -8 * kRoundoff)) {
-    const bool attained = on_whole_periods() && reaches(end.value.cdf, p, end.method.error) &&
-                          (p < 1 || !absorption_.may_never_finish());
+  if (p.value <= 0.5 ? reaches(p.value, end.value.cdf, end.method.error)
+                     : reaches(end.value.survival, p.complement, end.method.error)) {
+    const bool attained =
+        on_whole_periods() &&
+        (p.value <= 0.5 ? reaches(end.value.cdf, p.value, end.method.error)
+                        : reaches(p.complement, end.value.survival, end.method.error));
     return {attained ? moves_to_finish(absorption_).greatest : kInfinity, exact};
   }
   const auto moments = damped_moments(1, 0);

@@ -5,7 +5,7 @@
 
 #include <functional>
 
-#include "runtime/base/method.h"
+#include "runtime/laws/law.h"
 
 namespace relc::phase {
 
@@ -17,6 +17,6 @@ struct TailAndDensity {
 using TailAt = std::function<Solved<TailAndDensity>(double t, bool early)>;
 
 // The time at which the cdf is p. There is one, and it is positive.
-Solved<double> find_quantile(const TailAt& tail_at, double p, double guess);
+Solved<double> find_quantile(const TailAt& tail_at, laws::Chance p, double guess);
 
 }  // namespace relc::phase

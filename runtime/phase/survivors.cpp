@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "runtime/base/numbers.h"
+#include "runtime/phase/wide_transient.h"
 
 namespace relc::phase {
 namespace {
@@ -25,6 +26,40 @@ double distance_to(const Vector& limit, const Vector& masses) {
     if (masses[i] != limit[i]) worst = std::max(worst, std::abs(masses[i] / limit[i] - 1));
   }
   return worst;
+}
+
+// Whether a state whose chance has underflowed could outlast the others, which die at the rate
+// `decay`, and so come to matter.
+bool may_have_lost_survivors(const Chain& chain, const markov::Classes& classes,
+                             const Vector& alive, const Vector& masses, double decay) {
+  constexpr double kLeastAccurate = 1e-290 / kLeastSurvival;
+  return std::ranges::any_of(classes.states, [&](StateIndex i) {
+    if (alive[i] == 0 || masses[i] > kLeastAccurate) return false;
+    double leaving = 0;
+    for (std::size_t move = chain.row_start[i]; move < chain.row_start[i + 1]; ++move)
+      leaving +=
+          classes.of_state[chain.target[move]] != classes.of_state[i] ? chain.weight[move] : 0;
+    return (chain.discrete ? -std::log1p(-std::min(leaving, 1.0)) : leaving) < 4 * decay;
+  });
+}
+
+[[noreturn]] void throw_too_unlikely() {
+  throw LimitError("the chance of lasting until this time is too small to condition on",
+                   "ask about an earlier time");
+}
+
+std::optional<Solved<Vector>> wide_survivors_at(const Chain& chain, const Vector& initial,
+                                                const Vector& alive, double time,
+                                                const Limits& limits) {
+  auto found = wide_transient(chain, initial, time, limits);
+  if (!found) throw_too_unlikely();
+  markov::Wide total;
+  for (std::size_t i = 0; i < alive.size(); ++i) total += found->value[i] *= alive[i];
+  if (total == 0) return std::nullopt;
+  Solved<Vector> shares{{}, found->method};
+  shares.method.error *= 2;
+  for (const markov::Wide mass : found->value) shares.value.push_back((mass / total).to_double());
+  return shares;
 }
 
 }  // namespace
@@ -57,7 +92,9 @@ std::optional<Solved<Vector>> survivors_at(const Chain& chain, Vector initial, c
   };
   if (time == kInfinity) return limit_from(initial);
   if (!request.watched.empty()) request.watched.emplace_back(alive);
-  Solved<Vector> now{std::move(initial), {"closed form", chain.size(), 0, ErrorKind::Bound}};
+  const markov::Classes classes = markov::find_classes(chain, initial);
+  const double whole_time = time;
+  Solved<Vector> now{initial, {"closed form", chain.size(), 0, ErrorKind::Bound}};
   std::optional<Solved<Vector>> limit;
   double stretch = time;
   for (int stretches = 0; time > 0;) {
@@ -84,10 +121,9 @@ std::optional<Solved<Vector>> survivors_at(const Chain& chain, Vector initial, c
       now.method.include(limit->method);
       return Solved<Vector>{std::move(limit->value), std::move(now.method)};
     }
-    if (++stretches == kMostStretches) {
-      throw LimitError("the chance of lasting until this time is too small to condition on",
-                       "ask about an earlier time");
-    }
+    if (++stretches == kMostStretches ||
+        may_have_lost_survivors(chain, classes, alive, now.value, -std::log(survival) / stretch))
+      return wide_survivors_at(chain, initial, alive, whole_time, request.limits);
   }
   return now;
 }

@@ -107,6 +107,29 @@ std::string json(const Datum& value) {
   return std::visit(DatumAsJson{}, value.content);
 }
 
+// The absolute error of each number in its place, and `null` in that of anything else.
+std::string json_of_errors(const Datum& value);
+
+std::string json_of_errors(const std::vector<Datum>& items) {
+  std::string array = "[";
+  for (const Datum& item : items)
+    array.append(array.size() > 1 ? ", " : "").append(json_of_errors(item));
+  return array + ']';
+}
+
+std::string json_of_errors(const Datum& value) {
+  if (const auto* number = std::get_if<datum::Number>(&value.content))
+    return json(number->fraction.empty() ? number->error : 0);
+  if (const auto* list = std::get_if<datum::List>(&value.content))
+    return json_of_errors(list->items);
+  const auto* map = std::get_if<datum::Map>(&value.content);
+  if (map == nullptr) return "null";
+  JsonObject object;
+  for (std::size_t i = 0; i < map->keys.size(); ++i)
+    object.raw(key_text(map->keys[i]), json_of_errors(map->values[i]));
+  return object.text();
+}
+
 std::string json(const MethodUse& use) {
   constexpr std::array kErrorKinds{"bound", "estimate", "ci95"};
   JsonObject object;
@@ -130,18 +153,25 @@ std::string json(const Result& result) {
   if (result.kind != Result::Kind::Expect) object.add("name", result.name);
   object.whole("line", result.span.start().line);
   if (result.is_working) object.truth("working", true);
+  std::string error = "null";
   if (result.kind == Result::Kind::Expect) {
     object.truth("passed", result.passed);
     if (result.actual) object.add("actual", *result.actual);
+    if (result.actual) error = json_of_errors(*result.actual);
     if (result.expected) object.add("expected", *result.expected);
     if (!result.reason.empty()) object.add("reason", result.reason);
   } else if (result.kind == Result::Kind::Table || result.kind == Result::Kind::Plot) {
     object.add("columns", result.columns).add("rows", result.rows);
+    std::vector<std::string> errors;
+    errors.reserve(result.rows.size());
+    for (const std::vector<Datum>& row : result.rows) errors.push_back(json_of_errors(row));
+    error = "[" + join(errors, ", ") + "]";
     if (!result.options.keys.empty()) object.raw("options", DatumAsJson{}(result.options));
   } else {
     object.add("value", result.value);
+    error = json_of_errors(result.value);
   }
-  return object.add("methods", result.methods).text();
+  return object.add("methods", result.methods).raw("error", error).text();
 }
 
 std::string json(const Diagnostic& diagnostic) {

@@ -158,8 +158,8 @@ class SampledLaw final : public laws::Law {
       return mean_of(draws, [&](double x) { return s == 0 ? 1 : std::exp(-s * x); });
     });
   }
-  Solved<double> quantile(double p) const override {
-    return asked([&](Draws draws) { return quantile_of(draws, p); });
+  Solved<double> quantile(laws::Chance p) const override {
+    return asked([&](Draws draws) { return quantile_of(draws, p.value); });
   }
   // These are ratios, whose two errors add.
   Solved<double> cv() const override { return stricter().Law::cv(); }
@@ -169,6 +169,7 @@ class SampledLaw final : public laws::Law {
   }
   Solved<std::map<double, double>> early_terms(int) const override { refuse(); }
   laws::Shape shape() const override { refuse(); }
+  bool may_be_positive(Curve, double) const override { return false; }
 
   laws::Sampler sampler() const override {
     if (source_.sampler) return source_.sampler();

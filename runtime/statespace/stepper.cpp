@@ -104,14 +104,18 @@ double Stepper::step_component(std::span<const std::uint32_t> transitions,
     return timed_.is_enabled(event) ? timed_.intensity(event) : 0;
   };
   long double moving = 0;
-  for (const std::uint32_t event : transitions) moving += chance_of(event);
+  bool has_leftover = false;
+  for (const std::uint32_t event : transitions) {
+    moving += chance_of(event);
+    has_leftover |= timed_.event(event).is_leftover && timed_.is_enabled(event);
+  }
   if (moving > 1 + 1e-9) {
     timed_.raise(
         {Severity::Error, timed_.event(transitions.back()).span,
          fmt::format("the probabilities of one period's transitions add up to {}, more than 1",
                      format_number(static_cast<double>(moving)))});
   }
-  const bool stays = moving < 1 - 4 * kRoundoff;
+  const bool stays = !has_leftover && moving < 1 - 4 * kRoundoff;
   const double scale = stays ? 1 : static_cast<double>(1 / moving);
   double amount = 0;
   scratch_.truncate(0);

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 #include <sstream>
 
 #include "compiler/driver/session.h"
@@ -30,6 +31,21 @@ bool meets(const Diagnostic& diagnostic, const Mark& mark, const std::string& pa
   if (diagnostic.span.file->path() != path || diagnostic.span.start().line != mark.line)
     return false;
   return mark.is_met_by(diagnostic.message + " " + diagnostic.hint);
+}
+
+// A `show` marked with its true value must hold that within its error, and have a digit to show.
+// An interval of 95% gets twice its width.
+std::string fault_of_stated_error(const Result& result, const std::string& line) {
+  const std::string mark = "# true value:";
+  const auto* number = std::get_if<datum::Number>(&result.value.content);
+  if (line.find(mark) == std::string::npos) return "";
+  const double right = std::stod(line.substr(line.find(mark) + mark.size()));
+  if (number != nullptr && number->error < std::abs(right) / 2 &&
+      std::abs(number->value - right) <=
+          (number->simulated ? 2 : 1) * number->error + 1e-12 * std::abs(right))
+    return "";
+  return fmt::format("{}\n  gave {} ± {}\n", line, number != nullptr ? number->value : 0,
+                     number != nullptr ? number->error : 0);
 }
 
 }  // namespace
@@ -105,7 +121,14 @@ std::string faults_of(const Snippet& snippet, std::vector<std::string>& provoked
         fmt::format("{}:{}: no diagnostic met the mark:{}\n", snippet.path, mark.line, mark.words);
   }
   bool checks_something = !marks.empty();
+  const std::vector<std::string> lines = split(snippet.text, '\n');
   for (const Result& result : outcome.results) {
+    if (snippet.must_check_something && result.kind == Result::Kind::Value &&
+        result.span.file->path() == snippet.path) {
+      const std::string& line = lines.at(result.span.start().line - 1);
+      checks_something |= line.find("# true value:") != std::string::npos;
+      faults += fault_of_stated_error(result, line);
+    }
     if (result.kind != Result::Kind::Expect) continue;
     checks_something = true;
     if (!result.passed) faults += report::failed_expect_as_text(result, outcome.time_unit, {});

@@ -1,0 +1,35 @@
+#pragma once
+
+// A number as the unevaluated sum of two doubles, good to some 31 digits (Dekker 1971).
+
+#include <cmath>
+
+namespace relc {
+
+struct DoubleDouble {
+  double value = 0;
+  double residual = 0;
+};
+
+// a + b exactly (Knuth's two-sum).
+inline DoubleDouble two_sum(double a, double b) {
+  const double sum = a + b;
+  const double from_b = sum - a;
+  return {sum, (a - (sum - from_b)) + (b - from_b)};
+}
+
+inline DoubleDouble operator+(DoubleDouble a, DoubleDouble b) {
+  const DoubleDouble high = two_sum(a.value, b.value);
+  return two_sum(high.value, high.residual + a.residual + b.residual);
+}
+
+inline DoubleDouble operator-(DoubleDouble a, DoubleDouble b) {
+  return a + DoubleDouble{-b.value, -b.residual};
+}
+
+inline DoubleDouble operator*(double factor, DoubleDouble a) {
+  const double high = factor * a.value;
+  return two_sum(high, std::fma(factor, a.value, -high) + factor * a.residual);
+}
+
+}  // namespace relc

@@ -1,0 +1,17 @@
+#pragma once
+
+// Carries the errors of a function's arguments into its result.
+//
+// A solver takes doubles, and knows nothing of how sure they are. So the function is run again with
+// each uncertain argument, and each uncertain number of its model, moved to the ends of its error.
+// How far the result moves is added to the result's own error.
+
+#include "runtime/builtins/binding.h"
+
+namespace relc::builtins {
+
+using NativeFunction = Value (*)(const NativeCall&);
+
+Value with_argument_errors(const NativeCall& call, NativeFunction run);
+
+}  // namespace relc::builtins
