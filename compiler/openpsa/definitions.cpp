@@ -7,6 +7,7 @@
 #include <map>
 #include <set>
 
+#include "compiler/openpsa/units.h"
 #include "runtime/base/wording.h"
 
 namespace relc::openpsa {
@@ -268,6 +269,7 @@ std::unique_ptr<Definitions> read_definitions(const std::vector<const SourceFile
     });
   }
   if (!own.has_errors()) resolve(*definitions, own);
+  if (!own.has_errors()) plan_conversions(*definitions, own);
   if (!own.has_errors() && definitions->top_gates.empty()) {
     own.error(definitions->roots.front().span, "this model has no gate",
               "if its fault tree is in another file, name that file too");

@@ -1,8 +1,10 @@
 #include "compiler/openpsa/expressions.h"
 
+#include <algorithm>
 #include <cstdlib>
 #include <map>
 
+#include "runtime/ir/failure_laws.h"
 #include "runtime/text/numerals.h"
 
 namespace relc::openpsa {
@@ -17,39 +19,68 @@ ir::ExprPtr literal(const Writer& write, const Element& element) {
                              : std::move(size);
 }
 
-ir::ExprPtr scaled(const Writer& write, ir::ExprPtr value, const char* factor, int power) {
+ir::ExprPtr scaled(const Writer& write, ir::ExprPtr value, Form form, const char* factor,
+                   int power) {
   for (int i = 0; i < std::abs(power); ++i) {
-    value = write.binary(power > 0 ? ir::BinaryOp::Multiply : ir::BinaryOp::Divide,
-                         std::move(value), write.number(factor));
+    value = write.operation(power > 0 ? "mul" : "div",
+                            list_of(std::move(value), write.number(factor)), form);
   }
   return value;
 }
 
-// Whether this argument of this element is a rate or a time.
-bool takes_hours(const Element& law, std::size_t position) {
-  if (law.tag == "GLM") return position != 0;
-  if (law.tag == "Weibull") return position != 1;
-  if (law.tag == "periodic-test") return position < 5 || position == 6 || position == 10;
-  return law.tag == "exponential";
-}
-
 }  // namespace
 
-ir::ExprPtr ExpressionLowering::lower(const Element& expression) {
+ExpressionLowering::Timing ExpressionLowering::timing_of(const Element& expression) {
+  check_depth(expression);
+  const std::string& tag = expression.tag;
+  if (tag == "system-mission-time") return Timing::Moves;
+  if (const Definition* parameter = expression.target) {
+    if (const auto known = timings_.find(parameter); known != timings_.end()) return known->second;
+    const Timing timing = timing_of(*parameter->body);
+    return timings_[parameter] = timing;
+  }
+  const bool is_law = !ir::powers_of_time(tag, expression.children.size()).empty();
+  Timing timing = is_law ? Timing::HasLaw : Timing::None;
+  for (const Element& argument : expression.children)
+    timing = std::max(timing, timing_of(argument));
+  return timing;
+}
+
+ir::ExprPtr ExpressionLowering::lower(const Element& expression, Form form) {
+  check_depth(expression);
+  if (form == Form::Formula && timing_of(expression) != Timing::Moves) form = Form::Value;
+  const Writer write{reach_, expression.span};
+  ir::ExprPtr value = as_written(expression, form);
+  value = scaled(write, std::move(value), form, kHoursInYear, expression.conversion.years);
+  return scaled(write, std::move(value), form, "1e-9", expression.conversion.fit);
+}
+
+ir::ExprPtr ExpressionLowering::as_written(const Element& expression, Form form) {
   static const std::map<std::string_view, ir::CompareOp> comparisons{
       {"eq", ir::CompareOp::Equal},      {"df", ir::CompareOp::NotEqual},
       {"lt", ir::CompareOp::Less},       {"gt", ir::CompareOp::Greater},
       {"leq", ir::CompareOp::LessEqual}, {"geq", ir::CompareOp::GreaterEqual}};
-  check_depth(expression);
   const Writer write{reach_, expression.span};
   const std::string& tag = expression.tag;
   if (tag == "float" || tag == "int") return literal(write, expression);
   if (tag == "bool") return write.make(ir::TruthLiteral{truth_in(expression)});
-  if (tag == "parameter") return lookup_(expression);
-  if (tag == "system-mission-time")
-    return scaled(write, lookup_(expression), kHoursInYear, -scales_.of(expression).years);
-  if (tag == "ite" || tag == "switch") return choice(expression);
-  Arguments arguments = arguments_of(expression);
+  if (tag == "parameter") return lookup_(expression, form);
+  if (tag == "system-mission-time") {
+    const std::string* unit = expression.find("unit");
+    return scaled(write,
+                  form == Form::Value ? lookup_(expression, form) : write.operation(tag, {}, form),
+                  form, kHoursInYear, unit != nullptr && *unit == "years" ? -1 : 0);
+  }
+  if (tag == "ite" || tag == "switch") return choice(expression, form);
+  Arguments arguments;
+  for (const Element& argument : expression.children) {
+    if (argument.tag == "bin") {
+      for (const Element& half : argument.children) arguments.push_back(lower(half, form));
+    } else {
+      arguments.push_back(lower(argument, form));
+    }
+  }
+  if (form == Form::Formula) return write.operation(tag, std::move(arguments), form);
   if (tag == "not") return write.negation(std::move(arguments[0]));
   if (tag == "and" || tag == "or")
     return write.make(ir::Logical{tag == "and", std::move(arguments)});
@@ -58,35 +89,18 @@ ir::ExprPtr ExpressionLowering::lower(const Element& expression) {
   return write.operation(tag, std::move(arguments));
 }
 
-ir::ExprPtr ExpressionLowering::choice(const Element& expression) {
+ir::ExprPtr ExpressionLowering::choice(const Element& expression, Form form) {
+  const Writer write{reach_, expression.span};
   const std::vector<Element>& pieces = expression.children;
-  ir::ExprPtr result = lower(pieces.back());
+  ir::ExprPtr result = lower(pieces.back(), form);
   for (std::size_t i = expression.tag == "ite" ? 1 : pieces.size() - 1; i-- > 0;) {
     const std::vector<Element>& pair = expression.tag == "ite" ? pieces : pieces[i].children;
-    result = Writer{reach_, expression.span}.make(
-        ir::Conditional{lower(pair[0]), lower(pair[1]), std::move(result)});
+    Arguments x = list_of(lower(pair[0], form), lower(pair[1], form), std::move(result));
+    result = form == Form::Formula && timing_of(pair[0]) == Timing::Moves
+                 ? write.operation("ite", std::move(x), form)
+                 : write.make(ir::Conditional{std::move(x[0]), std::move(x[1]), std::move(x[2])});
   }
   return result;
-}
-
-ir::ExprPtr ExpressionLowering::in_hours(const Element& argument) {
-  const Writer write{reach_, argument.span};
-  const Scale scale = scales_.of(argument);
-  return scaled(write, scaled(write, lower(argument), kHoursInYear, scale.years), "1e-9",
-                scale.fit);
-}
-
-Arguments ExpressionLowering::arguments_of(const Element& expression) {
-  Arguments arguments;
-  for (const Element& argument : expression.children) {
-    if (argument.tag == "bin") {
-      for (const Element& half : argument.children) arguments.push_back(lower(half));
-    } else {
-      arguments.push_back(takes_hours(expression, arguments.size()) ? in_hours(argument)
-                                                                    : lower(argument));
-    }
-  }
-  return arguments;
 }
 
 }  // namespace relc::openpsa

@@ -108,17 +108,36 @@ class Resolver {
       const bool is_gate = definition.kind == Definition::Kind::Gate && !definition.is_replaced;
       if (is_gate && !definition.is_used) definitions_.top_gates.push_back(&definition);
     }
+    std::ranges::for_each(shadowed_, [&](const Shadowed& one) { warn_of(one); });
   }
 
  private:
   enum class Visit { NotYet, OnPath, Done };
 
+  // A reference that SCRAM takes to mean another definition.
+  struct Shadowed {
+    const Element* reference;
+    const Definition* user;  // null in a common-cause group
+    const Definition* hidden;
+  };
+
+  void warn_of(const Shadowed& one) {
+    if (one.user != nullptr && one.user->kind != Definition::Kind::Gate && !one.user->is_used)
+      return;
+    diagnostics_.add({Severity::Warning,
+                      one.reference->span,
+                      fmt::format("relc takes this to be `{}`, of a container round it, but SCRAM "
+                                  "takes the public `{}`",
+                                  one.reference->target->name, one.hidden->name),
+                      "write the full path, or rename one of the two",
+                      {{one.hidden->element->span, "the public one is defined here"}}});
+  }
+
   void check_body(const Definition& definition) {
     user_ = &definition;
     scope_ = definition.scope;
     if (definition.kind == Definition::Kind::Gate) return check_formula(*definition.body);
-    if (definition.kind == Definition::Kind::Parameter)
-      check_unit(*definition.element, diagnostics_);
+    if (definition.kind == Definition::Kind::Parameter) check_unit(*definition.element);
     if (definition.kind != Definition::Kind::HouseEvent) return check_expression(*definition.body);
     if (definition.body->tag != "constant" && definition.body->tag != "bool")
       refuse_element(*definition.body, "true or false", {"constant"});
@@ -188,7 +207,7 @@ class Resolver {
     check_arity(expression, expression_arities(), "an expression");
     if (tag == "float" || tag == "int") check_number(expression);
     if (tag == "bool") truth_in(expression);
-    check_expression_unit(expression, diagnostics_);
+    check_expression_unit(expression);
     if (tag == "parameter")
       check_same_unit(expression, *link(expression, definitions_.parameters, "parameter").element);
     if (tag == "histogram" && expression.children.size() < 2)
@@ -225,6 +244,11 @@ class Resolver {
       throw Error(reference.span, fmt::format("the {} `{}` is not defined", noun, name),
                   diagnostics_.is_full() ? "" : hint_for(name, table));
     }
+    // SCRAM looks in the name's own container, and then among the public names.
+    const auto outermost = table.find(name);
+    if (outermost != table.end() && outermost->second != found->second &&
+        !table.contains(fmt::format("{}.{}", scope_, name)))
+      shadowed_.push_back({&reference, user_, outermost->second});
     reference.target = found->second;
     found->second->is_used = true;
     if (user_ != nullptr) references_[user_->number].push_back(&reference);
@@ -281,6 +305,7 @@ class Resolver {
   std::vector<std::vector<const Element*>> references_;  // by definition
   std::vector<Visit> visits_;                            // by definition
   std::vector<const Definition*> path_;
+  std::vector<Shadowed> shadowed_;
 };
 
 }  // namespace

@@ -12,6 +12,7 @@ namespace relc::openpsa {
 namespace {
 
 using BindingKind = ir::Binding::Kind;
+using Timing = ExpressionLowering::Timing;
 
 constexpr std::size_t kMostCommonCauses = 100'000;
 
@@ -21,7 +22,9 @@ class SystemLowering {
   SystemLowering(const Definitions& definitions, const Reach& reach)
       : definitions_(definitions),
         reach_(reach),
-        expressions_(reach, [this](const Element& name) { return value_of(name); }) {}
+        expressions_(reach, [this](const Element& name, Form form) {
+          return form == Form::Value ? value_of(name) : formula_of(name);
+        }) {}
 
   ir::ExprPtr lower(const Definition& top, double mission_hours) {
     const Writer write{reach_, top.element->span};
@@ -31,13 +34,15 @@ class SystemLowering {
         {"mission_time",
          write.binary(ir::BinaryOp::Multiply, write.number(fmt::format("{}", mission_hours)),
                       write.make(ir::Unit{3600}))});
-    const int mission_time = declare(BindingKind::Argument, "mission_time", write.span);
+    mission_time_ = declare(BindingKind::Argument, "mission_time", write.span);
     hours_ = bind("mission hours",
-                  write.call("openpsa_hours", list_of(write.local("mission_time", mission_time))));
+                  write.call("openpsa_hours", list_of(write.local("mission_time", mission_time_))));
     ir::ExprPtr occurs = write.local(top.name, slot_of(top));
     model_->body.statements.push_back(
         {write.span, ir::Clause{ir::Clause::Kind::FailsWhen, std::move(occurs)}});
     declare(BindingKind::Level, "level", write.span);
+    // The runtime knows a tree that depends on time by this last binding.
+    if (!moving_events_.items.empty()) bind("moving events", write.make(std::move(moving_events_)));
     return write.make(ir::ModelLiteral{std::move(model_)});
   }
 
@@ -53,12 +58,27 @@ class SystemLowering {
     return declare(BindingKind::Value, std::move(name), span, std::move(value));
   }
 
-  int add_part(std::string name, const Span& span, ir::ExprPtr probability) {
-    const int slot = declare(BindingKind::Part, std::move(name), span);
+  int add_part(const std::string& name, const Span& span, Timing timing,
+               const std::function<ir::ExprPtr(Form)>& chance) {
+    ir::ExprPtr probability = chance(Form::Value);
     const Writer write{reach_, probability->span};
-    ir::Domain type{.span = write.span,
-                    .value = write.call("BasicEvent", list_of(std::move(probability)))};
-    model_->body.statements.push_back({span, ir::Parts{{span, slot}, std::move(type)}});
+    ir::ExprPtr type = write.call(timing == Timing::None ? "BasicEvent" : "openpsa_Frozen",
+                                  list_of(std::move(probability)));
+    if (timing == Timing::Moves) {
+      const int formula = bind("formula of " + name, chance(Form::Formula));
+      moving_events_.keys.push_back(write.text(name));
+      moving_events_.items.push_back(write.local(name, formula));
+      ir::ExprPtr moves = write.make(ir::Comparison{
+          list_of(write.local("mission_time", mission_time_), write.make(ir::NoneLiteral{})),
+          {ir::CompareOp::Equal}});
+      ir::ExprPtr law =
+          write.call("openpsa_law", list_of(write.text(name), write.local(name, formula)));
+      type = write.make(ir::Conditional{
+          std::move(moves), write.call("openpsa_part", list_of(std::move(law))), std::move(type)});
+    }
+    const int slot = declare(BindingKind::Part, name, span);
+    model_->body.statements.push_back(
+        {span, ir::Parts{{span, slot}, {.span = write.span, .value = std::move(type)}}});
     return slot;
   }
 
@@ -85,9 +105,19 @@ class SystemLowering {
       case Definition::Kind::BasicEvent:
         break;
     }
-    return definition.group != nullptr
-               ? bind(definition.name, any_cause_of(definition))
-               : add_part(definition.name, write.span, expressions_.lower(*body));
+    if (definition.group != nullptr) return bind(definition.name, any_cause_of(definition));
+    return add_part(definition.name, write.span, expressions_.timing_of(*body),
+                    [&](Form form) { return expressions_.lower(*body, form); });
+  }
+
+  ir::ExprPtr formula_of(const Element& reference) {
+    const Definition& parameter = *reference.target;
+    if (!formulas_.contains(&parameter)) {
+      const int slot = bind("formula of parameter " + parameter.name,
+                            expressions_.lower(*parameter.body, Form::Formula));
+      formulas_[&parameter] = slot;
+    }
+    return Writer{reach_, reference.span}.local(parameter.name, formulas_[&parameter]);
   }
 
   ir::ExprPtr value_of(const Element& reference) {
@@ -160,32 +190,55 @@ class SystemLowering {
             write.span, fmt::format("this makes more than {} common causes", kMostCommonCauses),
             "leave out the factors of the higher levels, or use the beta-factor model");
       }
-      causes_[name] =
-          add_part(name, write.span, write.local(name, share_of(group, members.size())));
+      const Timing timing =
+          std::max(expressions_.timing_of(*group.distribution), timing_of_factors(group));
+      causes_[name] = add_part(name, write.span, timing, [&](Form form) {
+        return write.local(name, share_of(group, members.size(), form));
+      });
     }
     return write.local(name, causes_[name]);
   }
 
-  int share_of(const CommonCause& group, std::size_t size) {
-    if (const auto known = shares_.find({&group, size}); known != shares_.end())
+  Timing timing_of_factors(const CommonCause& group) {
+    Timing timing = Timing::None;
+    for (const Element* factor : group.factors)
+      timing = std::max(timing, expressions_.timing_of(*factor));
+    return timing;
+  }
+
+  int share_of(const CommonCause& group, std::size_t size, Form form) {
+    if (const auto known = shares_.find({&group, size, form}); known != shares_.end())
       return known->second;
     const Writer write{reach_, group.element->span};
-    Arguments arguments = list_of(write.count(size), write.count(group.members.size()),
-                                  expressions_.lower(*group.distribution));
-    for (const Element* factor : group.factors) arguments.push_back(expressions_.lower(*factor));
-    const int slot = bind(fmt::format("{} Q{}", group.members.front(), size),
-                          write.operation(group.model, std::move(arguments)));
-    return shares_[{&group, size}] = slot;
+    ir::ExprPtr total = expressions_.lower(*group.distribution, form);
+    // Each model is linear in the total, so a formula is that of the total times a fixed share.
+    const bool is_product = form == Form::Formula && timing_of_factors(group) != Timing::Moves;
+    Arguments arguments =
+        list_of(write.count(size), write.count(group.members.size()), write.count(1));
+    for (const Element* factor : group.factors)
+      arguments.push_back(expressions_.lower(*factor, form));
+    if (is_product) {
+      arguments = list_of(write.operation(group.model, std::move(arguments)), std::move(total));
+    } else {
+      arguments[2] = std::move(total);
+    }
+    const int slot =
+        bind(fmt::format("{} Q{}", group.members.front(), size),
+             write.operation(is_product ? "mul" : group.model, std::move(arguments), form));
+    return shares_[{&group, size, form}] = slot;
   }
 
   const Definitions& definitions_;
   const Reach& reach_;
   ExpressionLowering expressions_;
   std::shared_ptr<ir::Model> model_ = std::make_shared<ir::Model>();
+  int mission_time_ = 0;
   int hours_ = 0;
+  ir::Collection moving_events_{.is_map = true};  // their formulas, by name
   std::unordered_map<const Definition*, int> slots_;
+  std::unordered_map<const Definition*, int> formulas_;
   std::unordered_map<std::string, int> causes_;
-  std::map<std::pair<const CommonCause*, std::size_t>, int> shares_;
+  std::map<std::tuple<const CommonCause*, std::size_t, Form>, int> shares_;
 };
 
 }  // namespace

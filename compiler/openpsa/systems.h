@@ -2,7 +2,8 @@
 
 // From Open-PSA to the IR. A top gate becomes a static system that fails when the gate occurs. Its
 // parts are the basic events under that gate, its `let`s are the gates and parameters, and its one
-// argument is `mission_time`.
+// argument is `mission_time`. Where that is `none`, the events move by their laws instead; see
+// runtime/builtins/imported_tree.h.
 
 #include <functional>
 

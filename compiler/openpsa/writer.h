@@ -8,6 +8,10 @@ namespace relc::openpsa {
 
 using Arguments = std::vector<ir::ExprPtr>;
 
+// What an expression is lowered to: its value at the mission time, or the formula of the mission
+// time that runtime/stochastic/event_law.h describes.
+enum class Form { Value, Formula };
+
 template <class... More>
 Arguments list_of(More... items) {
   Arguments list;
@@ -45,8 +49,10 @@ struct Writer {
       node.arguments.push_back({.value = std::move(argument)});
     return make(std::move(node));
   }
-  ir::ExprPtr operation(const std::string& name, Arguments arguments) const {
+  ir::ExprPtr operation(const std::string& name, Arguments arguments,
+                        Form form = Form::Value) const {
     arguments.insert(arguments.begin(), text(name));
+    if (form == Form::Formula) return make(ir::Collection{.items = std::move(arguments)});
     return call("openpsa_operation", std::move(arguments));
   }
 };

@@ -13,12 +13,21 @@ namespace relc::openpsa {
 
 struct Definition;
 
+// A value times 8760^years * 1e-9^fit is in hours.
+struct Scale {
+  int years = 0;
+  int fit = 0;
+
+  bool operator==(const Scale&) const = default;
+};
+
 struct Element {
   std::string tag;
   Span span;  // of the opening tag
   std::vector<std::pair<std::string, std::string>> attributes;
   std::vector<Element> children;  // without labels and lists of attributes, which only document
   mutable const Definition* target = nullptr;  // of a reference, once it is resolved
+  mutable Scale conversion;                    // of an expression's value, for where it stands
 
   // Null if there is no such attribute.
   const std::string* find(std::string_view attribute) const;

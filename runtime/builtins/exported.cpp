@@ -2,7 +2,9 @@
 
 #include <fmt/core.h>
 
+#include "runtime/base/stack.h"
 #include "runtime/builtins/control.h"
+#include "runtime/builtins/imported_tree.h"
 #include "runtime/exports/exports.h"
 #include "runtime/ir/program.h"
 
@@ -30,6 +32,50 @@ exports::Exported in_format(const NativeCall& call, measures::Analysis& analysis
   return result;
 }
 
+// False for what is no plain element, or has grown too long by writing out its parameters.
+bool write_formula(const Value& formula, std::string& xml) {
+  check_stack();
+  if (formula.is_numeric()) {
+    xml += fmt::format(R"(<float value="{}"/>)", formula.number().value);
+    return true;
+  }
+  const List& items = eval::items_of(formula);
+  const std::string& tag = eval::to_text(items[0]);
+  if (tag == "histogram" || tag == "MGL" || tag.ends_with("-factor") || xml.size() > 100'000)
+    return false;
+  xml += fmt::format("<{}{}>", tag, items.size() == 1 ? "/" : "");
+  for (std::size_t i = 1; i < items.size(); ++i) {
+    if (!write_formula(items[i], xml)) return false;
+  }
+  if (items.size() > 1) xml += fmt::format("</{}>", tag);
+  return true;
+}
+
+// An imported tree is written with the expressions of its events.
+void add_expressions(const NativeCall& call, exports::Request& request) {
+  const Value moving = moving_events(call.interpreter(), call["model"]);
+  const auto* events = moving.as<eval::Map>();
+  if (events == nullptr) return;
+  for (std::size_t i = 0; i < events->size(); ++i) {
+    const std::string& name = eval::to_text(events->keys()[i]);
+    if (std::string xml; write_formula(events->values()[i], xml)) {
+      request.expressions[name] = std::move(xml);
+    } else {
+      call.interpreter().report(
+          Severity::Warning,
+          fmt::format(
+              "`{}` is written as its probability, so the tree holds only for this mission time",
+              name));
+    }
+  }
+  if (call["model"].as<eval::ModelValue>()->called) {
+    call.interpreter().report(
+        Severity::Warning,
+        "the events keep their laws, and an Open-PSA file does not hold `mission_time`",
+        "give that to the program that reads the file");
+  }
+}
+
 Value exported(const NativeCall& call) {
   eval::Interpreter& interpreter = call.interpreter();
   const SubjectPtr subject = subject_argument(call, "model");
@@ -41,6 +87,7 @@ Value exported(const NativeCall& call) {
       return to_level(interpreter, subject->analysis.model(), call["level"]);
     });
   }
+  if (call.text("format") == "openpsa") add_expressions(call, request);
   exports::Exported result = in_format(call, subject->analysis, request);
   for (std::string& warning : result.warnings)
     interpreter.report(Severity::Warning, std::move(warning));

@@ -1,5 +1,7 @@
 #include "runtime/builtins/natives.h"
 
+#include "runtime/builtins/imported_tree.h"
+
 namespace relc::builtins {
 
 // Each is defined in the file of its name.
@@ -61,6 +63,7 @@ const eval::NativeTable& natives() {
     bind_stochastic_orders(all);
     bind_spreadsheets(all);
     bind_structure_theory(all);
+    take_moments_in_turn(all);
     return all;
   }();
   return table;

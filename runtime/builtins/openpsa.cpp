@@ -1,12 +1,13 @@
 // What the systems that are made from Open-PSA files call.
 
-#include "runtime/builtins/openpsa.h"
-
 #include <fmt/core.h>
 
-#include <algorithm>
+#include <cmath>
 
+#include "runtime/base/numbers.h"
+#include "runtime/builtins/binding.h"
 #include "runtime/ir/program.h"
+#include "runtime/stochastic/event_law.h"
 #include "runtime/stochastic/operations.h"
 
 namespace relc::builtins {
@@ -16,7 +17,28 @@ Value openpsa_operation(const NativeCall& call) {
   std::vector<Number> arguments;
   for (const Value& argument : call.list("arguments"))
     arguments.push_back(eval::to_number(call.interpreter(), argument));
-  return stochastic::operation(call.text("name"), arguments);
+  const std::string& name = call.text("name");
+  const Number result = stochastic::operation(name, arguments);
+  const auto other = stochastic::scram_reading(name, arguments);
+  if (other &&
+      !(std::abs(other->value - result.value) <= kDefaultTolerance * std::abs(result.value))) {
+    call.interpreter().report(
+        Severity::Warning,
+        fmt::format("relc takes this `<{}>` to be {}, but SCRAM {}", name,
+                    format_number(result.value),
+                    std::isfinite(other->value) ? "takes it to be " + format_number(other->value)
+                                                : "has no value for it"),
+        std::string(other->how));
+  }
+  return result;
+}
+
+Value openpsa_law(const NativeCall& call) {
+  const Number hours = Number{call.interpreter().program().seconds_per_unit} / Number{3600};
+  const stochastic::EventLaw law = stochastic::law_of(call.text("event"), call["formula"], hours);
+  return eval::record({{"name", law.name},
+                       {"share", law.share},
+                       {"arguments", List(law.arguments.begin(), law.arguments.end())}});
 }
 
 Value openpsa_hours(const NativeCall& call) {
@@ -45,22 +67,9 @@ Value openpsa_extra(const NativeCall& call) {
 
 }  // namespace
 
-void warn_of_fixed_mission(eval::Context& context, const model::FlatModel& model) {
-  // A basic event stands at the XML element that gives its probability.
-  const auto may_depend_on_time = [](const model::Unit& unit) {
-    const std::string_view written = unit.span.text();
-    return unit.model_name == "BasicEvent" && written.starts_with('<') &&
-           !written.starts_with("<float");
-  };
-  if (std::ranges::none_of(model.units, may_depend_on_time)) return;
-  context.report(Severity::Warning,
-                 "`t` does not move the events of an Open-PSA file, which keep their probabilities "
-                 "at the mission time",
-                 "give the imported system its own time, as in `Tree(mission_time = 100 h)`");
-}
-
 void bind_openpsa(eval::NativeTable& table) {
   table["openpsa_operation"] = {openpsa_operation};
+  table["openpsa_law"] = {openpsa_law};
   table["openpsa_hours"] = {openpsa_hours};
   table["openpsa_extra"] = {openpsa_extra};
 }

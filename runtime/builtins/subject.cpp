@@ -5,7 +5,7 @@
 #include <map>
 
 #include "runtime/base/wording.h"
-#include "runtime/builtins/openpsa.h"
+#include "runtime/builtins/imported_tree.h"
 #include "runtime/eval/describe.h"
 #include "runtime/eval/symbolic.h"
 #include "runtime/instantiate/instantiate.h"
@@ -37,8 +37,7 @@ SubjectPtr subject_of(eval::Interpreter& interpreter, const Value& value) {
 SubjectPtr subject_argument(const NativeCall& call, std::string_view parameter) {
   SubjectPtr subject = call.interpreter().at(
       call.span(parameter), [&] { return subject_of(call.interpreter(), call[parameter]); });
-  if (call.has("t")) warn_of_fixed_mission(call.interpreter(), subject->analysis.model());
-  return subject;
+  return subject_in_time(call, call[parameter], std::move(subject));
 }
 
 Value derived_model(SubjectPtr subject) {

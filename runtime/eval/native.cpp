@@ -36,6 +36,13 @@ const Span& NativeCall::span(std::string_view parameter) const {
   return spans_.at(position(parameter));
 }
 
+Value NativeCall::with(std::string_view parameter, Value value,
+                       Value (*run)(const NativeCall&)) const {
+  List arguments = arguments_;
+  arguments.at(position(parameter)) = std::move(value);
+  return run({interpreter_, function_, arguments, spans_});
+}
+
 Number NativeCall::number(std::string_view parameter) const {
   return interpreter_.at(span(parameter),
                          [&] { return to_number(interpreter_, (*this)[parameter]); });

@@ -44,6 +44,9 @@ class NativeCall {
   // Checks that it can be called.
   const Value& function(std::string_view parameter) const;
 
+  // What `run` gives for this call with another value of one argument.
+  Value with(std::string_view parameter, Value value, Value (*run)(const NativeCall&)) const;
+
   [[noreturn]] void fail(std::string_view parameter, std::string message,
                          std::string hint = {}) const;
 

@@ -3,6 +3,8 @@
 // A flat model in another program's format. Numbers are written with the fewest digits that read
 // back as the same double. Each function throws an Error for a model that its format cannot say.
 
+#include <map>
+
 #include "runtime/maintenance/controlled_model.h"
 #include "runtime/measures/analysis.h"
 
@@ -13,6 +15,8 @@ struct Request {
   std::string time_unit = "h";
   double hours_per_unit = 1;
   double mission_hours = 0;
+  // By part, an Open-PSA expression for its probability, which stands in for the model's number.
+  std::map<std::string, std::string> expressions;
 };
 
 struct Exported {

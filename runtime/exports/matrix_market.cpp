@@ -9,6 +9,22 @@
 namespace relc::exports {
 namespace {
 
+// The format allows 1024 characters in a line. What is left goes on after "%+".
+std::string comment(const std::string& text) {
+  constexpr std::size_t kLongest = 1000;
+  std::string lines = "% ";
+  std::size_t length = 0;
+  for (const char byte : on_one_line(text)) {
+    const bool starts_letter = (static_cast<unsigned char>(byte) & 0xC0) != 0x80;
+    if (++length > kLongest && starts_letter) {
+      lines += "\n%+";
+      length = 1;
+    }
+    lines += byte;
+  }
+  return lines + '\n';
+}
+
 std::string state_comments(const model::FlatModel& model, const Listing& listing) {
   const std::vector<double> levels =
       model.level ? listing.values_of(model, *model.level) : std::vector<double>();
@@ -16,9 +32,9 @@ std::string state_comments(const model::FlatModel& model, const Listing& listing
       fmt::format("% row; initial probability; {}state\n", model.level ? "level; " : "");
   for (std::size_t row = 0; row < listing.entries.size(); ++row) {
     const Listing::Entry& entry = listing.entries[row];
-    text += fmt::format("% {}; {}; {}{}\n", row + 1, entry.initial,
-                        model.level ? fmt::format("{}; ", levels[row]) : "",
-                        on_one_line(listing.describe(model, entry)));
+    text += comment(fmt::format("{}; {}; {}{}", row + 1, entry.initial,
+                                model.level ? fmt::format("{}; ", levels[row]) : "",
+                                listing.describe(model, entry)));
   }
   return text;
 }
@@ -49,12 +65,12 @@ Exported to_matrix_market(measures::Analysis& analysis, const Request& request) 
       entries += fmt::format("{} {} {}\n", row + 1, column + 1, value);
     count += moves.size();
   }
-  return {
-      fmt::format("%%MatrixMarket matrix coordinate real general\n"
-                  "% {0}: {1}, from the row's state to the column's\n{2}{3} {3} {4}\n{5}",
-                  on_one_line(model.name),
-                  is_generator ? "rates per " + request.time_unit : "chances in one period",
-                  state_comments(model, listing), listing.entries.size(), count, entries)};
+  const std::string title = comment(
+      fmt::format("{}: {}, from the row's state to the column's", model.name,
+                  is_generator ? "rates per " + request.time_unit : "chances in one period"));
+  return {fmt::format("%%MatrixMarket matrix coordinate real general\n{0}{1}{2} {2} {3}\n{4}",
+                      title, state_comments(model, listing), listing.entries.size(), count,
+                      entries)};
 }
 
 }  // namespace relc::exports

@@ -36,6 +36,8 @@ class EventChances {
       : analysis_(analysis), model_(analysis.model()), request_(request) {}
 
   std::string expression(const FaultTree::Node& event) {
+    const auto given = request_.expressions.find(model_.variables[event.variable].name);
+    if (given != request_.expressions.end()) return given->second;
     const statespace::Group& group = independent_group(event.variable);
     if (const auto law = as_law(event.variable, group)) return *law;
     if (!by_variable_.contains(event.variable))

@@ -11,6 +11,7 @@
 #include "runtime/exports/exports.h"
 #include "runtime/exports/listing.h"
 #include "runtime/exports/prism_modules.h"
+#include "runtime/exports/whole_ranges.h"
 
 namespace relc::exports {
 namespace {
@@ -34,6 +35,8 @@ class StateByState {
         const std::string label = label_of(option.name);
         if (!option.moves.empty())
           commands += fmt::format("  [{}] {} -> {};\n", label, guard, moves(entry.state, option));
+        for (const auto& move : option.moves)
+          body.least_weight = std::min(body.least_weight, move.second);
         if (option.cost != 0)
           body.costs += fmt::format("  {}{} : {};\n", label.empty() ? "" : "[" + label + "] ",
                                     guard, real(option.cost));
@@ -115,14 +118,17 @@ void require_markov(const model::FlatModel& model) {
 }
 
 // The modules leave out relc's checks, so a model of moderate size is searched for faults first.
-void search_for_faults(const model::FlatModel& model, const std::vector<TermId>& terms,
+// False if it is too large for that.
+bool search_for_faults(const model::FlatModel& model, const std::vector<TermId>& terms,
                        Limits limits, const std::function<Listing(const Limits&)>& list) {
   limits.max_states = std::min<std::size_t>(limits.max_states, 50'000);
   try {
     const Listing listing = list(limits);
     for (const TermId term : terms) listing.values_of(model, term);
+    return true;
   } catch (const LimitError&) {
     limits.check_time();
+    return false;
   }
 }
 
@@ -169,6 +175,20 @@ void note_negative_rewards(const model::FlatModel& model, std::vector<std::strin
       "a cost or a utility may be negative, and PRISM refuses a query on a negative reward");
 }
 
+void note_blind_spots(const PrismBody& body, bool is_searched, std::vector<std::string>& warnings) {
+  if (body.may_hide_fault && !is_searched) {
+    warnings.emplace_back(
+        "the model is too large to check that its variables and chances stay in range, and the "
+        "export holds them there");
+  }
+  if (body.least_weight < 1e-13) {
+    warnings.push_back(
+        fmt::format("PRISM's symbolic engines round to 1e-15, so a rate or a chance of {} needs "
+                    "its `-explicit`",
+                    format_number(body.least_weight)));
+  }
+}
+
 void note_starting_cost(const Listing& listing, std::vector<std::string>& warnings) {
   if (listing.starting_cost == 0) return;
   warnings.push_back(fmt::format("the rewards leave out a cost of {} at time 0",
@@ -184,8 +204,9 @@ Exported to_prism(measures::Analysis& analysis, const Request& request) {
   std::iota(variables.begin(), variables.end(), 0);
   PrismTerms terms(model, variables);
   const auto list = [&](const Limits& limits) { return list_chain(model, limits, false); };
-  search_for_faults(model, {model.cost, model.level.value_or(0), model.utility.value_or(0)},
-                    analysis.limits(), list);
+  const bool is_searched =
+      search_for_faults(model, {model.cost, model.level.value_or(0), model.utility.value_or(0)},
+                        analysis.limits(), list);
   std::vector<std::string> warnings;
   note_negative_rewards(model, warnings);
   std::optional<PrismBody> body = chain_modules(model, terms);
@@ -193,19 +214,22 @@ Exported to_prism(measures::Analysis& analysis, const Request& request) {
     const Listing listing = list(analysis.limits());
     body = StateByState(listing, terms).write();
     if (model.cost != model::TermPool::kZero)
-      body->costs += fmt::format("  true : {};\n", terms.number(model.cost));
+      body->costs +=
+          fmt::format("  true : {};\n", terms.number(WholeRanges(model).amount(model.cost)));
     note_starting_cost(listing, warnings);
   }
   if (std::ranges::any_of(model.events, &model::Event::is_instant_action))
     warnings.emplace_back(
         "a failure that an instant action mends takes no time, so PRISM will not see it");
+  note_blind_spots(*body, is_searched, warnings);
   std::string queries = labels(model, request, terms, [](TermId term) { return term; });
   if (model.level)
     queries += rewards("up", fmt::format("  {} : 1;\n", terms.truth(model.works(request.level))));
   if (model.utility || model.level) {
-    queries += rewards("utility",
-                       fmt::format("  true : {};\n",
-                                   terms.number(model.utility.value_or(model.level.value_or(0)))));
+    queries += rewards(
+        "utility",
+        fmt::format("  true : {};\n", terms.number(WholeRanges(model).amount(
+                                          model.utility.value_or(model.level.value_or(0))))));
   }
   queries += rewards("time", "  true : 1;\n");
   Exported result = assembled(model, model.time == model::Time::Continuous ? "ctmc" : "dtmc",
@@ -225,7 +249,8 @@ Exported to_prism(const maintenance::ControlledModel& controlled, const Limits& 
     return cofactor(*model.terms, term, controlled.running, maintenance::kUndecided);
   };
   const auto list = [&](const Limits& within) { return list_decisions(controlled, within); };
-  search_for_faults(model, {at_rest(model.level.value_or(0))}, limits, list);
+  const bool is_searched =
+      search_for_faults(model, {at_rest(model.level.value_or(0))}, limits, list);
   std::vector<std::string> warnings;
   note_negative_rewards(model, warnings);
   std::optional<PrismBody> body = decision_modules(controlled, terms);
@@ -234,6 +259,7 @@ Exported to_prism(const maintenance::ControlledModel& controlled, const Limits& 
     body = StateByState(listing, terms).write();
     note_starting_cost(listing, warnings);
   }
+  note_blind_spots(*body, is_searched, warnings);
   const std::string queries = labels(model, request, terms, at_rest);
   Exported result = assembled(model, "mdp", request, terms, *body, queries);
   result.warnings = std::move(warnings);

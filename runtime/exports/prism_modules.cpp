@@ -9,6 +9,7 @@
 #include "runtime/base/numbers.h"
 #include "runtime/base/wording.h"
 #include "runtime/exports/cofactor.h"
+#include "runtime/exports/whole_ranges.h"
 
 namespace relc::exports {
 namespace {
@@ -24,6 +25,7 @@ constexpr model::StatePosition kFewStates = 64;
 struct Branch {
   TermId weight;
   std::optional<TermId> position;  // nothing to stay
+  const Event* transition = nullptr;
 };
 
 bool is_one_step(const Event& event) {
@@ -39,24 +41,32 @@ const model::Assignment* assignment_to(const Event& event, int variable) {
 class ModuleWriter {
  public:
   ModuleWriter(const model::FlatModel& model, PrismTerms& terms)
-      : model_(model), pool_(*model.terms), terms_(terms), commands_(model.visible_count()) {}
+      : model_(model),
+        pool_(*model.terms),
+        terms_(terms),
+        ranges_(model),
+        commands_(model.visible_count()) {}
 
   void add_jump(const Event& event) {
-    const TermId enabled = is_enabled(event);
-    if (enabled == TermPool::kZero || event.timing.intensity == TermPool::kZero) return;
+    // PRISM refuses a command that is enabled with a rate of 0.
+    const TermId enabled = both(is_enabled(event), ranges_.is_positive(event.timing.intensity));
+    if (enabled == TermPool::kZero) return;
     const bool has_label = event.assignments.size() > 1 || !event.name.empty();
     const std::string label = has_label ? terms_.fresh(event.name) : "";
     for (const model::Assignment& assignment : event.assignments) {
       const bool is_first = &assignment == &event.assignments.front();
-      TermId guard = is_first ? enabled : TermPool::kOne;
-      // PRISM refuses a command that is enabled with a rate of 0.
-      if (is_first && pool_[event.timing.intensity].range.low <= 0)
-        guard = both(guard, pool_.make(Op::Less, {TermPool::kZero, event.timing.intensity}));
-      commands_[assignment.variable] += command(
-          label, terms_.truth(guard),
-          updates(assignment.variable,
-                  branches_of(assignment, is_first ? event.timing.intensity : TermPool::kOne),
-                  true));
+      std::vector<Branch> branches;
+      std::vector<TermId> chances;
+      for (const model::Outcome& outcome : assignment.outcomes) {
+        chances.push_back(ranges_.weight(outcome.chance));
+        branches.push_back(
+            {times(is_first ? event.timing.intensity : TermPool::kOne, chances.back()),
+             outcome.position});
+      }
+      const TermId guard =
+          both(enabled, ranges_.is_positive(pool_.make(Op::Sum, std::move(chances))));
+      commands_[assignment.variable] +=
+          command(label, terms_.truth(guard), updates(assignment.variable, branches, guard));
     }
   }
 
@@ -77,13 +87,16 @@ class ModuleWriter {
 
   // Per unit of time, or per period.
   TermId cost() {
-    std::vector<TermId> costs{model_.cost};
-    for (const Event& event : model_.events) costs.push_back(times(frequency(event), event.cost));
+    std::vector<TermId> costs{ranges_.amount(model_.cost)};
+    for (const Event& event : model_.events)
+      costs.push_back(times(ranges_.amount(frequency(event)), ranges_.amount(event.cost)));
     return pool_.make(Op::Sum, std::move(costs));
   }
 
   PrismBody finish(std::string costs) {
-    PrismBody body{.costs = std::move(costs)};
+    PrismBody body{.costs = std::move(costs),
+                   .may_hide_fault = ranges_.may_hide_fault,
+                   .least_weight = least_weight_};
     const auto variables = std::span(model_.variables).first(commands_.size());
     const bool is_certain =
         std::ranges::all_of(variables, [](const auto& one) { return one.initial.size() == 1; });
@@ -117,10 +130,11 @@ class ModuleWriter {
     return pool_.if_else(is_enabled(event), event.timing.intensity, TermPool::kZero);
   }
 
-  std::vector<Branch> branches_of(const model::Assignment& assignment, TermId weight) {
+  std::vector<Branch> branches_of(const model::Assignment& assignment, TermId weight,
+                                  const Event* transition = nullptr) {
     std::vector<Branch> branches;
     for (const model::Outcome& outcome : assignment.outcomes)
-      branches.push_back({times(weight, outcome.chance), outcome.position});
+      branches.push_back({times(weight, outcome.chance), outcome.position, transition});
     return branches;
   }
 
@@ -139,25 +153,54 @@ class ModuleWriter {
     const TermId wears = branches.empty() ? TermPool::kOne : pool_.make(Op::Sum, unset);
     for (const Event& event : model_.events) {
       if (event.component != variable) continue;
-      std::ranges::move(branches_of(event.assignments.front(), times(wears, frequency(event))),
+      std::ranges::move(branches_of(event.assignments.front(), times(wears, frequency(event)),
+                                    wears == TermPool::kOne ? &event : nullptr),
                         std::back_inserter(branches));
     }
     return branches;
   }
 
-  std::string period_updates(int variable, std::vector<Branch> branches) {
-    long double fixed = 1;
+  // What the branches leave over. A chance near 1 has lost digits that its `miss` keeps.
+  TermId chance_of_staying(const std::vector<Branch>& branches) {
+    const auto is_likely = [&](const Branch& branch) {
+      return branch.transition != nullptr && pool_.is_constant(branch.weight) &&
+             pool_[branch.weight].value > 0 && pool_.is_constant(branch.transition->timing.miss) &&
+             pool_[branch.transition->timing.miss].value < 0.5;
+    };
+    const auto likely = std::ranges::find_if(branches, is_likely);
+    const double whole =
+        likely == branches.end() ? 1 : pool_[likely->transition->timing.miss].value;
+    long double fixed = whole;
     std::vector<TermId> rest;
     for (const Branch& branch : branches) {
+      if (likely != branches.end() && branch.transition == likely->transition) continue;
       if (pool_.is_constant(branch.weight)) {
         fixed -= pool_[branch.weight].value;
       } else {
         rest.push_back(times(pool_.constant(-1), branch.weight));
       }
     }
-    rest.push_back(pool_.constant(fixed > 4 * kRoundoff ? static_cast<double>(fixed) : 0));
-    branches.push_back({pool_.make(Op::Max, {TermPool::kZero, pool_.make(Op::Sum, rest)})});
-    return updates(variable, branches, false);
+    rest.push_back(pool_.constant(fixed > 4 * kRoundoff * whole ? static_cast<double>(fixed) : 0));
+    return pool_.make(Op::Max, {TermPool::kZero, pool_.make(Op::Sum, rest)});
+  }
+
+  std::string period_updates(int variable, std::vector<Branch> branches, TermId guard) {
+    std::vector<TermId> weights;
+    weights.reserve(branches.size());
+    for (Branch& branch : branches)
+      weights.push_back(branch.weight = ranges_.weight(branch.weight));
+    const TermId total = pool_.make(Op::Sum, std::move(weights));
+    // relc too scales chances that add up to a little more than 1, which PRISM refuses.
+    if (pool_[total].range.high > 1 + 1e-13) {
+      ranges_.may_hide_fault |= pool_[total].range.high > 1 + 1e-9;
+      const TermId scale = pool_.make(Op::Max, {TermPool::kOne, total});
+      for (Branch& branch : branches) {
+        if (branch.weight != TermPool::kZero)
+          branch = {pool_.make(Op::Divide, {branch.weight, scale}), branch.position};
+      }
+    }
+    branches.push_back({chance_of_staying(branches)});
+    return updates(variable, branches, guard);
   }
 
   void add_commands(int variable, const std::string& label, TermId allowed,
@@ -171,7 +214,7 @@ class ModuleWriter {
     };
     if (size > kFewStates || std::ranges::none_of(branches, reads_itself)) {
       commands_[variable] +=
-          command(label, terms_.truth(allowed), period_updates(variable, branches));
+          command(label, terms_.truth(allowed), period_updates(variable, branches, allowed));
       return;
     }
     for (model::StatePosition position = 0; position < size; ++position) {
@@ -180,19 +223,29 @@ class ModuleWriter {
       std::vector<Branch> fixed;
       fixed.reserve(branches.size());
       for (const Branch& branch : branches)
-        fixed.push_back({there(branch.weight), there(branch.position.value_or(0))});
+        fixed.push_back(
+            {there(branch.weight), there(branch.position.value_or(0)), branch.transition});
       commands_[variable] +=
           command(label, terms_.truth(both(is_at(variable, position), there(allowed))),
-                  period_updates(variable, fixed));
+                  period_updates(variable, fixed, there(allowed)));
     }
   }
 
-  std::string updates(int variable, const std::vector<Branch>& branches, bool are_rates) {
+  std::string updates(int variable, std::vector<Branch> branches, TermId guard) {
+    std::erase_if(branches, [](const Branch& branch) { return branch.weight == TermPool::kZero; });
     std::vector<std::string> pieces;
-    for (const auto& [weight, position] : branches) {
-      if (weight == TermPool::kZero) continue;
-      std::string update = position ? terms_.update(variable, *position) : "true";
-      if (weight == TermPool::kOne && !are_rates) return update;
+    for (const Branch& branch : branches) {
+      const TermId weight = branch.weight;
+      std::string update = "true";
+      if (branch.position) {
+        const TermId is_taken = both(guard, ranges_.is_positive(weight));
+        update = terms_.update(variable, ranges_.position(variable, *branch.position, is_taken));
+      }
+      if (branches.size() == 1 && weight == TermPool::kOne &&
+          model_.time != model::Time::Continuous)
+        return update;
+      if (pool_[weight].range.high > 0)
+        least_weight_ = std::min(least_weight_, pool_[weight].range.high);
       pieces.push_back(fmt::format("{} : {}", terms_.number(weight), update));
     }
     return join(pieces, " + ");
@@ -206,8 +259,11 @@ class ModuleWriter {
   std::string start() {
     std::vector<TermId> conditions;
     std::vector<TermId> chances;
+    std::string lone_states;  // PRISM has given these variables a second one
     for (int index = 0; index < std::ssize(commands_); ++index) {
       const auto& initial = model_.variables[index].initial;
+      if (model_.variables[index].order->size() == 1)
+        lone_states += fmt::format(" & {}={}", terms_.name(index), terms_.state(index, 0));
       std::vector<TermId> states;
       TermId chance = pool_.constant(initial.front().second);
       for (const auto& [position, probability] : initial) {
@@ -217,13 +273,15 @@ class ModuleWriter {
       conditions.push_back(pool_.make(Op::Or, std::move(states)));
       chances.push_back(chance);
     }
-    return uncertain_start(terms_.truth(pool_.make(Op::And, std::move(conditions))),
+    return uncertain_start(terms_.truth(pool_.make(Op::And, std::move(conditions))) + lone_states,
                            terms_.number(pool_.make(Op::Product, std::move(chances))));
   }
 
   const model::FlatModel& model_;
   TermPool& pool_;
   PrismTerms& terms_;
+  WholeRanges ranges_;
+  double least_weight_ = 1;
   std::vector<std::string> commands_;  // by variable
 };
 

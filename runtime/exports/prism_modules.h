@@ -12,6 +12,8 @@ struct PrismBody {
   std::string modules;
   std::string start;  // where the initial state is not certain: which they are, and their chances
   std::string costs;  // the lines of the reward structure
+  bool may_hide_fault = false;  // see WholeRanges
+  double least_weight = 1;      // of the rates and chances
 };
 
 // These give nothing where one step of the model is several in a row, as with instant events.

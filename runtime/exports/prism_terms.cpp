@@ -20,12 +20,12 @@ using Type = PrismTerms::Type;
 using Binding = PrismTerms::Binding;
 
 constexpr std::string_view kPrismWords =
-    "A bool clock const ctmc ctmdp C double dtmc E endinit endinvariant endmodule endobservables "
-    "endplayer endrewards endsystem false formula filter func F global G init invariant I int "
-    "label "
-    "lts max mdp min module X nondeterministic observable observables of player Pmax Pmin P pomdp "
-    "popta probabilistic prob pta rate rewards Rmax Rmin R S smg stochastic system true U W floor "
-    "ceil round pow mod log multi step start_chance";
+    "A array bool clock const ctmc ctmdp C double dtmc E endinit endinvariant endmodule "
+    "endobservables endplayer endrewards endsystem false formula filter func F global G init "
+    "invariant I int label lts max maxmax maxmin mdp min minmax minmin module X nondeterministic "
+    "observable observables of player Pmax Pmaxmax Pmaxmin Pmin Pminmax Pminmin P pomdp popta "
+    "probabilistic prob pta rate rewards Rmax Rmaxmax Rmaxmin Rmin Rminmax Rminmin R S smg "
+    "stochastic system true U W floor ceil round pow mod log multi step start_chance";
 constexpr std::size_t kLongestInline = 110;
 // PRISM's whole numbers have 32 bits, and overflow in silence.
 constexpr double kLargestWhole = 1e9;

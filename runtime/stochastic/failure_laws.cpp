@@ -50,12 +50,15 @@ Number weibull(Numbers x) {
 
 // The whole intervals since the first test, and the time since the latest.
 struct Calendar {
-  Calendar(const Number& since_first, const Number& interval) {
+  Calendar(const Number& since_first, const Number& interval, Dates dates) {
     const double ratio = (since_first / interval).value;
     if (ratio > 0x1p52) throw Error("the mission holds too many tests");
     const bool is_at_test = std::abs(ratio - std::round(ratio)) <= 4 * kRoundoff * ratio;
     intervals = static_cast<std::uint64_t>(is_at_test ? std::round(ratio) : ratio);
     if (!is_at_test) rest = since_first - Number{static_cast<double>(intervals)} * interval;
+    if (!is_at_test || dates == Dates::Exact) return;
+    intervals = static_cast<std::uint64_t>(since_first.value / interval.value);
+    rest = {std::max(0.0, since_first.value - static_cast<double>(intervals) * interval.value)};
   }
 
   std::uint64_t intervals = 0;
@@ -145,7 +148,7 @@ TestedPart fully_described(Numbers x) {
 }
 
 // λ τ θ t; or λ μ τ θ t; or λ λ* μ τ θ γ π x σ ω t.
-Number periodic_test(Numbers x) {
+Number periodic_test(Numbers x, Dates dates) {
   const std::size_t interval_at = x.size() == 4 ? 1 : x.size() == 5 ? 2 : 3;
   const Number& interval = x[interval_at];
   const Number& first = x[interval_at + 1];
@@ -153,22 +156,24 @@ Number periodic_test(Numbers x) {
   require_positive(interval, "the interval between tests");
   require_not_negative(first, "the time of the first test");
   if (x.size() > 4) require_not_negative(x[interval_at - 1], "a repair rate");
+  const TestedPart part =
+      x.size() == 11 ? fully_described(x) : TestedPart{.rate = x[0], .repair_rate = x[1]};
   if ((x.back() - first).value <= 0) return exponential(x[0], x.back());
-  const Calendar calendar(x.back() - first, interval);
+  const Calendar calendar(
+      dates == Dates::Exact ? x.back() - first : Number{x.back().value - first.value}, interval,
+      dates);
   // A mission that ends on the date of a test ends just before it.
   if (x.size() == 4) return exponential(x[0], calendar.rest.value == 0 ? interval : calendar.rest);
-  const TestedPart part =
-      x.size() == 5 ? TestedPart{.rate = x[0], .repair_rate = x[1]} : fully_described(x);
   return part.down_at(first, interval, calendar);
 }
 
 }  // namespace
 
-Number failure_law(std::string_view name, Numbers arguments) {
+Number failure_law(std::string_view name, Numbers arguments, Dates dates) {
   require_not_negative(arguments.back(), "a time");
   if (name == "exponential") return exponential(arguments[0], arguments[1]);
   if (name == "GLM") return general_life(arguments);
-  return name == "Weibull" ? weibull(arguments) : periodic_test(arguments);
+  return name == "Weibull" ? weibull(arguments) : periodic_test(arguments, dates);
 }
 
 }  // namespace relc::stochastic

@@ -154,6 +154,27 @@ Number operation(std::string_view name, Numbers arguments) {
                                                     : failure_law(name, arguments);
 }
 
+std::optional<OtherReading> scram_reading(std::string_view name, Numbers arguments) {
+  if (name == "mod") {
+    return OtherReading{std::fmod(std::trunc(arguments[0].value), std::trunc(arguments[1].value)),
+                        "it cuts both arguments to whole numbers"};
+  }
+  if (name == "periodic-test") {
+    return OtherReading{failure_law(name, arguments, Dates::Rounded).value,
+                        "the time is the date of a test, and its rounding misses that"};
+  }
+  if (name != "histogram") return std::nullopt;
+  double sum = 0;
+  double weights = 0;
+  for (std::size_t i = 1; i < arguments.size(); i += 2) {
+    sum += arguments[i + 1].value * (arguments[i == 1 ? 0 : i - 2].value + arguments[i].value) / 2;
+    weights += arguments[i + 1].value;
+  }
+  return OtherReading{sum / weights,
+                      "it weighs the bins' midpoints by their second numbers, and relc weighs "
+                      "those numbers by the bins' widths"};
+}
+
 Number common_cause(std::string_view model, Numbers arguments) {
   const Number& k = arguments[0];
   const Number& n = arguments[1];

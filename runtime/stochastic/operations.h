@@ -4,6 +4,7 @@
 // deviates, and the shares of its common-cause models. Each is computed on the interpreter's
 // numbers, so that a chance near 0 or near 1 keeps its small part, and carries an error bound.
 
+#include <optional>
 #include <span>
 #include <string_view>
 
@@ -18,8 +19,17 @@ using Numbers = std::span<const Number>;
 // its first bound, and then each bin's bound and value. Throws for an argument out of range.
 Number operation(std::string_view name, Numbers arguments);
 
+// What SCRAM 0.16 makes of an operation that it reads in another way, and how.
+struct OtherReading {
+  double value;
+  std::string_view how;
+};
+std::optional<OtherReading> scram_reading(std::string_view name, Numbers arguments);
+
+// Whether a mission that ends on the date of a test is seen to, or rounding puts it on one side.
+enum class Dates { Exact, Rounded };
 // "exponential", "GLM", "Weibull" and "periodic-test".
-Number failure_law(std::string_view name, Numbers arguments);
+Number failure_law(std::string_view name, Numbers arguments, Dates dates = Dates::Exact);
 
 // The chance that exactly one given set of k out of n members fails together. The arguments are k,
 // n, a member's total chance, and the model's factors from its first level up.
