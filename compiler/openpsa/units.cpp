@@ -195,16 +195,22 @@ class ConversionPlanner {
   }
 
   Quantity of_law(const Element& law, const std::vector<int>& powers) {
-    const Element* source = nullptr;
-    bool may_have_left_hours = false;
-    for (std::size_t i = 0; i < powers.size(); ++i) {
-      const Quantity given = of(law.children[i]);
-      if (convert(law.children[i], given, {powers[i]})) source = given.source;
-      may_have_left_hours |=
-          given.is_in_hours() && may_be_conversion(given.factor, {.years = -given.power});
-    }
-    if (source != nullptr && may_have_left_hours)
-      refuse_conversion(law, *source, "another argument seems to be converted to that by hand");
+    std::vector<Quantity> given;
+    given.reserve(powers.size());
+    for (const Element& argument : law.children) given.push_back(of(argument));
+    const auto foreign = std::ranges::find_if_not(given, &Quantity::is_in_hours);
+    const auto may_have_left_hours = [](const Quantity& one) {
+      return one.is_in_hours() && may_be_conversion(one.factor, {.years = -one.power});
+    };
+    if (foreign != given.end() && std::ranges::any_of(given, may_have_left_hours))
+      refuse_conversion(law, *foreign->source,
+                        "another argument seems to be converted to that by hand");
+    // A law that is all in years has the same value in a program that ignores units.
+    bool is_all_in_years = true;
+    for (std::size_t i = 0; i < powers.size(); ++i)
+      is_all_in_years &= given[i].factor == 0 || given[i].scale == Scale{.years = powers[i]};
+    for (std::size_t i = 0; i < powers.size(); ++i)
+      convert(law.children[i], given[i], {powers[i]}, !is_all_in_years);
     return {};
   }
 
@@ -233,30 +239,30 @@ class ConversionPlanner {
                           one.power == 0 ? "a number without a unit may be in that too, or in hours"
                                          : "another value has another dimension");
       }
-      convert(*term, one, {lead.power});
     }
+    for (const auto& [term, one] : given) convert(*term, one, {lead.power});
     return {lead.power};
   }
 
-  // Whether that changes the value. One without a dimension takes the unit that is wanted.
-  bool convert(const Element& expression, const Quantity& given, Quantity wanted) {
+  // A value without a dimension takes the unit that is wanted.
+  void convert(const Element& expression, const Quantity& given, Quantity wanted,
+               bool warns = true) {
     if (given.power == 0) wanted = {};
     const Scale needed{given.scale.years - wanted.scale.years, given.scale.fit - wanted.scale.fit};
-    if (needed == Scale{} || is_conversion(given.factor, needed)) return false;
+    if (needed == Scale{} || is_conversion(given.factor, needed)) return;
     const Element& source = *(given.is_in_hours() ? wanted : given).source;
     if (given.power != wanted.power)
       refuse_conversion(expression, source, "it has another dimension than is needed here");
     if (may_be_conversion(given.factor, needed))
       refuse_conversion(expression, source, "a number without a unit may have converted it");
     expression.conversion = needed;
-    if (said_.insert(source.at("unit")).second) {
+    if (warns && said_.insert(source.at("unit")).second) {
       diagnostics_.add({Severity::Warning, expression.span,
                         fmt::format("{}: relc converts such values, here and elsewhere, but SCRAM "
                                     "does not",
                                     unit_of(source)),
                         "a law's values without a unit are in hours and per hour"});
     }
-    return true;
   }
 
   Diagnostics& diagnostics_;

@@ -124,7 +124,11 @@ bool search_for_faults(const model::FlatModel& model, const std::vector<TermId>&
   limits.max_states = std::min<std::size_t>(limits.max_states, 50'000);
   try {
     const Listing listing = list(limits);
-    for (const TermId term : terms) listing.values_of(model, term);
+    for (const TermId term : terms) {
+      if (std::ranges::any_of(listing.values_of(model, term),
+                              [](double x) { return std::isinf(x); }))
+        throw Error("the utility is infinite in some state, and PRISM's rewards are finite");
+    }
     return true;
   } catch (const LimitError&) {
     limits.check_time();
@@ -214,8 +218,7 @@ Exported to_prism(measures::Analysis& analysis, const Request& request) {
     const Listing listing = list(analysis.limits());
     body = StateByState(listing, terms).write();
     if (model.cost != model::TermPool::kZero)
-      body->costs +=
-          fmt::format("  true : {};\n", terms.number(WholeRanges(model).amount(model.cost)));
+      body->costs += terms.reward(WholeRanges(model).amount(model.cost));
     note_starting_cost(listing, warnings);
   }
   if (std::ranges::any_of(model.events, &model::Event::is_instant_action))
@@ -228,8 +231,7 @@ Exported to_prism(measures::Analysis& analysis, const Request& request) {
   if (model.utility || model.level) {
     queries += rewards(
         "utility",
-        fmt::format("  true : {};\n", terms.number(WholeRanges(model).amount(
-                                          model.utility.value_or(model.level.value_or(0))))));
+        terms.reward(WholeRanges(model).amount(model.utility.value_or(model.level.value_or(0)))));
   }
   queries += rewards("time", "  true : 1;\n");
   Exported result = assembled(model, model.time == model::Time::Continuous ? "ctmc" : "dtmc",

@@ -314,8 +314,7 @@ std::optional<PrismBody> chain_modules(const model::FlatModel& model, PrismTerms
     writer.add_period("step", TermPool::kOne, {}, [](TermId term) { return term; });
   }
   const TermId cost = writer.cost();
-  return writer.finish(cost == TermPool::kZero ? ""
-                                               : fmt::format("  true : {};\n", terms.number(cost)));
+  return writer.finish(cost == TermPool::kZero ? "" : terms.reward(cost));
 }
 
 std::optional<PrismBody> decision_modules(const maintenance::ControlledModel& controlled,
@@ -342,8 +341,7 @@ std::optional<PrismBody> decision_modules(const maintenance::ControlledModel& co
     const std::string label = terms.fresh(rule.name);
     writer.add_period(label, rule.allowed, attempts[choice], in_choice);
     const TermId cost = in_choice(writer.cost());
-    if (cost != TermPool::kZero)
-      costs += fmt::format("  [{}] true : {};\n", label, terms.number(cost));
+    if (cost != TermPool::kZero) costs += terms.reward(cost, label);
   }
   return writer.finish(std::move(costs));
 }

@@ -104,6 +104,17 @@ std::string PrismTerms::number(TermId term) {
   return within(as_number(term), Binding::Product);
 }
 
+// The symbolic engines also check a reward where a variable's bits are no state, and read 0 there.
+std::string PrismTerms::reward(TermId amount, const std::string& label) {
+  std::vector<std::string> conditions;
+  for (const int variable : model::variables_of(pool_, {&amount, 1})) {
+    if (offset(variable) > 0 || offset(variable) + model_.variables[variable].order->size() <= 0)
+      conditions.push_back(name(variable) + (offset(variable) > 0 ? ">0" : "<0"));
+  }
+  return fmt::format("  {}{} : {};\n", label.empty() ? "" : "[" + label + "] ",
+                     conditions.empty() ? "true" : join(conditions, " & "), number(amount));
+}
+
 std::string PrismTerms::definitions() const {
   std::string text;
   for (const auto& [state, constant] : constants_)

@@ -34,6 +34,8 @@ class PrismTerms {
   // These can stand before a colon, and `truth` beside an `&` too.
   std::string truth(model::TermId term);
   std::string number(model::TermId term);
+  // A line of a reward structure, for each state or for the action with this label.
+  std::string reward(model::TermId amount, const std::string& label = {});
 
   // The constants, and the formulas that what has been written so far needs.
   std::string definitions() const;

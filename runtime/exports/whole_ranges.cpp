@@ -12,6 +12,18 @@ using model::Op;
 using model::TermId;
 using model::TermPool;
 
+namespace {
+
+bool is_finite(const model::Range& range) {
+  return !range.may_fault && std::isfinite(range.high - range.low);
+}
+
+bool is_within(const model::Range& range, double last) {
+  return !range.may_fault && range.low >= 0 && range.high <= last;
+}
+
+}  // namespace
+
 TermId WholeRanges::unchecked(TermId term) {
   if (!pool_[term].range.may_fault) return term;
   std::unordered_map<TermId, TermId> image;
@@ -30,25 +42,23 @@ TermId WholeRanges::unchecked(TermId term) {
 TermId WholeRanges::is_positive(TermId term) {
   term = unchecked(term);
   const model::Range range = pool_[term].range;
-  return pool_.make(
-      Op::And,
-      {range.low > 0 ? TermPool::kOne : pool_.make(Op::Less, {TermPool::kZero, term}),
-       std::isfinite(range.high) ? TermPool::kOne
-                                 : pool_.make(Op::Less, {term, pool_.constant(kInfinity)})});
+  return pool_.make(Op::And,
+                    {range.low > 0 ? TermPool::kOne : pool_.make(Op::Less, {TermPool::kZero, term}),
+                     is_finite(range) ? TermPool::kOne
+                                      : pool_.make(Op::Less, {term, pool_.constant(kInfinity)})});
 }
 
 TermId WholeRanges::amount(TermId term) {
   term = unchecked(term);
   const model::Range range = pool_[term].range;
-  if (!range.may_fault || std::isfinite(range.high - range.low)) return term;
+  if (is_finite(range)) return term;
   return pool_.if_else(is_positive(pool_.make(Op::Abs, {term})), term, TermPool::kZero);
 }
 
 TermId WholeRanges::weight(TermId term) {
   term = unchecked(term);
   const model::Range range = pool_[term].range;
-  if (!std::isfinite(range.high - range.low))
-    return pool_.if_else(is_positive(term), term, TermPool::kZero);
+  if (!is_finite(range)) return pool_.if_else(is_positive(term), term, TermPool::kZero);
   return range.low < 0 ? pool_.make(Op::Max, {TermPool::kZero, term}) : term;
 }
 
@@ -59,8 +69,7 @@ bool WholeRanges::stays_in_range(TermId term, double last, TermId condition) {
   if (read.size() != 1 || model_.variables[read[0]].order->size() > kMostCases) return false;
   for (model::StatePosition at = 0; at < model_.variables[read[0]].order->size(); ++at) {
     const model::Range range = pool_[cofactor(pool_, term, read[0], at)].range;
-    if ((range.low < 0 || range.high > last) &&
-        cofactor(pool_, condition, read[0], at) != TermPool::kZero)
+    if (!is_within(range, last) && cofactor(pool_, condition, read[0], at) != TermPool::kZero)
       return false;
   }
   return true;
@@ -70,9 +79,9 @@ TermId WholeRanges::position(int variable, TermId term, TermId condition) {
   term = unchecked(term);
   const model::Range range = pool_[term].range;
   const double last = model_.variables[variable].order->size() - 1;
-  if ((range.low >= 0 && range.high <= last) || stays_in_range(term, last, condition)) return term;
+  if (is_within(range, last) || stays_in_range(term, last, condition)) return term;
   may_hide_fault = true;
-  if (!std::isfinite(range.high - range.low)) {
+  if (!is_finite(range)) {
     const TermId is_state =
         pool_.make(Op::And, {pool_.make(Op::LessEqual, {TermPool::kZero, term}),
                              pool_.make(Op::LessEqual, {term, pool_.constant(last)})});

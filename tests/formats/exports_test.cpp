@@ -127,6 +127,25 @@ TEST_CASE("SCRAM's own examples give SCRAM's probabilities") {
   }
 }
 
+TEST_CASE("An imported tree is exported with its laws") {
+  const Folder folder;
+  for (const std::string original :
+       {"/usr/share/scram/input/HIPPS/HIPPS.xml", RELC_SOURCE_DIR "/examples/data/cooling.xml"}) {
+    const std::string copy = folder.write("copy.xml", export_of(original, "Tree", "openpsa"));
+    const double expected =
+        scram_probabilities("--mission-time 1000 '" + original + "'", folder).begin()->second;
+    check_close(scram_probabilities("--mission-time 1000 '" + copy + "'", folder).begin()->second,
+                expected, 5e-6);
+    check_close(number_of("mean_unavailability(Tree, 1000)", copy),
+                number_of("mean_unavailability(Tree, 1000)", original), 1e-11);
+  }
+  const std::string tree =
+      folder.write("t.xml", R"(<opsa-mef><define-gate name="top"><event name="a"/></define-gate>
+<define-basic-event name="a"><exponential><float value="0.5"/><system-mission-time/></exponential></define-basic-event></opsa-mef>)");
+  check_close(testing::PrismModel(export_of(tree, "Tree", "prism")).total("up", 1),
+              -2 * std::expm1(-0.5));
+}
+
 TEST_CASE("Probabilities survive Open-PSA exactly") {
   const Folder folder;
   const std::string model =
@@ -137,11 +156,12 @@ TEST_CASE("Probabilities survive Open-PSA exactly") {
 TEST_CASE("The PRISM text of a chain has the model's totals") {
   const std::string model =
       GENERATE("Wearing(0.5)", "Shared", "Queued", "Ranked", "Shocked", "Bridge", "Drawn",
-               "Latched", "Counter", "Stepping", "Stormy", "Long");
+               "Latched", "Counter", "Stepping", "Stormy", "Long", "Pool", "Spilling", "Reserved");
   const std::string text = export_of(kMarkovModels, model, "prism");
   INFO(text);
   const int t = text.find("ctmc") == std::string::npos ? 8 : 1;
   testing::PrismModel read(text);
+  read.check_whole_ranges();
   const auto expected = [&](const char* measure) {
     return number_of(fmt::format("{}({}, {})", measure, model, t), kMarkovModels);
   };
@@ -152,11 +172,35 @@ TEST_CASE("The PRISM text of a chain has the model's totals") {
   CHECK((text.find("state by state") != std::string::npos) == has_runs);
 }
 
+TEST_CASE("The PRISM text keeps a rare step, and a rare stay") {
+  const Folder folder;
+  const std::string model = folder.write("m.rel", R"(
+component Rare { states down < up; up -> down prob 2e-17; cost [1, 0] }
+component Sure { states 0..1; 1 -> 0 prob 1 - 2e-17 })");
+  check_close(testing::PrismModel(export_of(model, "Rare", "prism")).total("cost", 2), 2e-17);
+  CHECK_THAT(export_of(model, "Sure", "prism"), Catch::Contains("2e-17 : (state'=1)"));
+}
+
+TEST_CASE("Matrix Market has no line of more than 1024 characters") {
+  const Folder folder;
+  const std::string model = folder.write("m.rel", R"(
+system S { moving : Exponential(1); ségment[1..200] : Binary(1); structure series(moving, ségment) })");
+  std::istringstream text(export_of(model, "S", "mtx"));
+  std::string joined;
+  for (std::string line; std::getline(text, line);) {
+    CHECK(line.size() <= 1024);
+    joined += line.starts_with("%+") ? line.substr(2) : "\n" + line;
+  }
+  for (int i = 1; i <= 200; ++i)
+    CHECK_THAT(joined, Catch::Contains(fmt::format(", ségment[{}] = up", i)));
+}
+
 TEST_CASE("The PRISM text of a decision model has the model's least cost") {
   const auto [model, start] = GENERATE(table<std::string, std::string>(
       {{"Machine", "3"}, {"Line", "[3, 3]"}, {"Risky", "[3, 3]"}, {"Swift", "2"}}));
   const std::string text = export_of(kMarkovModels, model, "prism");
   INFO(text);
+  testing::PrismModel(text).check_whole_ranges();
   check_close(testing::PrismModel(text).total("cost", 12),
               number_of(fmt::format("optimal_policy({}, horizon = 12).cost[{}]", model, start),
                         kMarkovModels),

@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include <array>
 #include <cmath>
 #include <random>
 #include <utility>
@@ -218,7 +219,8 @@ TEST_CASE("A chance near 1 keeps its complement") {
   const std::string model = folder.write("m.rel", "unit yr\nimport \"t.xml\" as T");
   check_close(number_of("availability(T(mission_time = 0.01))", model), std::exp(-0.876));
   check_close(number_of("availability(T[\"top\"])", model), std::exp(-87.6));
-  check_says(Run({tree, "-e", "unreliability(Tree, 5 h)"}), 0, {"warning", "mission_time"});
+  check_close(number_of("reliability(T, 0.01)", model), std::exp(-0.876));
+  check_close(number_of("mttf(T)", model), 100.0 / 8760);
   check_says(Run({tree, "--mission-time", "soon"}), 2, {"--mission-time"});
 }
 
@@ -234,6 +236,108 @@ TEST_CASE("A law of failure gets its arguments in hours") {
       chance_of(law, defined("parameter", "r", "<mul><int value='2'/><parameter name='s'/></mul>") +
                          defined("parameter", "s", floats({0.5}), "unit='years-1'")),
       -std::expm1(-1));
+}
+
+TEST_CASE("Units are converted once, by their dimensions") {
+  const std::string time = "<system-mission-time/>";
+  const auto name = [](const char* one) { return fmt::format("<parameter name='{}'/>", one); };
+  const std::string parameters =
+      defined("parameter", "yearly", floats({0.1}), "unit='years-1'") +
+      defined("parameter", "fit", floats({1e8 / 8760}), "unit='fit'") +
+      defined("parameter", "life", floats({10}), "unit='years'") +
+      defined("parameter", "year", floats({8760})) +
+      defined("parameter", "hourly", tagged("div", floats({1}) + name("life")), "unit='hours-1'") +
+      defined("parameter", "back", tagged("mul", name("hourly") + name("year")), "unit='years-1'");
+  const Folder folder;
+  const Run in_years({folder.write(
+      "t.xml", one_event(tagged("exponential", name("yearly") + name("life")), parameters))});
+  CHECK_THAT(in_years.out, Catch::Contains("0.632121"));
+  CHECK(in_years.err.empty());
+  // Each is 0.1 per year.
+  for (const std::string& rate :
+       {name("hourly"), name("back"), tagged("div", name("yearly") + name("year")),
+        tagged("div", name("yearly") + floats({365, 24})),
+        tagged("mul", name("fit") + tagged("pow", floats({10, -9}))),
+        tagged("mul", floats({0.002, 500}) + name("yearly")),
+        tagged("pow", name("life") + floats({-1})), tagged("mean", name("yearly") + name("fit")),
+        tagged("max", name("yearly") + floats({0})),
+        tagged("div", tagged("add", name("yearly") + name("back")) + floats({2, 8760})),
+        tagged("ite", tagged("lt", time + name("life")) + name("fit") + floats({0}))}) {
+    INFO(rate);
+    check_close(chance_of(tagged("exponential", rate + time), parameters), -std::expm1(-0.1));
+    check_close(chance_of(tagged("mul", rate + time), parameters), 0.1);
+    check_close(chance_of(tagged("exp", tagged("neg", tagged("mul", time + rate))), parameters),
+                std::exp(-0.1));
+  }
+}
+
+TEST_CASE("Questions about time follow the events' laws") {
+  const Folder folder;
+  const std::string time = "<system-mission-time/>";
+  const auto tree = [&](const std::string& tag, const std::vector<double>& arguments) {
+    return folder.write("t.xml", one_event(tagged(tag, floats(arguments) + time)));
+  };
+  std::string path = tree("GLM", {0.25, 0.01, 0.04});
+  check_close(number_of("mttf(Tree)", path), 75);
+  check_close(number_of("reliability(Tree, 50)", path), 0.75 * std::exp(-0.5));
+  check_close(number_of("failure_frequency(Tree)", path), 0.008);
+  check_close(number_of("mean_down_time(Tree)", path), 25);
+  check_close(number_of("unavailability(Tree, [20, inf], level = [1, 2])[0][0]", path),
+              0.2 + 0.05 * std::exp(-1));
+  check_close(number_of("unavailability(Tree, [20, inf])[1]", path), 0.2);
+  check_close(number_of("unavailability(Tree, 20, from = [down])", path), 0.2 + 0.8 * std::exp(-1));
+  path = tree("Weibull", {1000, 2, 50});
+  check_close(number_of("mttf(Tree)", path), 50 + 1000 * std::tgamma(1.5), 1e-9);
+  path = tree("periodic-test", {1e-3, 730, 730});
+  check_close(number_of("mean_unavailability(Tree, 1 yr)", path), 1 + std::expm1(-0.73) / 0.73,
+              1e-11);
+  CHECK(number_of("unavailability(Tree, 1 yr)", path) == printed_number({path}));
+  path = folder.write(
+      "t.xml",
+      one_event(tagged("exponential", floats({2}) + tagged("div", time + floats({8760})))));
+  check_close(number_of("mttf(Tree)", path), 4380);
+  path = folder.write("t.xml", one_event(tagged("tanh", time)));
+  check_close(number_of("unavailability(Tree, [2, 0.5])[1]", path), std::tanh(0.5));
+}
+
+TEST_CASE("A tested part that moves has the probabilities of its formula") {
+  const Folder folder;
+  std::mt19937 random(17);  // NOLINT(cert-msc32-c, cert-msc51-cpp)
+  const auto share = [&] { return (1 + random() % 99) / 100.0; };
+  for (int round = 0; round < 24; ++round) {
+    const double rate = 0.01 * share();
+    const double mend = 0.1 * share();
+    const double first = random() % 150;
+    const double duration = std::array{0, 5, 40, 100}[round / 3 % 4];
+    const std::vector<std::vector<double>> forms{
+        {rate, 100, first},
+        {rate, mend, 100, first},
+        {rate, 2 * rate, mend, 100, first, share(), duration, round < 12 ? 1.0 : 0.0, share(),
+         share()}};
+    const std::string law =
+        tagged("periodic-test", floats(forms[round % 3]) + "<system-mission-time/>");
+    const std::string xml =
+        one_event(round % 2 == 0 ? law : tagged("mul", floats({share()}) + law));
+    INFO(xml);
+    // The dates are whole hours, so Gauss's rule in each hour meets no corner.
+    const std::string path = folder.write("t.xml", xml);
+    const std::string nodes = "[i + 0.5 + side / sqrt(12) for i in 0..329, side in [-1, 1]]";
+    check_close(number_of("mean_unavailability(Tree, 330)", path),
+                number_of(fmt::format("sum(unavailability(Tree, {})) / 660", nodes), path), 1e-7);
+  }
+}
+
+TEST_CASE("A common cause keeps its share in time") {
+  const std::string path = RELC_SOURCE_DIR "/examples/data/cooling.xml";
+  const double chance = -std::expm1(-4e-6 * 5e4);
+  const double both = 1 - std::pow(0.95 * chance, 2);
+  const double up = 0.9998 * (1 - 0.05 * chance) * both;
+  check_close(number_of("availability(Tree, 5e4)", path), up);
+  check_close(number_of("reliability(Tree, 5e4)", path), up, 1e-11);
+  check_close(
+      number_of("failure_frequency(Tree, 5e4)", path),
+      0.9998 * 4e-6 * (1 - chance) * (0.05 * both + (1 - 0.05 * chance) * 2 * 0.95 * 0.95 * chance),
+      1e-11);
 }
 
 TEST_CASE("Common-cause groups share out a member's chance") {

@@ -122,6 +122,8 @@ void PrismModel::read_module() {
       }
       continue;
     }
+    const std::set<std::string> reserved{"A", "E", "array", "minmax", "rate", "Rmaxmin"};
+    insist(!reserved.contains(tokens_.at(at_)), tokens_[at_] + " is a keyword");
     variables_[tokens_.at(at_++)] = low_.size();
     expect(":");
     expect("[");
@@ -215,7 +217,8 @@ PrismModel::Moves PrismModel::fire(const Command& command, const State& from, co
       moves[to] += earlier_weight * weight;
     }
   }
-  insist(type_ == "ctmc" ? sum > 0 : std::abs(sum - 1) < 1e-12, "the weights have a wrong sum");
+  insist(type_ == "ctmc" ? sum > 0 && std::isfinite(sum) : std::abs(sum - 1) < 1e-12,
+         "the weights have a wrong sum");
   return moves;
 }
 
@@ -259,15 +262,36 @@ std::vector<PrismModel::Option> PrismModel::options(const State& state, const st
   return {race};
 }
 
+std::vector<PrismModel::State> PrismModel::all_states() const {
+  std::vector<State> states;
+  for (State state = low_;;) {
+    states.push_back(state);
+    std::size_t i = 0;
+    for (; i < state.size() && ++state[i] > high_[i]; ++i) state[i] = low_[i];
+    if (i == state.size()) return states;
+  }
+}
+
 PrismModel::Moves PrismModel::starts() {
   if (start_condition_ == 0) return {{initial_, 1}};
   Moves found;
-  for (State state = low_;;) {
+  for (const State& state : all_states()) {
     if (value(start_condition_, state) != 0)
       found[state] = value(formulas_.at("start_chance"), state);
-    std::size_t i = 0;
-    for (; i < state.size() && ++state[i] > high_[i]; ++i) state[i] = low_[i];
-    if (i == state.size()) return found;
+  }
+  return found;
+}
+
+void PrismModel::check_whole_ranges() {
+  for (const State& state : all_states()) {
+    for (const auto& labelled : commands_) {
+      for (const Command& command : labelled.second) together({command}, state);
+    }
+    for (const auto& named : rewards_) {
+      for (const Reward& line : named.second)
+        insist(value(line.guard, state) == 0 || std::isfinite(value(line.amount, state)),
+               "a reward is not finite");
+    }
   }
 }
 

@@ -14,6 +14,8 @@ class PrismModel {
 
   // The expected total of a reward over [0, t], or its least such total in an mdp.
   double total(const std::string& reward, double t);
+  // Throws unless each command and reward is sound by itself in every state, reachable or not.
+  void check_whole_ranges();
 
  private:
   using State = std::vector<int>;
@@ -54,6 +56,7 @@ class PrismModel {
   Moves fire(const Command& command, const State& from, const Moves& so_far);
   Moves together(const std::vector<Command>& commands, const State& state);
   std::vector<Option> options(const State& state, const std::string& reward);
+  std::vector<State> all_states() const;
   Moves starts();
 
   std::vector<std::string> tokens_;
