@@ -48,8 +48,9 @@ class ModuleWriter {
         commands_(model.visible_count()) {}
 
   void add_jump(const Event& event) {
+    const TermId rate = ranges_.unchecked(event.timing.intensity);
     // PRISM refuses a command that is enabled with a rate of 0.
-    const TermId enabled = both(is_enabled(event), ranges_.is_positive(event.timing.intensity));
+    const TermId enabled = both(is_enabled(event), ranges_.is_positive(rate));
     if (enabled == TermPool::kZero) return;
     const bool has_label = event.assignments.size() > 1 || !event.name.empty();
     const std::string label = has_label ? terms_.fresh(event.name) : "";
@@ -60,8 +61,7 @@ class ModuleWriter {
       for (const model::Outcome& outcome : assignment.outcomes) {
         chances.push_back(ranges_.weight(outcome.chance));
         branches.push_back(
-            {times(is_first ? event.timing.intensity : TermPool::kOne, chances.back()),
-             outcome.position});
+            {times(is_first ? rate : TermPool::kOne, chances.back()), outcome.position});
       }
       const TermId guard =
           both(enabled, ranges_.is_positive(pool_.make(Op::Sum, std::move(chances))));
