@@ -10,8 +10,6 @@
 
 namespace relc::builtins {
 
-using NativeFunction = Value (*)(const NativeCall&);
-
 Value with_argument_errors(const NativeCall& call, NativeFunction run);
 
 }  // namespace relc::builtins

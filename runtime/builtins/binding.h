@@ -14,4 +14,6 @@ using eval::Value;
 
 inline constexpr auto kTakesSymbolic = eval::Native::Arguments::Symbolic;
 
+using NativeFunction = Value (*)(const NativeCall&);
+
 }  // namespace relc::builtins

@@ -1,6 +1,7 @@
 #include "runtime/builtins/natives.h"
 
 #include "runtime/builtins/argument_errors.h"
+#include "runtime/builtins/imported_tree.h"
 
 namespace relc::builtins {
 
@@ -56,7 +57,9 @@ const eval::NativeTable& solvers() {
 }
 
 Value run_solver(const NativeCall& call) {
-  return with_argument_errors(call, solvers().at(call.name()).run);
+  return with_moments_in_turn(call, [](const NativeCall& one) {
+    return with_argument_errors(one, solvers().at(one.name()).run);
+  });
 }
 
 }  // namespace

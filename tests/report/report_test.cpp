@@ -148,6 +148,9 @@ TEST_CASE("JSON keeps order, precision and any text") {
   CHECK(
       parsed["results"][0]["methods"].dump() ==
       R"([{"function":"mttf","method":"elimination","states":3,"error":4e-16,"error_kind":"estimate"}])");
+  CHECK(parsed["results"][0]["error"].dump() ==
+        "{\"up\":0,\"up,2\":0,\"0.5\":null,\"\\\"\\n\\u0001\uFFFD\":null}");
+  CHECK(parsed["results"][1]["error"].dump() == "[[0]]");
   CHECK(parsed["results"][1]["kind"] == "plot");
   CHECK(parsed["results"][1]["rows"].dump() == "[[1e+300]]");
   CHECK(
