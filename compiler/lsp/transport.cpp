@@ -14,7 +14,7 @@
 namespace relc::lsp {
 namespace {
 
-constexpr std::string_view kFileScheme = "file://";
+constexpr std::string_view kFileScheme = "file:";
 
 // Sought anywhere in the line, since a body that was longer than its header said runs into it.
 std::optional<std::size_t> length_in(const std::string& line) {
@@ -56,14 +56,16 @@ void write_message(std::ostream& out, std::string_view body) {
 }
 
 std::string path_of_uri(std::string_view uri) {
-  if (!uri.starts_with(kFileScheme)) return std::string(uri);
-  uri.remove_prefix(std::min(uri.size(), uri.find('/', kFileScheme.size())));
+  if (text::lower_case(uri.substr(0, kFileScheme.size())) != kFileScheme) return std::string(uri);
+  uri.remove_prefix(kFileScheme.size());
+  // The host, with its two slashes, may be left out (RFC 8089).
+  if (uri.starts_with("//")) uri.remove_prefix(std::min(uri.size(), uri.find('/', 2)));
   return text::percent_decoded(uri);
 }
 
 std::string uri_of_path(const std::string& path) {
   std::error_code ignored;
-  std::string uri(kFileScheme);
+  std::string uri = fmt::format("{}//", kFileScheme);
   for (const unsigned char byte :
        std::filesystem::absolute(path, ignored).lexically_normal().string()) {
     const bool is_plain =

@@ -142,8 +142,9 @@ TEST_CASE("messages come without a run, and those of an import stand at it") {
 
   const Folder folder;
   const std::string parts = folder.write("parts.rel", "let x = nope");
+  const std::string start = GENERATE("file://", "file:", "file://localhost", "FILE://");
   const auto replies =
-      replies_to(opening("\nimport \"parts.rel\"", lsp::uri_of_path(folder.path("main.rel"))));
+      replies_to(opening("\nimport \"parts.rel\"", start + folder.path("main.rel")));
   const Json& message = replies.at(0)["params"]["diagnostics"].at(0);
   CHECK(message["range"]["start"]["line"] == 1);
   CHECK(lsp::path_of_uri(
