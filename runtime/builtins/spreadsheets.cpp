@@ -16,19 +16,29 @@
 namespace relc::builtins {
 namespace {
 
-std::string spreadsheet_text(eval::Context& context, const std::string& path) {
+std::string spreadsheet_text(const NativeCall& call, const std::string& path) {
+  constexpr const char* kStateEncoding =
+      R"(give `read_csv` the file's encoding, as in `encoding = "Windows-1251"`, "Shift-JIS" or )"
+      R"("GBK"; or save the file in UTF-8)";
+  eval::Context& context = call.interpreter();
   if (path.ends_with(".xlsx") || path.ends_with(".xls") || path.ends_with(".ods"))
     throw Error(fmt::format("`{}` is a workbook, not a text file", path), "save the sheet as CSV");
-  text::Decoded decoded = text::decode(path, text::read_file(path, context.limits()));
+  std::string bytes = text::read_file(path, context.limits());
+  if (call.has("encoding")) {
+    bytes = context.at(call.span("encoding"), [&] {
+      return text::from_encoding(path, std::move(bytes), call.text("encoding"));
+    });
+  }
+  text::Decoded decoded = text::decode(path, std::move(bytes));
   if (!decoded.first_foreign) return std::move(decoded.text);
   if (!decoded.used_code_page) {
     const auto line =
         1 + std::count(decoded.text.begin(), decoded.text.begin() + *decoded.first_foreign, '\n');
-    throw Error(fmt::format("line {} of `{}` is not valid UTF-8", line, path), text::kSaveAsUtf8);
+    throw Error(fmt::format("line {} of `{}` is not valid UTF-8", line, path), kStateEncoding);
   }
   context.report(Severity::Warning,
                  fmt::format("`{}` is not in UTF-8, so it was read as Windows-1252", path),
-                 text::kSaveAsUtf8);
+                 kStateEncoding);
   return std::move(decoded.text);
 }
 
@@ -138,7 +148,7 @@ Value read_csv(const NativeCall& call) {
   if (call.has("header"))
     header_row = std::clamp<std::int64_t>(call.integer("header"), INT_MIN, INT_MAX);
   const text::Table table = context.at(call.span("path"), [&] {
-    return text::read_table(path, spreadsheet_text(context, path), header_row);
+    return text::read_table(path, spreadsheet_text(call, path), header_row);
   });
   if (table.is_header_doubtful) {
     context.report(
@@ -157,7 +167,9 @@ Value read_csv(const NativeCall& call) {
   for (const text::Row& row : table.rows) {
     List fields;
     for (std::size_t i = 0; i < table.columns.size(); ++i) fields.push_back(reader.read(row, i));
-    records.emplace_back(shape.with_values(std::move(fields)));
+    eval::Map record = shape.with_values(std::move(fields));
+    record.role = "row";
+    records.emplace_back(std::move(record));
   }
   return records;
 }

@@ -1,1 +1,1 @@
-relc_layer(eval USES base ir model laws)
+relc_layer(eval USES base ir model laws text)

@@ -11,6 +11,7 @@
 #include "runtime/eval/operators.h"
 #include "runtime/eval/split.h"
 #include "runtime/eval/symbolic.h"
+#include "runtime/text/decode.h"
 
 namespace relc::eval {
 namespace {
@@ -66,12 +67,26 @@ Value list_entry(Context& context, const List& list, const Value& key) {
   throw Error(fmt::format("there is no {} {} here", noun, quote(key)), hint);
 }
 
+// In a spreadsheet's row, the one column whose name differs from `key` only in its case.
+const Value* column_in_any_case(const Map& map, const Value& key) {
+  if (map.role != "row" || key.kind() != Kind::Text) return nullptr;
+  const std::string wanted = text::case_folded(to_text(key));
+  const Value* found = nullptr;
+  for (std::size_t i = 0; i < map.size(); ++i) {
+    if (text::case_folded(to_text(map.keys()[i])) != wanted) continue;
+    if (found != nullptr) return nullptr;
+    found = &map.values()[i];
+  }
+  return found;
+}
+
 Value map_entry(Context& context, const Map& map, const Value& key) {
   if (holds_state(key)) {
     return split(context, {key},
                  [&](const List& fixed) { return map_entry(context, map, fixed[0]); });
   }
   const Value* entry = find_entry(context, map, key);
+  if (entry == nullptr) entry = column_in_any_case(map, key);
   if (entry == nullptr) throw_missing_key(map, key, "key");
   return *entry;
 }
@@ -163,6 +178,7 @@ Value member(Context& context, const Value& target, const std::string& name) {
   if (map == nullptr) throw_expected(fmt::format("a record or a part before `.{}`", name), target);
   const Value* field = map->find(name);
   if (field == nullptr) field = map->find(Symbol{name});
+  if (field == nullptr) field = column_in_any_case(*map, name);
   if (field == nullptr) throw_missing_key(*map, name, "field");
   return *field;
 }

@@ -45,7 +45,9 @@ Datum to_datum(eval::Context& context, const eval::Value& value) {
       return {datum::List{to_data(context, eval::items_of(value))}};
     case Kind::Map: {
       const eval::Map& map = *value.as<eval::Map>();
-      return {datum::Map{to_data(context, map.keys()), to_data(context, map.values()), map.role}};
+      // A spreadsheet's row is shown like any other record.
+      return {datum::Map{to_data(context, map.keys()), to_data(context, map.values()),
+                         map.role == "row" ? "" : map.role}};
     }
     case Kind::Open:
       return to_datum(context, eval::settle(context, value));

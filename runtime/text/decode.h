@@ -23,4 +23,11 @@ struct Decoded {
 Decoded decode(const std::string& name, std::string bytes,
                const std::string& code_page = kUsualCodePage);
 
+// The bytes of a file whose `encoding` the user has stated, in UTF-8. A byte-order mark outweighs
+// the statement. Throws an Error if there is no such encoding, or the bytes are not in it.
+std::string from_encoding(const std::string& name, std::string bytes, const std::string& encoding);
+
+// The same for two texts that differ only in the case of their letters, in any script.
+std::string case_folded(const std::string& text);
+
 }  // namespace relc::text
