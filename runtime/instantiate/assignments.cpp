@@ -2,26 +2,145 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
+#include "runtime/base/numbers.h"
 #include "runtime/eval/convert.h"
+#include "runtime/eval/split.h"
 #include "runtime/instantiate/outcomes.h"
 
 namespace relc::instantiate {
+namespace {
 
-void Assignments::add(const Value& target, const ir::Expr& value, const Placed& placed) {
-  add_where(placed.guard, target, value, placed.frame);
+TermId is_alternative(TermPool& pool, const eval::Choice& choice, std::size_t index) {
+  return pool.make(Op::Equal, {choice.selector, pool.constant(static_cast<double>(index))});
 }
 
-void Assignments::add_where(TermId applies, const Value& target, const ir::Expr& value,
-                            const FramePtr& frame) {
+bool may_be_a_chance(const Value& given) {
+  const Value value = eval::operand_of(given);
+  if (const auto* choice = value.as<eval::Choice>())
+    return std::ranges::all_of(choice->alternatives, may_be_a_chance);
+  if (const auto* number = value.as<eval::Symbolic>()) {
+    const model::Range& range = (*number->pool)[number->term].range;
+    return !range.whole || range.high <= 1;
+  }
+  return value.kind() == eval::Kind::Fault ||
+         (value.is_numeric() && value.number().value >= 0 && value.number().value <= 1);
+}
+
+bool is_whole_valued(const Value& given) {
+  const Value value = eval::operand_of(given);
+  if (const auto* number = value.as<eval::Symbolic>())
+    return (*number->pool)[number->term].range.whole;
+  return value.is_numeric() && is_whole(value.number().value);
+}
+
+// Whether a list or map of whole numbers also makes sense as a distribution over these states.
+bool may_be_a_distribution(const Value& value, const model::Order& order) {
+  const List& items = eval::items_of(value);
+  double sum = 0;
+  for (const Value& item : items) sum += item.is_numeric() ? item.number().value : 0;
+  if (!std::ranges::all_of(items, may_be_a_chance) || (sum != 1 && !eval::holds_state(value)))
+    return false;
+  const auto* map = value.as<eval::Map>();
+  if (map == nullptr) return std::ssize(items) == order.size();
+  return std::ranges::all_of(map->keys(), [&](const Value& key) {
+    if (const auto* state = key.as<eval::Symbol>()) return order.find(state->name).has_value();
+    return key.is_numeric() && !order.is_named() && key.number().value >= order.low() &&
+           key.number().value <= order.high();
+  });
+}
+
+// A map with a filter that reads the state, as if every entry passed it. Any other value as it is.
+Value all_entries(const Value& value) {
+  const auto* open = value.as<eval::OpenCollection>();
+  if (open == nullptr || !open->is_map || eval::holds_state(open->keys)) return value;
+  eval::Map map;
+  for (std::size_t i = 0; i < open->keys.size(); ++i) {
+    if (!map.add(open->keys[i], open->items[i])) return value;
+  }
+  return map;
+}
+
+// Whether `value` has an entry for each part of the array, or for some of them by their indices.
+bool has_entries_for(eval::Context& context, const Value& array, const Value& value) {
+  if (!value.is_collection()) return false;
+  const List& parts = eval::items_of(array);
+  const List& items = eval::items_of(value);
+  const auto* indexed = array.as<eval::Map>();
+  const auto* map = value.as<eval::Map>();
+  const auto is_index = [&](const Value& key) { return indexed->find(key) != nullptr; };
+  if (map != nullptr && indexed != nullptr ? !std::ranges::all_of(map->keys(), is_index)
+                                           : items.size() != parts.size())
+    return false;
+  if (!std::ranges::all_of(items, may_be_a_chance)) return true;
+  if (!std::ranges::all_of(items, is_whole_valued) || parts.empty() ||
+      parts.front().kind() != eval::Kind::Part)
+    return false;
+  const std::vector<const VariablePart*> variables = variables_in(parts.front());
+  if (variables.empty() || !may_be_a_distribution(value, *variables.front()->order())) return true;
+  context.report(Severity::Warning,
+                 "this is read as one distribution for all the parts, not as a state for each",
+                 "for a state each, write `for i in … { set x[i] = … }`");
+  return false;
+}
+
+}  // namespace
+
+void Assignments::add(const Value& target, const ir::Expr& value, const Placed& placed) {
+  add_where(placed.guard, target, {value, placed.frame});
+}
+
+Value Assignments::value_of(const Source& source) {
+  return source.entry ? *source.entry
+                      : assembly_.interpreter.evaluate(source.expression, source.frame);
+}
+
+void Assignments::add_to_array(TermId applies, const Value& array, const Source& source) {
+  eval::Interpreter& interpreter = assembly_.interpreter;
+  TermPool& pool = assembly_.pool;
+  const List& parts = eval::items_of(array);
+  if (parts.empty()) return;
+  const auto with = [&](const Value& entry) {
+    return Source{source.expression, source.frame, entry};
+  };
+  const Value value = interpreter.at(source.expression.span, [&] { return value_of(source); });
+  const auto is_by_part = [&](const Value& one) {
+    return interpreter.at(source.expression.span,
+                          [&] { return has_entries_for(interpreter, array, all_entries(one)); });
+  };
+  const auto* choice = value.as<eval::Choice>();
+  if (choice != nullptr && std::ranges::any_of(choice->alternatives, is_by_part)) {
+    for (std::size_t i = 0; i < choice->alternatives.size(); ++i) {
+      add_to_array(pool.make(Op::And, {applies, is_alternative(pool, *choice, i)}), array,
+                   with(choice->alternatives[i]));
+    }
+  } else if (!is_by_part(value)) {
+    for (const Value& part : parts) add_where(applies, part, with(value));
+  } else {
+    const Value entries = all_entries(value);
+    const auto* open = value.as<eval::OpenCollection>();
+    const auto* indexed = array.as<eval::Map>();
+    const auto* map = indexed != nullptr ? entries.as<eval::Map>() : nullptr;
+    for (std::size_t i = 0; i < eval::items_of(entries).size(); ++i) {
+      const TermId is_there = open != nullptr
+                                  ? eval::to_truth_term(interpreter, pool, open->present[i])
+                                  : TermPool::kOne;
+      add_where(pool.make(Op::And, {applies, is_there}),
+                map != nullptr ? *indexed->find(map->keys()[i]) : parts[i],
+                with(eval::items_of(entries)[i]));
+    }
+  }
+}
+
+void Assignments::add_where(TermId applies, const Value& target, const Source& source) {
   TermPool& pool = assembly_.pool;
   const auto where = [&](TermId condition, const Value& one) {
-    add_where(pool.make(Op::And, {applies, condition}), one, value, frame);
+    add_where(pool.make(Op::And, {applies, condition}), one, source);
   };
   if (const auto* choice = target.as<eval::Choice>()) {
-    for (std::size_t i = 0; i < choice->alternatives.size(); ++i) {
-      where(pool.make(Op::Equal, {choice->selector, pool.constant(static_cast<double>(i))}),
-            choice->alternatives[i]);
-    }
+    for (std::size_t i = 0; i < choice->alternatives.size(); ++i)
+      where(is_alternative(pool, *choice, i), choice->alternatives[i]);
   } else if (const auto* open = target.as<eval::OpenCollection>()) {
     for (std::size_t i = 0; i < open->items.size(); ++i) {
       where(eval::to_truth_term(assembly_.interpreter, pool, open->present[i]), open->items[i]);
@@ -30,7 +149,7 @@ void Assignments::add_where(TermId applies, const Value& target, const ir::Expr&
     faults_.push_back(
         pool.if_else(applies, pool.fault(fault->diagnostic, fault->shown), TermPool::kOne));
   } else if (target.is_collection()) {
-    for (const Value& one : eval::items_of(target)) where(TermPool::kOne, one);
+    add_to_array(applies, target, source);
   } else {
     const auto* instance = dynamic_cast<const Instance*>(target.as<eval::Part>());
     if (instance != nullptr && !instance->state) {
@@ -43,8 +162,8 @@ void Assignments::add_where(TermId applies, const Value& target, const ir::Expr&
     Changes& changes = by_variable_[variable.index()];
     changes.variable = &variable;
     changes.span = assembly_.interpreter.place();
-    changes.cases.push_back({applies, assembly_.read(value, frame, [&](const Value& state) {
-                               return outcomes_of(assembly_, variable, state);
+    changes.cases.push_back({applies, assembly_.interpreter.at(source.expression.span, [&] {
+                               return outcomes_of(assembly_, variable, value_of(source));
                              })});
   }
 }

@@ -12,7 +12,8 @@ class Assignments {
  public:
   explicit Assignments(Assembly& assembly) : assembly_(assembly) {}
 
-  // `target` is a component, a variable or an array of them.
+  // `target` is a component, a variable or an array of them. An array takes one state or
+  // distribution for all its parts, or a list or map with one for each.
   void add(const Value& target, const ir::Expr& value, const Placed& placed);
   std::vector<model::Assignment> finish();
 
@@ -27,7 +28,16 @@ class Assignments {
     std::vector<Case> cases;
   };
 
-  void add_where(TermId applies, const Value& target, const ir::Expr& value, const FramePtr& frame);
+  // The right side of a `set`, or the entry of it that is meant for one part of an array.
+  struct Source {
+    const ir::Expr& expression;
+    const FramePtr& frame;
+    std::optional<Value> entry;
+  };
+
+  Value value_of(const Source& source);
+  void add_where(TermId applies, const Value& target, const Source& source);
+  void add_to_array(TermId applies, const Value& array, const Source& source);
 
   Assembly& assembly_;
   std::map<int, Changes> by_variable_;
