@@ -77,7 +77,8 @@ Comparisons comparisons_in(const NativeCall& call, const model::FlatModel& model
   for (std::size_t part = 0; part < better.states.size(); ++part) {
     const importance::Comparison pair{better.states[part], worse.states[part]};
     const model::Variable& variable = model.variables[part];
-    if (pair.better && pair.worse && variable.order->below(*pair.better, *pair.worse)) {
+    if (pair.better && pair.worse && variable.role != model::Variable::Role::Plain &&
+        variable.order->below(*pair.better, *pair.worse)) {
       call.fail("better",
                 fmt::format("for `{}`, {} is a worse state than {}", variable.name,
                             variable.order->state_name(*pair.better),
@@ -137,6 +138,7 @@ Value risk_ratio(const NativeCall& call) {
 Value structural_importance(const NativeCall& call) {
   const StudyCall measure(call);
   const Comparisons comparisons = comparisons_in(call, measure.model());
+  warn_of_memory(call, measure.study());
   return measure.by_level([&](Threshold level) {
     measure.study().works(level);
     const ByPart found = importance::birnbaum(
@@ -200,6 +202,7 @@ Value barlow_proschan(const NativeCall& call) {
 
 Value barlow_proschan_structural(const NativeCall& call) {
   const StudyCall measure(call);
+  warn_of_memory(call, measure.study());
   return measure.by_level([&](Threshold level) {
     const ByPart found = importance::barlow_proschan_structural(measure.study(), level,
                                                                 measure.question().tolerance);

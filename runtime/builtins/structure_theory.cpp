@@ -10,6 +10,7 @@
 #include "runtime/importance/cuts.h"
 #include "runtime/importance/derived_models.h"
 #include "runtime/importance/equivalence.h"
+#include "runtime/importance/plain_variables.h"
 
 namespace relc::builtins {
 namespace {
@@ -27,6 +28,7 @@ class StructureCall {
   Study& study() const { return study_of(*subject_); }
   const model::FlatModel& model() const { return subject_->analysis.model(); }
   Value by_level(const std::function<Value(Threshold)>& answer) const {
+    warn_of_memory(call_, study());
     return for_each_level(call_, model(), answer);
   }
 
@@ -75,6 +77,19 @@ Value cut_set_record(const StudyCall& measure, const importance::CutSet& cut,
                        {"probability", measure.number(cut.chance, method)}});
 }
 
+// A cut then fails the system only for as long as the variable stays where it started.
+void warn_of_mending(const StudyCall& measure, Threshold level) {
+  importance::Study& study = measure.study();
+  const auto part = importance::orders_from_start(study, *study.works(level)).mending;
+  if (!part) return;
+  measure.call().interpreter().report(
+      Severity::Warning,
+      fmt::format("a cut that does not list `{}` takes it at its start, and may not fail `{}` "
+                  "elsewhere",
+                  study.model().variables[*part].name, study.model().name),
+      "the probability of such a cut can exceed that of the system's failure");
+}
+
 Value cut_sets(const NativeCall& call) {
   const StudyCall measure(call);
   const importance::CutFilter filter{count_argument(call, "max_order"),
@@ -84,7 +99,9 @@ Value cut_sets(const NativeCall& call) {
     call.fail("cutoff", fmt::format("`cutoff` is a probability, between 0 and 1, but this is {}",
                                     format_number(filter.cutoff)));
   }
+  warn_of_memory(call, measure.study());
   return measure.by_level([&](Threshold level) {
+    warn_of_mending(measure, level);
     return measure.by_time(measures::Horizon::Kind::At, [&](const measures::Horizon& horizon) {
       const auto found = importance::cut_sets(measure.study(), level, filter, horizon,
                                               measure.question().tolerance);
@@ -117,6 +134,7 @@ Value coherence(const NativeCall& call) {
   const StructureCall structure(call);
   const model::FlatModel& model = structure.model();
   const importance::Coherence found = importance::coherence(structure.study());
+  warn_of_memory(call, structure.study());
   const Value monotone =
       found.reversal ? eval::verdict(false, structure.study().describe(*found.reversal),
                                      List{system_state_value(model, found.reversal->worse),
@@ -150,7 +168,9 @@ Value dual(const NativeCall& call) {
 
 Value equivalent(const NativeCall& call) {
   const StructureCall first(call, "A");
-  const auto difference = importance::difference(first.study(), StructureCall(call, "B").study());
+  const StructureCall second(call, "B");
+  const auto difference = importance::difference(first.study(), second.study());
+  for (const StructureCall* each : {&first, &second}) warn_of_memory(call, each->study());
   if (!difference) return eval::verdict(true, "the two have the same level in every state");
   return eval::verdict(
       false, difference->reason,

@@ -1,10 +1,21 @@
 #include "runtime/builtins/study_call.h"
 
+#include <fmt/core.h>
+
 namespace relc::builtins {
 
 importance::Study& study_of(eval::Subject& subject) {
   if (!subject.study) subject.study = std::make_shared<importance::Study>(subject.analysis);
   return *subject.study;
+}
+
+void warn_of_memory(const NativeCall& call, const importance::Study& study) {
+  if (study.level() == study.model().required_level()) return;
+  call.interpreter().report(
+      Severity::Warning,
+      fmt::format("the level of `{}` also depends on its past, which `{}` takes as empty",
+                  study.model().name, call.name()),
+      "this leaves out the states in which `recovers`, or a running action, keeps a model down");
 }
 
 Value StudyCall::by_moment(const importance::Study& stand_in, model::TermId term,

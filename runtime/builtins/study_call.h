@@ -7,6 +7,9 @@ namespace relc::builtins {
 
 importance::Study& study_of(eval::Subject& subject);
 
+// For a result that reads the structure as a function of the parts' states alone.
+void warn_of_memory(const NativeCall& call, const importance::Study& study);
+
 // A call of a function that rests on a model's structure and on its parts' own distributions.
 class StudyCall : public MeasureCall {
  public:

@@ -8,15 +8,6 @@
 namespace relc::importance {
 namespace {
 
-std::vector<Step> steps_of(const Study& study, int part) {
-  const structure::PartOrder order(study.model().variables[part].order, false);
-  std::vector<Step> steps;
-  for (StatePosition worse = 0; worse < order.size(); ++worse) {
-    for (const StatePosition better : order.covers(worse)) steps.push_back({worse, better});
-  }
-  return steps;
-}
-
 // 1 if the utility rises with the level, 0 if it never falls, and otherwise -1.
 int utility_trend(Study& study) {
   const std::vector<UtilityRange> utilities = study.utilities();
@@ -91,6 +82,15 @@ std::optional<int> votes_needed(Study& study, TermId works,
 }
 
 }  // namespace
+
+std::vector<Step> steps_of(const Study& study, int part) {
+  const structure::PartOrder order(study.model().variables[part].order, false);
+  std::vector<Step> steps;
+  for (StatePosition worse = 0; worse < order.size(); ++worse) {
+    for (const StatePosition better : order.covers(worse)) steps.push_back({worse, better});
+  }
+  return steps;
+}
 
 std::vector<std::vector<Step>> idle_steps(Study& study, const std::vector<TermId>& terms) {
   std::vector<std::vector<Step>> idle(study.part_count());

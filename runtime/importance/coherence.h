@@ -24,6 +24,8 @@ struct Step {
   StatePosition better = 0;
 };
 
+std::vector<Step> steps_of(const Study& study, int part);
+
 // By part: the steps that change none of `terms`, whatever the states of the other parts.
 std::vector<std::vector<Step>> idle_steps(Study& study, const std::vector<TermId>& terms);
 

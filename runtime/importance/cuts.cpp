@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "runtime/base/numbers.h"
+#include "runtime/importance/plain_variables.h"
 
 namespace relc::importance {
 namespace {
@@ -83,7 +84,7 @@ std::vector<CutSet> likeliest_cuts(const Study& study, const MinimalVectors& cut
 }
 
 // The chance that the parts of one process are in the cut.
-double chance_within(const Study& study, const CutSet& cut, const structure::Factor& factor,
+double chance_within(const MinimalVectors& cuts, const CutSet& cut, const structure::Factor& factor,
                      const measures::Vector& chances, structure::Pace& pace) {
   std::vector<std::pair<std::size_t, Entry>> demands;  // with their places in a row
   for (const Entry& entry : cut.entries) {
@@ -95,7 +96,7 @@ double chance_within(const Study& study, const CutSet& cut, const structure::Fac
   long double sum = 0;
   for (std::size_t state = 0; state < factor.size(); ++state) {
     const auto is_met = [&](const std::pair<std::size_t, Entry>& demand) {
-      return study.order(demand.second.part)
+      return cuts.order(demand.second.part)
           .at_most(factor.row(state)[demand.first], demand.second.state);
     };
     if (std::ranges::all_of(demands, is_met)) sum += chances[state];
@@ -114,13 +115,26 @@ std::vector<CutSet> cuts_of_dependent_parts(const Study& study, const MinimalVec
   family.for_each([&](std::span<const structure::Item> items) {
     CutSet cut = cut_of(cuts, items, 1);
     for (std::size_t p = 0; p < processes.size(); ++p) {
-      cut.chance *= chance_within(study, cut, processes[p]->factor(), chances[p], pace);
+      cut.chance *= chance_within(cuts, cut, processes[p]->factor(), chances[p], pace);
     }
     if (compare_levels(cut.chance, filter.cutoff) >= 0) found.push_back(std::move(cut));
   });
   sort_by_chance(found);
   found.resize(std::min(found.size(), filter.top.value_or(found.size())));
   return found;
+}
+
+std::unique_ptr<const MinimalVectors> cuts_under(const Study& study,
+                                                 const structure::StructureFunction& function,
+                                                 const std::vector<model::OrderPtr>& by_part) {
+  std::vector<structure::PartOrder> orders;
+  orders.reserve(by_part.size());
+  for (const model::OrderPtr& order : by_part) orders.emplace_back(order, false);
+  const bool have_tops = std::ranges::all_of(
+      by_part, [](const model::OrderPtr& order) { return order->best().has_value(); });
+  return std::make_unique<MinimalVectors>(have_tops ? function.diagram() : function.flat_diagram(),
+                                          std::move(orders), false, false, study.limits(),
+                                          structure::Pace::kNoBudget);
 }
 
 }  // namespace
@@ -150,7 +164,10 @@ Solved<std::vector<std::vector<CutSet>>> cut_sets(Study& study, Threshold thresh
                                                   const CutFilter& filter, const Horizon& horizon,
                                                   double tolerance) {
   const FunctionPtr function = study.works(threshold);
-  const MinimalVectors& cuts = function->cuts();
+  const CutOrders orders = orders_from_start(study, *function);
+  const auto reordered =
+      orders.are_declared ? nullptr : cuts_under(study, *function, orders.by_part);
+  const MinimalVectors& cuts = reordered ? *reordered : function->cuts();
   const SetFamily family = cuts.sets_up_to(filter.max_order.value_or(study.part_count()));
   const bool is_independent = !dependence(study, function->term(), horizon.kind);
   if (const long double count = family.count(); count > most_cut_sets(study.limits())) {

@@ -13,8 +13,9 @@ std::vector<model::State> minimal_vectors(Study& study, Threshold threshold, Vec
 Solved<double> count_minimal_vectors(Study& study, Threshold threshold, VectorKind kind);
 
 struct CutSet {
-  std::vector<structure::Entry> entries;  // the parts that are not at their best, in their order
-  double chance = 0;                      // that each is in that state or a worse one
+  // The parts that are not at their best, in their order. See plain_variables.h for what that is.
+  std::vector<structure::Entry> entries;
+  double chance = 0;  // that each is in that state or a worse one
 };
 
 struct CutFilter {

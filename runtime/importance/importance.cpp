@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "runtime/base/numbers.h"
+#include "runtime/importance/plain_variables.h"
 #include "runtime/structure/level_function.h"
 
 namespace relc::importance {
@@ -24,15 +25,17 @@ class Moment {
   Moment(Study& study, Threshold threshold, const PartChances& chances)
       : study_(study),
         function_(study.works(threshold)),
-        sensitivity_(function_->diagram(), chances, study.limits()) {}
+        sensitivity_(function_->diagram(), chances, study.limits()),
+        orders_(orders_by_effect(study, *function_)) {}
 
+  const model::Order& order_of(int part) const { return *orders_[part]; }
   long double failure() const { return chance_of_failure(study_, sensitivity_); }
   long double failure(int part, StatePosition state) {
     return sensitivity_.given(part, state).below_most;
   }
 
   StatePosition extreme(int part, bool best) {
-    const model::Order& order = study_.order(part);
+    const model::Order& order = order_of(part);
     if (const auto only = best ? order.best() : order.worst()) return *only;
     const auto states = extreme_states(order, std::vector(order.size(), true), best);
     return *std::ranges::max_element(states, {}, [&](StatePosition state) {
@@ -60,6 +63,7 @@ class Moment {
   const Study& study_;
   FunctionPtr function_;
   Sensitivity sensitivity_;
+  std::vector<model::OrderPtr> orders_;
 };
 
 // Terms with weights whose sum is the utility, but for a constant.
@@ -114,7 +118,7 @@ ByPart criticality(Study& study, Threshold threshold, const PartChances& chances
   Moment moment(study, threshold, chances);
   return moment.for_each_part([&](int part) {
     const double own =
-        chance_up_to(study.order(part), chances[part], moment.worse(part, comparisons[part]));
+        chance_up_to(moment.order_of(part), chances[part], moment.worse(part, comparisons[part]));
     return as_mean(moment.improvement(part, comparisons[part]), own / moment.failure());
   });
 }

@@ -3,6 +3,7 @@
 // How much each part matters, for independent parts at one moment (Wood, section 3.2). Q is the
 // chance that the system is failed, and Q(s) the same with the part in state s. Where a part has
 // no single worst state, or no single best, the candidate that makes most difference is taken.
+// A plain variable is ordered as plain_variables.h says.
 
 #include "runtime/importance/part_chances.h"
 

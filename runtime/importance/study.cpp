@@ -73,9 +73,15 @@ FunctionPtr Study::monotone(Threshold threshold, std::string hint) {
 }
 
 void Study::require_monotone(const structure::StructureFunction& function, std::string hint) const {
-  if (const auto reversal = function.reversal()) {
-    throw Error("this needs a monotone structure, but " + describe(*reversal), std::move(hint));
+  const auto reversal = function.reversal();
+  if (!reversal) return;
+  const model::Variable& part = model().variables[reversal->part];
+  if (part.role == model::Variable::Role::Plain) {
+    hint = fmt::format("if a higher `{}` is a worse one, {}{}{}", part.name,
+                       part.order->is_named() ? "turn its order round" : "declare it `worsening`",
+                       hint.empty() ? "" : "; ", hint);
   }
+  throw Error("this needs a monotone structure, but " + describe(*reversal), std::move(hint));
 }
 
 TermId Study::level() const {
