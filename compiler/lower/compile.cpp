@@ -15,6 +15,7 @@
 #include "compiler/lower/overview.h"
 #include "compiler/lower/placement.h"
 #include "compiler/lower/settings.h"
+#include "compiler/lower/single_states.h"
 #include "compiler/lower/warnings.h"
 #include "compiler/syntax/literals.h"
 
@@ -33,22 +34,25 @@ class ProgramLowering {
   ProgramLowering(const CompileRequest& request, const Settings& settings, Library& library,
                   NameLog& log, Diagnostics& diagnostics)
       : request_(request),
+        library_(library),
         log_(log),
         diagnostics_(diagnostics),
         linker_(library, program_, diagnostics),
         settings_(settings) {}
 
   // File i becomes module i, and the last is the main one. Its params are added to `settable`.
-  Compilation lower(const std::deque<LoadedFile>& files, TopLevel& settable) {
+  Compilation lower(std::deque<LoadedFile>& files, TopLevel& settable) {
     program_.modules.resize(files.size());
     std::deque<TopLevel> tops;
     Overview overview(linker_);
-    for (const LoadedFile& file : files) {
+    for (LoadedFile& file : files) {
       TopLevel top{.module = static_cast<int>(tops.size()),
                    .lacks_an_import = file.lacks_an_import,
                    .log = &log_};
       for (const std::size_t imported : file.imports) take_in(tops[imported], top);
-      lower_module(file.parsed, top, file.outer ? &tops[*file.outer] : nullptr, file.trees);
+      const TopLevel* outer = file.outer ? &tops[*file.outer] : nullptr;
+      if (!top.lacks_an_import) list_single_states(file.parsed.root, names_seen(top, outer));
+      lower_module(file.parsed, top, outer, file.trees);
       Names names(top, linker_, diagnostics_);
       program_.outputs = lower_outputs(file.parsed.root, top.module, names, diagnostics_);
       if (program_.outputs.empty() && request_.excerpts.empty())
@@ -69,6 +73,19 @@ class ProgramLowering {
 
  private:
   using Trees = std::span<const std::unique_ptr<openpsa::Definitions>>;
+
+  // From the imports, the document round an exercise, and the library's orders.
+  std::set<std::string> names_seen(const TopLevel& top, const TopLevel* outer) const {
+    std::set<std::string> names;
+    for (const TopLevel* level : {&top, outer}) {
+      if (level == nullptr) continue;
+      for (const auto& entry : level->values) names.insert(entry.first);
+    }
+    for (const Library::Declaration& declaration : library_.declarations()) {
+      if (declaration.keyword == "order") names.emplace(declaration.name);
+    }
+    return names;
+  }
 
   openpsa::Reach library_reach() {
     return [this](std::string_view name) {
@@ -234,6 +251,7 @@ class ProgramLowering {
   }
 
   const CompileRequest& request_;
+  const Library& library_;
   NameLog& log_;
   Diagnostics& diagnostics_;
   ir::Program program_;

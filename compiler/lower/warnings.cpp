@@ -77,8 +77,8 @@ void warn_of_slips(const SourceFile& file, const NameLog& names, const Library& 
       if (seen.insert(statement.span.begin).second) reading.statements.push_back(&statement);
     }
   }
-  for (std::vector<Diagnostic> warnings :
-       {unused_params(file, reading), unused_parts(reading), unreachable_states(reading)}) {
+  for (std::vector<Diagnostic> warnings : {unused_params(file, reading), unused_parts(reading),
+                                           unreachable_states(reading), doubtful_orders(reading)}) {
     warnings.resize(std::min(warnings.size(), kMostWarningsOfAKind));
     for (Diagnostic& warning : warnings) diagnostics.add(std::move(warning));
   }

@@ -24,6 +24,7 @@ void warn_of_slips(const SourceFile& file, const NameLog& names, const Library& 
 std::optional<long> plain_integer(const syntax::Node& node);
 std::optional<std::vector<long>> plain_range(const syntax::Node& node);
 
+std::vector<Diagnostic> doubtful_orders(const Reading& reading);
 std::vector<Diagnostic> unused_parts(const Reading& reading);
 std::vector<Diagnostic> unreachable_states(const Reading& reading);
 

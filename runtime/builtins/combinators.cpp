@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "runtime/base/numbers.h"
 #include "runtime/base/wording.h"
 #include "runtime/builtins/operands.h"
@@ -65,10 +67,54 @@ Value works_or_fails(const NativeCall& call) {
   });
 }
 
+// series(0.9, 0.8) is 0.8, where the block diagram gives 0.72.
+void warn_of_chances(const NativeCall& call, const List& levels) {
+  const auto is_chance = [](const Value& level) {
+    return level.kind() == eval::Kind::Number && level.number().value >= 0 &&
+           level.number().value <= 1;
+  };
+  const auto is_fraction = [](const Value& level) { return !is_whole(level.number().value); };
+  if (levels.size() < 2 || !std::ranges::all_of(levels, is_chance) ||
+      std::ranges::none_of(levels, is_fraction))
+    return;
+  call.interpreter().report(
+      Severity::Warning,
+      fmt::format("`{}` takes these numbers for levels, not for chances of working", call.name()),
+      "for chances, make each a part of a system, as in `a : Binary(0.9)`; for levels, `min` and "
+      "`max` say the same");
+}
+
+// The 3 of k_of_n(2, 3, a, b, c) is one more part, and one that never fails.
+void warn_of_a_count(const NativeCall& call, const List& levels) {
+  const auto is_number = [](const Value& one) { return one.kind() == eval::Kind::Number; };
+  const auto number = std::ranges::find_if(call.list("parts"), is_number);
+  if (number == call.list("parts").end() || levels.size() < 2) return;
+  const double count = number->number().value;
+  std::size_t parts = 0;
+  bool are_binary = true;
+  for (const Value& level : levels) {
+    const auto* term = level.as<eval::Symbolic>();
+    if (term == nullptr) continue;
+    ++parts;
+    are_binary &= (*term->pool)[term->term].range.is_truth();
+  }
+  const bool counts_them = call.has("k") && count == static_cast<double>(parts);
+  if (parts + 1 != levels.size() || count < 2 || !is_whole(count) || !(are_binary || counts_them))
+    return;
+  call.interpreter().report(
+      Severity::Warning,
+      fmt::format("`{}` takes {} for one more part, which is always at that level", call.name(),
+                  format_number(count)),
+      "give only the parts, and not their number; `p[1..n] : Model` declares n copies");
+}
+
 List levels_given(const NativeCall& call, const Value& absent) {
   eval::Context& context = call.interpreter();
-  return flatten(context, call.list("parts"), kAnyDepth, absent,
-                 [&](const Value& one) { return level_of(context, one); });
+  List levels = flatten(context, call.list("parts"), kAnyDepth, absent,
+                        [&](const Value& one) { return level_of(context, one); });
+  warn_of_chances(call, levels);
+  warn_of_a_count(call, levels);
+  return levels;
 }
 
 // A series of nothing works.
@@ -146,6 +192,7 @@ Value connected(const NativeCall& call) {
       levels.push_back(level_of(context, fields[2]));
     }
   });
+  warn_of_chances(call, levels);
   network.node_count = static_cast<int>(nodes.size());
   for (const char* end : {"source", "sink"}) {
     if (nodes.find(call[end]) == nullptr)

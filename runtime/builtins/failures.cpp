@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "runtime/base/numbers.h"
+#include "runtime/builtins/impulses.h"
 #include "runtime/builtins/simulated_call.h"
 #include "runtime/builtins/state_map.h"
 #include "runtime/passage/before_failure.h"
@@ -20,6 +21,7 @@ Value failure_count(const NativeCall& call) {
   return measure.by_level([&](std::optional<double> level) {
     return measure.by_time(kind, [&](const Horizon& horizon) {
       const model::TermId works = measure.model().works(level);
+      if (kind == Horizon::Kind::At) warn_of_sudden_failures(measure, works);
       return measure.means(
           [&] {
             return passage::failure_frequency(measure.analysis(), works, horizon,

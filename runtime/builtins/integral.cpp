@@ -6,6 +6,7 @@
 #include <queue>
 
 #include "runtime/base/numbers.h"
+#include "runtime/builtins/impulses.h"
 #include "runtime/builtins/misses.h"
 #include "runtime/builtins/user_function.h"
 #include "runtime/profile/rule.h"
@@ -185,6 +186,7 @@ Value integrate(const NativeCall& call) {
   const Number a = call.number("a");
   const Number b = call.number("b");
   if (a.value == b.value) return Value::exact(0);
+  const IntegrandScope scope(call.interpreter());
   UserIntegral integral(call, std::min(call.tolerance(), 1e-10));
   integral.add_range(a.value < b.value ? a : b, a.value < b.value ? b : a);
   const auto [value, method] = integral.refine();

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "runtime/base/numbers.h"
+#include "runtime/builtins/impulses.h"
 #include "runtime/builtins/simulated_call.h"
 #include "runtime/builtins/state_map.h"
 #include "runtime/measures/expectation.h"
@@ -209,6 +210,7 @@ template <Horizon::Kind kind>
 Value cost(const NativeCall& call) {
   const SimulatedCall measure(call);
   const std::vector<TermId> lumps = measure.model().event_costs();
+  if (kind == kAt) warn_of_impulses(measure, lumps, "`total_cost(S, t)` has all costs up to t");
   return measure.by_time(kind, [&](const Horizon& horizon) {
     return means_of(measure, measure.model().cost, horizon, lumps);
   });
@@ -217,6 +219,7 @@ Value cost(const NativeCall& call) {
 Value frequency(const NativeCall& call) {
   const SimulatedCall measure(call);
   const std::vector<TermId> counts = measure.firings_of("name");
+  warn_of_impulses(measure, counts, "give the event `cost 1`, and ask for `total_cost(S, t)`");
   return measure.by_time(kAt, [&](const Horizon& horizon) {
     return means_of(measure, model::TermPool::kZero, horizon, counts, measure.rate());
   });

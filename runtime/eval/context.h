@@ -71,6 +71,7 @@ class Context {
   std::shared_ptr<model::ExactValues> exact_values;  // null except under --exact
   // The largest relative error among the numbers that have gone into the model being built.
   double input_error = 0;
+  bool is_in_integrand = false;
 
  protected:
   struct CallRecord {

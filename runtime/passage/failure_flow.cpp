@@ -92,7 +92,8 @@ Solved<std::vector<Mean>> count_by_quadrature(Analysis& analysis,
   return counts;
 }
 
-// Such failures have no rate, so a quadrature would not see them.
+}  // namespace
+
 bool may_fail_at_set_times(Analysis& analysis, const Process& process, TermId works) {
   const clocks::Course* course = process.course();
   if (course == nullptr) return false;
@@ -112,6 +113,8 @@ bool may_fail_at_set_times(Analysis& analysis, const Process& process, TermId wo
   }
   return false;
 }
+
+namespace {
 
 Solved<std::vector<Mean>> flow_over(Analysis& analysis, const measures::Independent& parts,
                                     TermId works, const Horizon& horizon, double tolerance) {

@@ -53,4 +53,7 @@ Solved<std::vector<Mean>> failure_frequency(Analysis& analysis, TermId works,
 std::optional<Solved<double>> mean_spell(Analysis& analysis, TermId works, Spell spell,
                                          const Question& question);
 
+// Such failures have no rate, so a quadrature would not see them.
+bool may_fail_at_set_times(Analysis& analysis, const measures::Process& process, TermId works);
+
 }  // namespace relc::passage
