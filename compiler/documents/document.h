@@ -4,6 +4,7 @@
 
 #include <optional>
 
+#include "compiler/documents/visibility.h"
 #include "compiler/syntax/diagnostics.h"
 #include "runtime/base/limits.h"
 
@@ -13,6 +14,14 @@ enum class Syntax { Markdown, Latex };
 
 // By the file's extension. Nothing for a model.
 std::optional<Syntax> syntax_of(std::string_view path);
+
+// Quarto's options of a cell.
+struct SnippetOptions {
+  bool echo = true;
+  bool output = true;
+  bool eval = true;
+  bool include = true;
+};
 
 struct Piece {
   enum class Kind {
@@ -24,7 +33,7 @@ struct Piece {
     ExerciseEnd,
     SolutionStart,
     SolutionEnd,
-    OtherDivision,  // the start or the end of any other `:::`
+    OtherDivision,  // the start or the end of any other block
     FormulaStart,   // these two are marked in Markdown only
     FormulaEnd,
     FrontMatter,
@@ -35,16 +44,20 @@ struct Piece {
   Span span;
   int exercise = 0;  // its number; 0 outside all
   bool is_in_solution = false;
+  Visibility shown;
+  Visibility asked;  // where its answers get a box: wherever its exercise is shown
+
+  // Of prose: a block of code that is not run, or one that quotes a document's source on purpose.
+  enum class Verbatim { No, Code, Quotation };
+  Verbatim verbatim = Verbatim::No;
 
   std::string margin;  // what starts each line of a block inside a Markdown list or quotation
-  std::string title;   // of an exercise
+  std::string title;   // of an exercise, or of a solution that stands far from it
   int heading_level = 2;
 
-  bool echo = true;
-  bool output = true;
-  bool eval = true;
+  SnippetOptions options;
 
-  bool runs() const { return kind == Kind::Value || (kind == Kind::Snippet && eval); }
+  bool runs() const { return kind == Kind::Value || (kind == Kind::Snippet && options.eval); }
 };
 
 struct Document {

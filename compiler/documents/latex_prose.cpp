@@ -22,6 +22,9 @@ class ProseTranslator {
       : translations_(translations), pieces_(pieces), diagnostics_(diagnostics) {}
 
   void add(const Piece& piece) {
+    // Prose that is hidden outside a solution is a comment, or stands after the document.
+    if (piece.kind == Piece::Kind::Prose && !piece.is_in_solution && piece.shown != Visibility())
+      return;
     piece_ = piece;
     if (piece.kind != Piece::Kind::Prose) {
       if (piece.kind == Piece::Kind::Value) start_text();
@@ -35,7 +38,10 @@ class ProseTranslator {
       return;
     }
     rest_ = piece.span.text();
-    if (std::exchange(follows_marker_, false)) pieces_.back().title = enclosed('[', ']');
+    if (std::exchange(follows_marker_, false)) {
+      const std::string title(enclosed('[', ']'));
+      if (pieces_.back().kind == Piece::Kind::ExerciseStart) pieces_.back().title = title;
+    }
     while (!rest_.empty()) formula_end_.empty() ? read_text() : read_formula();
     flush();
   }
@@ -67,13 +73,16 @@ class ProseTranslator {
     if (text_.empty()) return;
     const auto size = static_cast<std::uint32_t>(text_.size());
     const SourceFile& file = translations_.add({"", std::exchange(text_, {})});
-    pieces_.push_back(
-        {Piece::Kind::Prose, {&file, 0, size}, piece_.exercise, piece_.is_in_solution});
+    pieces_.push_back({Piece::Kind::Prose,
+                       {&file, 0, size},
+                       piece_.exercise,
+                       piece_.is_in_solution,
+                       piece_.shown});
   }
 
   void mark(Piece::Kind kind, const Span& marker) {
     flush();
-    pieces_.push_back({kind, marker, piece_.exercise, piece_.is_in_solution});
+    pieces_.push_back({kind, marker, piece_.exercise, piece_.is_in_solution, piece_.shown});
   }
 
   void start_text() {

@@ -7,6 +7,7 @@
 #include <map>
 
 #include "compiler/documents/answers.h"
+#include "compiler/documents/leaks.h"
 #include "compiler/documents/sheet.h"
 #include "runtime/pages/escape.h"
 #include "runtime/report/digits.h"
@@ -14,9 +15,24 @@
 namespace relc::documents {
 namespace {
 
+// Moodle's filter draws (h), (n) and (y) as pictures, unless markup stands between their signs.
+std::string without_emoticons(std::string_view html) {
+  std::string safe;
+  bool is_in_tag = false;
+  for (; !html.empty(); html.remove_prefix(1)) {
+    safe += html[0];
+    is_in_tag = html[0] == '<' || (is_in_tag && html[0] != '>');
+    if (!is_in_tag &&
+        (html.starts_with("(h)") || html.starts_with("(n)") || html.starts_with("(y)")))
+      safe += "<!-- -->";
+  }
+  return safe;
+}
+
 std::string text_element(std::string_view name, const std::string& text, bool is_html = false) {
   return fmt::format("    <{0}{1}><text>{2}</text></{0}>\n", name,
-                     is_html ? " format=\"html\"" : "", pages::xml_text(text));
+                     is_html ? " format=\"html\"" : "",
+                     pages::xml_text(is_html ? without_emoticons(text) : text));
 }
 
 // A slash would start a subcategory.
@@ -42,8 +58,8 @@ std::string question_text(const Sheet& sheet, const Answer& answer, Diagnostics&
   };
   const std::string unit = report::unit_text(answer.number.time_power, sheet.outcome.time_unit);
   return write_excerpt(student, is_wanted, diagnostics) +
-         fmt::format("<p><b>{}</b>{}</p>", pages::xml_text(answer.label),
-                     unit.empty() ? "" : " (" + unit + ")");
+         fmt::format("<p><b>{}</b>{}<br><small>{}</small></p>", pages::xml_text(answer.label),
+                     unit.empty() ? "" : " [" + unit + "]", digits_needed(answer));
 }
 
 std::string question(const Sheet& sheet, const Answer& answer, const std::string& name,
@@ -55,7 +71,7 @@ std::string question(const Sheet& sheet, const Answer& answer, const std::string
   };
   return fmt::format(
       "  <question type=\"numerical\">\n{}{}{}    <defaultgrade>1</defaultgrade>\n"
-      "    <answer fraction=\"100\"><text>{}</text><tolerance>{:.15g}</tolerance></answer>\n  "
+      "    <answer fraction=\"100\"><text>{}</text><tolerance>{:.12g}</tolerance></answer>\n  "
       "</question>\n",
       text_element("name",
                    sheet.variant > 0 ? fmt::format("{} (variant {})", name, sheet.variant) : name),
@@ -63,7 +79,7 @@ std::string question(const Sheet& sheet, const Answer& answer, const std::string
       sheet.has_solutions
           ? text_element("generalfeedback", write_excerpt(sheet, is_solution, diagnostics), true)
           : "",
-      answer.number.value, answer.tolerance);
+      answer.key, answer.tolerance);
 }
 
 }  // namespace
@@ -71,6 +87,7 @@ std::string question(const Sheet& sheet, const Answer& answer, const std::string
 std::string moodle_quiz(const std::vector<Sheet>& sheets, Diagnostics& diagnostics) {
   std::map<std::uint32_t, std::string> categories;  // by the place of the answer
   for (const Sheet& sheet : sheets) {
+    refuse_leaks(sheet, pages::Language::Html);
     for (const Answer& answer : answers_of(sheet.document, sheet.outcome)) {
       const std::string name =
           (answer.exercise > 0 ? fmt::format("Exercise {}: ", answer.exercise) : "") + answer.label;

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cctype>
 
+#include "compiler/documents/attributes.h"
 #include "runtime/base/wording.h"
 
 namespace relc::documents {
@@ -13,6 +14,13 @@ namespace {
 const char* noun_of(Outline::Division division) {
   if (division == Outline::Division::Other) return "block";
   return division == Outline::Division::Exercise ? "exercise" : "solution";
+}
+
+// Quarto allows a space before the bar, but a comment may also start so.
+bool is_option_line(std::string_view line) {
+  if (!line.starts_with("# |")) return line.starts_with("#|");
+  SnippetOptions ignored;
+  return set_option(ignored, name_and_value(line.substr(3)).first, "true");
 }
 
 }  // namespace
@@ -57,20 +65,36 @@ Span Outline::span(std::size_t begin, std::size_t end) const {
 }
 
 bool Outline::is_in(Division division) const {
-  return std::ranges::any_of(open_, [&](const auto& entry) { return entry.first == division; });
+  return std::ranges::count(open_, division, &Block::division) > 0;
+}
+
+void Outline::end_prose(std::size_t end) {
+  if (end > done_) add(Piece::Kind::Prose, span(done_, end));
 }
 
 Piece& Outline::add(Piece::Kind kind, const Span& whole) {
-  const int exercise = is_in_exercise() ? exercise_count_ : 0;
-  const bool is_in_solution = is_in(Division::Solution);
-  if (whole.begin > done_)
-    document_.pieces.push_back(
-        {Piece::Kind::Prose, span(done_, whole.begin), exercise, is_in_solution});
+  end_prose(whole.begin);
   done_ = whole.end;
-  return document_.pieces.emplace_back(Piece{kind, whole, exercise, is_in_solution});
+  const Block block = open_.empty() ? Block() : open_.back();
+  return document_.pieces.emplace_back(
+      Piece{kind, whole, block.exercise, is_in(Division::Solution), block.shown,
+            block.exercise > 0 ? exercises_[block.exercise - 1] : block.shown});
 }
 
-Piece& Outline::add_snippet(const Span& whole, Span code) {
+Piece& Outline::add_prose(const Span& whole, Visibility shown) {
+  Piece& prose = add(Piece::Kind::Prose, whole);
+  prose.shown = prose.shown & shown;
+  return prose;
+}
+
+void Outline::add_comment(const Span& whole) {
+  const std::string words = lower_case(whole.text());
+  if (is_in_exercise() || words.find("answer") != std::string::npos ||
+      words.find("solution") != std::string::npos || words.find("#sol-") != std::string::npos)
+    add_prose(whole, Visibility::for_teachers());
+}
+
+Piece& Outline::add_snippet(const Span& whole, Span code, SnippetOptions options) {
   Piece& snippet = add(Piece::Kind::Snippet, whole);
   const std::string& text = code.file->text();
   for (std::size_t at = code.begin; at < code.end; at = line_end(text, at) + 1) {
@@ -79,9 +103,9 @@ Piece& Outline::add_snippet(const Span& whole, Span code) {
     const Span line{
         code.file, start,
         static_cast<std::uint32_t>(std::min<std::size_t>(line_end(text, at), code.end))};
-    if (line.begin >= line.end || !line.text().starts_with("#|")) continue;
+    if (line.begin >= line.end || !is_option_line(line.text())) continue;
     if (trimmed(std::string_view(text).substr(code.begin, start - code.begin)).empty()) {
-      read_option(line, snippet);
+      read_option(line, options);
       code.begin = std::min(line.end + 1, code.end);
     } else {
       diagnostics_.error(line, "an option must stand before the snippet's code",
@@ -89,52 +113,59 @@ Piece& Outline::add_snippet(const Span& whole, Span code) {
     }
   }
   snippet.span = code;
+  snippet.options = options;
   return snippet;
 }
 
 // Quarto's other options, such as `label`, mean nothing here and are passed over.
-void Outline::read_option(const Span& line, Piece& snippet) {
-  const std::string plain = with_plain_spaces(line.text().substr(2));
-  const std::string_view text = plain;
-  const std::size_t colon = std::min(text.size(), text.find_first_of(":="));
-  const std::string name = lower_case(trimmed(text.substr(0, colon)));
-  const std::string_view rest = text.substr(std::min(text.size(), colon + 1));
-  const std::string value = lower_case(trimmed(rest.substr(0, rest.find('#')), " \t\"'"));
+void Outline::read_option(const Span& line, SnippetOptions& options) {
+  const std::string text = with_plain_spaces(line.text().substr(line.text().find('|') + 1));
+  const auto [name, value] = name_and_value(text);
+  if (name == "tags") return apply_tags(options, value);
+  if (set_option(options, name, option_word(value))) return;
   const std::vector<std::string> known{"echo", "output", "eval", "include"};
-  if (std::ranges::count(known, name) == 0) {
-    const std::string near = did_you_mean(name.substr(0, name.find(' ')), known);
-    if (!near.empty() || colon == text.size()) {
-      diagnostics_.error(line, fmt::format("there is no option `{}`", name),
-                         near.empty() ? "write it as in `#| echo: false`" : near);
-    }
-    return;
-  }
-  if (value != "true" && value != "false") {
+  if (std::ranges::count(known, name) > 0) {
     return diagnostics_.error(line, fmt::format("`{}` is `true` or `false`", name),
                               fmt::format("write `#| {}: false`", name));
   }
-  if (name == "echo" || name == "include") snippet.echo = value == "true";
-  if (name == "output" || name == "include") snippet.output = value == "true";
-  if (name == "eval") snippet.eval = value == "true";
+  const std::string near = did_you_mean(name.substr(0, name.find(' ')), known);
+  if (!near.empty() || text.find_first_of(":=") == std::string::npos) {
+    diagnostics_.error(line, fmt::format("there is no option `{}`", name),
+                       near.empty() ? "write it as in `#| echo: false`" : near);
+  }
 }
 
-Piece& Outline::open(Division division, const Span& marker) {
+Piece& Outline::open(Division division, const Span& marker, Visibility shown,
+                     const std::string& label) {
   if (division != Division::Other && is_in(division)) {
-    const auto outer = std::ranges::find(open_, division, &std::pair<Division, Span>::first);
+    const auto outer = std::ranges::find(open_, division, &Block::division);
     diagnostics_.error(marker, fmt::format("this {0} starts inside another {0}", noun_of(division)),
-                       "end the other first", {{outer->second, "the other starts here"}});
+                       "end the other first", {{outer->marker, "the other starts here"}});
     open_.erase(outer, open_.end());
-  } else if (division == Division::Solution && !is_in_exercise()) {
-    diagnostics_.error(marker, "a solution must stand inside an exercise",
-                       "end the exercise after its solution");
   }
+  end_prose(marker.begin);
+  Block block = open_.empty() ? Block() : open_.back();
+  block = {division, marker, block.exercise, block.shown & shown};
+  if (division == Division::Exercise) {
+    exercises_.push_back(block.shown);
+    block.exercise = static_cast<int>(exercises_.size());
+    if (!label.empty()) exercises_by_label_[label] = block.exercise;
+  } else if (division == Division::Solution && exercises_.empty()) {
+    diagnostics_.error(marker, "a solution must stand inside an exercise, or after it",
+                       "mark the exercise as one, and put its solution below it");
+  } else if (division == Division::Solution) {
+    const auto named = exercises_by_label_.find(label);
+    if (block.exercise == 0)
+      block.exercise = named != exercises_by_label_.end() ? named->second : std::ssize(exercises_);
+    block.shown = block.shown & Visibility::for_teachers();
+  }
+  open_.push_back(block);
   Piece& piece = add(division == Division::Exercise   ? Piece::Kind::ExerciseStart
                      : division == Division::Solution ? Piece::Kind::SolutionStart
                                                       : Piece::Kind::OtherDivision,
                      marker);
-  open_.emplace_back(division, marker);
-  if (division == Division::Exercise) piece.exercise = ++exercise_count_;
-  piece.is_in_solution = is_in(Division::Solution);
+  if (division == Division::Solution && block.exercise < std::ssize(exercises_))
+    piece.title = fmt::format(" to Exercise {}", block.exercise);
   return piece;
 }
 
@@ -145,12 +176,12 @@ Piece& Outline::close(std::optional<Division> division, const Span& marker) {
                                    division ? noun_of(*division) : "exercise, solution or block"));
     return add(Piece::Kind::OtherDivision, marker);
   }
-  while (division && open_.back().first != *division) {
-    diagnostics_.error(open_.back().second,
-                       fmt::format("this {} never ends", noun_of(open_.back().first)));
+  while (division && open_.back().division != *division) {
+    diagnostics_.error(open_.back().marker,
+                       fmt::format("this {} never ends", noun_of(open_.back().division)));
     open_.pop_back();
   }
-  const Division ended = open_.back().first;
+  const Division ended = open_.back().division;
   Piece& piece = add(ended == Division::Exercise   ? Piece::Kind::ExerciseEnd
                      : ended == Division::Solution ? Piece::Kind::SolutionEnd
                                                    : Piece::Kind::OtherDivision,
@@ -160,8 +191,9 @@ Piece& Outline::close(std::optional<Division> division, const Span& marker) {
 }
 
 Document Outline::finish() {
-  for (const auto& [division, marker] : open_) {
-    diagnostics_.error(marker, fmt::format("this {} never ends", noun_of(division)),
+  for (const Block& block : open_) {
+    const Division division = block.division;
+    diagnostics_.error(block.marker, fmt::format("this {} never ends", noun_of(division)),
                        document_.syntax == Syntax::Markdown
                            ? "end it with a line `:::`"
                            : fmt::format("end it with `\\end{{{}}}`", noun_of(division)));

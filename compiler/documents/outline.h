@@ -1,6 +1,9 @@
 #pragma once
 
-// What the two readers share: the nesting of exercises and solutions, and a snippet's options.
+// What the two readers share: the nesting of exercises, solutions and hidden blocks, and a
+// snippet's options.
+
+#include <map>
 
 #include "compiler/documents/document.h"
 #include "runtime/text/ascii.h"
@@ -18,23 +21,38 @@ class Outline {
 
   // Each takes the place of the text in `whole`. The text before that becomes prose.
   Piece& add(Piece::Kind kind, const Span& whole);
-  Piece& add_snippet(const Span& whole, Span code);
-  Piece& open(Division division, const Span& marker);
+  // The `options` are those that its own first lines may change.
+  Piece& add_snippet(const Span& whole, Span code, SnippetOptions options = {});
+  Piece& add_prose(const Span& whole, Visibility shown);
+  // One that stands in an exercise, or speaks of an answer or a solution, is for teachers.
+  void add_comment(const Span& whole);
+  // A solution outside all exercises belongs to the one with its `label`, or else to the last.
+  Piece& open(Division division, const Span& marker, Visibility shown = {},
+              const std::string& label = {});
   // Without `division`, the innermost.
   Piece& close(std::optional<Division> division, const Span& marker);
 
-  bool is_in_exercise() const { return is_in(Division::Exercise); }
+  bool is_in_exercise() const { return !open_.empty() && open_.back().exercise > 0; }
   Document finish();
 
  private:
+  struct Block {
+    Division division = Division::Other;
+    Span marker;
+    int exercise = 0;
+    Visibility shown;
+  };
+
   bool is_in(Division division) const;
-  void read_option(const Span& line, Piece& snippet);
+  void end_prose(std::size_t end);
+  void read_option(const Span& line, SnippetOptions& options);
 
   Document document_;
   Diagnostics& diagnostics_;
   std::size_t done_ = 0;
-  int exercise_count_ = 0;
-  std::vector<std::pair<Division, Span>> open_;
+  std::vector<Block> open_;
+  std::vector<Visibility> exercises_;
+  std::map<std::string, int> exercises_by_label_;
 };
 
 std::string_view trimmed(std::string_view text, std::string_view blanks = " \t\n");

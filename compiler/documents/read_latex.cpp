@@ -21,7 +21,7 @@ class LatexReader {
   Document read() {
     while ((at_ = text_.find_first_of("\\%", at_)) != std::string_view::npos) {
       if (text_[at_] == '%')
-        at_ = line_end(text_, at_);
+        read_comment();
       else
         read_command();
     }
@@ -29,6 +29,19 @@ class LatexReader {
   }
 
  private:
+  // Whole lines of comment in a row are one comment, with their line ends.
+  void read_comment() {
+    const auto is_comment_line = [&](std::size_t start) {
+      return trimmed(text_.substr(start, line_end(text_, start) - start)).starts_with('%');
+    };
+    const std::size_t line = text_.rfind('\n', at_) + 1;
+    const std::size_t start = is_comment_line(line) ? line : at_;
+    at_ = start == line ? line : line_end(text_, at_);
+    while (start == line && is_comment_line(at_))
+      at_ = std::min(text_.size(), line_end(text_, at_) + 1);
+    outline_.add_comment(outline_.span(start, at_));
+  }
+
   void read_command() {
     const std::size_t start = at_++;
     while (at_ < text_.size() && std::isalpha(static_cast<unsigned char>(text_[at_])) != 0) ++at_;
@@ -96,12 +109,21 @@ class LatexReader {
       if (begins)
         outline_.add(Piece::Kind::BodyStart, marker);
       else
-        at_ = text_.size();
+        read_postscript();
     } else if (name == "rel") {
       begins ? read_snippet(marker) : diagnostics_.error(marker, "this ends no snippet");
     } else if (begins && std::ranges::count(kVerbatim, name) > 0) {
-      at_ = std::min(text_.size(), text_.find("\\end{" + std::string(name) + "}", at_));
+      const std::string ending = "\\end{" + std::string(name) + "}";
+      at_ = std::min(text_.size(), std::min(text_.size(), text_.find(ending, at_)) + ending.size());
+      if (name == "comment") outline_.add_comment(outline_.span(marker.begin, at_));
     }
+  }
+
+  // LaTeX never reads what follows the document, so solutions are often parked there.
+  void read_postscript() {
+    const std::size_t start = at_ + (text_.substr(at_).starts_with('\n') ? 1 : 0);
+    at_ = text_.size();
+    outline_.add_prose(outline_.span(start, at_), Visibility::for_teachers());
   }
 
   void read_snippet(const Span& marker) {

@@ -4,14 +4,16 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <map>
 
-#include "compiler/documents/commonmark.h"
+#include "compiler/documents/attributes.h"
+#include "compiler/documents/markdown_blocks.h"
 #include "compiler/documents/read_paragraph.h"
 #include "runtime/base/wording.h"
 
 namespace relc::documents {
 namespace {
+
+using Division = Outline::Division;
 
 // A list's bullet stands on its first line only.
 std::string margin_after(std::string_view prefix) {
@@ -19,20 +21,6 @@ std::string margin_after(std::string_view prefix) {
   std::ranges::replace_if(
       margin, [](char byte) { return kMarginBytes.find(byte) == kNowhere; }, ' ');
   return margin;
-}
-
-std::vector<std::string> attribute_words(std::string_view attributes) {
-  std::vector<std::string> words{""};
-  bool is_quoted = false;
-  for (const char byte : with_plain_spaces(attributes)) {
-    if (byte == '"')
-      is_quoted = !is_quoted;
-    else if (is_quoted || std::string_view(" \t,{}").find(byte) == kNowhere)
-      words.back() += byte;
-    else if (!words.back().empty())
-      words.emplace_back();
-  }
-  return words;
 }
 
 class MarkdownReader {
@@ -48,125 +36,129 @@ class MarkdownReader {
 
   Document read() {
     std::size_t at = read_front_matter();
-    find_blocks(at);
+    const MarkdownBlocks found(file_, at, limits_);
+    dialect_.is_myst = dialect_.header.has("jupytext") || dialect_.header.has("kernelspec") ||
+                       text_.find("{exercise}") != kNowhere ||
+                       text_.find("{exercise-start}") != kNowhere ||
+                       text_.find("{code-cell}") != kNowhere;
     std::size_t paragraph = at;
     while (at < text_.size()) {
       limits_.check_time();
-      const std::size_t next = std::min(text_.size(), line_end(text_, at) + 1);
-      const std::string_view line = trimmed(text_.substr(at, next - at), " \t>\n");
-      const auto block = blocks_.find(at);
-      if (block != blocks_.end() || line.empty() || line.starts_with(":::")) {
-        read_paragraph(outline_.span(paragraph, at), outline_, diagnostics_);
-        paragraph = at = block != blocks_.end() ? read_block(at, block->second)
-                         : line.empty()         ? next
-                                                : read_division(line, at, next);
+      const std::string_view line = line_at(at);
+      const auto block = found.blocks.find(at);
+      if (block != found.blocks.end() || line.empty() || line.starts_with(":::")) {
+        read_prose(paragraph, at);
+        paragraph = at = block != found.blocks.end() ? read_block(at, block->second)
+                         : line.empty()              ? next_line(at)
+                                                     : read_division(at, offset_of(line));
       } else {
-        if (const auto heading = headings_.find(at);
-            heading != headings_.end() && !outline_.is_in_exercise())
+        if (const auto heading = found.heading_levels.find(at);
+            heading != found.heading_levels.end() && !outline_.is_in_exercise())
           heading_level_ = heading->second;
         check_bullet(line);
-        at = next;
+        at = next_line(at);
       }
     }
-    read_paragraph(outline_.span(paragraph, at), outline_, diagnostics_);
+    read_prose(paragraph, at);
     Document document = outline_.finish();
-    document.first_heading = first_heading_;
+    document.first_heading = found.first_heading;
     return document;
   }
 
  private:
-  struct CodeBlock {
-    std::size_t fence = kNowhere;  // where the opening fence starts, if there is one
-    std::size_t code_end = 0;
-    std::size_t end = 0;
-    std::string info;
-  };
-
   std::size_t offset_of(std::string_view part) const { return part.data() - text_.data(); }
-  std::size_t line_start(int number) const {
-    const std::string_view line = file_.line(number);
-    return line.data() == nullptr ? text_.size() : offset_of(line);
+  std::size_t next_line(std::size_t at) const {
+    return std::min(text_.size(), line_end(text_, at) + 1);
+  }
+  std::string_view line_at(std::size_t at) const {
+    return trimmed(text_.substr(at, line_end(text_, at) - at), kMarginBytes);
+  }
+  std::size_t after_blank_lines(std::size_t at) const {
+    while (at < text_.size() && line_at(at).empty()) at = next_line(at);
+    return at;
+  }
+
+  void read_prose(std::size_t begin, std::size_t end) {
+    read_paragraph(outline_.span(begin, end), dialect_, outline_, diagnostics_);
   }
 
   std::size_t read_front_matter() {
-    if (trimmed(file_.line(1)) != "---" || file_.line(2).find(':') == kNowhere) return 0;
-    for (int number = 3; line_start(number) < text_.size(); ++number) {
-      if (trimmed(file_.line(number)) != "---" && trimmed(file_.line(number)) != "...") continue;
-      return outline_.add(Piece::Kind::FrontMatter, outline_.span(0, line_start(number + 1)))
-          .span.end;
+    const std::size_t first = after_blank_lines(0);
+    std::size_t at = next_line(first);
+    while (line_at(at).starts_with('#')) at = next_line(at);
+    if (line_at(first) != "---" || line_at(at).find(':') == kNowhere) return 0;
+    while (at < text_.size() && line_at(at) != "---" && line_at(at) != "...") at = next_line(at);
+    if (at == text_.size()) return 0;
+    const Span header =
+        outline_.add(Piece::Kind::FrontMatter, outline_.span(0, next_line(at))).span;
+    dialect_.header = FrontMatter(header.text());
+    return header.end;
+  }
+
+  std::size_t read_block(std::size_t at, const MarkdownBlock& block) {
+    switch (block.kind) {
+      case MarkdownBlock::Kind::Marker:
+        return read_division(at, block.fence);
+      case MarkdownBlock::Kind::Comment:
+        read_prose(at, block.end);
+        break;
+      case MarkdownBlock::Kind::Indented:
+        check_indented(line_at(at));
+        outline_.add_prose(outline_.span(at, block.end), {}).verbatim = Piece::Verbatim::Code;
+        break;
+      case MarkdownBlock::Kind::Fenced:
+        read_fenced(at, block);
     }
-    return 0;
+    return block.end;
   }
 
-  void find_blocks(std::size_t start) {
-    std::string body(text_);
-    std::replace_if(
-        body.begin(), body.begin() + start, [](char byte) { return byte != '\n'; }, ' ');
-    const MarkdownTree tree(body, CMARK_OPT_DEFAULT, limits_);
-    for (cmark_node* node : tree.nodes()) {
-      const int line = cmark_node_get_start_line(node);
-      const cmark_node_type type = cmark_node_get_type(node);
-      if (type == CMARK_NODE_HEADING) {
-        if (headings_.empty() && body.rfind(":::", line_start(line)) == kNowhere)
-          first_heading_ = plain_text(node);
-        headings_[line_start(line)] = cmark_node_get_heading_level(node);
-      }
-      if (type != CMARK_NODE_CODE_BLOCK && type != CMARK_NODE_HTML_BLOCK) continue;
-      const std::string_view literal = cmark_node_get_literal(node);
-      const int count = static_cast<int>(std::ranges::count(literal, '\n'));
-      if (type == CMARK_NODE_CODE_BLOCK)
-        add_code_block(node, line, count);
-      else if (trimmed(literal).starts_with("<!--"))
-        blocks_[line_start(line)] = {.end = line_start(line + std::max(count, 1))};
-      else
-        check_html(literal, line);
-    }
-  }
-
-  // CommonMark reads everything up to a blank line as part of the HTML, a fence too.
-  void check_html(std::string_view html, int line) {
-    if (html.find("```rel") == kNowhere && html.find("```{rel") == kNowhere) return;
-    diagnostics_.error(outline_.span(line_start(line), line_end(text_, line_start(line))),
-                       "this HTML runs on into the snippet below it",
-                       "put a blank line before the snippet");
-  }
-
-  void add_code_block(cmark_node* node, int line, int count) {
-    int length = 0;
-    int indent = 0;
-    char mark = 0;
-    if (cmark_node_get_fenced(node, &length, &indent, &mark) == 0) {
-      blocks_[line_start(line)] = {.end = line_start(line + std::max(count, 1))};
-      return;
-    }
-    const std::string fence(3, mark);
-    const std::string_view last = trimmed(file_.line(line + count + 1), kMarginBytes);
-    const bool is_closed = last.starts_with(fence) && last.find_first_not_of(mark) == kNowhere;
-    blocks_[line_start(line)] = {text_.find(fence, line_start(line)), line_start(line + count + 1),
-                                 line_start(line + count + (is_closed ? 2 : 1)),
-                                 cmark_node_get_fence_info(node)};
-  }
-
-  std::size_t read_block(std::size_t at, const CodeBlock& block) {
-    const std::vector<std::string> words = attribute_words(block.info);
-    const std::size_t code_start = std::min(line_end(text_, at) + 1, text_.size());
-    if (block.fence == kNowhere) return check_indented(at, block.end);
-    if (words[0] != "rel" || block.info.starts_with("{{")) return block.end;
+  void read_fenced(std::size_t at, const MarkdownBlock& block) {
+    Attributes tag(block.info);
+    std::size_t code_start = next_line(at);
+    if (!tag.directive.empty())
+      code_start = tag.read_options(text_.substr(0, block.code_end), code_start);
+    SnippetOptions options = dialect_.header.snippet_defaults();
+    apply_tags(options, join(tag.classes, " "));
+    if (!tag.is_snippet() || block.info.starts_with("{{"))
+      return read_other_code(at, block, tag, options);
     const Span opening = outline_.span(block.fence, line_end(text_, at));
     if (block.code_end == block.end)
       diagnostics_.error(opening, "this snippet never ends",
                          "end it with a line like the one that opens it, without `rel`");
-    for (const std::string& word : words) {
-      if (word.starts_with("echo") || word.starts_with("eval") || word.starts_with("output") ||
-          word.starts_with("include"))
+    for (const std::string name : {"echo", "eval", "output", "include", "results"}) {
+      if (tag.values.contains(name) || tag.has(name) || tag.argument.starts_with(name))
         diagnostics_.error(opening, "a snippet's options go on its first lines",
                            "write them as in `#| echo: false`");
     }
     const std::string margin = margin_after(text_.substr(at, block.fence - at));
     Span code = outline_.span(code_start, block.code_end);
     if (margin.find('>') != kNowhere) code.file = &without_quote_marks();
-    outline_.add_snippet(outline_.span(block.fence, block.end), code).margin = margin;
-    return block.end;
+    Piece& snippet = outline_.add_snippet(outline_.span(block.fence, block.end), code, options);
+    snippet.margin = margin;
+    snippet.shown = snippet.shown & visibility_of(tag, dialect_.header);
+  }
+
+  // Another language's cell stays in Markdown, where its own tool may yet run it. A student's page
+  // is final, so it leaves out the code that the cell hides.
+  void read_other_code(std::size_t at, const MarkdownBlock& block, const Attributes& tag,
+                       SnippetOptions options) {
+    for (const auto& [name, value] : tag.values) set_option(options, name, option_word(value));
+    for (std::size_t line = next_line(at); line_at(line).starts_with("#|");
+         line = next_line(line)) {
+      const auto [name, value] = name_and_value(line_at(line).substr(2));
+      set_option(options, name, option_word(value));
+    }
+    const bool is_escaped = block.info.starts_with("{{");
+    const bool is_hidden =
+        !tag.directive.empty() && !is_escaped && !(options.echo && options.include);
+    const Visibility shown = Visibility::where([&](pages::Language language, bool has_solutions) {
+      return !is_hidden || has_solutions || language == pages::Language::Markdown;
+    });
+    const bool is_source = is_escaped || tag.has("markdown") || tag.has("md") || tag.has("qmd") ||
+                           tag.has("latex") || tag.has("tex");
+    outline_.add_prose(outline_.span(at, block.end), shown & visibility_of(tag, dialect_.header))
+        .verbatim = is_source && !outline_.is_in_exercise() ? Piece::Verbatim::Quotation
+                                                            : Piece::Verbatim::Code;
   }
 
   void check_bullet(std::string_view line) {
@@ -177,14 +169,11 @@ class MarkdownReader {
   }
 
   // A solution that was indented by mistake would reach the students as a block of code.
-  std::size_t check_indented(std::size_t at, std::size_t end) {
-    const std::string_view line = trimmed(text_.substr(at, line_end(text_, at) - at));
-    if (outline_.is_in_exercise() && line.starts_with(":::")) {
-      diagnostics_.error(outline_.span(offset_of(line), offset_of(line) + line.size()),
-                         "this is indented so far that Markdown reads it as code",
-                         "start it at the left margin");
-    }
-    return end;
+  void check_indented(std::string_view line) {
+    if (!outline_.is_in_exercise() || !line.starts_with(":::")) return;
+    diagnostics_.error(outline_.span(offset_of(line), offset_of(line) + line.size()),
+                       "this is indented so far that Markdown reads it as code",
+                       "start it at the left margin");
   }
 
   // The same text in the same places, so that messages still give the document's line and column.
@@ -199,37 +188,58 @@ class MarkdownReader {
     return *(unquoted_ = &sources_.add({file_.path(), std::move(text)}));
   }
 
-  std::size_t read_division(std::string_view line, std::size_t at, std::size_t next) {
-    const Span marker = outline_.span(offset_of(line), next);
-    const std::string plain = with_plain_spaces(line);
-    const std::string_view attributes = trimmed(plain, ": \t");
-    Piece& piece = attributes.empty() ? outline_.close(std::nullopt, marker)
-                                      : outline_.open(division_of(attributes, marker), marker);
-    piece.margin = text_.substr(at, marker.begin - at);
-    piece.heading_level = heading_level_ + 1;
-    if (!attributes.starts_with('{'))
-      piece.title =
-          trimmed(attributes.substr(std::min(attributes.size(), attributes.find(' '))), " \t\"");
-    for (const std::string& word : attribute_words(attributes)) {
-      if (word.starts_with("title=") || word.starts_with("name="))
-        piece.title = word.substr(word.find('=') + 1);
+  // The line at `at` has its colons, or a directive's fence, at `start`.
+  std::size_t read_division(std::size_t at, std::size_t start) {
+    const std::string line = with_plain_spaces(line_at(start));
+    Attributes tag(trimmed(trimmed(line, {&text_[start], 1}), ": \t"));
+    std::size_t end = next_line(at);
+    if (!tag.directive.empty()) end = tag.read_options(text_, end);
+    // MyST's gated directives are empty blocks that stand before and after what they hold.
+    const bool is_gate_end = tag.directive.ends_with("-end");
+    if (is_gate_end || tag.directive.ends_with("-start")) {
+      tag.classes[0].erase(tag.classes[0].rfind('-'));
+      end = after_blank_lines(end);
+      if (trimmed(line_at(end), ":`~").empty()) end = next_line(end);
     }
-    return next;
+    const Span marker = outline_.span(start, end);
+    const bool is_end = is_gate_end || (tag.classes.empty() && tag.id.empty() &&
+                                        line.find('{') == kNowhere && tag.values.empty());
+    Piece& piece = is_end ? outline_.close(std::nullopt, marker) : open_division(tag, marker);
+    piece.margin = margin_after(text_.substr(at, start - at));
+    piece.heading_level = heading_level_ + 1;
+    return end;
   }
 
-  Outline::Division division_of(std::string_view attributes, const Span& marker) {
-    std::vector<std::string> words = attribute_words(lower_case(attributes));
-    if (!attributes.starts_with('{')) words.resize(1);
-    for (const std::string& word : words) {
-      const std::string name(trimmed(word, ".:"));
-      if (name == "exercise" || name.starts_with("#exr-")) return Outline::Division::Exercise;
-      if (name == "solution" || name.starts_with("#sol-")) return Outline::Division::Solution;
+  Piece& open_division(const Attributes& tag, const Span& marker) {
+    std::string title = tag.value(tag.values.contains("title") ? "title" : "name");
+    if (title.empty()) title = tag.argument;
+    // Quarto pairs #exr-x with #sol-x, and a MyST solution names its exercise.
+    const bool is_exercise = tag.has("exercise") || tag.id.starts_with("exr-");
+    const bool is_solution = tag.has("solution") || tag.id.starts_with("sol-");
+    Visibility shown = visibility_of(tag, dialect_.header);
+    if (is_exercise) {
+      Piece& exercise = outline_.open(Division::Exercise, marker, shown, tag.id);
+      exercise.title = title;
+      return exercise;
+    }
+    if (is_solution) {
+      return outline_.open(Division::Solution, marker, shown,
+                           !tag.argument.empty() || !tag.id.starts_with("sol-")
+                               ? lower_case(tag.argument)
+                               : "exr-" + tag.id.substr(4));
+    }
+    for (const std::string& name : tag.classes) {
       // A misspelt solution would be handed to the students.
       const std::string near = did_you_mean(name, {"exercise", "solution"});
       if (!near.empty())
         diagnostics_.error(marker, fmt::format("there is no block `{}`", name), near);
     }
-    return Outline::Division::Other;
+    // A callout's title may be its first line, as a heading or in bold.
+    const std::string_view first = line_at(after_blank_lines(marker.end));
+    if (announces_a_solution(title) ||
+        (first.find_first_of("#*") == 0 && announces_a_solution(first)))
+      shown = shown & Visibility::for_teachers();
+    return outline_.open(Division::Other, marker, shown);
   }
 
   const SourceFile& file_;
@@ -238,9 +248,7 @@ class MarkdownReader {
   Diagnostics& diagnostics_;
   const Limits& limits_;
   Outline outline_;
-  std::map<std::size_t, CodeBlock> blocks_;  // by the start of their first line
-  std::map<std::size_t, int> headings_;
-  std::string first_heading_;
+  Dialect dialect_;
   int heading_level_ = 1;
   const SourceFile* unquoted_ = nullptr;
 };

@@ -4,22 +4,12 @@
 
 #include <algorithm>
 #include <cctype>
+#include <utility>
+
+#include "compiler/documents/attributes.h"
 
 namespace relc::documents {
 namespace {
-
-// Where the code span that starts at `at` ends; or only its backticks, if it does not.
-std::size_t after_code_span(std::string_view text, std::size_t at) {
-  const auto after_ticks = [&](std::size_t from) {
-    return std::min(text.size(), text.find_first_not_of('`', from));
-  };
-  const std::size_t length = after_ticks(at) - at;
-  for (std::size_t next = text.find('`', at + length); next != kNowhere;
-       next = text.find('`', after_ticks(next))) {
-    if (after_ticks(next) - next == length) return next + length;
-  }
-  return at + length;
-}
 
 // One dollar opens a formula only before a non-space, and the next closes it only after a
 // non-space and before no digit. So "$5 and $10" is prose.
@@ -39,10 +29,29 @@ std::size_t formula_end(std::string_view text, std::size_t at, std::size_t width
   return kNowhere;
 }
 
+// For each `[text]{attributes}`, the place of its `]` by that of its `[`.
+std::map<std::size_t, std::size_t> bracketed_spans(std::string_view text, std::size_t at) {
+  std::map<std::size_t, std::size_t> spans;
+  std::vector<std::size_t> open;
+  for (; at < text.size();
+       at = text[at] == '`' ? after_code_span(text, at) : at + (text[at] == '\\' ? 2 : 1)) {
+    if (text[at] == '[') open.push_back(at);
+    if (text[at] != ']' || open.empty()) continue;
+    if (text.substr(at).starts_with("]{")) spans[open.back()] = at;
+    open.pop_back();
+  }
+  return spans;
+}
+
 class ParagraphReader {
  public:
-  ParagraphReader(std::string_view text, Outline& outline, Diagnostics& diagnostics)
-      : text_(text), outline_(outline), diagnostics_(diagnostics) {}
+  ParagraphReader(const Span& paragraph, const Dialect& dialect, Outline& outline,
+                  Diagnostics& diagnostics)
+      : text_(paragraph.file->text()),
+        spans_(bracketed_spans(text_.substr(0, paragraph.end), paragraph.begin)),
+        dialect_(dialect),
+        outline_(outline),
+        diagnostics_(diagnostics) {}
 
   void read_inlines(std::size_t at, std::size_t end, bool is_in_formula = false) {
     const std::string_view text = text_.substr(0, end);
@@ -60,7 +69,15 @@ class ParagraphReader {
         const std::size_t last = text.find(ending, at);
         at = last == kNowhere ? at + 1 : read_formula(at, last + ending.size(), 0);
       } else if (text.substr(at).starts_with("<!--") && text.find("-->", at) != kNowhere) {
-        at = text.find("-->", at);
+        const std::size_t start = std::exchange(at, text.find("-->", at) + 3);
+        outline_.add_comment(outline_.span(start, at));
+      } else if (is_in_formula) {
+        at += text[at] == '\\' ? 2 : width;
+      } else if (spans_.contains(at)) {
+        at = read_span(text, at);
+      } else if (text[at] == '%' && dialect_.is_myst && starts_its_line(at)) {
+        const std::size_t start = std::exchange(at, std::min(end, line_end(text, at) + 1));
+        outline_.add_prose(outline_.span(start, at), Visibility::never());
       } else {
         at += text[at] == '\\' ? 2 : width;
       }
@@ -69,6 +86,33 @@ class ParagraphReader {
 
  private:
   std::size_t offset_of(std::string_view part) const { return part.data() - text_.data(); }
+
+  bool starts_its_line(std::size_t at) const {
+    return text_.find_first_not_of(kMarginBytes, text_.rfind('\n', at) + 1) == at;
+  }
+
+  std::size_t read_span(std::string_view text, std::size_t at) {
+    constexpr int kMostDepth = 100;  // what lies deeper is left to the last guard
+    const std::size_t bracket = spans_.at(at);
+    const std::size_t brace = text.find('}', bracket);
+    if (brace == kNowhere || depth_ == kMostDepth) return at + 1;
+    const Attributes attributes(text.substr(bracket + 1, brace - bracket));
+    const Visibility shown = visibility_of(attributes, dialect_.header);
+    if (!attributes.directive.empty() ||
+        (shown == Visibility() && !attributes.has("content-visible") &&
+         !attributes.has("content-hidden")))
+      return at + 1;
+    const auto drop = [](Piece& marker) {
+      marker.kind = Piece::Kind::Prose;
+      marker.shown = Visibility::never();
+    };
+    drop(outline_.open(Outline::Division::Other, outline_.span(at, at + 1), shown));
+    ++depth_;
+    read_inlines(at + 1, bracket);
+    --depth_;
+    drop(outline_.close(std::nullopt, outline_.span(bracket, brace + 1)));
+    return brace + 1;
+  }
 
   // Its two markers are each `width` long.
   std::size_t read_formula(std::size_t at, std::size_t closing, std::size_t width) {
@@ -98,14 +142,30 @@ class ParagraphReader {
   }
 
   std::string_view text_;
+  std::map<std::size_t, std::size_t> spans_;
+  const Dialect& dialect_;
   Outline& outline_;
   Diagnostics& diagnostics_;
+  int depth_ = 0;
 };
 
 }  // namespace
 
-void read_paragraph(const Span& paragraph, Outline& outline, Diagnostics& diagnostics) {
-  ParagraphReader(paragraph.file->text(), outline, diagnostics)
+std::size_t after_code_span(std::string_view text, std::size_t at) {
+  const auto after_ticks = [&](std::size_t from) {
+    return std::min(text.size(), text.find_first_not_of('`', from));
+  };
+  const std::size_t length = after_ticks(at) - at;
+  for (std::size_t next = text.find('`', at + length); next != kNowhere;
+       next = text.find('`', after_ticks(next))) {
+    if (after_ticks(next) - next == length) return next + length;
+  }
+  return at + length;
+}
+
+void read_paragraph(const Span& paragraph, const Dialect& dialect, Outline& outline,
+                    Diagnostics& diagnostics) {
+  ParagraphReader(paragraph, dialect, outline, diagnostics)
       .read_inlines(paragraph.begin, paragraph.end);
 }
 

@@ -18,9 +18,12 @@ std::string_view defined_label(std::string_view line) {
   return defines ? line.substr(0, close + 1) : std::string_view();
 }
 
-// A footnote goes on to the end of its paragraph, and over those that are indented under it.
+// A footnote goes on to the end of its paragraph, and over those that are indented under it. A
+// link's address may stand on the next line.
 std::size_t end_of_definition(std::string_view text, std::size_t start, bool is_footnote) {
   std::size_t end = line_end(text, start) + 1;
+  if (trimmed(text.substr(start, end - start)).ends_with("]:") && !is_footnote)
+    end = line_end(text, end) + 1;
   for (std::size_t at = end; is_footnote && at < text.size(); at = line_end(text, at) + 1) {
     const std::string_view line = text.substr(at, line_end(text, at) - at);
     if (trimmed(line).empty()) continue;
@@ -32,6 +35,18 @@ std::size_t end_of_definition(std::string_view text, std::size_t start, bool is_
 }
 
 }  // namespace
+
+std::string references_in(std::string_view markdown) {
+  std::string references;
+  for (std::size_t at = 0, end = 0; at < markdown.size(); at = end) {
+    end = line_end(markdown, at) + 1;
+    const std::string_view label = defined_label(markdown.substr(at, end - at));
+    if (label.empty()) continue;
+    end = end_of_definition(markdown, at, label.starts_with("[^"));
+    references.append(markdown.substr(at, end - at)).append("\n\n");
+  }
+  return references;
+}
 
 std::string without_orphaned_references(std::string markdown, std::string withheld) {
   withheld = text::lower_case(withheld);

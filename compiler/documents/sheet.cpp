@@ -11,7 +11,9 @@
 
 #include "compiler/documents/answers.h"
 #include "compiler/documents/commonmark.h"
+#include "compiler/documents/front_matter.h"
 #include "compiler/documents/latex_prose.h"
+#include "compiler/documents/leaks.h"
 #include "compiler/documents/outline.h"
 #include "compiler/documents/references.h"
 #include "compiler/documents/snippets.h"
@@ -22,14 +24,6 @@ namespace {
 
 using pages::Language;
 using PieceKind = Piece::Kind;
-
-// Of a line `key: value` in YAML.
-std::string front_matter_field(std::string_view yaml, std::string_view key) {
-  const std::size_t at = yaml.find(fmt::format("\n{}:", key));
-  if (at == std::string_view::npos) return {};
-  const std::size_t start = at + key.size() + 2;
-  return std::string(trimmed(yaml.substr(start, line_end(yaml, start) - start), " \t\"'|>[]"));
-}
 
 // With entities a text can spell any fixed word without holding it, but not its own hash.
 std::string slot_word_for(const std::string& text) {
@@ -51,8 +45,9 @@ class Assembly {
   void add(const Piece& piece) {
     sheet_.limits.check_time();
     if (piece.kind == PieceKind::Snippet) return add_block(writer_.snippet(piece), piece.margin);
-    if (piece.is_in_solution && !sheet_.has_solutions) {
-      if (piece.kind == PieceKind::SolutionStart) add_block("", piece.margin);
+    if (!piece.shown.includes(language_, sheet_.has_solutions)) {
+      if (piece.kind == PieceKind::SolutionStart || piece.kind == PieceKind::OtherDivision)
+        add_block("", piece.margin);
       if (piece.kind == PieceKind::Prose) withheld_ += piece.span.text();
       return;
     }
@@ -69,9 +64,9 @@ class Assembly {
                                                     piece.title.empty() ? "" : ": ", piece.title)),
                          piece.margin);
       case PieceKind::SolutionStart:
-        return add_block(
-            (is_html ? "<div class=\"aside\">\n" : "") + markup.labelled("Solution", ""),
-            piece.margin);
+        return add_block((is_html ? "<div class=\"aside\">\n" : "") +
+                             markup.labelled("Solution" + piece.title, ""),
+                         piece.margin);
       case PieceKind::SolutionEnd:
         return add_block(is_html ? "</div>\n" : "", piece.margin);
       case PieceKind::FormulaStart:
@@ -90,6 +85,15 @@ class Assembly {
       default:
         return add_block("", piece.margin);
     }
+  }
+
+  // Of these pieces only the footnotes and the definitions of links, which the rest may cite.
+  void add_references(const std::vector<const Piece*>& pieces) {
+    add_block("", "");
+    const std::string own = std::exchange(markdown_, {});
+    for (const Piece* piece : pieces)
+      piece->kind == PieceKind::Snippet ? add_block("", piece->margin) : add(*piece);
+    markdown_ = own + references_in(markdown_);
   }
 
   std::string body() const {
@@ -187,9 +191,10 @@ class Assembly {
   }
 
   void add_title(std::string_view yaml) {
+    const FrontMatter header(yaml);
     std::string markup;
-    for (const std::string_view key : {"title", "subtitle", "author", "date"}) {
-      const std::string text = front_matter_field(yaml, key);
+    for (const std::string key : {"title", "subtitle", "author", "date"}) {
+      const std::string text = header.text(key);
       if (text.empty()) continue;
       if (key == "title") title_ = text;
       markup += key == "title" ? writer_.markup().heading(1, text) : writer_.markup().note(text);
@@ -236,7 +241,7 @@ class Assembly {
   SnippetWriter writer_;
   std::string title_;
   std::string markdown_;
-  std::string withheld_;  // the prose of solutions
+  std::string withheld_;  // the prose that this sheet leaves out
   bool follows_block_ = false;
   std::string slot_word_;
   std::vector<Slot> slots_;
@@ -253,6 +258,7 @@ std::string stem_of(const std::string& path) {
 
 std::string write_sheet(const Sheet& sheet, Language language, FormulaSetter& formulas,
                         Diagnostics& diagnostics) {
+  if (!sheet.has_solutions) refuse_leaks(sheet, language);
   if (sheet.document.syntax == Syntax::Latex && language == Language::Latex)
     return filled_latex(sheet);
   Assembly assembly(sheet, language, &formulas, diagnostics);
@@ -265,9 +271,10 @@ std::string write_excerpt(const Sheet& sheet, const std::function<bool(const Pie
                           Diagnostics& diagnostics) {
   Assembly assembly(sheet, Language::Html, nullptr, diagnostics);
   const MarkdownPieces markdown(sheet.document, diagnostics);
-  for (const Piece& piece : markdown.pieces()) {
-    if (is_wanted(piece)) assembly.add(piece);
-  }
+  std::vector<const Piece*> others;
+  for (const Piece& piece : markdown.pieces())
+    is_wanted(piece) ? assembly.add(piece) : others.push_back(&piece);
+  assembly.add_references(others);
   return assembly.body();
 }
 

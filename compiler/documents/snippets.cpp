@@ -43,24 +43,26 @@ SnippetWriter::SnippetWriter(const Sheet& sheet, pages::Language language, bool 
       write_(*markup_, sheet.digits, sheet.outcome.time_unit) {}
 
 std::string SnippetWriter::snippet(const Piece& piece) const {
-  const bool is_shown = sheet_.has_solutions || !piece.is_in_solution;
+  const bool is_shown = piece.shown.includes(language_, sheet_.has_solutions);
+  const bool is_asked = piece.asked.includes(language_, sheet_.has_solutions);
   std::string text;
-  if (piece.echo && is_shown) {
+  if (!piece.options.include) return text;
+  if (piece.options.echo && is_shown) {
     std::string code =
         unindented(sheet_.has_solutions ? std::string(piece.span.text())
                                         : without_answers(piece.span, sheet_.limits));
     if (!code.empty()) text = markup_->code(highlighted(std::move(code)));
   }
-  if (!piece.output) return text;
+  if (!piece.options.output) return text;
   Span last_answer;
   for (const Result& result : results_of(piece, sheet_.outcome)) {
     const auto answer = as_answer(result, piece.exercise);
     if (answer) last_answer = result.span;
-    if (answer && has_answer_boxes_)
+    if (answer && has_answer_boxes_ && is_asked)
       text += answer_box(*answer, write_.layout().unit(answer->number.time_power));
     // The working of an answer shares its span. A failed `expect` may hold an answer too.
     const bool is_secret = result.span == last_answer || result.kind == Result::Kind::Expect;
-    if (sheet_.has_solutions || (is_shown && !is_secret)) text += write_(result);
+    if (is_shown && (sheet_.has_solutions || !is_secret)) text += write_(result);
   }
   return text;
 }
@@ -100,7 +102,7 @@ std::string filled_latex(const Sheet& sheet) {
   std::string latex;
   bool has_preamble = false;
   for (const Piece& piece : sheet.document.pieces) {
-    if (piece.is_in_solution && !sheet.has_solutions) continue;
+    if (!piece.shown.includes(pages::Language::Latex, sheet.has_solutions)) continue;
     if (piece.kind == Piece::Kind::BodyStart && !std::exchange(has_preamble, true))
       latex += std::string(embedded::latex_macros()) + definitions +
                (variant.empty() ? "" : "\\AtEndDocument{" + variant + "}\n");

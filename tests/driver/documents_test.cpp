@@ -121,6 +121,160 @@ TEST_CASE("what belongs to a solution or an answer goes with it") {
                           Contains("The end."));
 }
 
+TEST_CASE("what Quarto, Pandoc and MyST hide is on the teacher's sheet alone") {
+  const std::string exercise = "::: {#exr-a}\nAsked.\n:::\n\n";
+  const std::string text = GENERATE_COPY(
+      as<std::string>(), "Asked.\n<br>\n``` rel\nanswer \"x\" = 4711\n```\n",
+      "Asked.\n\n```{#a .rel .numberLines}\nanswer x = 4711\n```\n",
+      "Asked.\n\n```{code-cell} rel\n:tags: [remove-input]\nlet y = 4711\nanswer x = y\n```\n",
+      "---\nexecute:\n  echo: false # all\n---\nAsked.\n```{rel}\nlet y = 4711\nanswer x = "
+      "y\n```\n",
+      "---\n# top\nformat:\n  html: {echo: false}\n---\nAsked.\n```rel\nlet y = 4711; answer x = "
+      "y\n```\n",
+      exercise + "::: {#sol-a}\n4711\n:::\n", exercise + "::: solution\n4711\n:::\n",
+      exercise + "::: {.content-visible when-profile=\"teacher\"}\n4711\n:::\n",
+      exercise + "::: {.content-hidden unless-profile='solutions'}\n4711\n:::\n",
+      exercise + "::: {.content-hidden when-profile=\"student\"}\n`{rel} 4711`\n:::\n",
+      exercise + "::: {.callout-tip collapse=\"true\"}\n## Solution\n4711\n:::\n",
+      exercise + "::: notes\n4711\n:::\n", "Asked. [It is [`{rel} 4711`].]{.solution}\n",
+      exercise + "```{.python .solution}\n4711\n```\n",
+      ":::{exercise} A\n:label: a\nAsked.\n:::\n\n````{solution} a\n:class: dropdown\n"
+      "```{code-cell} rel\nshow 4711\n```\n````\n",
+      "```{exercise-start}\n:label: a\n```\nAsked.\n```{exercise-end}\n```\n\n"
+      "```{solution-start} a\n```\n4711\n```{solution-end}\n```\n",
+      "- Asked.\n\n  ```{dropdown} Show the answer\n  4711\n  ```\n",
+      "Asked.\n\n:::{code-cell} rel\nanswer x = 4711\n:::\n",
+      "Asked.\n\n```{only} teacher\n4711\n```\n");
+  const std::string format = GENERATE("markdown", "latex", "html");
+  INFO(text);
+  CHECK_THAT(run_document("a.qmd", text, {"--format", format}).out,
+             Contains("Asked.") && !Contains("4711"));
+  CHECK_THAT(run_document("a.qmd", text, {"--format", format, "--solutions"}).out,
+             Contains("4711"));
+}
+
+TEST_CASE("comments and hidden blocks do not reach the student") {
+  const auto [name, text] = GENERATE(table<std::string, std::string>({
+      {"a.md", "Asked.\n\n::: {.content-hidden}\n```rel\nshow 4711\n```\n:::\n"},
+      {"a.md", "Asked. [4711]{.content-hidden}\n"},
+      {"a.md", "---\nkey: false\n---\nAsked. [4711]{.content-visible when-meta=\"key\"}\n"},
+      {"a.md", "::: exercise\nAsked. <!-- 4711 -->\n:::\n"},
+      {"a.md", "Asked.\n\n<!--\n::: solution\n\n4711\n:::\n-->\n"},
+      {"a.md", "```{exercise}\nAsked.\n% 4711\n```\n"},
+      {"a.md", "Asked.\n\n```{exercise}\n:hidden:\n4711\n```\n"},
+      {"a.md", "Asked.\n\n```rel\n#| include: false\n#| echo: true\nlet x = 4711\n```\n"},
+      {"a.md", "Asked.\n\n```rel\n# | echo: false\nlet x = 4711\n```\n"},
+      {"a.tex", "Asked.\n% \\begin{solution}\n% 4711\n% \\end{solution}\n"},
+      {"a.tex", "\\begin{exercise}Asked.\\end{exercise}\n\\begin{solution}4711\\end{solution}\n"},
+      {"a.tex", "\\begin{document}\nAsked.\n\\end{document}\n4711\n"},
+  }));
+  const std::string format = GENERATE("markdown", "latex", "html");
+  INFO(text);
+  CHECK_THAT(run_document(name, text, {"--format", format}).out,
+             Contains("Asked.") && !Contains("4711"));
+}
+
+TEST_CASE("a block may be for one format") {
+  const std::string text =
+      "[web]{.content-visible when-format=\"html\"} [paper]{.content-hidden unless-format=\"pdf\"}";
+  CHECK_THAT(run_document("a.qmd", text, {"--format", "html"}).out, Contains("<p>web</p>"));
+  CHECK_THAT(run_document("a.qmd", text, {"--format", "latex"}).out,
+             Contains("\npaper\n") && !Contains("web"));
+}
+
+TEST_CASE("a solution after the exercises sees the names of its own") {
+  const std::string text =
+      "::: {#exr-a}\n```rel\n#| echo: false\nlet x = 1\n```\n:::\n"
+      "::: {#exr-b}\n```rel\n#| echo: false\nlet x = 2\n```\n:::\n"
+      "::: {#sol-a}\n`{rel} x`\n:::\n::: {#sol-b}\n`{rel} x`\n:::\n";
+  CHECK_THAT(run_document("a.qmd", text, {"--solutions"}).out,
+             Contains("**Solution to Exercise 1**\n\n1\n\n**Solution**\n\n2\n"));
+}
+
+TEST_CASE("a student's sheet is not written with an answer or a solution as plain text") {
+  const auto [name, text] = GENERATE(table<std::string, std::string>({
+      {"a.md", "\n```\nanswer mttf(S)\n```"},
+      {"a.md", "\n\nanswer \"Life\" = 1"},
+      {"a.md", "\n\n    answer x = 1"},
+      {"a.md", "```rel\n#| eval: false\nanswer x = (1\n```"},
+      {"a.md", "\n\n<div class=\"box solution\">1</div>"},
+      {"a.md", "\n\n## Key {.solution}"},
+      {"a.md", "::: exercise\n\n## Solution\n1\n:::"},
+      {"a.md", "\n````{unknown}\n```{solution} a\n1\n```\n````"},
+      {"a.tex", "\n\n\\begin{solutionbox}1\\end{solutionbox}"},
+      {"a.tex", "\n\\begin{lstlisting}\nanswer x = 1\n\\end{lstlisting}"},
+  }));
+  const Run run = run_document(name, text);
+  CHECK_THAT(run.err, Contains(name + ":3:") && Contains("the students would read it"));
+  CHECK(run.status == 2);
+  CHECK(run.out.empty());
+  CHECK(run_document(name, text, {"--solutions"}).status == 0);
+}
+
+TEST_CASE("prose may speak of answers and solutions") {
+  const std::string text =
+      "Write `answer x = 1` or `::: solution`, and\nanswer the question.\n\nAnswer: see @sol-a.\n\n"
+      "```python\nanswer = 1\n```\n\n````markdown\n::: solution\nanswer x = 1\n:::\n````\n\n"
+      "::: {.callout-note title=\"A numerical solution\"}\nText\n:::\n";
+  CHECK(run_document("a.md", text).out == text);
+}
+
+TEST_CASE("a footnote's later paragraphs have values") {
+  CHECK_THAT(run_document("a.md", "A.[^a]\n\n[^a]: One.\n\n    Then `{rel} 2 + 2`.\n").out,
+             Contains("    Then 4."));
+}
+
+TEST_CASE("a Moodle question stands alone, with a clean key") {
+  const std::string text =
+      "::: exercise\nSee[^a] [this][b] and f(n).\n```rel\nanswer life = 35 h / 0.1 * exp(log(3)) / "
+      "3\n"
+      "```\n::: solution\nSo[^c].\n:::\n:::\n\n[^a]: Note `{rel} 6 * 7`.\n[^c]: Secret.\n\n[b]:\n  "
+      "b.pdf\n";
+  CHECK_THAT(run_document("a.md", text, {"--format", "moodle"}).out,
+             Contains("Note 42.") && Contains("href=&quot;b.pdf") && !Contains("Secret") &&
+                 !Contains("(h)") && !Contains("(n)") &&
+                 Contains("<text>350</text><tolerance>3.5<"));
+  CHECK_THAT(run_document("a.md", text, {"--format", "moodle", "--solutions"}).out,
+             Contains("Secret"));
+}
+
+TEST_CASE("the range of a probability keeps clear of 1, and the box says how many digits") {
+  const auto [value, tolerance, digits] = GENERATE(table<std::string, std::string, std::string>({
+      {"0.996", "0.0004", "4"},
+      {"0.999999", "1e-07", "7"},
+      {"0.5", "0.005", "2"},
+      {"0.996 h", "0.00996", "2"},
+      {"1", "0.01", "3"},
+  }));
+  const std::string text = "```rel\nanswer x = " + value + "\n```\n";
+  const std::string note = "Give " + digits + " significant digits";
+  CHECK_THAT(run_document("a.md", text, {"--format", "moodle"}).out,
+             Contains("<tolerance>" + tolerance + "<") && Contains(note));
+  CHECK_THAT(run_document("a.md", text, {"--format", "html"}).out, Contains(note));
+  CHECK_THAT(run_document("a.md", "```rel\nanswer x = 0.996 within 0.01\n```\n").err,
+             Contains("accepts 1 for 0.996"));
+}
+
+TEST_CASE("a spreadsheet is read in its stated encoding, and its columns in any case") {
+  const auto [encoding, header, column] = GENERATE(table<std::string, std::string, std::string>({
+      {"Shift-JIS", "\x8C\xCC\x8F\xE1\x97\xA6", "故障率"},
+      {"shift_jis", "\x95\x5C\x87\x40", "表①"},
+      {"GBK", "\xB9\xCA\xD5\xCF\xC2\xCA", "故障率"},
+      {"Windows-1251", "\xCE\xD2\xCA\xC0\xC7", "отказ"},
+      {"Windows-1251", "\xEF\xBB\xBFотказ", "отказ"},
+      {"utf-8", "RATE", "rate"},
+  }));
+  const Folder folder;
+  folder.write("a.csv", header + ",Ab,aB\r\n2,3,4\r\n");
+  const std::string row =
+      fmt::format("let row = read_csv(\"a.csv\", encoding = \"{}\")[0]\n", encoding);
+  const Run run(
+      {folder.write("a.rel", row + fmt::format("expect row[\"{}\"] * row.Ab == 6", column))});
+  CHECK(run.err.empty());
+  CHECK(run.status == 0);
+  CHECK_THAT(Run({folder.write("b.rel", row + "show row.ab")}).err, Contains("no field"));
+}
+
 TEST_CASE("a hidden solution is still run") {
   const std::string text =
       "::: exercise\n:::\u00A0solution\n```rel\nexpect 1 == 2\n```\n:::\n:::\n";
