@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "runtime/base/numbers.h"
+#include "runtime/base/wording.h"
 #include "runtime/eval/convert.h"
 #include "runtime/eval/split.h"
 #include "runtime/instantiate/outcomes.h"
@@ -71,8 +72,12 @@ bool has_entries_for(eval::Context& context, const Value& array, const Value& va
   const auto* map = value.as<eval::Map>();
   const auto is_index = [&](const Value& key) { return indexed->find(key) != nullptr; };
   if (map != nullptr && indexed != nullptr ? !std::ranges::all_of(map->keys(), is_index)
-                                           : items.size() != parts.size())
-    return false;
+                                           : items.size() != parts.size()) {
+    if (std::ranges::count(items, eval::Kind::Symbol, &Value::kind) == 0) return false;
+    throw Error(fmt::format("these states do not pair up with the array's {}",
+                            counted(parts.size(), "part")),
+                "give one state for each part, or a map from the parts' indices");
+  }
   if (!std::ranges::all_of(items, may_be_a_chance)) return true;
   if (!std::ranges::all_of(items, is_whole_valued) || parts.empty() ||
       parts.front().kind() != eval::Kind::Part)
