@@ -96,6 +96,7 @@ class Context {
   // share of its error by which it is moved.
   std::map<double, double> shifted_inputs;
   std::vector<SwitchingValue>* switching_values = nullptr;
+  bool is_in_integrand = false;
 
  protected:
   struct CallRecord {
