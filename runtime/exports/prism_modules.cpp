@@ -160,28 +160,23 @@ class ModuleWriter {
     return branches;
   }
 
-  // What the branches leave over. A chance near 1 has lost digits that its `miss` keeps.
+  // What the branches leave over, unless one of them is that already.
   TermId chance_of_staying(const std::vector<Branch>& branches) {
-    const auto is_likely = [&](const Branch& branch) {
-      return branch.transition != nullptr && pool_.is_constant(branch.weight) &&
-             pool_[branch.weight].value > 0 && pool_.is_constant(branch.transition->timing.miss) &&
-             pool_[branch.transition->timing.miss].value < 0.5;
-    };
-    const auto likely = std::ranges::find_if(branches, is_likely);
-    const double whole =
-        likely == branches.end() ? 1 : pool_[likely->transition->timing.miss].value;
-    long double fixed = whole;
+    long double fixed = 1;
     std::vector<TermId> rest;
+    std::vector<TermId> is_listed;
     for (const Branch& branch : branches) {
-      if (likely != branches.end() && branch.transition == likely->transition) continue;
+      if (branch.transition != nullptr && branch.transition->is_leftover)
+        is_listed.push_back(pool_.make(Op::Less, {TermPool::kZero, branch.weight}));
       if (pool_.is_constant(branch.weight)) {
         fixed -= pool_[branch.weight].value;
       } else {
         rest.push_back(times(pool_.constant(-1), branch.weight));
       }
     }
-    rest.push_back(pool_.constant(fixed > 4 * kRoundoff * whole ? static_cast<double>(fixed) : 0));
-    return pool_.make(Op::Max, {TermPool::kZero, pool_.make(Op::Sum, rest)});
+    rest.push_back(pool_.constant(fixed > 4 * kRoundoff ? static_cast<double>(fixed) : 0));
+    return pool_.if_else(pool_.make(Op::Or, is_listed), TermPool::kZero,
+                         pool_.make(Op::Max, {TermPool::kZero, pool_.make(Op::Sum, rest)}));
   }
 
   std::string period_updates(int variable, std::vector<Branch> branches, TermId guard) {
