@@ -45,16 +45,23 @@ std::optional<std::string> formatted(const SourceFile& file, Diagnostics& diagno
   const Node tree = syntax::parse_statements(syntax::whole(file), diagnostics, limits).root;
   if (diagnostics.has_errors()) return std::nullopt;
   const std::vector<Word> words = read_words(file, tree);
-  const SourceFile result(file.path(), laid_out(words));
-  if (result.text() == file.text()) return file.text();
+  std::string text = laid_out(words);
+  if (text == file.text()) return text;
 
-  Diagnostics faults;
-  const Node new_tree = syntax::parse_statements(syntax::whole(result), faults, limits).root;
-  if (faults.has_errors() || !is_same_tree(tree, new_tree) ||
-      !std::ranges::equal(words, read_words(result, new_tree), {}, &Word::text, &Word::text)) {
-    throw std::logic_error("formatting would change the meaning of " + file.path());
+  // Words that a layout has put under each other line up in the next, so it is made until it holds.
+  constexpr int kMostPasses = 8;
+  for (int pass = 0; pass < kMostPasses; ++pass) {
+    const SourceFile result(file.path(), text);
+    Diagnostics faults;
+    const Node new_tree = syntax::parse_statements(syntax::whole(result), faults, limits).root;
+    if (faults.has_errors() || !is_same_tree(tree, new_tree) ||
+        !std::ranges::equal(words, read_words(result, new_tree), {}, &Word::text, &Word::text)) {
+      throw std::logic_error("formatting would change the meaning of " + file.path());
+    }
+    text = laid_out(read_words(result, new_tree));
+    if (text == result.text()) break;
   }
-  return result.text();
+  return text;
 }
 
 std::string encoded_like(std::string_view original, std::string_view text) {
