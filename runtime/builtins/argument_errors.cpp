@@ -3,6 +3,8 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
+#include <numbers>
 #include <utility>
 
 #include "runtime/base/numbers.h"
@@ -65,16 +67,27 @@ void add_doubt(const Value& value, bool is_chance, Doubt& doubt) {
 class ArgumentErrors {
  public:
   ArgumentErrors(const NativeCall& call, NativeFunction run)
-      : call_(call), context_(call.interpreter()), run_(run), result_(run(call)) {}
+      : call_(call),
+        context_(call.interpreter()),
+        run_(run),
+        outer_(std::exchange(context_.inputs, {})) {}
+  ArgumentErrors(const ArgumentErrors&) = delete;
+  ArgumentErrors& operator=(const ArgumentErrors&) = delete;
+  ~ArgumentErrors() { context_.inputs = std::move(outer_); }
 
   Value result() {
-    if (result_.kind() != eval::Kind::Number && !result_.is_collection()) return result_;
-    SubjectPtr subject;
+    result_ = run_(call_);
+    const bool has_numbers = result_.kind() == eval::Kind::Number || result_.is_collection();
+    if (!has_numbers || !context_.shifted_inputs.empty()) return result_;
     for (const char* parameter : {"S", "C"}) {
-      if (!call_.has(parameter) || call_[parameter].kind() != eval::Kind::Model) continue;
-      subject = subject_argument(call_, parameter);
-      if (call_.has("t")) follow_break_points(subject->analysis);
-      add_model(call_.position(parameter), subject->analysis.model());
+      if (call_.has(parameter) && call_[parameter].kind() == eval::Kind::Model)
+        add_model(subject_argument(call_, parameter)->analysis);
+    }
+    if (const auto* law =
+            call_.has("law") && call_.has("t") ? call_["law"].as<laws::Law>() : nullptr) {
+      if (law->parameter_error() > eval::kLargeInputError || is_uncertain(call_["t"]))
+        points_ = law->break_points();
+      add_time_scale(law->parameter_error());
     }
     for (std::size_t i = 0; i < call_.arguments().size(); ++i) {
       if (i != call_.position("tolerance")) add_argument(i);
@@ -83,27 +96,37 @@ class ArgumentErrors {
   }
 
  private:
+  static bool is_uncertain(const Value& argument) {
+    Doubt doubt;
+    add_doubt(argument, false, doubt);
+    return doubt.relative > kWorthARun;
+  }
+
   // None, if the function has no answer there.
   Value run_with(std::size_t position, Value argument) {
     List arguments = call_.arguments();
     arguments[position] = std::move(argument);
     const Aside aside(context_);
-    auto* const watching = std::exchange(context_.switching_values, nullptr);
+    const Watching unwatched(context_, nullptr);
     Value found;
     context_.catching([&] { found = run_(call_.with_arguments(arguments)); });
-    context_.switching_values = watching;
-    context_.limits().check_time();
     return found;
   }
 
-  // `shifted` gives the result for a share of the error from -1 to 1. Within a wide error the
-  // result may rise and fall, so it is tried in between as well.
-  bool widen(const Doubt& doubt, const std::function<Value(double share)>& shifted) {
+  // `shifted` gives the result for a share of the error from -1 to 1. Within a wide error a result
+  // with break points may rise and fall, so it is tried in between as well.
+  bool widen(const Doubt& doubt, const std::function<Value(double share)>& shifted,
+             std::vector<double> shares = {}) {
     const Value before = result_;
     bool is_answered = false;
-    for (const double share : {1.0, -1.0, 0.62, -0.38}) {
-      if (std::abs(share) < 1 && (doubt.relative < 1e-4 || !may_oscillate_)) break;
+    const int between =
+        doubt.relative < 1e-5 || points_.empty() || before.number().simulated ? 0 : 14;
+    for (int k = 1; k <= between; ++k)
+      shares.push_back(2 * std::fmod(k * std::numbers::phi, 1.0) - 1);
+    shares.insert(shares.end(), {1.0, -1.0});
+    for (const double share : shares) {
       const Value other = shifted(share);
+      context_.limits().check_time();
       is_answered |= !other.is_none();
       const Value widened = with_pairs(before, other, [&](Number own, const Number& moved) {
         if (own.value == moved.value || std::isinf(own.value)) return own;
@@ -131,7 +154,17 @@ class ArgumentErrors {
             return Number{x.value, x.residual, 0, x.dimension} + Number{share * x.error};
           }));
     };
-    if (doubt.relative > kWorthARun && widen(doubt, shifted)) return;
+    std::vector<double> peaks;
+    for (const laws::BreakPoint& point : points_) {
+      const Number& t = argument.number();
+      if (position == call_.position("t") && std::abs(point.at - t.value) < t.error)
+        peaks.push_back((point.at - t.value) / t.error);
+    }
+    if (doubt.relative <= kWorthARun || !widen(doubt, shifted, peaks)) estimate(doubt);
+  }
+
+  // A result of the order x^n or exp(-n) moves n times as much as the numbers that it comes from.
+  void estimate(const Doubt& doubt) {
     result_ = with_numbers(result_, [&](Number x) {
       if (x.value == 0 || std::isinf(x.value) || x.error == 0) return x;
       x.error += std::abs(x.value) * doubt.relative * (1 + std::abs(std::log(std::abs(x.value))));
@@ -140,40 +173,65 @@ class ArgumentErrors {
     });
   }
 
-  void add_model(std::size_t position, const model::FlatModel& model) {
+  // A law cannot be made again with other parameters. An error in its scale is one in the time.
+  void add_time_scale(double error) {
+    if (error <= eval::kLargeInputError || !call_.has("t")) return;
+    widen({error}, [&](double share) {
+      return run_with(call_.position("t"), with_numbers(call_["t"], [&](const Number& t) {
+                        return Number{t.value * (1 + share * error)};
+                      }));
+    });
+  }
+
+  void add_model(const measures::Analysis& analysis) {
     // Beyond this many, several are moved at once.
     constexpr std::size_t kMostRuns = 6;
-    const std::vector<double>& inputs = model.uncertain_inputs;
-    eval::ModelValue fresh = *call_.arguments()[position].as<eval::ModelValue>();
-    fresh.subject = nullptr;
-    for (std::size_t first = 0;
-         first < std::min(inputs.size(), kMostRuns) && fresh.declaration != nullptr; ++first) {
-      widen({model.input_error, model.has_simulated_inputs}, [&](double share) {
-        std::map<double, double> shifts;
-        for (std::size_t i = first; i < inputs.size(); i += kMostRuns) shifts[inputs[i]] = share;
-        const auto outer = std::exchange(context_.shifted_inputs, std::move(shifts));
-        Value found = run_with(position, fresh);
-        context_.shifted_inputs = outer;
+    // The call's own are those of its `from`, and of its function of the model.
+    eval::Inputs inputs = context_.inputs;
+    if (inputs.error >= kRoundoff && inputs.uncertain.empty()) estimate({inputs.error});
+    const model::FlatModel& model = analysis.written_model();
+    if (call_.has("t")) follow_break_points(analysis);
+    for (const double input : model.uncertain_inputs) {
+      if (std::ranges::count(inputs.uncertain, input) == 0) inputs.uncertain.push_back(input);
+    }
+    const Doubt doubt{std::max(inputs.error, model.input_error),
+                      inputs.are_simulated || model.has_simulated_inputs};
+    for (std::size_t first = 0; first < std::min(inputs.uncertain.size(), kMostRuns); ++first) {
+      widen(doubt, [&](double share) {
+        for (std::size_t i = first; i < inputs.uncertain.size(); i += kMostRuns)
+          context_.shifted_inputs[inputs.uncertain[i]] = share;
+        Value found = run_with(0, call_.arguments()[0]);
+        context_.shifted_inputs.clear();
         return found;
       });
     }
+    double of_laws = 0;
+    for (const model::Event& event : model.events) {
+      for (const laws::LawPtr& law : event.timing.law.laws)
+        of_laws = std::max(of_laws, law->parameter_error());
+    }
+    add_time_scale(of_laws);
   }
 
   // Just after a date, a result is about proportional to the time since, of which the double `t`
   // holds few digits. The slope to a neighbouring time shows what the rest are worth.
   void follow_break_points(const measures::Analysis& analysis) {
+    // What never falls, or never rises, has no peak to hide.
+    constexpr std::array kMonotone{"reliability", "unreliability", "expected_failures"};
     const bool is_watched = context_.switching_values != nullptr;
-    std::vector<laws::BreakPoint> points;
+    const bool has_peaks = std::ranges::count(kMonotone, call_.name()) == 0;
+    std::vector<laws::BreakPoint>& points = points_;
     // A law that is known only by simulation has none.
     context_.catching([&] {
       points = (is_watched ? analysis.written_model() : analysis.model()).break_points();
     });
-    may_oscillate_ = !points.empty();
+    std::vector<laws::BreakPoint> watched = points;
+    std::erase_if(watched, [&](const auto& point) { return point.period > 0 && !has_peaks; });
     const Value& given = call_["t"];
     List times = given.is_collection() ? eval::items_of(given) : List{given};
     std::vector<Neighbour> neighbours;
     for (Value& t : times) {
-      note_break_points(context_, t.number(), points);
+      note_break_points(context_, t.number(), watched);
       const Neighbour& next = neighbours.emplace_back(neighbour_of(t.number(), points));
       t = Value::exact(t.number().value + next.step);
     }
@@ -256,8 +314,9 @@ class ArgumentErrors {
   const NativeCall& call_;
   eval::Interpreter& context_;
   NativeFunction run_;
+  eval::Inputs outer_;
   Value result_;
-  bool may_oscillate_ = false;
+  std::vector<laws::BreakPoint> points_;
 };
 
 }  // namespace

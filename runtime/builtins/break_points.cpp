@@ -19,7 +19,8 @@ std::size_t shared_count(const Sample& a, const Sample& b) {
 // A value that counts as a zero, and lies strictly between the two.
 std::optional<double> zero_passed(const eval::SwitchingValue& a, const eval::SwitchingValue& b) {
   const double middle = (a.gap.value + b.gap.value) / 2;
-  const double zero = a.period > 0 ? std::max(0.0, std::round(middle / a.period)) * a.period : 0;
+  const double laps = a.period > 0 && a.period == b.period ? std::round(middle / a.period) : 0;
+  const double zero = a.period * (a.starts_at_zero ? std::max(0.0, laps) : laps);
   const auto side = [&](const Number& gap) {
     const double distance = gap.value - zero;
     return std::abs(distance) > (gap.simulated ? 0 : gap.error) ? std::copysign(1.0, distance) : 0;
@@ -34,18 +35,15 @@ void note_break_points(eval::Context& context, const Number& t,
   if (context.switching_values == nullptr || std::isinf(t.value)) return;
   for (const laws::BreakPoint& point : points) {
     if (std::isinf(point.at)) continue;
-    context.note_switching(Number{t.value, t.residual} - Number{point.at, point.residual},
-                           point.width, point.period);
+    context.note_switching({.gap = Number{t.value, t.residual} - Number{point.at, point.residual},
+                            .width = point.width,
+                            .period = point.period,
+                            .starts_at_zero = true});
   }
 }
 
 void WatchedFunction::watch(Sample& sample) {
-  struct Watching {
-    eval::Context& context;
-    std::vector<eval::SwitchingValue>* outer;
-    ~Watching() { context.switching_values = outer; }
-  };
-  const Watching watching{context_, std::exchange(context_.switching_values, &sample.switches)};
+  const Watching watching(context_, &sample.switches);
   sample.y = f_(sample.x);
   // One sample of an inner integral shows an outer one what its own variable does.
   if (std::exchange(is_first_, false) && watching.outer != nullptr)
@@ -86,9 +84,10 @@ Number WatchedFunction::zero_between(const Sample& a, const Sample& b, std::size
     if (shared_count(a, sample) <= index) break;
     const Number gap = gap_in(sample);
     const eval::SwitchingValue& found = sample.switches[index];
-    const double enough =
-        found.period > 0 ? kRoundoff * target : std::max(found.width / 8, found.gap.error);
-    if (std::abs(gap.value) <= std::max(enough, 1e-28 * scale)) break;
+    const double enough = found.period > 0 ? kRoundoff * std::abs(target) : found.width / 8;
+    if (std::abs(gap.value) <=
+        std::max({enough, 1e-28 * scale, std::min(found.gap.error, 1e-12 * scale)}))
+      break;
     const int side = (gap.value > 0) == (gaps[0].value > 0) ? 0 : 1;
     if (std::exchange(last_side, side) == side) gaps[1 - side] = gaps[1 - side] * Number{0.5};
     ends[side] = x;
@@ -108,7 +107,9 @@ std::optional<Break> WatchedFunction::break_between(const Sample& a, const Sampl
     const double slope = (b.switches[i].gap.value - first.gap.value) / (b.x - a.x).value;
     const double width = std::min(first.width, b.switches[i].width) / std::abs(slope);
     if (width >= resolved) continue;
-    return Break{zero_between(a, b, i, *zero), width, first.period > 0};
+    const Number shift{
+        0, 0, first.gap.error * std::abs((b.y - a.y).value / slope), {}, first.gap.simulated};
+    return Break{zero_between(a, b, i, *zero), width, first.period > 0, shift};
   }
   return std::nullopt;
 }

@@ -25,6 +25,7 @@ struct Break {
   Number at;
   double width = 0;      // of a peak; 0 if it is not known how narrow a feature there is
   bool is_date = false;  // of a calendar, so the function is finite on both sides
+  Number shift;          // 0, with the error that an integral gets from the error of the place
 };
 
 class WatchedFunction {

@@ -96,7 +96,8 @@ class UserIntegral {
     for (; !pieces_.empty(); pieces_.pop()) {
       total = total + Number{pieces_.top().value, 0, pieces_.top().error + pieces_.top().noise};
     }
-    return {total, {"adaptive quadrature", 0, total.error == 0 ? 0 : total.error / magnitude_}};
+    return {total + shifts_,
+            {"adaptive quadrature", 0, total.error == 0 ? 0 : total.error / magnitude_}};
   }
 
  private:
@@ -194,6 +195,7 @@ class UserIntegral {
       const double rounding = 1e-15 * std::abs(found->at.value);
       if (place.value <= rounding || std::min(place.value - near, rest) < -rounding) continue;
       ++breaks_;
+      shifts_ = shifts_ + found->shift;
       const double start = near == 0 ? place.value / 2 : near;
       double magnitude = near == 0 ? add_piece(anchor, direction, 0, start) : 0;
       magnitude += add_towards_anchor(*found, -direction, (place - Number{start}).value);
@@ -254,22 +256,25 @@ class UserIntegral {
   double tail_ = 0;
   std::vector<Sample> samples_;
   int breaks_ = 0;
+  Number shifts_;
 };
 
 Value integrate(const NativeCall& call) {
   const Number a = call.number("a");
   const Number b = call.number("b");
-  if (a.value == b.value) return Value::exact(0);
+  const auto place = [](const Number& x) { return std::pair(x.value, x.residual); };
+  if (place(a) == place(b)) return Value::exact(0);
+  const bool rises = place(a) < place(b);
   const IntegrandScope scope(call.interpreter());
   UserIntegral integral(call, std::min(call.tolerance(), 1e-10));
-  integral.add_range(a.value < b.value ? a : b, a.value < b.value ? b : a);
+  integral.add_range(rises ? a : b, rises ? b : a);
   const auto [value, method] = integral.refine();
   if (!(method.error < 1)) {
     throw LimitError("this integral cannot be told from 0",
                      "if the function has a narrow peak, split the range there");
   }
   call.used(method);
-  return a.value < b.value ? value : -value;
+  return rises ? value : -value;
 }
 
 }  // namespace

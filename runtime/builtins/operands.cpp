@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "runtime/eval/cancellation.h"
 #include "runtime/eval/operators.h"
 #include "runtime/eval/symbolic.h"
 
@@ -67,9 +68,15 @@ Value kth_greatest(eval::Context& context, std::size_t k, const List& values) {
   if (model::TermPool* pool = eval::pool_of(values)) {
     std::vector<model::TermId> terms;
     for (const Value& value : values) terms.push_back(eval::to_term(context, *pool, value));
-    return eval::symbolic({pool, pool->kth_largest(static_cast<int>(k), std::move(terms)),
-                           dimension, std::all_of(values.begin(), values.end(), is_truth),
-                           nullptr});
+    const eval::Symbolic result{pool, pool->kth_largest(static_cast<int>(k), std::move(terms)),
+                                dimension, std::all_of(values.begin(), values.end(), is_truth)};
+    const auto is_number = [](const Value& one) {
+      return one.is_numeric() || one.kind() == eval::Kind::Symbolic;
+    };
+    if (result.is_truth || (k > 1 && k < values.size()) || !std::ranges::all_of(values, is_number))
+      return eval::symbolic(result);
+    return eval::with_digits_kept(context, result, k == 1 ? model::Op::Max : model::Op::Min,
+                                  values);
   }
   std::vector<std::pair<double, std::size_t>> ranked;
   for (const Value& value : values)

@@ -22,13 +22,15 @@ SubjectPtr subject_of(eval::Interpreter& interpreter, const Value& value) {
         is_law ? fmt::format("a component with this life is `Life({})`", eval::spell(value)) : "");
   }
   // In s => expected(S, x => x.a + s.a) the two must not be taken for the same state.
-  const bool is_being_read =
-      model->subject && model->subject->readers > 0 && model->declaration != nullptr;
-  if (!model->subject || is_being_read) {
+  // Nor may a model with shifted inputs be taken for the model itself.
+  const bool is_apart =
+      model->declaration != nullptr &&
+      (!interpreter.shifted_inputs.empty() || (model->subject && model->subject->readers > 0));
+  if (!model->subject || is_apart) {
     instantiate::Instantiation built = instantiate::instantiate(interpreter, *model);
     auto subject = std::make_shared<eval::Subject>(std::move(built.model), interpreter.limits(),
                                                    std::move(built.root), std::move(built.storage));
-    if (is_being_read) return subject;
+    if (is_apart) return subject;
     model->subject = std::move(subject);
   }
   return model->subject;

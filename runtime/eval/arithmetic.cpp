@@ -72,7 +72,7 @@ Number plain_arithmetic(Context& context, BinaryOp op, const Number& given, cons
       return a + b;
     case BinaryOp::Subtract: {
       Number difference = a - b;
-      if (std::isfinite(difference.value)) context.note_switching(difference);
+      if (std::isfinite(difference.value)) context.note_switching({.gap = difference});
       return difference;
     }
     case BinaryOp::Multiply:
@@ -181,27 +181,38 @@ Value negate(Context& context, const Value& value) {
 Value math_function(Context& context, Op op, const Value& value) {
   return elementwise(context, value, {}, [&](const Value& x, const Value&) -> Value {
     const auto* term = x.as<Symbolic>();
+    const bool is_step = op == Op::Floor || op == Op::Ceil || op == Op::Round;
     if (term == nullptr) {
       const Number number = to_number(context, x);
+      if (context.switching_values != nullptr && std::isfinite(number.value)) {
+        const Number bare{number.value, number.residual, number.error};
+        if (is_step)
+          context.note_switching({.gap = bare + Number{op == Op::Round ? 0.5 : 0}, .period = 1});
+        if (op == Op::Log) context.note_switching({.gap = bare - Number{1}});
+      }
       return apply_function(op, context.exact_values ? promoted(number) : number);
     }
     // Like a comparison, a step is taken at 12 digits, so that floor(0.29 * 100 * x) is not 28.
-    const bool is_step = op == Op::Floor || op == Op::Ceil || op == Op::Round;
     const TermId operand = is_step ? term->pool->make(Op::RoundLevel, {term->term}) : term->term;
     const Symbolic result{term->pool, term->pool->make(op, {operand}, context.place()),
                           op == Op::Abs ? term->dimension : Dimension{}};
-    const bool is_smooth = op == Op::Exp || op == Op::Log || op == Op::Sqrt || op == Op::Abs;
-    return is_smooth ? with_digits_kept(context, result, op, {x}) : symbolic(result);
+    return is_step ? symbolic(result) : with_digits_kept(context, result, op, {x});
   });
 }
 
 Value math_function(Context& context, Op op, const Value& left, const Value& right) {
   return elementwise(context, left, right, [&](const Value& a, const Value& b) -> Value {
     TermPool* pool = pool_of(std::array{a, b});
-    if (pool == nullptr) return apply_function(op, to_number(context, a), to_number(context, b));
-    return symbolic_number(
-        *pool,
-        pool->make(op, {to_term(context, *pool, a), to_term(context, *pool, b)}, context.place()));
+    if (pool == nullptr) {
+      const Number first = to_number(context, a);
+      const Number second = to_number(context, b);
+      if (op == Op::Mod && std::isfinite(first.value * second.value))
+        context.note_switching({.gap = first, .period = std::abs(second.value)});
+      return apply_function(op, first, second);
+    }
+    const TermId term =
+        pool->make(op, {to_term(context, *pool, a), to_term(context, *pool, b)}, context.place());
+    return with_digits_kept(context, {pool, term}, op, {a, b});
   });
 }
 

@@ -22,7 +22,7 @@ constexpr double kLossWorthMending = 1e-11;
 class Cases {
  public:
   Cases(const TermPool& pool, const FormulaRun& run) : leaves_(run.leaves()) {
-    constexpr double kMostSteps = 2e4;
+    const double most_steps = leaves_.size() == 1 ? 1e6 : 2e4;
     double combinations = 1;
     for (const TermId leaf : leaves_) {
       const model::Range& range = ranges_.emplace_back(pool[leaf].range);
@@ -30,7 +30,7 @@ class Cases {
       const bool is_listed = range.whole && !range.may_fault && range.low <= range.high;
       combinations *= is_listed ? range.high - range.low + 1 : kInfinity;
     }
-    are_all_ = combinations * static_cast<double>(run.steps().size()) <= kMostSteps;
+    are_all_ = combinations * static_cast<double>(run.steps().size()) <= most_steps;
     count_ = are_all_ ? static_cast<int>(combinations) : kSampleSize;
   }
 
@@ -84,22 +84,33 @@ bool has_digits(const Number& x) {
   return std::abs(x.value) > std::max(x.error, 1e-280) && std::abs(x.value) < 1e280;
 }
 
-// The largest relative errors over the cases.
+// The largest errors over the cases.
 struct Losses {
-  double rounding = 0;   // of the values in doubles
+  double rounding = 0;  // of the values in doubles, each relative to itself
+  // These two take no value as less than a millionth of the largest, since a case may never arise.
+  double rounding_in_scale = 0;
   double constants = 0;  // from the errors that the constants came with
 };
 
 Losses losses_of(const Cases& cases, FormulaRun& reference, FormulaRun& candidate) {
-  Losses losses;
+  std::vector<std::array<double, 3>> found;
+  double largest = 0;
   for (int i = 0; i < cases.count(); ++i) {
     cases.run(reference, i);
     if (&candidate != &reference) cases.run(candidate, i);
     const Number& right = reference.precise().back();
     if (!has_digits(right)) continue;
-    const double loss = std::abs(candidate.plain().back() / right.value - 1);
-    losses.rounding = std::max(losses.rounding, std::isnan(loss) ? 1 : loss);
-    losses.constants = std::max(losses.constants, right.error / std::abs(right.value));
+    const double size = std::abs(right.value);
+    const double gap = std::abs(candidate.plain().back() - right.value) - right.error;
+    found.push_back({size, std::isnan(gap) ? size : gap, right.error});
+    largest = std::max(largest, size);
+  }
+  Losses losses;
+  for (const auto& [size, gap, error] : found) {
+    const double scale = std::max(size, 1e-6 * largest);
+    losses = {std::max(losses.rounding, gap / size),
+              std::max(losses.rounding_in_scale, gap / scale),
+              std::max(losses.constants, error / scale)};
   }
   return losses;
 }
@@ -138,7 +149,9 @@ TermId table_of(Context& context, TermPool& pool, const Cases& cases, FormulaRun
   std::vector<TermId> table{cases.index_term(pool)};
   for (int i = 0; i < cases.count(); ++i) {
     cases.run(run, i);
-    const Number& value = run.precise().back();
+    Number value = run.precise().back();
+    value.error =
+        std::min(value.error, kRoundoff * std::abs(value.value));  // the rest is in Losses
     table.push_back(std::isnan(value.value) ? plain : to_term(context, pool, value));
   }
   return pool.make(Op::Select, std::move(table));
@@ -154,25 +167,31 @@ FormulaPtr mended(Context& context, TermPool& pool, const FormulaPtr& formula) {
   if (losses.rounding > kLossWorthMending && cases.are_all()) {
     best.term = table_of(context, pool, cases, run, term_of(pool, best));
     best.is_mended = true;
-    losses.rounding = 0;
+    losses = {.constants = losses.constants};
   }
   for (int i = 0; i < 4 && losses.rounding > kLossWorthMending; ++i) {
     cases.run(run, i);
     if (!(std::abs(run.precise().back().value) < 1e150)) continue;
     const FormulaPtr form = difference_form(run);
     FormulaRun other(form, false);
-    const double loss = losses_of(cases, run, other).rounding;
-    if (loss > losses.rounding / 16) continue;
-    losses.rounding = loss;
+    const Losses left = losses_of(cases, run, other);
+    if (left.rounding > losses.rounding / 16) continue;
+    losses = left;
     best.term = term_of(pool, *form);
     best.is_mended = true;
   }
-  if (losses.rounding > 0.5) {
+  if (losses.rounding_in_scale > 0.5) {
     throw LimitError(
         "this reads too many states to be tabulated, and in some of them all of its digits cancel",
         "write it without the difference of two nearly equal numbers");
   }
-  context.note_input_error(losses.rounding + losses.constants);
+  if (losses.rounding > 1e-6 && losses.rounding > 16 * losses.rounding_in_scale) {
+    context.report(
+        Severity::Warning, "in the states where this is next to 0, it loses its digits",
+        "if those states matter, write it without the difference of two nearly equal numbers");
+  }
+  context.note_input_error((losses.rounding > 1e-6 ? losses.rounding_in_scale : losses.rounding) +
+                           losses.constants);
   return std::make_shared<Formula>(std::move(best));
 }
 

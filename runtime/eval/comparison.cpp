@@ -104,7 +104,7 @@ class Comparer {
     double a = left.number().value;
     double b = right.number().value;
     if (context_.switching_values != nullptr && op_ != Op::Equal && std::isfinite(a - b))
-      context_.note_switching(left.number() - right.number());
+      context_.note_switching({.gap = left.number() - right.number()});
     if (a == b && context_.exact_values) {
       const auto first = fraction_of(left.number());
       const auto second = fraction_of(right.number());

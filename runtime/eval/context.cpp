@@ -127,9 +127,7 @@ double Context::note_input(const Number& number) {
   if (number.value == 0) return 0;
   const double error = number.error / std::abs(number.value);
   note_input_error(error);
-  // A solver that meets the default tolerance stays below this.
-  constexpr double kLargeError = 1e-8;
-  if (!(error > kLargeError)) return number.value;
+  if (!(error > kLargeInputError)) return number.value;
   inputs.are_simulated |= number.simulated;
   if (std::ranges::count(inputs.uncertain, number.value) == 0)
     inputs.uncertain.push_back(number.value);
@@ -137,10 +135,11 @@ double Context::note_input(const Number& number) {
   return number.value + (shift != shifted_inputs.end() ? shift->second * number.error : 0);
 }
 
-void Context::note_switching(const Number& gap, double width, double period) {
+void Context::note_switching(SwitchingValue value) {
   constexpr std::size_t kMostWatched = 1000;
-  if (switching_values != nullptr && switching_values->size() < kMostWatched)
-    switching_values->push_back({place_, gap, width, period});
+  if (switching_values == nullptr || switching_values->size() >= kMostWatched) return;
+  value.place = place_;
+  switching_values->push_back(std::move(value));
 }
 
 void Context::report(Severity severity, std::string message, std::string hint) {

@@ -22,9 +22,13 @@ namespace relc::eval {
 struct SwitchingValue {
   Span place;
   Number gap;
-  double width = 0;   // of a peak
-  double period = 0;  // if every whole multiple of this counts as a zero too
+  double width = 0;             // of a peak
+  double period = 0;            // if every whole multiple of this counts as a zero too
+  bool starts_at_zero = false;  // but no negative one
 };
+
+// A solver that meets the default tolerance stays below this relative error.
+inline constexpr double kLargeInputError = 1e-8;
 
 // The numbers that have gone into the model being built.
 struct Inputs {
@@ -82,7 +86,7 @@ class Context {
   // Notes a relative error that belongs to no one number.
   void note_input_error(double error) { inputs.error = std::max(inputs.error, error); }
   // Adds to `switching_values`, if anyone is watching.
-  void note_switching(const Number& gap, double width = 0, double period = 0);
+  void note_switching(SwitchingValue value);
   // A message that does not stop the statement.
   void report(Severity severity, std::string message, std::string hint = {});
 

@@ -79,6 +79,7 @@ class Differences {
       changes.push_back(change(operand));
     }
     const bool is_positive = !operands.empty() && base(operands[0]).value > 0;
+    const bool is_next_to_zero = std::abs(base(step).value) < 1e-3;
     switch (step->op) {
       case Op::Sum:
         return operation_formula(Op::Sum, changes);
@@ -88,6 +89,7 @@ class Differences {
         return operation_formula(Op::Divide,
                                  {plus(changes[0], times(negated, changes[1])), operands[1]});
       case Op::Exp:
+        if (is_next_to_zero) break;
         return times(value, small_change(Op::Exp, changes[0]));
       case Op::Log:
         return change_of_log(operands[0]);
@@ -95,7 +97,7 @@ class Differences {
         if (!is_positive) break;
         return operation_formula(Op::Divide, {changes[0], plus(step, value)});
       case Op::Power:
-        if (!is_positive) break;
+        if (!is_positive || is_next_to_zero) break;
         return times(
             value,
             small_change(Op::Exp, plus(times(operands[1], change_of_log(operands[0])),

@@ -16,6 +16,12 @@ Number precise_result(Op op, const std::vector<Number>& operands) {
   if (op == Op::Divide) return operands[0] / operands[1];
   if (op == Op::Power) return power(operands[0], operands[1]);
   if (op == Op::Less) return {operands[0].value < operands[1].value ? 1.0 : 0.0};
+  if (op == Op::Mod || op == Op::Choose) return apply_function(op, operands[0], operands[1]);
+  if (op == Op::Min || op == Op::Max) {
+    const auto [least, most] = std::ranges::minmax(
+        operands, {}, [](const Number& x) { return std::pair(x.value, x.residual); });
+    return op == Op::Min ? least : most;
+  }
   if (op != Op::Sum && op != Op::Product) return apply_function(op, operands[0]);
   Number result = operands[0];
   for (const Number& next : std::span(operands).subspan(1))

@@ -17,7 +17,6 @@ namespace {
 
 using model::Op;
 
-constexpr double kPairRoundoff = 8 * kRoundoff * kRoundoff;
 constexpr double kExtendedRoundoff = 4 * std::numeric_limits<long double>::epsilon();
 
 Number exact_sum(double a, double b) {
@@ -175,9 +174,14 @@ Number operator*(const Number& a, const Number& b) {
     return tagged({checked(Op::Product, std::array{a.value, b.value}, plain)}, dimension, a, b);
   }
   const double cross = a.value * b.residual + a.residual * b.value;
-  Number product = exact_sum(plain, std::fma(a.value, b.value, -plain) + cross);
+  const double left_over = std::fma(a.value, b.value, -plain);
+  Number product = exact_sum(plain, left_over + cross);
   product.error = std::abs(a.value) * b.error + std::abs(b.value) * a.error + a.error * b.error;
-  if (cross != 0) product.error += kPairRoundoff * std::abs(plain);
+  // In proportion to the residuals, so that -(1 - 1e-40) keeps its small part.
+  const double small = std::abs(a.value * b.residual) + std::abs(a.residual * b.value);
+  if (small != 0)
+    product.error +=
+        4 * kRoundoff * (small + std::abs(left_over)) + std::abs(a.residual * b.residual);
   if (a.value != 0 && b.value != 0) product.error += lost_to_underflow(plain);
   return finished(Op::Product, product, dimension, a, b);
 }
@@ -188,12 +192,14 @@ Number operator/(const Number& a, const Number& b) {
   if (a.value == 1 && a.dimension.power == 0) dimension.basis = b.dimension.basis;
   const double plain = checked(Op::Divide, std::array{a.value, b.value});
   if (std::isinf(a.value) || std::isinf(b.value)) return tagged({plain}, dimension, a, b);
-  const double remainder = std::fma(-plain, b.value, a.value) + (a.residual - plain * b.residual);
+  const double left_over = std::fma(-plain, b.value, a.value);
+  const double remainder = left_over + (a.residual - plain * b.residual);
   Number quotient = exact_sum(plain, remainder / b.value);
   const double least_divisor = std::abs(b.value) - b.error;
   quotient.error = least_divisor > 0 ? (a.error + std::abs(plain) * b.error) / least_divisor
                                      : std::numeric_limits<double>::max();
-  if (remainder != 0) quotient.error += kPairRoundoff * std::abs(plain);
+  const double small = std::abs(left_over) + std::abs(a.residual) + std::abs(plain * b.residual);
+  quotient.error += 6 * kRoundoff * small / std::abs(b.value);
   if (a.value != 0) quotient.error += lost_to_underflow(plain);
   return finished(Op::Divide, quotient, dimension, a, b);
 }
@@ -243,7 +249,8 @@ Number apply_function(Op op, const Number& x) {
     result = logarithm_of(x);
   } else if (op == Op::Sqrt && plain > 0) {
     result = exact_sum(plain, (std::fma(-plain, plain, x.value) + x.residual) / (2 * plain));
-    result.error = x.error / plain + (result.residual != 0 ? kPairRoundoff * plain : 0);
+    result.error = x.error / plain +
+                   8 * kRoundoff * (std::abs(result.residual) + std::abs(x.residual) / plain);
     dimension = power_dimension(x.dimension, 0.5);
   } else {
     result = rounded_unless_exact(plain, spread_of(op, x, plain));
