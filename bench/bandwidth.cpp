@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
-#include "runtime/markov/solve.h"
-#include "runtime/parallel/cores.h"
+#include "runtime/solvers/markov/solve.h"
+#include "runtime/support/parallel/cores.h"
 
 namespace {
 

@@ -1,8 +1,8 @@
-# Fails if a file under FOLDER includes a layer that is not in ALLOWED (names joined by |).
+# Fails if a file under FOLDER includes a layer that is not in ALLOWED (folders joined by |).
 file(GLOB_RECURSE files "${FOLDER}/*.cpp" "${FOLDER}/*.h")
 foreach(file IN LISTS files)
   file(STRINGS "${file}" includes REGEX "^#include \"(runtime|compiler)/")
-  list(FILTER includes EXCLUDE REGEX "\"(runtime|compiler)/(${ALLOWED})/")
+  list(FILTER includes EXCLUDE REGEX "\"(${ALLOWED})/")
   if(includes)
     message(FATAL_ERROR "${file} reaches a layer that its folder does not use: ${includes}")
   endif()

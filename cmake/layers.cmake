@@ -1,6 +1,10 @@
 # Each folder under runtime/ and compiler/ is one library, and may include only itself and the
 # layers that it names (with theirs). The build fails on any other include.
 
+# A group uses only those before it.
+set(RELC_GROUPS runtime/support runtime/model runtime/solvers runtime/analysis runtime/output
+  runtime/interpreter compiler)
+
 function(relc_set_warnings target)
   target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -Wshadow
     -Wno-missing-field-initializers $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>
@@ -40,8 +44,28 @@ function(relc_layers_below name result)
   set(${result} ${found} PARENT_SCOPE)
 endfunction()
 
+# The place of a layer's group in RELC_GROUPS.
+function(relc_rank_of name result)
+  get_target_property(folder relc_${name} SOURCE_DIR)
+  cmake_path(RELATIVE_PATH folder BASE_DIRECTORY "${PROJECT_SOURCE_DIR}")
+  string(REGEX MATCH "^(compiler|runtime/[a-z]+)" group "${folder}")
+  list(FIND RELC_GROUPS "${group}" rank)
+  set(${result} ${rank} PARENT_SCOPE)
+endfunction()
+
 function(relc_check_includes name)
-  relc_layers_below(${name} allowed)
+  relc_layers_below(${name} below)
+  relc_rank_of(${name} own_rank)
+  set(allowed "")
+  foreach(used IN LISTS below)
+    relc_rank_of(${used} rank)
+    if(rank GREATER own_rank)
+      message(FATAL_ERROR "The layer ${name} uses ${used}, which lies in a later group")
+    endif()
+    get_target_property(folder relc_${used} SOURCE_DIR)
+    cmake_path(RELATIVE_PATH folder BASE_DIRECTORY "${PROJECT_SOURCE_DIR}")
+    list(APPEND allowed "${folder}")
+  endforeach()
   list(JOIN allowed "|" allowed)
   get_target_property(folder relc_${name} SOURCE_DIR)
   file(GLOB_RECURSE files "${folder}/*.cpp" "${folder}/*.h")
@@ -55,7 +79,7 @@ endfunction()
 
 function(relc_add_layers)
   foreach(side IN LISTS ARGN)
-    file(GLOB lists CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/${side}/*/CMakeLists.txt")
+    file(GLOB_RECURSE lists CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/${side}/*/CMakeLists.txt")
     foreach(list IN LISTS lists)
       cmake_path(GET list PARENT_PATH folder)
       add_subdirectory("${folder}")

@@ -2,7 +2,7 @@
 # looks for its modules in ../lib/relc/.
 
 add_executable(relc_usage_writer main.cpp man_page.cpp completions.cpp)
-target_link_libraries(relc_usage_writer PRIVATE relc_driver)
+target_link_libraries(relc_usage_writer PRIVATE relc_command)
 target_compile_options(relc_usage_writer PRIVATE -O0)
 relc_set_warnings(relc_usage_writer)
 set(here "${CMAKE_CURRENT_BINARY_DIR}")

@@ -1,14 +1,14 @@
 #include <fmt/core.h>
 
-#include "compiler/driver/flags.h"
+#include "compiler/tools/command/flags.h"
 #include "packaging/usage_files.h"
-#include "runtime/base/wording.h"
+#include "runtime/support/base/wording.h"
 
 namespace relc::packaging {
 namespace {
 
-using driver::Flag;
-using driver::Form;
+using command::Flag;
+using command::Form;
 
 // `relc help` lists the names on its indented lines.
 constexpr const char* kListNames = "relc help 2>/dev/null | sed -n 's/^  //p' | tr -s ', ' '\\n'";
@@ -19,7 +19,7 @@ bool takes_path(const Flag& flag) {
 
 std::vector<Form> commands() {
   std::vector<Form> named;
-  for (const Form& form : driver::forms()) {
+  for (const Form& form : command::forms()) {
     if (*form.word != '\0') named.push_back(form);
   }
   return named;
@@ -40,7 +40,7 @@ std::string shell_text(std::string_view text, std::string_view special = "") {
 std::string bash_completion() {
   std::string cases;
   std::vector<std::string> options;
-  for (const Flag& flag : driver::flags()) {
+  for (const Flag& flag : command::flags()) {
     for (const std::string& spelling : flag.spellings()) options.push_back(spelling);
     if (!flag.takes_value()) continue;
     cases +=
@@ -76,7 +76,7 @@ complete -o filenames -F _relc relc
 
 std::string zsh_completion() {
   std::string options;
-  for (const Flag& flag : driver::flags()) {
+  for (const Flag& flag : command::flags()) {
     const std::string action = takes_path(flag)        ? "_files"
                                : *flag.choices != '\0' ? "(" + join(flag.choice_list(), " ") + ")"
                                                        : " ";
@@ -119,7 +119,7 @@ std::string fish_completion() {
     script += fmt::format("complete -c relc -n __fish_use_subcommand -a {} -d '{}'\n", form.word,
                           shell_text(form.description));
   }
-  for (const Flag& flag : driver::flags()) {
+  for (const Flag& flag : command::flags()) {
     script += "complete -c relc";
     for (const std::string& spelling : flag.spellings())
       script +=

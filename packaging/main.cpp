@@ -2,12 +2,12 @@
 
 #include <cstdio>
 
-#include "compiler/driver/output_file.h"
+#include "compiler/tools/command/output_file.h"
 #include "packaging/usage_files.h"
 
 int main() {
   using namespace relc::packaging;
-  using relc::driver::write_whole_file;
+  using relc::command::write_whole_file;
   try {
     write_whole_file("relc.1", man_page());
     write_whole_file("relc.bash", bash_completion());

@@ -1,8 +1,8 @@
 #include <fmt/core.h>
 
-#include "compiler/driver/flags.h"
+#include "compiler/tools/command/flags.h"
 #include "packaging/usage_files.h"
-#include "runtime/base/wording.h"
+#include "runtime/support/base/wording.h"
 
 namespace relc::packaging {
 namespace {
@@ -59,19 +59,19 @@ std::string man_page() {
   std::string page = fmt::format(
       ".\\\" -*- coding: UTF-8 -*-\n.TH RELC 1 \"\" \"{}\"\n.nh\n.ad l\n.SH NAME\nrelc \\- {}\n.SH "
       "SYNOPSIS\n",
-      driver::version_text(), driver::kPurpose);
-  for (const driver::Form& form : driver::forms()) {
+      command::version_text(), command::kPurpose);
+  for (const command::Form& form : command::forms()) {
     const char* gap = *form.word != '\0' ? " " : "";
     page +=
         man_entry(fmt::format("`relc{}{}` {}", gap, form.word, form.operands), form.description);
   }
   page += fmt::format("{}.SH OPTIONS\n", kDescription);
-  for (const driver::Flag& flag : driver::flags())
+  for (const command::Flag& flag : command::flags())
     page += man_entry(fmt::format("`{}` {}", join(flag.spellings(), ", "), flag.value_name),
                       flag.description);
   page += ".SH EXIT STATUS\n";
   int status = 0;
-  for (const char* meaning : driver::exit_statuses())
+  for (const char* meaning : command::exit_statuses())
     page += man_entry(fmt::format("`{}`", status++), meaning);
   return page + kEnding;
 }

@@ -7,7 +7,7 @@
 #include <unordered_map>
 
 #include "compiler/library/embedded.h"
-#include "runtime/base/source.h"
+#include "runtime/support/base/source.h"
 
 namespace relc {
 

@@ -5,7 +5,7 @@
 #include "compiler/library/library.h"
 #include "compiler/lower/name_log.h"
 #include "compiler/syntax/diagnostics.h"
-#include "runtime/ir/program.h"
+#include "runtime/interpreter/ir/program.h"
 
 namespace relc {
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "compiler/syntax/diagnostics.h"
-#include "runtime/ir/expression.h"
+#include "runtime/interpreter/ir/expression.h"
 
 namespace relc::lower {
 

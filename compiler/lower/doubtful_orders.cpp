@@ -11,7 +11,7 @@
 #include "compiler/lower/orders.h"
 #include "compiler/lower/symbols.h"
 #include "compiler/lower/warnings.h"
-#include "runtime/text/ascii.h"
+#include "runtime/support/files/ascii.h"
 
 namespace relc::lower {
 namespace {
@@ -70,7 +70,7 @@ class OrderReview {
 
   void check_direction(const ir::OrderDeclaration& order, const Span& span) {
     const auto is_among = [&](int state, const auto& words) {
-      return std::ranges::count(words, text::lower_case(order.states[state])) > 0;
+      return std::ranges::count(words, files::lower_case(order.states[state])) > 0;
     };
     for (int sound = 0; sound < std::ssize(order.states); ++sound) {
       if (!is_among(sound, kSoundStates)) continue;

@@ -4,7 +4,7 @@
 
 #include "compiler/lower/expressions.h"
 #include "compiler/lower/outputs.h"
-#include "runtime/base/wording.h"
+#include "runtime/support/base/wording.h"
 
 namespace relc::lower {
 namespace {

@@ -6,7 +6,7 @@
 #include <charconv>
 
 #include "compiler/syntax/literals.h"
-#include "runtime/base/stack.h"
+#include "runtime/support/base/stack.h"
 
 namespace relc::lower {
 namespace {

@@ -9,15 +9,15 @@
 
 #include "compiler/syntax/decode.h"
 #include "compiler/syntax/literals.h"
-#include "runtime/base/nesting.h"
-#include "runtime/base/wording.h"
+#include "runtime/support/base/nesting.h"
+#include "runtime/support/base/wording.h"
 
 namespace relc::lower {
 namespace {
 
+using files::identity_of;
 using syntax::Kind;
 using syntax::Node;
-using text::identity_of;
 
 // An expression becomes a `show`.
 syntax::ParsedText parse_excerpts(const std::vector<Excerpt>& excerpts, Diagnostics& diagnostics,
@@ -86,8 +86,8 @@ class Loader {
         if (name.text.ends_with(".rel"))
           throw Error("`import … as` is for Open-PSA files",
                       "a .rel file is imported without `as`");
-        const std::string path = text::path_beside(importer.path(), name.text);
-        files.push_back(&openpsa::decode_xml(path, text::read_plain_file(path, limits_), sources_,
+        const std::string path = files::path_beside(importer.path(), name.text);
+        files.push_back(&openpsa::decode_xml(path, files::read_plain_file(path, limits_), sources_,
                                              diagnostics_));
       } catch (Error& error) {
         error.diagnostic().reached_from(name.span);
@@ -107,8 +107,8 @@ class Loader {
     if (!name.is(Kind::Text)) {
       throw Error("one `import` takes one .rel file", "write an `import` for each file");
     }
-    const std::string path = text::path_beside(importer.source->path(), name.text);
-    std::string bytes = text::read_plain_file(path, limits_);
+    const std::string path = files::path_beside(importer.source->path(), name.text);
+    std::string bytes = files::read_plain_file(path, limits_);
     const std::string identity = identity_of(path);
     if (const auto known = loaded_.find(identity); known != loaded_.end()) return known->second;
     refuse_cycle(identity);

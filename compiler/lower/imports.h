@@ -3,7 +3,7 @@
 #include <deque>
 #include <optional>
 
-#include "compiler/openpsa/systems.h"
+#include "compiler/readers/openpsa/systems.h"
 #include "compiler/syntax/parse.h"
 
 namespace relc::lower {

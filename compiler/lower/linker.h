@@ -9,7 +9,7 @@
 #include "compiler/library/library.h"
 #include "compiler/lower/symbols.h"
 #include "compiler/syntax/parse.h"
-#include "runtime/ir/program.h"
+#include "runtime/interpreter/ir/program.h"
 
 namespace relc::lower {
 

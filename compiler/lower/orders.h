@@ -4,7 +4,7 @@
 
 #include "compiler/syntax/diagnostics.h"
 #include "compiler/syntax/tree.h"
-#include "runtime/ir/expression.h"
+#include "runtime/interpreter/ir/expression.h"
 
 namespace relc::lower {
 

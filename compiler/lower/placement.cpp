@@ -5,7 +5,7 @@
 #include <array>
 
 #include "compiler/syntax/token.h"
-#include "runtime/base/wording.h"
+#include "runtime/support/base/wording.h"
 
 namespace relc::lower {
 namespace {

@@ -4,7 +4,7 @@
 
 #include "compiler/syntax/diagnostics.h"
 #include "compiler/syntax/tree.h"
-#include "runtime/ir/model.h"
+#include "runtime/interpreter/ir/model.h"
 
 namespace relc::lower {
 

@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "compiler/syntax/literals.h"
-#include "runtime/base/wording.h"
+#include "runtime/support/base/wording.h"
 
 namespace relc::lower {
 

@@ -1,6 +1,6 @@
 #include "compiler/lower/single_states.h"
 
-#include "runtime/base/wording.h"
+#include "runtime/support/base/wording.h"
 
 namespace relc::lower {
 namespace {

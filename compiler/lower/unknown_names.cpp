@@ -7,7 +7,7 @@
 
 #include "compiler/lower/names.h"
 #include "compiler/syntax/literals.h"
-#include "runtime/base/wording.h"
+#include "runtime/support/base/wording.h"
 
 namespace relc::lower {
 namespace {

@@ -11,7 +11,7 @@
 
 #include "compiler/lower/symbols.h"
 #include "compiler/lower/warnings.h"
-#include "runtime/base/wording.h"
+#include "runtime/support/base/wording.h"
 
 namespace relc::lower {
 namespace {

@@ -1,1 +1,1 @@
-relc_layer(syntax USES base text LIBRARIES relc_grammar PkgConfig::utf8proc)
+relc_layer(syntax USES base files LIBRARIES relc_grammar PkgConfig::utf8proc)

@@ -4,14 +4,15 @@ namespace relc::syntax {
 
 const SourceFile& decode_source(std::string path, std::string bytes, SourceSet& sources,
                                 Diagnostics& diagnostics) {
-  text::Decoded decoded = text::decode(path, std::move(bytes));
+  files::Decoded decoded = files::decode(path, std::move(bytes));
   const SourceFile& file = sources.add({std::move(path), std::move(decoded.text)});
   if (!decoded.first_foreign) return file;
   const Span place{&file, *decoded.first_foreign, *decoded.first_foreign + 1};
   if (!decoded.used_code_page)
-    throw Error(place, "this character is not valid UTF-8", text::kSaveAsUtf8);
+    throw Error(place, "this character is not valid UTF-8", files::kSaveAsUtf8);
   diagnostics.add({Severity::Warning, place,
-                   "this file is not in UTF-8, so it was read as Windows-1252", text::kSaveAsUtf8});
+                   "this file is not in UTF-8, so it was read as Windows-1252",
+                   files::kSaveAsUtf8});
   return file;
 }
 

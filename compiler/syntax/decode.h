@@ -3,8 +3,8 @@
 #include <string>
 
 #include "compiler/syntax/diagnostics.h"
-#include "runtime/text/decode.h"
-#include "runtime/text/files.h"
+#include "runtime/support/files/decode.h"
+#include "runtime/support/files/files.h"
 
 namespace relc::syntax {
 

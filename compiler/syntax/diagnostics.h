@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "runtime/base/diagnostic.h"
+#include "runtime/support/base/diagnostic.h"
 
 namespace relc {
 

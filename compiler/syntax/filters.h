@@ -6,7 +6,7 @@
 
 #include "compiler/syntax/diagnostics.h"
 #include "compiler/syntax/token.h"
-#include "runtime/base/limits.h"
+#include "runtime/support/base/limits.h"
 
 namespace relc::syntax {
 

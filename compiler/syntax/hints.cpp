@@ -5,7 +5,7 @@
 #include "compiler/syntax/filters.h"
 #include "compiler/syntax/literals.h"
 #include "compiler/syntax/slip.h"
-#include "runtime/base/wording.h"
+#include "runtime/support/base/wording.h"
 
 namespace relc::syntax {
 namespace {

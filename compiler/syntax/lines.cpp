@@ -3,7 +3,7 @@
 #include <utility>
 
 #include "compiler/syntax/filters.h"
-#include "runtime/base/nesting.h"
+#include "runtime/support/base/nesting.h"
 
 namespace relc::syntax {
 namespace {

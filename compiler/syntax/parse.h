@@ -5,7 +5,7 @@
 
 #include "compiler/syntax/diagnostics.h"
 #include "compiler/syntax/tree.h"
-#include "runtime/base/limits.h"
+#include "runtime/support/base/limits.h"
 
 namespace relc::syntax {
 

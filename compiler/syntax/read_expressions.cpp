@@ -1,6 +1,6 @@
 #include "compiler/syntax/literals.h"
 #include "compiler/syntax/rule_reader.h"
-#include "runtime/base/diagnostic.h"
+#include "runtime/support/base/diagnostic.h"
 
 namespace relc::syntax {
 

@@ -1,7 +1,7 @@
 #include <fmt/core.h>
 
 #include "compiler/syntax/rule_reader.h"
-#include "runtime/base/diagnostic.h"
+#include "runtime/support/base/diagnostic.h"
 
 namespace relc::syntax {
 

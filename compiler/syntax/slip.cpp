@@ -6,7 +6,7 @@
 
 #include "compiler/syntax/filters.h"
 #include "compiler/syntax/spelling.h"
-#include "runtime/base/wording.h"
+#include "runtime/support/base/wording.h"
 
 namespace relc::syntax {
 namespace {

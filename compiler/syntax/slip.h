@@ -3,7 +3,7 @@
 #include <string>
 
 #include "compiler/syntax/statement_parser.h"
-#include "runtime/base/diagnostic.h"
+#include "runtime/support/base/diagnostic.h"
 
 namespace relc::syntax {
 

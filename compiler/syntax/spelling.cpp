@@ -5,7 +5,7 @@
 
 #include <array>
 
-#include "runtime/base/numbers.h"
+#include "runtime/support/base/numbers.h"
 
 namespace relc::syntax {
 namespace {

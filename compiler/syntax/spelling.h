@@ -3,7 +3,7 @@
 // Slips that show in the tokens alone.
 
 #include "compiler/syntax/token.h"
-#include "runtime/base/diagnostic.h"
+#include "runtime/support/base/diagnostic.h"
 
 namespace relc::syntax {
 

@@ -4,7 +4,7 @@
 #include <fmt/core.h>
 
 #include "compiler/syntax/rule_reader.h"
-#include "runtime/base/nesting.h"
+#include "runtime/support/base/nesting.h"
 
 namespace relc::syntax {
 namespace {

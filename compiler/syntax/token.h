@@ -7,7 +7,7 @@
 #include <string_view>
 #include <vector>
 
-#include "runtime/base/source.h"
+#include "runtime/support/base/source.h"
 
 namespace relc::syntax {
 

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "runtime/base/source.h"
+#include "runtime/support/base/source.h"
 
 namespace relc::syntax {
 

@@ -42,16 +42,16 @@ mkdir -p "$work/seeds" "$work/corpus" "$work/failures"
       language_words
       ;;
     document)
-      seed "$root"/examples/exercises/* "$root"/tests/pages/sheet.* "$root"/tests/fuzz/seeds/*.{md,tex}
-      quoted_words "$root"/compiler/documents/{read_*,*_prose,outline}.cpp
+      seed "$root"/examples/exercises/* "$root"/tests/runtime/output/pages/sheet.* "$root"/tests/fuzz/seeds/*.{md,tex}
+      quoted_words "$root"/compiler/readers/documents/{read_*,*_prose,outline}.cpp
       ;;
     openpsa)
       seed "$root"/examples/data/*.xml "$root"/tests/fuzz/seeds/*.xml
-      quoted_words "$root"/compiler/openpsa/*.cpp "$root"/runtime/stochastic/*.cpp
+      quoted_words "$root"/compiler/readers/openpsa/*.cpp "$root"/runtime/interpreter/builtins/openpsa/*.cpp
       ;;
     csv)
       seed "$root"/examples/data/*.csv "$root"/tests/fuzz/seeds/*.csv
-      quoted_words "$root"/runtime/text/{csv,header_row,numerals}.cpp "$root"/runtime/builtins/spreadsheets.cpp
+      quoted_words "$root"/runtime/support/files/{csv,header_row,numerals}.cpp "$root"/runtime/interpreter/builtins/spreadsheets.cpp
       printf '"%s"\n' '\xEF\xBB\xBF' '\xFF\xFE' '\xC2\xA0' '\xE2\x88\x92' '\x0D\x0A' '\"\"'
       ;;
     *)

@@ -9,7 +9,7 @@
 #include <cstdint>
 #include <cstdlib>
 
-#include "tests/driver/run.h"
+#include "tests/compiler/tools/command/run.h"
 
 namespace relc::fuzz {
 namespace {

@@ -6,7 +6,7 @@
 #include <iomanip>
 #include <optional>
 
-#include "tests/driver/run.h"
+#include "tests/compiler/tools/command/run.h"
 
 namespace relc::snippets {
 namespace {

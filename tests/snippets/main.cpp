@@ -9,7 +9,7 @@
 
 #include "compiler/library/documentation.h"
 #include "compiler/library/library.h"
-#include "runtime/text/files.h"
+#include "runtime/support/files/files.h"
 #include "tests/snippets/commands.h"
 #include "tests/snippets/messages.h"
 
@@ -51,20 +51,20 @@ std::vector<AreaSnippet> all_snippets() {
   std::vector<AreaSnippet> all;
   for (const char* extension : {".rel", ".case"}) {
     for (const fs::path& path : files_under(root / "tests/snippets", extension)) {
-      for (Snippet& snippet : split_snippets(path, text::read_file(path, {}))) {
+      for (Snippet& snippet : split_snippets(path, files::read_file(path, {}))) {
         all.push_back({path.lexically_relative(root / "tests/snippets"), std::move(snippet)});
       }
     }
   }
   for (const char* extension : {".rel", ".md", ".tex"}) {
     for (const fs::path& path : files_under(root / "examples", extension)) {
-      all.push_back({path.lexically_relative(root), {path, "", text::read_file(path, {})}});
+      all.push_back({path.lexically_relative(root), {path, "", files::read_file(path, {})}});
     }
   }
   std::vector<fs::path> pages = files_under(root / "docs", ".md");
   if (fs::exists(root / "README.md")) pages.push_back(root / "README.md");
   for (const fs::path& path : pages) {
-    all.push_back({"docs" / path.filename(), {path, "", text::read_file(path, {})}});
+    all.push_back({"docs" / path.filename(), {path, "", files::read_file(path, {})}});
   }
   add_library_examples(all);
   return all;
@@ -77,13 +77,13 @@ bool covers_every_message(const std::vector<std::string>& provoked) {
     for (const std::string extension : {".cpp", ".h", ".rel"}) {
       for (const fs::path& path : files_under(root / folder, extension)) {
         const auto find = extension == ".rel" ? kinds_in_library : kinds_in_code;
-        std::ranges::move(find(path.lexically_relative(root), text::read_file(path, {})),
+        std::ranges::move(find(path.lexically_relative(root), files::read_file(path, {})),
                           std::back_inserter(kinds));
       }
     }
   }
   const std::string faults = faults_of_coverage(
-      kinds, provoked, text::read_file(root / "tests/snippets/tested_elsewhere.txt", {}));
+      kinds, provoked, files::read_file(root / "tests/snippets/tested_elsewhere.txt", {}));
   fmt::print("{}{} kinds of diagnostic were looked for\n", faults, kinds.size());
   return faults.empty() && !kinds.empty();
 }

@@ -6,7 +6,7 @@
 #include <array>
 #include <set>
 
-#include "runtime/text/files.h"
+#include "runtime/support/files/files.h"
 #include "tests/snippets/snippet.h"
 
 namespace relc::snippets {
@@ -167,7 +167,7 @@ std::string faults_of_coverage(const std::vector<MessageKind>& kinds,
     if (line.empty()) {
       other_test.clear();
     } else if (line.starts_with("@ ")) {
-      other_test = split(text::read_file(RELC_SOURCE_DIR "/" + line.substr(2), {}), '\n');
+      other_test = split(files::read_file(RELC_SOURCE_DIR "/" + line.substr(2), {}), '\n');
     } else if (line[0] != '#' && std::ranges::any_of(other_test, names_it)) {
       listed.insert(line);
     }

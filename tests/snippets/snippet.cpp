@@ -6,8 +6,8 @@
 #include <cmath>
 #include <sstream>
 
-#include "compiler/driver/session.h"
-#include "runtime/report/text.h"
+#include "compiler/tools/command/session.h"
+#include "runtime/output/results/text.h"
 
 namespace relc::snippets {
 namespace {
@@ -113,7 +113,7 @@ std::string faults_of(const Snippet& snippet, std::vector<std::string>& provoked
       mark->is_met = true;
     else
       faults += (diagnostic.severity == Severity::Limit ? "(a limit) " : "") +
-                report::diagnostic_as_text(diagnostic, {});
+                results::diagnostic_as_text(diagnostic, {});
   }
   for (const Mark& mark : marks) {
     if (mark.is_met) continue;
@@ -131,7 +131,7 @@ std::string faults_of(const Snippet& snippet, std::vector<std::string>& provoked
     }
     if (result.kind != Result::Kind::Expect) continue;
     checks_something = true;
-    if (!result.passed) faults += report::failed_expect_as_text(result, outcome.time_unit, {});
+    if (!result.passed) faults += results::failed_expect_as_text(result, outcome.time_unit, {});
   }
   if (faults.empty() && snippet.must_check_something && !checks_something) {
     return "it has neither an `expect` nor a mark\n";

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "runtime/base/wording.h"
+#include "runtime/support/base/wording.h"
 
 namespace relc::testing {
 namespace {

@@ -1,9 +1,0 @@
-find_package(CLI11 REQUIRED)
-relc_layer(driver USES documents format lower lsp report run LIBRARIES CLI11::CLI11)
-set_source_files_properties(command_line.cpp PROPERTIES
-  COMPILE_DEFINITIONS RELC_VERSION="${PROJECT_VERSION}")
-
-add_executable(relc main.cpp)
-set_target_properties(relc PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
-target_link_libraries(relc PRIVATE relc_driver)
-relc_set_warnings(relc)

@@ -1,1 +1,0 @@
-relc_layer(format USES syntax report)

@@ -1,0 +1,230 @@
+#include "compiler/readers/documents/attributes.h"
+
+#include <algorithm>
+#include <cctype>
+
+#include "compiler/readers/documents/read_paragraph.h"
+
+namespace relc::documents {
+namespace {
+
+using pages::Language;
+
+bool is_one_of(std::string_view word, std::initializer_list<std::string_view> words) {
+  return std::ranges::count(words, word) > 0;
+}
+
+std::vector<std::string> words_between(std::string_view text, std::string_view separators) {
+  std::vector<std::string> words;
+  for (std::size_t at = 0; (at = text.find_first_not_of(separators, at)) != kNowhere;) {
+    const std::size_t end = text.find_first_of(separators, at);
+    words.push_back(lower_case(text.substr(at, end - at)));
+    at = end;
+  }
+  return words;
+}
+
+// Takes words from the front of `text`, up to a closing brace. A value may be quoted.
+std::vector<std::string> take_attribute_words(std::string_view& text) {
+  std::vector<std::string> words{""};
+  for (char quote = '\0'; !text.empty(); text.remove_prefix(1)) {
+    const char byte = text[0];
+    const bool awaits_value = words.back().ends_with('=');
+    if (quote != '\0') {
+      if (byte == quote)
+        quote = '\0';
+      else
+        words.back() += byte;
+    } else if (byte == '"' || (byte == '\'' && awaits_value)) {
+      quote = byte;
+    } else if (byte == '}') {
+      text.remove_prefix(1);
+      break;
+    } else if (std::string_view(" \t\n,{").find(byte) == kNowhere) {
+      if (byte == '=' && words.back().empty() && words.size() > 1) words.pop_back();
+      words.back() += byte;
+    } else if (!words.back().empty() && !awaits_value) {
+      words.emplace_back();
+    }
+  }
+  std::erase(words, "");
+  return words;
+}
+
+// Quarto's aliases.
+std::optional<Language> language_named(std::string_view format) {
+  if (format.starts_with("html")) return Language::Html;
+  if (is_one_of(format, {"latex", "pdf"})) return Language::Latex;
+  if (format.starts_with("markdown") || format.starts_with("commonmark") ||
+      is_one_of(format, {"md", "gfm"}))
+    return Language::Markdown;
+  return std::nullopt;
+}
+
+bool has_profile(std::string_view profile, bool has_solutions) {
+  return profile.starts_with("student") != has_solutions;
+}
+
+// Every kind of condition must hold, and one that is repeated holds for any of its values.
+bool meets_conditions(const Attributes& attributes, const FrontMatter& header, Language language,
+                      bool has_solutions) {
+  for (const std::string subject : {"format", "profile", "meta"}) {
+    const auto holds = [&](const auto& condition) {
+      const std::string value = lower_case(condition.second);
+      return subject == "format"    ? language_named(value) == language
+             : subject == "profile" ? has_profile(value, has_solutions)
+                                    : header.is_true(value);
+    };
+    const auto [first, last] = attributes.values.equal_range("when-" + subject);
+    if (first != last && std::none_of(first, last, holds)) return false;
+    const auto [first_bar, last_bar] = attributes.values.equal_range("unless-" + subject);
+    if (std::any_of(first_bar, last_bar, holds)) return false;
+  }
+  return true;
+}
+
+// Sphinx's `only`, for a format or a tag, with `not` or without.
+bool meets_only(std::string_view condition, Language language, bool has_solutions) {
+  const std::vector<std::string> words = words_between(condition, " \t()");
+  const bool is_negated = !words.empty() && words[0] == "not";
+  return is_negated != std::ranges::any_of(words, [&](const std::string& word) {
+           if (is_one_of(word, {"not", "or", "and"})) return false;
+           const auto format = language_named(word);
+           return format ? *format == language : has_profile(word, has_solutions);
+         });
+}
+
+}  // namespace
+
+Attributes::Attributes(std::string_view text) {
+  const std::string plain = with_plain_spaces(text);
+  std::string_view rest = trimmed(plain);
+  const bool has_braces = rest.starts_with('{');
+  if (!has_braces) argument = trimmed(rest.substr(std::min(rest.size(), rest.find(' '))), " \t\"");
+  if (argument.starts_with('{')) argument.clear();
+  for (const std::string& word : take_attribute_words(rest)) {
+    const bool is_first = classes.empty() && id.empty() && values.empty();
+    if (const std::size_t sign = word.find('='); sign != kNowhere) {
+      values.emplace(lower_case(word.substr(0, sign)), word.substr(sign + 1));
+    } else if (word.starts_with('#')) {
+      id = lower_case(word.substr(1));
+    } else if (is_first || has_braces || word.starts_with('.')) {
+      classes.push_back(lower_case(trimmed(word, ".:")));
+      if (is_first && has_braces && !word.starts_with('.')) directive = classes.back();
+    }
+  }
+  if (has_braces) argument = trimmed(rest);
+}
+
+bool Attributes::has(std::string_view name) const {
+  return std::ranges::count(classes, name) > 0;
+}
+
+bool Attributes::is_snippet() const {
+  const bool names_a_language = directive.starts_with("code") || directive == "sourcecode";
+  return has("rel") || (names_a_language && lower_case(argument) == "rel");
+}
+
+std::string Attributes::value(const std::string& key) const {
+  const auto entry = values.find(key);
+  return entry == values.end() ? "" : entry->second;
+}
+
+std::size_t Attributes::read_options(std::string_view text, std::size_t at) {
+  const auto line_at = [&](std::size_t start) {
+    return trimmed(text.substr(start, line_end(text, start) - start), kMarginBytes);
+  };
+  const auto next = [&](std::size_t start) {
+    return std::min(text.size(), line_end(text, start) + 1);
+  };
+  std::size_t end = at;
+  const bool is_yaml = line_at(at) == "---";
+  if (is_yaml) {
+    do {
+      end = next(end);
+    } while (end < text.size() && line_at(end) != "---");
+    if (end == text.size()) return at;
+    end = next(end);
+  }
+  const auto is_option = [](std::string_view line) {
+    return line.size() > 2 && line[0] == ':' &&
+           std::isalpha(static_cast<unsigned char>(line[1])) != 0 && line.find(':', 1) != kNowhere;
+  };
+  while (!is_yaml && is_option(line_at(end))) end = next(end);
+  for (; at < end; at = next(at)) {
+    const auto [name, value] = name_and_value(line_at(at).substr(is_yaml ? 0 : 1));
+    if (name == "label" || name == "name") id = option_word(value);
+    if (name == "hidden" && option_word(value) != "false") classes.push_back(name);
+    if (name != "class" && name != "tags" && !name.starts_with("- ")) continue;
+    for (std::string& word :
+         words_between(name.starts_with('-') ? name.substr(1) : value, " ,[]\"'"))
+      classes.push_back(std::move(word));
+  }
+  return end;
+}
+
+Visibility visibility_of(const Attributes& attributes, const FrontMatter& header) {
+  const bool is_solution = std::ranges::any_of(attributes.classes, announces_a_solution) ||
+                           attributes.id.starts_with("sol-");
+  return Visibility::where([&](Language language, bool has_solutions) {
+    const bool is_met = meets_conditions(attributes, header, language, has_solutions);
+    if (attributes.has("content-hidden") ? is_met : attributes.has("content-visible") && !is_met)
+      return false;
+    if (attributes.directive == "only")
+      return meets_only(attributes.argument, language, has_solutions);
+    // The notes are a speaker's.
+    return is_solution || attributes.has("notes") ? has_solutions : !attributes.has("hidden");
+  });
+}
+
+bool announces_a_solution(std::string_view title) {
+  const auto names_one = [](const std::string& word) {
+    return is_one_of(word, {"solution", "solutions", "sol", "soln", "answer", "answers"});
+  };
+  const auto fits = [&](const std::string& word) {
+    return names_one(word) || word.size() == 1 ||
+           is_one_of(word,
+                     {"show", "see",      "view",    "reveal",   "expand", "click",   "here",
+                      "to",   "for",      "the",     "model",    "sample", "worked",  "suggested",
+                      "key",  "exercise", "problem", "question", "part",   "callout", "prf"});
+  };
+  const std::vector<std::string> words = words_between(title, " \t*_#.,:!()-0123456789");
+  return std::ranges::any_of(words, names_one) && std::ranges::all_of(words, fits);
+}
+
+std::pair<std::string, std::string> name_and_value(std::string_view line) {
+  const std::size_t sign = std::min(line.size(), line.find_first_of(":="));
+  return {lower_case(trimmed(line.substr(0, sign), " \t\"'")),
+          std::string(trimmed(line.substr(std::min(line.size(), sign + 1))))};
+}
+
+std::string option_word(std::string_view value) {
+  return lower_case(trimmed(value.substr(0, value.find('#')), " \t\"'"));
+}
+
+bool set_option(SnippetOptions& options, std::string_view name, std::string_view word) {
+  if (name == "results" && word == "hide") return set_option(options, "output", "false");
+  bool* option = name == "echo"      ? &options.echo
+                 : name == "output"  ? &options.output
+                 : name == "eval"    ? &options.eval
+                 : name == "include" ? &options.include
+                                     : nullptr;
+  const bool is_on = word == "true" || (name == "echo" && word == "fenced") ||
+                     (name == "output" && word == "asis");
+  if (option == nullptr || (!is_on && word != "false")) return false;
+  *option = is_on;
+  return true;
+}
+
+// A sheet has no button to reveal what is hidden, so `hide` is `remove`.
+void apply_tags(SnippetOptions& options, std::string_view tags) {
+  for (std::string tag : words_between(tags, " ,[]\"'")) {
+    std::ranges::replace(tag, '_', '-');
+    if (is_one_of(tag, {"remove-input", "hide-input"})) options.echo = false;
+    if (is_one_of(tag, {"remove-output", "hide-output"})) options.output = false;
+    if (is_one_of(tag, {"remove-cell", "hide-cell"})) options.include = false;
+    if (tag == "skip-execution") options.eval = false;
+  }
+}
+
+}  // namespace relc::documents

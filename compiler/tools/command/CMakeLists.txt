@@ -1,0 +1,9 @@
+find_package(CLI11 REQUIRED)
+relc_layer(command USES documents format lower lsp results statements LIBRARIES CLI11::CLI11)
+set_source_files_properties(command_line.cpp PROPERTIES
+  COMPILE_DEFINITIONS RELC_VERSION="${PROJECT_VERSION}")
+
+add_executable(relc main.cpp)
+set_target_properties(relc PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
+target_link_libraries(relc PRIVATE relc_command)
+relc_set_warnings(relc)

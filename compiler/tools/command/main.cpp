@@ -1,0 +1,36 @@
+#include <unistd.h>
+
+#include <csignal>
+#include <cstdlib>
+#include <iostream>
+#include <string_view>
+
+#include "compiler/tools/command/command.h"
+#include "compiler/tools/command/launch.h"
+#include "compiler/tools/command/terminal_progress.h"
+
+namespace {
+
+bool is_terminal(int descriptor) {
+  const char* terminal = std::getenv("TERM");
+  return isatty(descriptor) == 1 && (terminal == nullptr || std::string_view(terminal) != "dumb");
+}
+
+bool shows_color(int descriptor) {
+  const char* no_color = std::getenv("NO_COLOR");
+  return is_terminal(descriptor) && (no_color == nullptr || *no_color == '\0');
+}
+
+}  // namespace
+
+int main(int count, char** arguments) {
+  // A closed pipe or a file size limit then shows as a failed write, which is reported.
+  std::signal(SIGPIPE, SIG_IGN);
+  std::signal(SIGXFSZ, SIG_IGN);
+  const std::vector<std::string> words(arguments + 1, arguments + count);
+  const relc::command::Launch launch(words);
+  if (!launch.problem().empty()) std::cerr << "warning: " << launch.problem() << '\n';
+  relc::command::TerminalProgress progress(is_terminal(STDERR_FILENO));
+  return relc::run_command(words, {std::cin, std::cout, std::cerr, shows_color(STDOUT_FILENO),
+                                   shows_color(STDERR_FILENO), true, &progress, launch.ranks()});
+}

@@ -1,0 +1,1 @@
+relc_layer(format USES syntax results)

@@ -1,1 +1,0 @@
-relc_layer(ageing USES importance passage)

@@ -1,0 +1,1 @@
+relc_layer(ageing USES importance first_passage)

@@ -1,0 +1,1 @@
+relc_layer(exact USES measures decision_processes)

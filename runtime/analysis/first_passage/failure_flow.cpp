@@ -1,0 +1,306 @@
+#include "runtime/analysis/first_passage/failure_flow.h"
+
+#include <algorithm>
+
+#include "runtime/analysis/first_passage/instant_failures.h"
+#include "runtime/analysis/measures/expectation.h"
+#include "runtime/analysis/measures/independent_totals.h"
+#include "runtime/analysis/measures/lumped.h"
+#include "runtime/analysis/measures/time_integral.h"
+#include "runtime/analysis/measures/timed_process.h"
+#include "runtime/analysis/measures/trend.h"
+#include "runtime/solvers/decision_diagrams/sensitivity.h"
+#include "runtime/solvers/markov/arithmetic.h"
+#include "runtime/solvers/markov/builder.h"
+#include "runtime/solvers/non_markov/passing_states.h"
+#include "runtime/support/base/numbers.h"
+
+namespace relc::first_passage {
+namespace {
+
+using markov::StateIndex;
+using markov::Vector;
+using measures::Process;
+using measures::ProcessPtr;
+using model::Op;
+
+// Up to here one chain is quicker than quadrature over a diagram.
+constexpr std::size_t kStatesOfQuickChain = 300;
+
+bool is_discrete(const Analysis& analysis) {
+  return analysis.model().time == model::Time::Discrete;
+}
+
+// Calls visit(from, to, weight) for each move, and in discrete time for staying too.
+template <class Visit>
+void for_each_move_of(const Process& process, const Visit& visit) {
+  const statespace::StateSpace* space = space_of(process);
+
+  for (StateIndex i = 0; i < process.size(); ++i) {
+    if (space == nullptr) {
+      visit(i, i, 1.0);
+    } else {
+      markov::for_each_step(space->chain(), i,
+                            [&](StateIndex j, double weight) { visit(i, j, weight); });
+    }
+  }
+}
+
+Solved<std::vector<Mean>> flow_in_one(Analysis& analysis, const Process& process, TermId works,
+                                      const Horizon& horizon, double tolerance) {
+  const Vector working = process.values_of(works);
+  if (const non_markov::Course* course = process.course()) {
+    Vector fatal;
+    for (const non_markov::Firing& firing : course->jumps().firings()) {
+      double& chance = fatal.emplace_back();
+      for (const non_markov::Outcome& outcome : firing.outcomes)
+        chance += working[firing.from] != 0 && working[outcome.to] == 0 ? outcome.chance : 0;
+    }
+    return measures::weighted_firings(*course, fatal, horizon);
+  }
+  Vector failing(process.size());
+  for_each_move_of(process, [&](StateIndex from, StateIndex to, double weight) {
+    if (working[from] != 0 && working[to] == 0) failing[from] += weight;
+  });
+  return measures::mean_over(process, failing, horizon, tolerance, analysis.limits());
+}
+
+Solved<std::vector<Mean>> count_by_quadrature(Analysis& analysis,
+                                              const std::vector<ProcessPtr>& processes,
+                                              TermId works, const Horizon& horizon,
+                                              double tolerance) {
+  const FailureFlow flow(analysis, processes, works);
+  measures::TimeIntegrand integrand{
+      .scales = measures::time_scales_of(processes, analysis.limits()),
+      .discrete = is_discrete(analysis)};
+  integrand.at = [&](const std::vector<double>& times) {
+    return flow.at({Horizon::Kind::At, times}, tolerance / 4);
+  };
+  // If the failures stop at all, they have stopped once every process has settled.
+  integrand.tail = [&](double t) {
+    double unsettled = 0;
+    for (const ProcessPtr& process : processes) {
+      unsettled += process->unsettled_time(t, analysis.limits());
+    }
+    return integrand.scales.fastest_rate * unsettled;
+  };
+  const bool for_ever = horizon.is_endless() && flow.goes_on();
+  auto counts = measures::integrate_in_time(
+      integrand, std::span(horizon.times).first(horizon.size() - (for_ever ? 1 : 0)), tolerance,
+      analysis.limits());
+  if (for_ever) counts.value.push_back({kInfinity, 0});
+  return counts;
+}
+
+}  // namespace
+
+bool may_fail_at_set_times(Analysis& analysis, const Process& process, TermId works) {
+  const non_markov::Course* course = process.course();
+  if (course == nullptr) return false;
+  const bool is_monotone =
+      measures::falls_with_wear(analysis.model(), works, [](int) { return true; });
+  const decision_diagrams::Factor& factor = process.factor();
+  const std::vector<non_markov::Firing>& firings = course->jumps().firings();
+  for (std::size_t place = 0; place < firings.size(); ++place) {
+    for (const non_markov::Outcome& outcome : firings[place].outcomes) {
+      bool is_harmless = outcome.to == firings[place].from || is_monotone;
+      for (std::size_t entry = 0; entry < factor.variables.size(); ++entry) {
+        is_harmless &= analysis.model().variables[factor.variables[entry]].order->at_most(
+            factor.row(firings[place].from)[entry], factor.row(outcome.to)[entry]);
+      }
+      if (!is_harmless && course->fires_at_set_times(place)) return true;
+    }
+  }
+  return false;
+}
+
+namespace {
+
+Solved<std::vector<Mean>> flow_over(Analysis& analysis, const measures::Independent& parts,
+                                    TermId works, const Horizon& horizon, double tolerance) {
+  const std::vector<ProcessPtr>& processes = parts.processes;
+  if (processes.size() < 2) {
+    const ProcessPtr single = processes.empty() ? analysis.process(parts.joint) : processes[0];
+    return flow_in_one(analysis, *single, works, horizon, tolerance);
+  }
+  if (horizon.kind != Horizon::Kind::UpTo) {
+    return FailureFlow(analysis, processes, works).at(horizon, tolerance);
+  }
+  double states = 1;
+  bool is_markov = true;
+  bool is_periodic = false;
+  bool is_sudden = false;
+  for (const ProcessPtr& process : processes) {
+    states *= static_cast<double>(process->size());
+    is_markov = is_markov && (space_of(*process) != nullptr || process->fastest_rate() == 0);
+    is_periodic = is_periodic || process->is_periodic();
+    is_sudden = is_sudden || may_fail_at_set_times(analysis, *process, works);
+  }
+  if (is_sudden || (is_markov && (is_periodic || states <= kStatesOfQuickChain))) {
+    return flow_in_one(analysis, *analysis.process(parts.joint), works, horizon, tolerance);
+  }
+  return count_by_quadrature(analysis, processes, works, horizon, tolerance);
+}
+
+}  // namespace
+
+FailureFlow::FailureFlow(Analysis& analysis, std::vector<ProcessPtr> processes, TermId works)
+    : analysis_(analysis), processes_(std::move(processes)) {
+  if (is_discrete(analysis)) {
+    build_step_diagram(works);
+    return;
+  }
+  std::vector<decision_diagrams::Factor> factors;
+  factors.reserve(processes_.size());
+  for (const ProcessPtr& process : processes_) factors.push_back(process->factor());
+  move_diagram_.emplace(analysis.model(), works, factors, analysis.limits());
+}
+
+// Every variable gets a twin, which holds its state after the step.
+void FailureFlow::build_step_diagram(TermId works) {
+  model::FlatModel twins = analysis_.model();
+  twins.terms = std::make_shared<model::TermPool>(*twins.terms);
+  model::TermPool& pool = *twins.terms;
+  const auto count = static_cast<int>(twins.variables.size());
+  std::unordered_map<TermId, TermId> twin_of;
+  for (int index = 0; index < count; ++index) {
+    model::Variable twin = twins.variables[index];
+    const model::Term own = pool[twin.term];
+    if (own.op == Op::Variable)
+      twin.term = twin_of[twin.term] = pool.variable(count + index, own.range);
+    twins.variables.push_back(std::move(twin));
+  }
+  std::vector<decision_diagrams::Factor> factors;
+  for (const ProcessPtr& process : processes_) {
+    const decision_diagrams::Factor& own = process->factor();
+    decision_diagrams::Factor& steps =
+        factors.emplace_back(decision_diagrams::Factor{own.variables, {}});
+    for (const int variable : own.variables) steps.variables.push_back(count + variable);
+    for_each_move_of(*process, [&](StateIndex from, StateIndex to, double) {
+      for (const StateIndex state : {from, to}) {
+        steps.states.insert(steps.states.end(), own.row(state).begin(), own.row(state).end());
+      }
+    });
+  }
+  const TermId works_after = model::substitute(pool, std::span(&works, 1), twin_of)[0];
+  const TermId fails = pool.make(Op::And, {works, pool.make(Op::Not, {works_after})});
+  step_diagram_.emplace(twins, fails, factors, analysis_.limits());
+}
+
+std::vector<std::vector<Vector>> FailureFlow::firings_at(const Horizon& horizon,
+                                                         Method& method) const {
+  std::vector<std::vector<Vector>> firings(horizon.size(), std::vector<Vector>(processes_.size()));
+  Method worst{.kind = ErrorKind::Bound};
+  for (std::size_t p = 0; p < processes_.size(); ++p) {
+    if (processes_[p]->course() == nullptr) continue;
+    auto found = measures::firings_over(*processes_[p]->course(), horizon);
+    for (std::size_t time = 0; time < firings.size(); ++time)
+      firings[time][p] = std::move(found.value[time]);
+    measures::include_alternative(worst, found.method);
+  }
+  method.include(worst);
+  return firings;
+}
+
+long double FailureFlow::flow_of_moves(const std::vector<Vector>& chances,
+                                       const std::vector<Vector>& firings) const {
+  decision_diagrams::Sensitivity sensitivity(*move_diagram_, chances, analysis_.limits());
+  long double flow = 0;
+  for (std::size_t p = 0; p < processes_.size(); ++p) {
+    for (std::size_t place = 0; place < firings[p].size(); ++place) {
+      const non_markov::Firing& firing = processes_[p]->course()->jumps().firings()[place];
+      for (const non_markov::Outcome& outcome : firing.outcomes) {
+        if (firings[p][place] == 0 || outcome.to == firing.from) continue;
+        const long double fatal = outcome.chance * sensitivity.drop(p, firing.from, outcome.to);
+        if (fatal > 0) flow += firings[p][place] * fatal;
+      }
+    }
+    for_each_move_of(*processes_[p], [&](StateIndex from, StateIndex to, double rate) {
+      if (from == to || chances[p][from] == 0) return;
+      flow += static_cast<long double>(chances[p][from]) * rate * sensitivity.drop(p, from, to);
+    });
+  }
+  return flow;
+}
+
+Solved<double> FailureFlow::flow_of_steps(const std::vector<Vector>& chances,
+                                          bool counts_ways) const {
+  std::vector<Vector> steps(processes_.size());
+  for (std::size_t p = 0; p < processes_.size(); ++p) {
+    for_each_move_of(*processes_[p], [&](StateIndex from, StateIndex, double chance) {
+      steps[p].push_back(chances[p][from] * (counts_ways ? 1 : chance));
+    });
+  }
+  const auto chances_of_values = step_diagram_->distribution(steps);
+  return {step_diagram_->values().back() == 0 ? 0 : chances_of_values.value.back(),
+          chances_of_values.method};
+}
+
+// Even chances over the possible states keep the products from underflowing.
+bool FailureFlow::is_possible(const Horizon& horizon, std::size_t moment,
+                              std::vector<Vector> chances,
+                              const std::vector<Vector>& firings) const {
+  for (std::size_t p = 0; p < processes_.size(); ++p)
+    chances[p] = measures::possible_states(*processes_[p], horizon, moment, std::move(chances[p]));
+  if (!move_diagram_) return flow_of_steps(chances, true).value != 0;
+  for (Vector& own : chances) {
+    const double count = markov::sum(own);
+    for (double& chance : own) chance /= count;
+  }
+  return flow_of_moves(chances, firings) > 0;
+}
+
+Solved<std::vector<Mean>> FailureFlow::at(const Horizon& horizon, double tolerance) const {
+  auto chances = measures::marginals(analysis_, processes_, horizon, tolerance);
+  Solved<std::vector<Mean>> flows{{}, std::move(chances.method)};
+  Method combining;
+  const auto firings = firings_at(horizon, flows.method);
+  for (std::size_t moment = 0; moment < chances.value.size(); ++moment) {
+    const std::vector<Vector>& then = chances.value[moment];
+    auto flow = move_diagram_
+                    ? Solved<double>{static_cast<double>(flow_of_moves(then, firings[moment])),
+                                     move_diagram_->method()}
+                    : flow_of_steps(then, false);
+    const bool has_underflowed =
+        flow.value == 0 && is_possible(horizon, moment, then, firings[moment]);
+    flows.value.push_back(has_underflowed ? measures::least_mean({1}, {1}) : Mean{flow.value, 0});
+    combining = std::move(flow.method);
+  }
+  flows.method.include(combining);
+  return flows;
+}
+
+bool FailureFlow::goes_on() const {
+  return at({}, 1e-3).value[0].value() > 0;
+}
+
+Solved<std::vector<Mean>> failure_frequency(Analysis& analysis, TermId works,
+                                            const Horizon& horizon, const Question& question) {
+  if (has_instant_actions(analysis.model())) {
+    return count_watched_failures(analysis, works, horizon, question);
+  }
+  if (const auto counted =
+          measures::lumped(analysis, works, question.from, measures::Joining::Groups)) {
+    return measures::after_lumping(counted->answer(question, [&](const Question& same) {
+      return failure_frequency(*counted->analysis, counted->term, horizon, same);
+    }));
+  }
+  Solved<std::vector<Mean>> sum{std::vector<Mean>(horizon.size()), {.kind = ErrorKind::Bound}};
+  const std::vector<int> groups = analysis.groups_of(works);
+  const auto is_still = [&](int group) { return analysis.groups()[group].events.empty(); };
+  if (std::ranges::all_of(groups, is_still)) return sum;
+  for (const int group : groups) {
+    if (const auto* event =
+            non_markov::event_of_no_time(analysis.model(), analysis.groups()[group]))
+      non_markov::throw_passing_states(*event);
+  }
+  measures::for_each_start(
+      question, groups.size() <= 1, [&](const measures::Start& start, double chance) {
+        const auto parts = measures::independent_groups(analysis, groups, start, horizon.kind);
+        measures::add_weighted(sum, chance,
+                               flow_over(analysis, parts, works, horizon, question.tolerance));
+      });
+  return sum;
+}
+
+}  // namespace relc::first_passage

@@ -1,0 +1,210 @@
+#include "runtime/analysis/importance/cuts.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "runtime/analysis/importance/plain_variables.h"
+#include "runtime/support/base/numbers.h"
+
+namespace relc::importance {
+namespace {
+
+using decision_diagrams::Entry;
+using decision_diagrams::MinimalVectors;
+using decision_diagrams::SetFamily;
+using measures::Horizon;
+
+constexpr const char* kNarrowing =
+    "narrow them with `top`, `max_order` or `cutoff`, as in `cut_sets(S, top = 10)`";
+
+const MinimalVectors& vectors_of(const decision_diagrams::StructureFunction& function,
+                                 VectorKind kind) {
+  return kind == VectorKind::Cuts ? function.cuts() : function.paths();
+}
+
+FunctionPtr monotone_for(Study& study, Threshold threshold, VectorKind kind) {
+  return study.monotone(threshold,
+                        kind == VectorKind::Cuts ? "`cut_sets` takes any structure" : "");
+}
+
+std::string count_text(long double count) {
+  return count < 1e300L ? format_number(static_cast<double>(count)) : "over 1e300";
+}
+
+// A cut's record takes the room of many plain elements.
+std::size_t most_cut_sets(const Limits& limits) {
+  return limits.max_list_length / 10;
+}
+
+[[noreturn]] void refuse_cut_sets(const Study& study, const std::string& count,
+                                  std::string hint = kNarrowing) {
+  throw LimitError(fmt::format("`{}` has {} such cuts, and at most {} can be listed",
+                               study.model().name, count, most_cut_sets(study.limits())),
+                   std::move(hint));
+}
+
+CutSet cut_of(const MinimalVectors& cuts, std::span<const decision_diagrams::Item> items,
+              long double chance) {
+  CutSet cut{{}, narrowed(std::min(chance, 1.0L))};
+  for (const decision_diagrams::Item item : items) cut.entries.push_back(cuts.entry(item));
+  std::ranges::sort(cut.entries);
+  return cut;
+}
+
+// Chances that differ only by rounding are a tie, which goes to the shorter cut, then the earlier.
+void sort_by_chance(std::vector<CutSet>& cuts) {
+  std::ranges::sort(cuts, std::greater<>(), &CutSet::chance);
+  for (auto first = cuts.begin(); first != cuts.end();) {
+    const double least = first->chance * (1 - 1e-13);
+    const auto end =
+        std::find_if(first, cuts.end(), [&](const CutSet& cut) { return cut.chance < least; });
+    std::sort(first, end, [](const CutSet& a, const CutSet& b) {
+      return a.entries.size() != b.entries.size() ? a.entries.size() < b.entries.size()
+                                                  : a.entries < b.entries;
+    });
+    first = end;
+  }
+}
+
+std::vector<CutSet> likeliest_cuts(const Study& study, const MinimalVectors& cuts,
+                                   const SetFamily& family, const CutFilter& filter,
+                                   const PartChances& chances) {
+  const std::size_t room = most_cut_sets(study.limits());
+  decision_diagrams::Pace pace(study.limits());
+  const auto sets =
+      family.likeliest(cuts.item_odds(chances), std::min(filter.top.value_or(room + 1), room + 1),
+                       filter.cutoff, pace);
+  if (sets.size() > room) refuse_cut_sets(study, fmt::format("more than {}", room));
+  std::vector<CutSet> found;
+  found.reserve(sets.size());
+  for (const decision_diagrams::WeighedSet& set : sets)
+    found.push_back(cut_of(cuts, set.items, set.chance));
+  sort_by_chance(found);
+  return found;
+}
+
+// The chance that the parts of one process are in the cut.
+double chance_within(const MinimalVectors& cuts, const CutSet& cut,
+                     const decision_diagrams::Factor& factor, const measures::Vector& chances,
+                     decision_diagrams::Pace& pace) {
+  std::vector<std::pair<std::size_t, Entry>> demands;  // with their places in a row
+  for (const Entry& entry : cut.entries) {
+    const auto place = std::ranges::find(factor.variables, entry.part);
+    if (place != factor.variables.end())
+      demands.emplace_back(place - factor.variables.begin(), entry);
+  }
+  if (demands.empty()) return 1;
+  long double sum = 0;
+  for (std::size_t state = 0; state < factor.size(); ++state) {
+    const auto is_met = [&](const std::pair<std::size_t, Entry>& demand) {
+      return cuts.order(demand.second.part)
+          .at_most(factor.row(state)[demand.first], demand.second.state);
+    };
+    if (std::ranges::all_of(demands, is_met)) sum += chances[state];
+  }
+  pace.step(factor.size());
+  return static_cast<double>(sum);
+}
+
+// Without independence no product ranks the cuts, so each one's chance is worked out.
+std::vector<CutSet> cuts_of_dependent_parts(const Study& study, const MinimalVectors& cuts,
+                                            const SetFamily& family, const CutFilter& filter,
+                                            const std::vector<measures::ProcessPtr>& processes,
+                                            const std::vector<measures::Vector>& chances) {
+  decision_diagrams::Pace pace(study.limits());
+  std::vector<CutSet> found;
+  family.for_each([&](std::span<const decision_diagrams::Item> items) {
+    CutSet cut = cut_of(cuts, items, 1);
+    for (std::size_t p = 0; p < processes.size(); ++p) {
+      cut.chance *= chance_within(cuts, cut, processes[p]->factor(), chances[p], pace);
+    }
+    if (compare_levels(cut.chance, filter.cutoff) >= 0) found.push_back(std::move(cut));
+  });
+  sort_by_chance(found);
+  found.resize(std::min(found.size(), filter.top.value_or(found.size())));
+  return found;
+}
+
+std::unique_ptr<const MinimalVectors> cuts_under(
+    const Study& study, const decision_diagrams::StructureFunction& function,
+    const std::vector<model::OrderPtr>& by_part) {
+  std::vector<decision_diagrams::PartOrder> orders;
+  orders.reserve(by_part.size());
+  for (const model::OrderPtr& order : by_part) orders.emplace_back(order, false);
+  const bool have_tops = std::ranges::all_of(
+      by_part, [](const model::OrderPtr& order) { return order->best().has_value(); });
+  return std::make_unique<MinimalVectors>(have_tops ? function.diagram() : function.flat_diagram(),
+                                          std::move(orders), false, false, study.limits(),
+                                          decision_diagrams::Pace::kNoBudget);
+}
+
+}  // namespace
+
+std::vector<model::State> minimal_vectors(Study& study, Threshold threshold, VectorKind kind) {
+  const FunctionPtr function = monotone_for(study, threshold, kind);
+  const MinimalVectors& vectors = vectors_of(*function, kind);
+  const long double count = vectors.sets().count();
+  if (count * study.part_count() <= study.limits().max_list_length) return vectors.vectors();
+  const bool cuts = kind == VectorKind::Cuts;
+  throw LimitError(
+      fmt::format("`{}` has {} minimal {} of {} parts each, too many to list", study.model().name,
+                  count_text(count), cuts ? "cuts" : "paths", study.part_count()),
+      cuts ? "`count_min_cuts` counts them, and `cut_sets` takes `top`, `max_order` or `cutoff`"
+           : "`count_min_paths` counts them, and `cut_sets(dual(S), top = 10)` lists some");
+}
+
+Solved<double> count_minimal_vectors(Study& study, Threshold threshold, VectorKind kind) {
+  const FunctionPtr function = monotone_for(study, threshold, kind);
+  const SetFamily& sets = vectors_of(*function, kind).sets();
+  const double count = narrowed(sets.count());
+  const double error = count <= 0x1p53 ? 0 : kRoundoff * (1 + study.part_count() / 1024.0);
+  return {count, {"decision diagram", sets.node_count(), error, ErrorKind::Bound}};
+}
+
+Solved<std::vector<std::vector<CutSet>>> cut_sets(Study& study, Threshold threshold,
+                                                  const CutFilter& filter, const Horizon& horizon,
+                                                  double tolerance) {
+  const FunctionPtr function = study.works(threshold);
+  const CutOrders orders = orders_from_start(study, *function);
+  const auto reordered =
+      orders.are_declared ? nullptr : cuts_under(study, *function, orders.by_part);
+  const MinimalVectors& cuts = reordered ? *reordered : function->cuts();
+  const SetFamily family = cuts.sets_up_to(filter.max_order.value_or(study.part_count()));
+  const bool is_independent = !dependence(study, function->term(), horizon.kind);
+  if (const long double count = family.count(); count > most_cut_sets(study.limits())) {
+    if (!is_independent)
+      refuse_cut_sets(study, count_text(count),
+                      "with dependent parts only `max_order` can narrow them");
+    if (!filter.top && filter.cutoff == 0) refuse_cut_sets(study, count_text(count));
+  }
+  const auto processes = part_processes(study, horizon.kind);
+  const auto solved = measures::marginals(study.analysis(), processes, horizon, tolerance);
+  Solved<std::vector<std::vector<CutSet>>> lists{{}, solved.method};
+  lists.method.include(function->diagram().method());
+  for (const std::vector<measures::Vector>& moment : solved.value) {
+    lists.value.push_back(
+        is_independent
+            ? likeliest_cuts(study, cuts, family, filter, summed_by_part(study, processes, moment))
+            : cuts_of_dependent_parts(study, cuts, family, filter, processes, moment));
+  }
+  return lists;
+}
+
+Solved<std::vector<Mean>> fussell_vesely_of_cuts(Study& study, Threshold threshold,
+                                                 const PartChances& chances,
+                                                 const std::vector<model::State>& cuts) {
+  const FunctionPtr function = study.works(threshold);
+  const decision_diagrams::Sensitivity sensitivity(function->diagram(), chances, study.limits());
+  Solved<std::vector<Mean>> shares{{}, function->diagram().method()};
+  for (const model::State& cut : cuts) {
+    long double share = 1 / chance_of_failure(study, sensitivity);
+    for (int part = 0; part < std::ssize(cut); ++part) {
+      share *= chance_up_to(study.order(part), chances[part], cut[part]);
+    }
+    shares.value.push_back({narrowed(std::min(share, 1.0L))});
+  }
+  return shares;
+}
+
+}  // namespace relc::importance

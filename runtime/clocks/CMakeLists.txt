@@ -1,1 +1,0 @@
-relc_layer(clocks USES statespace laws)

@@ -1,1 +1,0 @@
-relc_layer(continuous USES model)

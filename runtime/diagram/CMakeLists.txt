@@ -1,1 +1,0 @@
-relc_layer(diagram USES drawing measures)

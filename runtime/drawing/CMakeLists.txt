@@ -1,1 +1,0 @@
-relc_layer(drawing USES base)

@@ -1,1 +1,0 @@
-relc_layer(eval USES base ir model laws text)

@@ -1,1 +1,0 @@
-relc_layer(exact USES measures maintenance)

@@ -1,1 +1,0 @@
-relc_layer(exports USES diagram maintenance measures)

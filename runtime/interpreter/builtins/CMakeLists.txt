@@ -1,0 +1,1 @@
+relc_layer(builtins USES ageing model_views exports importance instantiate decision_processes measures first_passage files LIBRARIES Eigen3::Eigen Boost::boost)

@@ -1,0 +1,89 @@
+// `diagram`. A picture is a record of plain data, which each output format draws in its own way.
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "runtime/interpreter/builtins/subject.h"
+#include "runtime/output/model_views/diagram.h"
+#include "runtime/support/base/wording.h"
+
+namespace relc::builtins {
+namespace {
+
+Value panel_record(const graphics::Panel& panel) {
+  List nodes;
+  for (const graphics::Node& node : panel.nodes)
+    nodes.push_back(
+        eval::record({{"label", node.label}, {"kind", node.kind}, {"name", node.name}}));
+  List edges;
+  for (const graphics::Edge& edge : panel.edges) {
+    edges.push_back(eval::record({{"from", Value::exact(edge.from)},
+                                  {"to", Value::exact(edge.to)},
+                                  {"label", edge.label},
+                                  {"kind", edge.kind}}));
+  }
+  return eval::record({{"kind", panel.kind},
+                       {"title", panel.title},
+                       {"nodes", std::move(nodes)},
+                       {"edges", std::move(edges)}});
+}
+
+Value picture_record(const graphics::Picture& picture) {
+  List panels;
+  for (const graphics::Panel& panel : picture.panels) panels.push_back(panel_record(panel));
+  return eval::record(
+      {{"title", picture.title}, {"note", picture.note}, {"panels", std::move(panels)}}, "picture");
+}
+
+// Empty if none was given.
+std::string diagram_kind(const NativeCall& call) {
+  if (!call.has("kind")) return {};
+  const std::vector<std::string> kinds{"blocks", "fault_tree", "event_tree", "states", "order"};
+  const std::string& kind = call.text("kind");
+  if (std::ranges::count(kinds, kind) > 0) return kind;
+  const std::string near = did_you_mean(kind, kinds);
+  call.fail("kind", fmt::format("there is no diagram `{}`", kind),
+            near.empty() ? "the kinds are " + quoted_list(kinds) : near);
+}
+
+std::string fitting_kind(const model::FlatModel& model) {
+  const bool has_parts = model.units.size() > 1;
+  if (has_parts && model.level) return "blocks";
+  return model.events.empty() && model.actions.empty() ? "order" : "states";
+}
+
+Value draw_diagram(const NativeCall& call) {
+  std::string kind = diagram_kind(call);
+  if (const auto* order = call["model"].as<model::Order>()) {
+    if (!kind.empty() && kind != "order")
+      call.fail("kind", "an order has only the diagram \"order\"");
+    return picture_record(model_views::order_picture(*order));
+  }
+  const SubjectPtr subject = subject_argument(call, "model");
+  const model::FlatModel& model = subject->analysis.model();
+  if (kind.empty()) kind = fitting_kind(model);
+  const auto at_level = [&](const Value& given) {
+    std::optional<double> level;
+    if (!given.is_none()) {
+      level = call.interpreter().at(call.span("level"),
+                                    [&] { return to_level(call.interpreter(), model, given); });
+    }
+    if (kind == "states")
+      return picture_record(model_views::state_picture(subject->analysis, level));
+    if (kind == "order") return picture_record(model_views::order_picture(model, level));
+    return picture_record(model_views::structure_picture(model, kind, level));
+  };
+  if (!call["level"].is_collection()) return at_level(call["level"]);
+  List pictures;
+  for (const Value& level : call.list("level")) pictures.push_back(at_level(level));
+  return pictures;
+}
+
+}  // namespace
+
+void bind_diagrams(eval::NativeTable& table) {
+  table["diagram"] = {draw_diagram};
+}
+
+}  // namespace relc::builtins

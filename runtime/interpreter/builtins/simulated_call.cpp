@@ -1,0 +1,109 @@
+#include "runtime/interpreter/builtins/simulated_call.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "runtime/analysis/measures/state_list.h"
+#include "runtime/interpreter/builtins/state_map.h"
+#include "runtime/support/base/numbers.h"
+#include "runtime/support/base/unsolvable.h"
+
+namespace relc::builtins {
+
+bool SimulatedCall::is_solved_by(const std::function<void()>& numeric) const {
+  if (way() == Way::Auto) return measures::is_solved_by(numeric, analysis().limits());
+  if (way() == Way::Numeric) numeric();
+  return way() == Way::Numeric;
+}
+
+List SimulatedCall::means(const std::function<Solved<std::vector<measures::Mean>>()>& numeric,
+                          const simulation::Quantity& quantity, const measures::Horizon& horizon,
+                          eval::Dimension dimension) const {
+  Solved<std::vector<measures::Mean>> solved;
+  if (is_solved_by([&] { solved = numeric(); })) {
+    const bool is_rough = way() == Way::Auto && analysis().has_continuous_parts() &&
+                          solved.method.error > std::max(kSimulationTolerance, tolerance());
+    if (!is_rough) return results(solved, dimension);
+  }
+  List numbers;
+  for (const simulation::Estimate& estimate : measures::simulate(query(quantity), horizon)) {
+    note(estimate);
+    numbers.emplace_back(number_in(estimate.total, dimension));
+  }
+  return numbers;
+}
+
+simulation::Query SimulatedCall::query(simulation::Quantity quantity, double share) const {
+  return measures::query_for(analysis(), std::move(quantity),
+                             {question().from, share * tolerance()},
+                             call().interpreter().options().seed);
+}
+
+void SimulatedCall::doubt(const std::string& reason) const {
+  if (!reason.empty())
+    call().interpreter().report(Severity::Limit, reason,
+                                "longer runs may settle it: raise --max-events");
+}
+
+void SimulatedCall::note(const simulation::Estimate& estimate) const {
+  eval::Interpreter& interpreter = call().interpreter();
+  doubt(estimate.doubt);
+  if (estimate.total.value != 0 || estimate.total.half_width == 0)
+    return call().used(estimate.method);
+
+  Method method = estimate.method;
+  method.error = 1;
+  interpreter.used({call().name(), method});
+  const bool has_laws = std::ranges::any_of(model().events, [](const model::Event& event) {
+    return event.timing.kind == model::Timing::Kind::After;
+  });
+  interpreter.report(
+      Severity::Limit,
+      fmt::format(
+          "`{}` saw nothing in {} runs, so it has only an upper limit: {:.2g}, with 95% confidence",
+          call().name(), method.runs, estimate.total.half_width),
+      has_laws ? "a rare event that comes of laws other than the exponential is out of reach, but "
+                 "for more runs: raise --max-events"
+               : "it may be 0; --max-events allows more runs");
+}
+
+Number SimulatedCall::number_in(const simulation::Interval& interval,
+                                eval::Dimension dimension) const {
+  const double inherited = std::isfinite(interval.value) ? number(interval.value, {}).error : 0;
+  return {interval.value, 0, interval.half_width + inherited, dimension, true};
+}
+
+std::vector<model::TermId> SimulatedCall::state_keys() const {
+  std::vector<model::TermId> keys;
+  for (std::size_t i = 0; i < model().visible_count(); ++i) {
+    const model::Variable& variable = model().variables[i];
+    if (variable.initial_law) statespace::throw_continuous(variable);
+    keys.push_back(variable.term);
+  }
+  return keys;
+}
+
+Value SimulatedCall::map_by_state(const simulation::Estimate& estimate, model::TermId listed,
+                                  eval::Dimension dimension) const {
+  note(estimate);
+  auto intervals = estimate.by_key;
+  if (measures::is_component(model()) && model().variables[0].order->is_finite()) {
+    model::TermPool& pool = analysis().terms();
+    for (int position = 0; position < model().variables[0].order->size(); ++position) {
+      const auto there = model::substitute(pool, {&listed, 1},
+                                           {{model().variables[0].term, pool.constant(position)}});
+      if (there[0] != model::TermPool::kZero)
+        intervals.try_emplace({static_cast<double>(position)},
+                              simulation::Interval{0, estimate.unseen});
+    }
+  }
+  eval::Map map;
+  map.key_orders = visible_orders(model());
+  for (const auto& [key, interval] : intervals)
+    map.add(system_state_value(model(), model::State(key.begin(), key.end())),
+            number_in(interval, dimension));
+  return map;
+}
+
+}  // namespace relc::builtins

@@ -1,0 +1,44 @@
+#pragma once
+
+#include "runtime/analysis/measures/simulated.h"
+#include "runtime/interpreter/builtins/measure_call.h"
+
+namespace relc::builtins {
+
+// A call of a measure that is simulated where `method` says so, or nothing else will do.
+class SimulatedCall : public MeasureCall {
+ public:
+  explicit SimulatedCall(const NativeCall& call) : MeasureCall(call) {}
+
+  template <class Numeric, class Simulated>
+  auto either(const Numeric& numeric, const Simulated& simulated) const {
+    std::optional<decltype(numeric())> found;
+    return is_solved_by([&] { found = numeric(); }) && found ? std::move(*found) : simulated();
+  }
+
+  // The means of `quantity`, of which `numeric` is the solution. One that is less accurate than a
+  // simulation would be gives way to that.
+  List means(const std::function<Solved<std::vector<measures::Mean>>()>& numeric,
+             const simulation::Quantity& quantity, const measures::Horizon& horizon,
+             eval::Dimension dimension = {}) const;
+
+  double tolerance() const { return call().tolerance(kSimulationTolerance); }
+  // The tolerance is this share of the call's.
+  simulation::Query query(simulation::Quantity quantity, double share = 1) const;
+  // Notes the method, and says so if the tolerance was missed.
+  void note(const simulation::Estimate& estimate) const;
+  // Says that an interval cannot be trusted, unless the reason is empty.
+  void doubt(const std::string& reason) const;
+  Number number_in(const simulation::Interval& interval, eval::Dimension dimension = {}) const;
+
+  // The terms of a system state, as the keys of a quantity.
+  std::vector<model::TermId> state_keys() const;
+  // Notes the method. A component's states where `listed` holds come even if they were not seen.
+  Value map_by_state(const simulation::Estimate& estimate, model::TermId listed,
+                     eval::Dimension dimension = {}) const;
+
+ private:
+  bool is_solved_by(const std::function<void()>& numeric) const;
+};
+
+}  // namespace relc::builtins

@@ -1,0 +1,1 @@
+relc_layer(eval USES base ir flat distributions files)

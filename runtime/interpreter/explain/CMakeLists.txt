@@ -1,0 +1,1 @@
+relc_layer(explain USES builtins exact)

@@ -1,0 +1,233 @@
+#include "runtime/interpreter/instantiate/instantiate.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "runtime/interpreter/eval/convert.h"
+#include "runtime/interpreter/eval/operators.h"
+#include "runtime/interpreter/instantiate/crews.h"
+#include "runtime/interpreter/instantiate/declare.h"
+#include "runtime/interpreter/instantiate/domains.h"
+#include "runtime/interpreter/instantiate/requirements.h"
+#include "runtime/interpreter/instantiate/rules.h"
+#include "runtime/interpreter/instantiate/timing.h"
+
+namespace relc::instantiate {
+namespace {
+
+using ModelClause = ir::Clause::Kind;
+
+Instance* instance_in(const Value& part) {
+  // The assembly made it, and is not done with it.
+  return const_cast<Instance*>(dynamic_cast<const Instance*>(part.as<eval::Part>()));
+}
+
+// The second pass, over instances that have all been declared.
+class Definer {
+ public:
+  explicit Definer(Assembly& assembly)
+      : assembly_(assembly),
+        interpreter_(assembly.interpreter),
+        model_(assembly.model),
+        pool_(assembly.pool) {}
+
+  void run(const Value& root_part) {
+    Instance& root = *instance_in(root_part);
+    sort_variables(root_part);
+    add_units(root_part, -1);
+    define(root);
+    for (const Instance* instance : instances_) finish_level(*instance);
+    add_crews(assembly_, crews_);
+    for (model::Variable& variable : model_.variables) default_initial(variable);
+
+    model_.level = model_.units[0].level;
+    model_.level_names = root.level_names;
+    if (!model_.utility) model_.utility = model_.level;
+    std::vector<TermId> costs;
+    for (const model::Unit& unit : model_.units) costs.push_back(unit.own_cost);
+    model_.cost = pool_.make(Op::Sum, std::move(costs));
+    settle_time();
+  }
+
+ private:
+  void sort_variables(const Value& root) {
+    std::vector<int> new_index(model_.variables.size(), -1);
+    int next = 0;
+    for (const VariablePart* variable : variables_in(root)) new_index[variable->index()] = next++;
+    std::vector<model::Variable> sorted(new_index.size());
+    for (std::size_t old = 0; old < new_index.size(); ++old) {
+      if (new_index[old] < 0) {
+        // Hidden, or left behind by a declaration that was begun twice.
+        new_index[old] = next++;
+        model_.variables[old].role = model::Variable::Role::Hidden;
+      }
+      sorted[new_index[old]] = std::move(model_.variables[old]);
+    }
+    model_.variables = std::move(sorted);
+    pool_.renumber_variables(new_index);
+  }
+
+  void add_units(const Value& part, int parent) {
+    Instance* instance = instance_in(part);
+    if (instance == nullptr) return;
+    instance->unit = static_cast<int>(model_.units.size());
+    instances_.push_back(instance);
+    model::Unit unit{instance->path, instance->declaration->name, instance->origin, parent};
+    for (const VariablePart* variable : variables_in(part))
+      unit.variables.push_back(variable->index());
+    if (instance->stopped) unit.stopped = pool_[*instance->stopped].detail;
+    model_.units.push_back(std::move(unit));
+    for (const List& declared : instance->declared_parts) {
+      for (const Value& inner : declared) add_units(inner, instance->unit);
+    }
+  }
+
+  // A part's events take the place of its declaration in the order of events.
+  void define(const Instance& instance) {
+    interpreter_.at(instance.origin, [&] {
+      Rules rules(instance, check_requirements(instance));
+      std::optional<Placed> initial;
+      std::optional<Placed> utility;
+      std::size_t part_statements = 0;
+      const auto visit = [&](const Placed& placed) {
+        if (placed.as<ir::Parts>() != nullptr) {
+          for (const Value& part : instance.declared_parts[part_statements++]) {
+            if (const Instance* inner = instance_in(part)) define(*inner);
+          }
+        } else if (placed.as<ir::Transition>() != nullptr) {
+          rules.add_transition(placed);
+        } else if (placed.as<ir::Rule>() != nullptr) {
+          rules.add_event_or_action(placed);
+        } else if (placed.as<ir::Crews>() != nullptr) {
+          require_unguarded(placed);
+          crews_.push_back(placed);
+        } else if (const auto* clause = placed.as<ir::Clause>()) {
+          if (clause->kind == ModelClause::Initial) set_once(initial, placed, "`initial`");
+          if (clause->kind == ModelClause::Utility) set_once(utility, placed, "`utility`");
+          add_to_unit(instance, placed, *clause);
+        }
+      };
+      assembly_.walk(
+          instance.declaration->body, instance.frame, [](const ir::Statement&) { return true; },
+          visit);
+      rules.add_leftovers();
+    });
+  }
+
+  void add_to_unit(const Instance& instance, const Placed& placed, const ir::Clause& clause) {
+    model::Unit& unit = model_.units[instance.unit];
+    if (clause.kind == ModelClause::Cost) {
+      unit.own_cost = pool_.make(Op::Sum, {unit.own_cost, cost_term(instance, placed)});
+    } else if (clause.kind == ModelClause::WaitWhen) {
+      const TermId allowed = pool_.make(Op::Or, {pool_.make(Op::Not, {placed.guard}),
+                                                 assembly_.truth(*clause.value, placed.frame)});
+      unit.may_wait = pool_.make(Op::And, {unit.may_wait, allowed});
+    } else if (clause.kind == ModelClause::Utility && instance.path.empty()) {
+      model_.utility = assembly_.read(*clause.value, placed.frame, [&](const Value& value) {
+        return utility_term(instance, value);
+      });
+    } else if (clause.kind == ModelClause::Initial) {
+      const model::Variable& variable = model_.variables[instance.state->index()];
+      // An `=` after the part's declaration comes first.
+      if (variable.initial.empty() && !variable.initial_law) {
+        set_initial(assembly_, *instance.state, *clause.value, placed.frame);
+      }
+    }
+  }
+
+  TermId utility_term(const Instance& instance, const Value& value) {
+    if (!value.is_collection()) return eval::to_term(interpreter_, pool_, value);
+    const TermId level = eval::to_term(interpreter_, pool_, instance.level());
+    const auto* map = value.as<eval::Map>();
+    TermId utility =
+        pool_.fault({Severity::Error, interpreter_.place(), "`utility` has no entry for level {}",
+                     map == nullptr ? "a list starts at level 0" : ""},
+                    {level});
+    const List& entries = eval::items_of(value);
+    for (std::size_t i = 0; i < entries.size(); ++i) {
+      const Value key = map != nullptr ? map->keys()[i] : Value::exact(static_cast<double>(i));
+      const Value matches =
+          eval::compare(interpreter_, ir::CompareOp::Equal, instance.level(), key);
+      utility = pool_.if_else(eval::to_truth_term(interpreter_, pool_, matches),
+                              eval::to_term(interpreter_, pool_, entries[i]), utility);
+    }
+    return utility;
+  }
+
+  void finish_level(const Instance& instance) {
+    if (!instance.has_level()) return;
+    model_.units[instance.unit].level = eval::to_term(interpreter_, pool_, instance.level());
+    model_.units[instance.unit].level_is_height = !instance.structure;
+    if (!instance.memory) return;
+    const auto [remembered, actual] = *instance.memory;
+    model::Event update;
+    update.span = instance.origin;
+    update.guard = pool_.make(Op::Not, {pool_.make(Op::Equal, {remembered, actual})});
+    update.timing.kind = model::Timing::Kind::Instant;
+    update.assignments = {{pool_[remembered].detail, {{actual}}}};
+    model_.events.push_back(std::move(update));
+  }
+
+  void default_initial(model::Variable& variable) const {
+    if (!variable.initial.empty() || variable.initial_law) return;
+    const std::string& owner = variable.name == "state" ? model_.name : variable.name;
+    const auto best = variable.order->best();
+    if (best) {
+      variable.initial = {{*best, 1.0}};
+    } else if (variable.order->kind() == model::Order::Kind::Continuous) {
+      throw Error(variable.span, fmt::format("`{}` is continuous, and needs a law", owner),
+                  "add a line such as `initial uniform(0, 1)`");
+    } else {
+      throw Error(variable.span, fmt::format("`{}` has no one best state to start in", owner),
+                  variable.role == model::Variable::Role::Plain ? "give it one with `= state`"
+                                                                : "give it one with `initial`");
+    }
+  }
+
+  // For a model that has no `rate`, `after` or `prob` to say which time it is in.
+  void settle_time() {
+    if (model_.time != model::Time::Static) return;
+    const auto by_calendar = [](const model::Event& event) {
+      return event.timing.kind == model::Timing::Kind::Calendar;
+    };
+    if (std::any_of(model_.events.begin(), model_.events.end(), by_calendar)) {
+      model_.time = model::Time::Continuous;
+    } else if (!model_.actions.empty()) {
+      model_.time = model::Time::Discrete;
+    }
+  }
+
+  Assembly& assembly_;
+  eval::Interpreter& interpreter_;
+  model::FlatModel& model_;
+  TermPool& pool_;
+  std::vector<const Instance*> instances_;
+  std::vector<Placed> crews_;
+};
+
+}  // namespace
+
+Instantiation instantiate(eval::Interpreter& interpreter, const eval::ModelValue& value,
+                          Purpose purpose) {
+  struct InputsScope {
+    eval::Inputs& inputs;
+    eval::Inputs outer;
+    ~InputsScope() { inputs = std::move(outer); }
+  };
+  const InputsScope scope{interpreter.inputs, std::exchange(interpreter.inputs, {})};
+  auto assembly = std::make_shared<Assembly>(interpreter, purpose);
+  const std::shared_ptr<const Instance> root = declare(*assembly, value, "", 0);
+  const Value root_part = std::shared_ptr<const eval::Part>(root);
+  assembly->model.name = value.name;
+  assembly->model.span = root->origin;
+  Definer(*assembly).run(root_part);
+  warn_of_merged_dates(interpreter, assembly->model);
+  assembly->model.input_error = interpreter.inputs.error;
+  assembly->model.uncertain_inputs = interpreter.inputs.uncertain;
+  assembly->model.has_simulated_inputs = interpreter.inputs.are_simulated;
+  return {std::move(assembly->model), root_part, assembly};
+}
+
+}  // namespace relc::instantiate

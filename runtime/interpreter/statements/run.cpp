@@ -1,0 +1,164 @@
+#include "runtime/interpreter/statements/run.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "runtime/interpreter/builtins/summary.h"
+#include "runtime/interpreter/eval/convert.h"
+#include "runtime/interpreter/eval/operators.h"
+#include "runtime/interpreter/explain/modes.h"
+#include "runtime/interpreter/statements/expect.h"
+#include "runtime/interpreter/statements/table_rows.h"
+#include "runtime/interpreter/statements/to_datum.h"
+#include "runtime/support/base/memo.h"
+#include "runtime/support/base/progress.h"
+#include "runtime/support/base/stack.h"
+#include "runtime/support/base/wording.h"
+
+namespace relc {
+namespace {
+
+// Runs one output statement, and fills in its result.
+class StatementRunner {
+ public:
+  StatementRunner(eval::Interpreter& interpreter, int module, Result& result)
+      : interpreter_(interpreter),
+        module_(module),
+        frame_(interpreter.module_frame(module)),
+        result_(result) {}
+
+  void operator()(const ir::Show& show) const {
+    result_.kind = show.is_answer ? Result::Kind::Answer : Result::Kind::Value;
+    result_.name = show.label;
+    result_.value = datum(*show.value, frame_);
+    if (!show.tolerance) return;
+    result_.tolerance = tolerance_of(interpreter_, *show.tolerance, frame_);
+    result_.tolerance_is_relative = show.relative;
+  }
+
+  void operator()(const ir::Expect& expect) const {
+    result_.kind = Result::Kind::Expect;
+    result_.name = expect.condition->span.text();
+    interpreter_.at(expect.condition->span,
+                    [&] { check_expectation(interpreter_, expect, frame_, result_); });
+  }
+
+  void operator()(const ir::Summary& summary) const {
+    result_.name = summary.name;
+    result_.value =
+        to_datum(interpreter_,
+                 builtins::summarize(interpreter_, interpreter_.evaluate(*summary.model, frame_)));
+  }
+
+  void operator()(const ir::Table& table) const {
+    result_.kind = table.is_plot ? Result::Kind::Plot : Result::Kind::Table;
+    result_.name = table.name;
+    for (const ir::Argument& option : table.options) add_option(option);
+    for (const ir::Generator& generator : table.loop) add_columns(generator.scope);
+    result_.loop_columns = result_.columns.size();
+    add_columns(table.columns);
+    add_rows(interpreter_, table, module_, result_.rows);
+  }
+
+ private:
+  Datum datum(const ir::Expr& expression, const eval::FramePtr& frame) const {
+    return interpreter_.at(expression.span, [&] {
+      return to_datum(interpreter_, interpreter_.evaluate(expression, frame));
+    });
+  }
+
+  void add_option(const ir::Argument& option) const {
+    static const std::vector<std::string> known{"log_x", "log_y", "x_label", "y_label", "title"};
+    if (std::find(known.begin(), known.end(), option.name) == known.end()) {
+      const std::string near = did_you_mean(option.name, known);
+      throw Error(option.name_span, fmt::format("there is no option `{}`", option.name),
+                  near.empty() ? "the options are " + quoted_list(known) : near);
+    }
+    interpreter_.at(option.value->span, [&] {
+      const eval::Value value = interpreter_.evaluate(*option.value, frame_);
+      result_.options.values.push_back(option.name.starts_with("log_")
+                                           ? Datum{eval::to_truth(value)}
+                                           : Datum{datum::Text{eval::to_text(value)}});
+    });
+    result_.options.keys.push_back({datum::Text{option.name}});
+  }
+
+  void add_columns(const ir::Scope& scope) const {
+    for (const ir::Binding& binding : scope.bindings) result_.columns.push_back(binding.name);
+  }
+
+  eval::Interpreter& interpreter_;
+  int module_;
+  const eval::FramePtr& frame_;
+  Result& result_;
+};
+
+Result working_table(eval::Context& context, const eval::Value& step, const Span& span) {
+  Result table;
+  table.kind = Result::Kind::Table;
+  table.is_working = true;
+  table.span = span;
+  table.name = eval::to_text(eval::member(context, step, "title"));
+  const eval::Value columns = eval::member(context, step, "columns");
+  for (const eval::Value& column : eval::items_of(columns))
+    table.columns.push_back(eval::to_text(column));
+  const Datum rows = to_datum(context, eval::member(context, step, "rows"));
+  for (const Datum& row : std::get<datum::List>(rows.content).items)
+    table.rows.push_back(std::get<datum::List>(row.content).items);
+  return table;
+}
+
+Outcome run_statement(eval::Interpreter& interpreter, const ir::Output& output) {
+  Result result;
+  result.span = output.span;
+  bool is_whole = false;
+  interpreter.methods.clear();
+  interpreter.working.clear();
+  const auto failure = interpreter.catching([&] {
+    interpreter.at(output.span, [&] {
+      interpreter.limits().check_time();
+      std::visit(StatementRunner(interpreter, output.module, result), output.node);
+      is_whole = true;
+      // A simulation that had to stop has a result, and the reason is still to be said.
+      if (std::ranges::count(interpreter.diagnostics, Severity::Limit, &Diagnostic::severity) > 0)
+        interpreter.limits().check_time();
+    });
+  });
+  Outcome outcome{.diagnostics = std::exchange(interpreter.diagnostics, {})};
+  if (failure) outcome.diagnostics.push_back(*failure);
+  // A table that had to stop keeps the rows that it has.
+  if (!is_whole && (result.rows.empty() || !interpreter.limits().must_stop())) return outcome;
+  result.methods = interpreter.methods;
+  outcome.results.push_back(std::move(result));
+  for (const eval::Value& step : interpreter.working)
+    outcome.results.push_back(working_table(interpreter, step, output.span));
+  return outcome;
+}
+
+}  // namespace
+
+void run(const ir::Program& program, const RunOptions& options,
+         const std::function<void(Outcome)>& deliver) {
+  Memo memo;
+  RunOptions with_memo = options;
+  with_memo.limits.memo = &memo;
+  Progress* progress = options.limits.progress;
+  run_on_deep_stack([&] {
+    const eval::NativeTable natives = explain::natives_for(options);
+    eval::Interpreter interpreter(program, with_memo, natives);
+    for (const ir::Output& output : program.outputs) {
+      if (progress != nullptr) progress->begin_statement(output.span);
+      Outcome outcome = run_statement(interpreter, output);
+      const bool was_stopped =
+          options.limits.must_stop() &&
+          std::ranges::count(outcome.diagnostics, Severity::Limit, &Diagnostic::severity) > 0;
+      deliver(std::move(outcome));
+      if (was_stopped) break;
+    }
+  });
+  if (progress != nullptr) progress->end_run();
+}
+
+}  // namespace relc

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "runtime/interpreter/eval/context.h"
+#include "runtime/support/base/result.h"
+
+namespace relc {
+
+// A value as plain data. Throws for one that has no meaning outside a model.
+Datum to_datum(eval::Context& context, const eval::Value& value);
+
+}  // namespace relc

@@ -1,1 +1,0 @@
-relc_layer(laws USES base profile LIBRARIES Boost::boost)

@@ -1,1 +1,0 @@
-relc_layer(measures USES clocks continuous lumping simulation statespace structure LIBRARIES Boost::boost)

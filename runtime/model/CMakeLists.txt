@@ -1,1 +1,0 @@
-relc_layer(model USES base laws LIBRARIES Boost::boost)

@@ -1,0 +1,1 @@
+relc_layer(densities USES base LIBRARIES Boost::boost)

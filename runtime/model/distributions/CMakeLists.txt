@@ -1,0 +1,1 @@
+relc_layer(distributions USES base densities LIBRARIES Boost::boost)

@@ -1,0 +1,1 @@
+relc_layer(flat USES base distributions LIBRARIES Boost::boost)

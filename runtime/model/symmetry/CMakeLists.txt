@@ -1,0 +1,1 @@
+relc_layer(symmetry USES flat)

@@ -1,0 +1,132 @@
+#include "runtime/model/symmetry/lump.h"
+
+#include <algorithm>
+#include <map>
+#include <set>
+#include <utility>
+
+#include "runtime/model/flat/slice.h"
+#include "runtime/model/symmetry/counting.h"
+#include "runtime/model/symmetry/families.h"
+
+namespace relc::symmetry {
+namespace {
+
+// A pool of crews, by its first member.
+using Crews = std::set<int>;
+
+// The pools in `shared` are taken to share their time, whatever their discipline.
+std::optional<Draft> first_draft(const model::FlatModel& original, const Question& question,
+                                 const Crews& shared) {
+  Draft draft{original, question.term};
+  model::FlatModel& model = draft.model;
+  model.terms = std::make_shared<TermPool>(*original.terms);
+  model.terms->exact_values = nullptr;
+  for (std::size_t index = 0; index < model.events.size(); ++index) {
+    model::Event& event = model.events[index];
+    if (event.turn && !shared.contains(event.turn->first_member)) event.turn.reset();
+    if (event.turn) event.timing.intensity = event.turn->intensity_if_shared;
+    event.cost = question.amounts.empty() ? TermPool::kZero : question.amounts[index];
+  }
+  const model::Slice slice = model::slice_for(model, {&question.term, 1}, model.event_costs());
+  for (int variable = 0; variable < std::ssize(model.variables); ++variable)
+    draft.standings.push_back(
+        {std::ranges::binary_search(slice.variables, variable), 0, {variable}});
+
+  std::vector<model::Event> events;
+  for (const int index : slice.events) {
+    model::Event& event = events.emplace_back(model.events[index]);
+    if (event.timing.kind == Trigger::After) return std::nullopt;
+    event.guard = model::full_guard(model, event);
+    event.component = event.source = std::nullopt;
+    event.renewed.clear();
+    std::erase_if(event.assignments, [&](const model::Assignment& assignment) {
+      return !draft.standings[assignment.variable].is_in_use;
+    });
+  }
+  model.events = std::move(events);
+  return draft;
+}
+
+Lumped finished(Draft draft, bool has_amounts) {
+  model::FlatModel lumped{draft.model.name, draft.model.span, draft.model.terms, draft.model.time};
+  lumped.input_error = draft.model.input_error;
+  lumped.units = {{"", draft.model.name, draft.model.span}};
+  std::vector<int> new_index(draft.standings.size());
+  std::unordered_map<TermId, TermId> renamed;
+  for (std::size_t old = 0; old < new_index.size(); ++old) {
+    if (!draft.standings[old].is_in_use) continue;
+    new_index[old] = static_cast<int>(lumped.variables.size());
+    lumped.units[0].variables.push_back(new_index[old]);
+    model::Variable& variable = lumped.variables.emplace_back(draft.model.variables[old]);
+    const model::Range range = draft.pool()[variable.term].range;
+    const TermId term = draft.pool().variable(new_index[old], range);
+    renamed[std::exchange(variable.term, term)] = term;
+    variable.role = model::Variable::Role::Plain;
+    variable.serves.reset();
+  }
+  draft.substitute(std::move(renamed));
+  for (model::Event& event : draft.model.events) {
+    for (model::Assignment& assignment : event.assignments)
+      assignment.variable = new_index[assignment.variable];
+  }
+  lumped.events = std::move(draft.model.events);
+  Question question{draft.term, has_amounts ? lumped.event_costs() : std::vector<TermId>()};
+  return {std::move(lumped), std::move(question)};
+}
+
+// The discipline is of no account only if all of a pool's members are copies, and wait in one
+// state.
+bool may_be_shared(const std::vector<int>& members, const std::vector<Counted>& counted,
+                   const Draft& draft) {
+  const auto holds_one = [&](const Counted& copies) {
+    return std::ranges::binary_search(copies.origins, members.front());
+  };
+  const auto first = std::ranges::find_if(counted, holds_one);
+  if (first == counted.end()) return !draft.standings[members.front()].is_in_use;
+  return first->waiting_states == 1 && std::ranges::includes(first->origins, members);
+}
+
+}  // namespace
+
+std::optional<Lumped> lump(const model::FlatModel& model, const Question& question,
+                           const model::State& start, const std::vector<int>& chain_of,
+                           const Limits& limits) {
+  const std::vector<Family> families =
+      model.time == model::Time::Continuous ? families_of(model) : std::vector<Family>();
+  if (families.empty()) return std::nullopt;
+  std::map<int, std::set<int>> pools;
+  Crews shared;
+  for (const model::Event& event : model.events) {
+    if (!event.turn || !event.component || event.turn->intensity != event.timing.intensity)
+      continue;
+    std::set<int>& members = pools[event.turn->first_member];
+    members.insert(*event.component);
+    if (std::ssize(members) == event.turn->member_count) shared.insert(event.turn->first_member);
+  }
+  while (true) {
+    std::optional<Draft> draft = first_draft(model, question, shared);
+    if (!draft) return std::nullopt;
+    for (std::size_t variable = 0; variable < chain_of.size(); ++variable) {
+      draft->standings[variable].chain = chain_of[variable];
+      if (variable < start.size())
+        draft->model.variables[variable].initial = {{start[variable], 1.0}};
+    }
+    std::vector<Counted> counted;
+    for (const Family& family : families) {
+      for (const std::vector<Member>& members : members_of(*draft, family)) {
+        limits.check_time();
+        for (Counted& copies : count_copies(*draft, members, find_copies(*draft, members)))
+          counted.push_back(std::move(copies));
+      }
+    }
+    const auto matters = [&](int pool) {
+      return !may_be_shared({pools[pool].begin(), pools[pool].end()}, counted, *draft);
+    };
+    if (std::erase_if(shared, matters) > 0) continue;
+    if (counted.empty()) return std::nullopt;
+    return finished(std::move(*draft), !question.amounts.empty());
+  }
+}
+
+}  // namespace relc::symmetry

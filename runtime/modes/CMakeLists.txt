@@ -1,1 +1,0 @@
-relc_layer(modes USES builtins exact)

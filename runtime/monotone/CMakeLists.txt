@@ -1,1 +1,0 @@
-relc_layer(monotone USES markov model LIBRARIES Boost::boost)

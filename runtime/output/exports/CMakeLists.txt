@@ -1,0 +1,1 @@
+relc_layer(exports USES model_views decision_processes measures)

@@ -1,0 +1,175 @@
+#include "runtime/output/graphics/chart.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+namespace relc::graphics {
+namespace {
+
+constexpr double kChartWidth = 520;
+constexpr double kPlotHeight = 240;
+constexpr double kLineHeight = 20;
+constexpr std::size_t kMostMarkedPoints = 25;
+
+// The part of a drawing between the axes.
+struct Frame {
+  double left;
+  double top;
+  double right;
+  double bottom;
+
+  double x(const Axis& axis, double value) const {
+    return std::lerp(left, right, axis.fraction(value));
+  }
+  double y(const Axis& axis, double value) const {
+    return std::lerp(bottom, top, axis.fraction(value));
+  }
+};
+
+Pen series_pen(std::size_t index) {
+  const std::array<std::vector<double>, 5> dashes{{{}, {8, 4}, {2, 3}, {10, 3, 2, 3}, {4, 6}}};
+  return {series_color(index), kNoColor, 2, dashes.at(index % dashes.size())};
+}
+
+void draw_mark(Drawing& drawing, Point at, std::size_t series) {
+  const Pen pen{kNoColor, series_color(series)};
+  if (series % 3 == 0) return drawing.circle(at, 3.2, pen);
+  if (series % 3 == 1) return drawing.box(at, 6, 6, 0, pen);
+  drawing.path(pen)
+      .move({at.x, at.y - 4.5})
+      .line({at.x + 4, at.y + 3})
+      .line({at.x - 4, at.y + 3})
+      .close();
+}
+
+void draw_series(Drawing& drawing, const Chart& chart, const Frame& frame, std::size_t index) {
+  const std::vector<Point>& points = chart.series[index].points;
+  const auto is_gap = [&](std::size_t i) { return i >= points.size() || std::isnan(points[i].y); };
+  Shape curve{series_pen(index)};
+  Point last;
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    if (is_gap(i)) continue;
+    const Point at{frame.x(chart.x, points[i].x), frame.y(chart.y, points[i].y)};
+    const bool starts = i == 0 || is_gap(i - 1);
+    if (points.size() <= kMostMarkedPoints || (starts && is_gap(i + 1)))
+      draw_mark(drawing, at, index);
+    if (!starts && !is_gap(i + 1) && std::hypot(at.x - last.x, at.y - last.y) < 0.7) continue;
+    starts ? curve.move(at) : curve.line(at);
+    last = at;
+  }
+  if (!curve.steps.empty()) drawing.shapes.push_back(std::move(curve));
+}
+
+// Gives the y below it. Labels that would touch are thinned out evenly.
+double draw_x_axis(Drawing& drawing, const Axis& axis, const Frame& frame) {
+  const auto crowds = [&](std::size_t stride) {
+    for (std::size_t i = stride; i < axis.ticks.size(); i += stride) {
+      const Tick& a = axis.ticks[i - stride];
+      const Tick& b = axis.ticks[i];
+      const double needed = text_width(a.label + b.label, kSmallTextSize) / 2 + 8;
+      if (frame.x(axis, b.value) - frame.x(axis, a.value) < needed) return true;
+    }
+    return false;
+  };
+  std::size_t stride = 1;
+  while (crowds(stride)) ++stride;
+  for (std::size_t i = 0; i < axis.ticks.size(); i += stride) {
+    const double x = frame.x(axis, axis.ticks[i].value);
+    drawing.lines({{x, frame.top}, {x, frame.bottom + 4}}, {kRule, kNoColor, 1});
+    drawing.text(
+        {{x, frame.bottom + 14}, axis.ticks[i].label, Anchor::Middle, kSmallTextSize, kQuietInk});
+  }
+  drawing.lines({{frame.left, frame.bottom}, {frame.right, frame.bottom}},
+                {kQuietInk, kNoColor, 1});
+  if (axis.label.empty()) return frame.bottom + 26;
+  drawing.text({{(frame.left + frame.right) / 2, frame.bottom + 34}, clipped(axis.label, 60)});
+  return frame.bottom + 46;
+}
+
+// Gives the y below it.
+double draw_legend(Drawing& drawing, const Chart& chart, double left, double top) {
+  constexpr std::size_t kMostEntries = 35;  // after which the pens repeat
+  Point at{left, top + kLineHeight / 2};
+  for (std::size_t i = 0; i < std::min(chart.series.size(), kMostEntries); ++i) {
+    const std::string name = clipped(chart.series[i].name, 50);
+    const double width = 36 + text_width(name) + 14;
+    if (at.x > left && at.x + width > kChartWidth) at = {left, at.y + kLineHeight};
+    drawing.lines({at, {at.x + 30, at.y}}, series_pen(i));
+    if (chart.series[i].points.size() <= kMostMarkedPoints)
+      draw_mark(drawing, {at.x + 15, at.y}, i);
+    drawing.text({{at.x + 36, at.y}, name, Anchor::Start});
+    at.x += width;
+  }
+  return at.y + kLineHeight / 2;
+}
+
+double half_label(const Tick& tick) {
+  return text_width(tick.label, kSmallTextSize) / 2 + 4;
+}
+
+}  // namespace
+
+Drawing draw_chart(const Chart& chart) {
+  Drawing drawing{kChartWidth};
+  double left = half_label(chart.x.ticks.front());
+  for (const Tick& tick : chart.y.ticks) left = std::max(left, 2 * half_label(tick) + 2);
+  const double top = chart.y.label.empty() ? 10 : 32;
+  const Frame frame{left, top, kChartWidth - half_label(chart.x.ticks.back()), top + kPlotHeight};
+  if (!chart.y.label.empty()) drawing.text({{2, 10}, clipped(chart.y.label, 60), Anchor::Start});
+  for (const Tick& tick : chart.y.ticks) {
+    const double y = frame.y(chart.y, tick.value);
+    drawing.lines({{frame.left, y}, {frame.right, y}}, {kRule, kNoColor, 1});
+    drawing.text({{frame.left - 6, y}, tick.label, Anchor::End, kSmallTextSize, kQuietInk});
+  }
+  drawing.height = draw_x_axis(drawing, chart.x, frame);
+  for (std::size_t i = 0; i < chart.series.size(); ++i) draw_series(drawing, chart, frame, i);
+  if (chart.series.size() > 1) drawing.height = draw_legend(drawing, chart, left, drawing.height);
+  return drawing;
+}
+
+Drawing draw_bars(const std::vector<Bar>& bars, const std::string& axis_label) {
+  constexpr double kPitch = 22;
+  std::vector<double> ends;
+  double name_width = 0;
+  double figure_width = 0;
+  for (const Bar& bar : bars) {
+    ends.insert(ends.end(), {bar.from, bar.to});
+    name_width = std::max(name_width, text_width(clipped(bar.name, 28)));
+    figure_width = std::max(figure_width, text_width(clipped(bar.text, 28), kSmallTextSize));
+  }
+  Axis axis = axis_for(ends, false);
+  axis.label = axis_label;
+  const double left = std::max(name_width + 10, half_label(axis.ticks.front()));
+  const Frame frame{left, 2, left + 280, 6 + kPitch * static_cast<double>(bars.size())};
+  Drawing drawing{frame.right + std::max(figure_width + 12, half_label(axis.ticks.back()))};
+  drawing.height = draw_x_axis(drawing, axis, frame);
+  double y = frame.top + kPitch / 2 + 2;
+  for (const Bar& bar : bars) {
+    const double from = frame.x(axis, bar.from);
+    const double to = frame.x(axis, bar.to);
+    drawing.box({(from + to) / 2, y}, std::max(std::abs(to - from), 0.6), 14, 0,
+                {kNoColor, series_color(bar.color)});
+    drawing.text({{left - 8, y}, clipped(bar.name, 28), Anchor::End});
+    drawing.text({{frame.right + 8, y}, clipped(bar.text, 28), Anchor::Start, kSmallTextSize});
+    y += kPitch;
+  }
+  return drawing;
+}
+
+Drawing draw_interval(const Tick& lower, const Tick& upper) {
+  const Axis axis = axis_for({lower.value, upper.value}, false);
+  const double left = std::max(2 * half_label(lower) + 6, half_label(axis.ticks.front()));
+  const Frame frame{left, 22, left + 300, 50};
+  Drawing drawing{frame.right + std::max(2 * half_label(upper) + 6, half_label(axis.ticks.back()))};
+  drawing.height = draw_x_axis(drawing, axis, frame);
+  const double from = frame.x(axis, lower.value);
+  const double to = frame.x(axis, upper.value);
+  drawing.box({(from + to) / 2, 36}, std::abs(to - from), 10, 0, {kNoColor, series_color(0)});
+  for (const double x : {from, to}) drawing.lines({{x, 8}, {x, 45}}, {kInk, kNoColor, 1.5});
+  drawing.text({{from - 5, 12}, lower.label, Anchor::End, kSmallTextSize});
+  drawing.text({{to + 5, 12}, upper.label, Anchor::Start, kSmallTextSize});
+  return drawing;
+}
+
+}  // namespace relc::graphics

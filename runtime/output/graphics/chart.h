@@ -1,0 +1,38 @@
+#pragma once
+
+#include "runtime/output/graphics/axis.h"
+#include "runtime/output/graphics/drawing.h"
+
+namespace relc::graphics {
+
+struct Series {
+  std::string name;
+  std::vector<Point> points;  // NaN breaks the curve
+};
+
+struct Chart {
+  std::string title;
+  std::string note;
+  Axis x;
+  Axis y;
+  std::vector<Series> series;
+};
+
+// Curves differ in colour, in dashes and in marks, so that grey print tells them apart too.
+Drawing draw_chart(const Chart& chart);
+
+// A bar from `from` to `to`, with a name on its left and a text on its right.
+struct Bar {
+  std::string name;
+  double from = 0;
+  double to = 0;
+  std::string text;
+  std::size_t color = 0;
+};
+
+Drawing draw_bars(const std::vector<Bar>& bars, const std::string& axis_label);
+
+// The stretch of an axis between two labelled ends.
+Drawing draw_interval(const Tick& lower, const Tick& upper);
+
+}  // namespace relc::graphics

@@ -1,0 +1,1 @@
+relc_layer(model_views USES graphics measures)

@@ -1,0 +1,36 @@
+#pragma once
+
+#include "runtime/output/pages/markup.h"
+#include "runtime/output/results/layout.h"
+#include "runtime/support/base/result.h"
+
+namespace relc::pages {
+
+// Results as blocks of a page, with a figure where one fits.
+class ResultWriter {
+ public:
+  ResultWriter(const Markup& markup, int digits, const std::string& time_unit)
+      : markup_(markup),
+        layout_(digits, time_unit, results::kAnyWidth),
+        digits_(digits),
+        time_unit_(time_unit) {}
+
+  // Nothing for an `expect` that passed.
+  std::string operator()(const Result& result) const;
+  std::string blocks(const results::Blocks& blocks) const;
+  const results::Layout& layout() const { return layout_; }
+
+ private:
+  std::string body(const Result& result, const results::Blocks& below) const;
+  std::string pictures(const Datum& value) const;
+
+  const Markup& markup_;
+  results::Layout layout_;
+  int digits_;
+  std::string time_unit_;
+};
+
+// A message as the terminal shows it.
+std::string message_block(const Markup& markup, std::string text);
+
+}  // namespace relc::pages

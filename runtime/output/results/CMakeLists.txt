@@ -1,0 +1,1 @@
+relc_layer(results USES base graphics LIBRARIES PkgConfig::utf8proc)

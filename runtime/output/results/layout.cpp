@@ -1,0 +1,217 @@
+#include "runtime/output/results/layout.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "runtime/output/results/data.h"
+#include "runtime/output/results/digits.h"
+#include "runtime/output/results/pictures.h"
+#include "runtime/output/results/terminal.h"
+#include "runtime/support/base/wording.h"
+
+namespace relc::results {
+namespace {
+
+bool is_scalar(const Datum& value) {
+  return as<datum::List>(value) == nullptr && as<datum::Map>(value) == nullptr;
+}
+
+const std::vector<Datum>& elements_of(const Datum& collection) {
+  const auto* list = as<datum::List>(collection);
+  return list != nullptr ? list->items : as<datum::Map>(collection)->values;
+}
+
+bool is_verdict(const Datum& value) {
+  return as<datum::Map>(value) != nullptr && as<datum::Map>(value)->role == "verdict";
+}
+
+bool is_true(const Datum* value) {
+  return value != nullptr && as<bool>(*value) != nullptr && *as<bool>(*value);
+}
+
+std::string verdict_word(const datum::Map& verdict) {
+  if (!is_true(field(verdict, "holds"))) return "does not hold";
+  return is_true(field(verdict, "proved")) ? "holds" : "holds as far as was searched (not proved)";
+}
+
+// The power of time that all these numbers share, or 0. Zero and infinity go with any.
+int shared_time_power(const std::vector<const Datum*>& values) {
+  int power = 0;
+  for (const Datum* value : values) {
+    const auto* number = as<datum::Number>(*value);
+    if (number == nullptr) return 0;
+    if (number->time_power == 0 && (number->value == 0 || std::isinf(number->value))) continue;
+    if (number->time_power == 0 || (power != 0 && power != number->time_power)) return 0;
+    power = number->time_power;
+  }
+  return power;
+}
+
+std::vector<const Datum*> addresses(const std::vector<Datum>& values) {
+  std::vector<const Datum*> all;
+  all.reserve(values.size());
+  for (const Datum& value : values) all.push_back(&value);
+  return all;
+}
+
+}  // namespace
+
+std::string Layout::one_line(const Datum& value) const {
+  if (const auto* text = as<datum::Text>(value)) return '"' + printable(text->text) + '"';
+  if (is_scalar(value)) return cell(value).text;
+  const auto* entries = as<datum::Map>(value);
+  if (is_verdict(value)) return verdict_word(*entries);
+  if (const auto picture = picture_in(value)) return printable(picture->title);
+  std::vector<std::string> items;
+  for (const Datum& element : elements_of(value)) {
+    const std::string key = entries != nullptr ? cell(entries->keys[items.size()]).text + ": " : "";
+    items.push_back(key + one_line(element));
+  }
+  return "[" + join(items, ", ") + "]";
+}
+
+Cell Layout::cell(const Datum& value) const {
+  if (const auto* number = as<datum::Number>(value)) {
+    const std::string unit = unit_text(number->time_power, time_unit_);
+    return {format_digits(*number, digits_) + (unit.empty() ? "" : " " + unit), true};
+  }
+  if (const auto* text = as<datum::Text>(value)) return {printable(text->text)};
+  if (const auto* name = as<datum::Name>(value)) return {printable(name->name)};
+  if (const auto* truth = as<bool>(value)) return {*truth ? "true" : "false"};
+  return {is_scalar(value) ? "none" : one_line(value)};
+}
+
+std::string Layout::unit(int time_power) const {
+  return unit_text(time_power, time_unit_);
+}
+
+// A unit that a whole column shares moves into its heading.
+Blocks Layout::grid(std::vector<std::string> headings, const std::vector<Values>& columns) const {
+  std::vector<Column> cells(columns.size());
+  for (std::size_t i = 0; i < columns.size(); ++i) {
+    const int power = headings.empty() ? 0 : shared_time_power(columns[i]);
+    if (power != 0) headings[i] += fmt::format(" ({})", unit_text(power, time_unit_));
+    for (const Datum* value : columns[i]) {
+      cells[i].push_back(power != 0 ? Cell{format_digits(*as<datum::Number>(*value), digits_), true}
+                                    : cell(*value));
+    }
+  }
+  return Grid{std::move(headings), std::move(cells)};
+}
+
+Blocks Layout::table(std::vector<std::string> headings,
+                     const std::vector<std::vector<Datum>>& rows) const {
+  std::vector<Values> columns(headings.size());
+  for (const std::vector<Datum>& row : rows) {
+    for (std::size_t i = 0; i < columns.size(); ++i) columns[i].push_back(&row.at(i));
+  }
+  for (std::string& heading : headings) heading = printable(heading);
+  return grid(std::move(headings), columns);
+}
+
+// A matrix, or records with the same fields, each row after its key if there are keys. Empty
+// where the rows differ in shape.
+Blocks Layout::rows_of_one_shape(const std::vector<Datum>* keys,
+                                 const std::vector<Datum>& rows) const {
+  const auto headings_of = [this](const Datum& row) {
+    std::vector<std::string> headings;
+    if (const auto* record = as<datum::Map>(row)) {
+      for (const Datum& key : record->keys) headings.push_back(cell(key).text);
+    }
+    return headings;
+  };
+  if (picture_in(rows.front())) return {};
+  if (std::ranges::any_of(rows, is_scalar) || std::ranges::any_of(rows, is_verdict)) return {};
+  std::vector<std::string> headings = headings_of(rows.front());
+  std::vector<Values> columns(elements_of(rows.front()).size());
+  for (const Datum& row : rows) {
+    const std::vector<Datum>& elements = elements_of(row);
+    if (elements.empty() || elements.size() != columns.size() || headings_of(row) != headings)
+      return {};
+    for (std::size_t i = 0; i < columns.size(); ++i) columns[i].push_back(&elements[i]);
+  }
+  if (keys != nullptr) {
+    columns.insert(columns.begin(), addresses(*keys));
+    if (!headings.empty()) headings.insert(headings.begin(), "");
+  }
+  return grid(std::move(headings), columns);
+}
+
+Passage Layout::passage(const Datum& value) const {
+  if (const auto picture = picture_in(value)) return {picture->title, listing_of(*picture)};
+  if (is_scalar(value)) return {cell(value).text};
+  if (elements_of(value).empty()) return {"[]"};
+  if (is_verdict(value)) return verdict(*as<datum::Map>(value));
+  return as<datum::List>(value) != nullptr ? list(value) : map(*as<datum::Map>(value));
+}
+
+Passage Layout::list(const Datum& value) const {
+  const std::vector<Datum>& items = elements_of(value);
+  if (std::ranges::all_of(items, is_scalar)) {
+    const std::string line = one_line(value);
+    if (display_width(line) <= width_) return {line};
+    Lines lines{"["};
+    for (const Datum& item : items) {
+      const std::string text = one_line(item) + (&item == &items.back() ? "]" : ",");
+      if (&item == &items.front())
+        lines.back() += text;
+      else if (display_width(lines.back() + text) < width_)
+        lines.back() += " " + text;
+      else
+        lines.push_back(" " + text);
+    }
+    return {{}, lines};
+  }
+  if (Blocks lines = rows_of_one_shape(nullptr, items); !lines.empty()) return {{}, lines};
+  Lines lines;
+  for (const Datum& item : items) lines.push_back(one_line(item));
+  return {{}, lines};
+}
+
+Passage Layout::map(const datum::Map& entries) const {
+  if (auto table = entries.role == "policy" ? policy(entries) : std::nullopt) return *table;
+  if (entries.role.empty()) {
+    if (Blocks lines = rows_of_one_shape(&entries.keys, entries.values); !lines.empty())
+      return {{}, lines};
+  }
+  const auto is_number = [](const Datum& value) { return as<datum::Number>(value) != nullptr; };
+  if (!std::ranges::all_of(entries.values, is_number)) return {{}, fields(entries)};
+  return {{}, grid({}, {addresses(entries.keys), addresses(entries.values)})};
+}
+
+// Each value beside its key or, if it takes several lines, indented below it.
+Blocks Layout::fields(const datum::Map& entries) const {
+  std::size_t key_width = 0;
+  for (const Datum& key : entries.keys)
+    key_width = std::max(key_width, display_width(cell(key).text));
+  Blocks blocks;
+  std::vector<Column> run(2);
+  for (std::size_t i = 0; i < entries.keys.size(); ++i) {
+    std::string key = cell(entries.keys[i]).text;
+    key.append(key_width - display_width(key), ' ');
+    Passage value = passage(entries.values[i]);
+    run[0].push_back({std::move(key)});
+    run[1].push_back({std::move(value.beside)});
+    if (value.below.empty() && i + 1 < entries.keys.size()) continue;
+    blocks.emplace_back(Grid{{}, std::exchange(run, std::vector<Column>(2))});
+    blocks.nest(std::move(value.below));
+  }
+  return blocks;
+}
+
+Passage Layout::verdict(const datum::Map& fields) const {
+  Passage laid_out{verdict_word(fields)};
+  for (std::size_t i = 0; i < fields.keys.size(); ++i) {
+    const std::string name = cell(fields.keys[i]).text;
+    const Datum& value = fields.values[i];
+    if (name == "holds" || name == "proved" || as<datum::None>(value) != nullptr) continue;
+    const std::string text = name == "reason" ? cell(value).text : name + ": " + cell(value).text;
+    std::ranges::move(wrap(text, width_), std::back_inserter(laid_out.below));
+  }
+  return laid_out;
+}
+
+}  // namespace relc::results

@@ -1,1 +1,0 @@
-relc_layer(passage USES measures monotone phase)

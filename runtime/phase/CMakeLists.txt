@@ -1,1 +1,0 @@
-relc_layer(phase USES laws markov)

@@ -1,1 +1,0 @@
-relc_layer(profile USES base LIBRARIES Boost::boost)

@@ -1,1 +1,0 @@
-relc_layer(report USES base drawing LIBRARIES PkgConfig::utf8proc)

@@ -1,1 +1,0 @@
-relc_layer(run USES modes)

@@ -1,1 +1,0 @@
-relc_layer(simulation USES model parallel LIBRARIES Boost::boost)

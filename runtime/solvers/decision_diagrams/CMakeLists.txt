@@ -1,0 +1,1 @@
+relc_layer(decision_diagrams USES flat)

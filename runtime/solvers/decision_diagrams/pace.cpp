@@ -1,0 +1,22 @@
+#include "runtime/solvers/decision_diagrams/pace.h"
+
+#include <fmt/core.h>
+
+#include "runtime/support/base/diagnostic.h"
+
+namespace relc::decision_diagrams {
+
+void Pace::check() {
+  if (steps_ > last_step_) throw OverBudget{};
+  next_check_ = steps_ + kStepsBetweenChecks;
+  limits_.check_time();
+  limits_.check_memory(0, kWhat);
+  if (nodes_ > 0) limits_.announce(fmt::format("building a decision diagram: {} nodes", nodes_));
+}
+
+void check_index(std::size_t index, std::size_t first_unusable) {
+  if (index >= first_unusable)
+    throw LimitError("the decision diagram is too large", "simplify the structure");
+}
+
+}  // namespace relc::decision_diagrams

@@ -1,0 +1,1 @@
+relc_layer(decision_processes USES statespace)

@@ -1,0 +1,56 @@
+#pragma once
+
+// Uniformization: the distribution after a time t is the mean of v J^k over a Poisson number k of
+// jumps, where J = I + Q / pace has no negative entry. In discrete time k is t and J is P.
+//
+// Whatever is left out, be it a Poisson tail or the mass of a state that is all but empty, is
+// added to `lost`. Every entry is then too small, by no more than `lost` in all.
+
+#include "runtime/solvers/markov/jump_matrix.h"
+#include "runtime/solvers/markov/leaper.h"
+
+namespace relc::markov {
+
+// All masses are multiplied by kScale.
+class Stepper {
+ public:
+  // It aims to lose no more than `allowed_loss` up to the problem's last time.
+  Stepper(const Evolution& problem, double allowed_loss, WorkMeter& meter);
+
+  void advance(double time);
+  // Takes over the result of a leap of that length.
+  void land(Leap leap, double time);
+
+  const Vector& position() const { return position_; }
+  // The time spent so far in each state, in units of the problem's last time.
+  const Vector& spent() const { return spent_; }
+  double lost() const { return lost_; }
+  double steps() const { return steps_; }
+
+ private:
+  void jump();
+  void scatter();
+  void gather();
+  void add_position(double factor, Vector& total);
+  void advance_by_poisson(double mean);
+
+  const Evolution& problem_;
+  WorkMeter& meter_;
+  Vector stay_;
+  std::vector<StateIndex> reach_end_;
+  double negligible_;  // a state's mass
+  double tail_;        // the Poisson mass that one stretch may leave out
+
+  Vector position_;
+  Vector next_;  // 0 from next_end_ on
+  std::size_t next_end_ = 0;
+  std::size_t end_ = 0;  // the position is 0 from here on
+  Vector spent_;
+  double lost_ = 0;
+  double steps_ = 0;
+  // Made once a large chain has taken some steps with few of its states empty.
+  std::optional<JumpMatrix> matrix_;
+  int full_steps_ = 0;
+};
+
+}  // namespace relc::markov

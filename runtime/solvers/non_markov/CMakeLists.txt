@@ -1,0 +1,1 @@
+relc_layer(non_markov USES statespace distributions)

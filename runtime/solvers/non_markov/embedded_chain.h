@@ -1,0 +1,55 @@
+#pragma once
+
+// The long run, and totals over all time, depend on a stay only through its mean length and the
+// chances of its exits. So they are those of the Markov chain with the same means and chances.
+
+#include "runtime/solvers/non_markov/stays.h"
+
+namespace relc::non_markov {
+
+class EmbeddedChain {
+ public:
+  // Throws Unsolvable if a stay with a clock may last for ever.
+  EmbeddedChain(const Jumps& jumps, const Stays& stays, const Limits& limits);
+
+  Solved<Vector> long_run(Of what) const;
+  Solved<Vector> total(Of what) const;
+
+  // With v_j^k the mean sum of the k-th powers of the times at which stay j begins, and K^l the
+  // l-th moments of the kernel: v^k = Σ_l C(k, l) v^(k-l) K^l, one linear system for each k.
+  Solved<Vector> stopping_moments(int order) const;
+
+  // A bound on the mean time until the last closed class, from the start of any stay.
+  double longest_unsettled_time() const;
+  // By state: whether it can be left for good.
+  std::vector<bool> passing_states() const;
+  // Whether every stay of some closed class has a length that is one of a few fixed ones.
+  bool is_lattice() const;
+  // The longest mean length of a stay that ends.
+  double longest_mean() const { return longest_mean_; }
+
+ private:
+  // Per unit of time in a stay.
+  struct Shares {
+    Vector of_states;   // by inner state
+    Vector of_sources;  // how often each fires
+    double length = 0;  // the mean; 1 where no clock runs
+    bool is_instant = false;
+    bool has_density = false;
+  };
+
+  Shares shares_of(const Stay& stay);
+  // By exit: E[age^power; the stay ends so], per unit of time in it.
+  Vector exit_moments(std::size_t index, int power, double& error) const;
+  Solved<Vector> spread(const Solved<Vector>& by_stay, Of what) const;
+
+  const Jumps& jumps_;
+  const Stays& stays_;
+  Limits limits_;
+  std::vector<Shares> shares_;
+  markov::Chain chain_;
+  Method method_{"semi-Markov formulas", 0, 0, ErrorKind::Bound};
+  double longest_mean_ = 0;
+};
+
+}  // namespace relc::non_markov

@@ -1,0 +1,1 @@
+relc_layer(phase_type USES distributions markov)

@@ -1,0 +1,1 @@
+relc_layer(simulation USES flat parallel LIBRARIES Boost::boost)

@@ -1,0 +1,88 @@
+// A path's clocks: those of general laws, and the calendar's.
+
+#include <algorithm>
+
+#include "runtime/solvers/simulation/path.h"
+
+namespace relc::simulation {
+namespace {
+
+// Times that differ by this share of the spans that led to them are one instant: 3 * 0.1 is 0.3.
+constexpr double kSameInstant = 1e-12;
+
+}  // namespace
+
+void Path::set_calendar(std::uint32_t place) {
+  const model::Timing& timing = rules_->rules[rules_->clocks[place]].event->timing;
+  Clock& clock = clocks_[place];
+  Time due = timing.first + static_cast<Time>(timing.period) * clock.left;
+  clock.slack =
+      kSameInstant * std::max(timing.period, timing.first) + 1e-15 * static_cast<double>(due);
+  if (rules_->is_discrete()) due = std::ceil(due - clock.slack);
+  clock.is_sharp = true;
+  clock.phase = Clock::Phase::Started;
+  due_times_.set(place, timing.period == 0 && clock.left > 0 ? kNever : due);
+}
+
+void Path::drop_clock(std::uint32_t place) {
+  mark_unread(rules_->clocks[place]);
+  if (clocks_[place].phase == Clock::Phase::Idle) return;
+  clocks_[place] = {};
+  due_times_.set(place, kNever);
+}
+
+void Path::read_clock(const Rule& rule, Dice& dice) {
+  if (value(rule.pace) == 0) return;
+  Clock& clock = clocks_[rule.place];
+  const double speed = value(rule.speed);
+  if (clock.phase == Clock::Phase::Idle) {
+    const std::size_t law = rule.first_law + static_cast<std::size_t>(value(rule.selector));
+    clock = {Clock::Phase::Started, true, !rules_->laws[law].is_fixed};
+    clock.left = std::max(dice.samplers[law].draw(dice.random), 0.0);
+    clock.is_sharp =
+        !clock.is_random || std::ranges::binary_search(rules_->laws[law].atoms, clock.left);
+  } else if (speed == clock.speed) {
+    return;
+  } else if (clock.speed > 0) {
+    clock.left = static_cast<double>(due_times_[rule.place] - now_) * clock.speed;
+  }
+  clock.speed = speed;
+  clock.is_sharp = clock.is_sharp && is_sharp_;
+  clock.slack = speed > 0 ? kSameInstant * clock.left / speed : 0;
+  due_times_.set(rule.place, speed > 0 ? now_ + clock.left / speed : kNever);
+}
+
+bool Path::collect_due_clocks() {
+  due_rules_.clear();
+  while (due_times_.earliest() < kNever) {
+    const std::size_t place = due_times_.first();
+    Clock& clock = clocks_[place];
+    if (due_times_[place] - clock.slack > now_) break;
+    clock.phase = Clock::Phase::Due;
+    is_sharp_ = is_sharp_ || clock.is_sharp;
+    due_rules_.push_back(rules_->clocks[place]);
+    due_times_.set(place, kNever);
+  }
+  if (due_rules_.size() > 1) std::ranges::sort(due_rules_);
+  return !due_rules_.empty();
+}
+
+void Path::fire_clock(const Rule& rule, Dice& dice) {
+  Clock& clock = clocks_[rule.place];
+  if (clock.phase != Clock::Phase::Due) return;
+  if (rule.kind == Trigger::Calendar) {
+    ++clock.left;
+    set_calendar(rule.place);
+    ++dice.events;
+  } else {
+    drop_clock(rule.place);
+  }
+  if (value(rule.pace) != 0) fire_rule(rule, dice);
+}
+
+bool Path::is_memoryless() const {
+  return std::ranges::all_of(clocks_,
+                             [](const Clock& clock) { return clock.phase == Clock::Phase::Idle; });
+}
+
+}  // namespace relc::simulation

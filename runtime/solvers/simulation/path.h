@@ -1,0 +1,127 @@
+// One history of a model. It alternates between wait(), in which time passes, and fire(), in which
+// all that falls due at one instant happens and the model comes to rest.
+#pragma once
+
+#include <cmath>
+
+#include "runtime/solvers/simulation/tilt.h"
+#include "runtime/solvers/simulation/trees.h"
+
+namespace relc::simulation {
+
+// What one thread draws with.
+struct Dice {
+  explicit Dice(const Rules& rules) : samplers(rules.samplers) {}
+
+  distributions::Random random{0, 0, 0};
+  std::vector<distributions::Sampler> samplers;
+  Tilt* tilt = nullptr;
+  Time deadline = kNever;  // under a tilt: by when the rare thing must have happened
+  // Firings, and for a large model its arithmetic, in units that cost about the same.
+  double events = 0;
+};
+
+class Path {
+ public:
+  // It has not started. A copy goes on from the same state, with the same clocks.
+  explicit Path(const Rules& rules);
+
+  void start(Dice& dice);
+  // Puts it in a state that some path has been at rest in.
+  void move_to(const std::vector<double>& state, Dice& dice);
+  // Lets time pass until something falls due, which gives true, or else up to `until`.
+  bool wait(Time until, Dice& dice);
+  void fire(Dice& dice);
+  // Makes some rate, or the end of the period, fall due without waiting for it.
+  void force(Dice& dice);
+  // The same for the rate in this place.
+  void force_rate(std::size_t place);
+
+  Time now() const { return now_; }
+  const std::vector<double>& state() const { return state_; }
+  double value(Root root) const;
+  std::span<const double> rates() const { return rates_.values(); }
+  double total_rate() const { return rates_.total(); }
+  // The lumps so far.
+  double earned() const { return earned_; }
+  bool is_stopped() const { return is_stopped_; }
+  // Whether what is due is a clock, and not a rate or a period.
+  bool has_clock_due() const { return !due_rate_ && !rules_->is_discrete(); }
+  // Whether the future depends on the state alone.
+  bool is_memoryless() const;
+  // Whether every run is the same so far.
+  bool is_certain() const { return is_certain_; }
+  // Whether events can fall on this very instant with a positive chance.
+  bool is_at_sharp_instant() const { return is_sharp_; }
+
+ private:
+  struct Clock {
+    enum class Phase : std::uint8_t { Idle, Started, Due };
+    Phase phase = Phase::Idle;
+    bool is_sharp = false;
+    bool is_random = false;
+    double speed = 0;
+    double left = 0;   // at speed 1, while it is paused; of a calendar, the turns so far
+    double slack = 0;  // it is due together with what comes this much earlier
+  };
+
+  // path.cpp
+  std::size_t choose(ChoiceId first, std::size_t rivals, Dice& dice);
+  void draw_start(Dice& dice);
+  void draw_changes(const Rule& rule, Dice& dice);
+  void apply_changes(Dice& dice);
+  void fire_rule(const Rule& rule, Dice& dice);
+  void settle(std::size_t before_rule, Dice& dice);
+  void come_to_rest(Dice& dice);
+  void note_level();
+  void mark_unread(std::uint32_t rule);
+  [[noreturn]] void raise(Diagnostic fault) const;
+
+  // clocks.cpp
+  void read_clock(const Rule& rule, Dice& dice);
+  void drop_clock(std::uint32_t place);
+  void set_calendar(std::uint32_t place);
+  bool collect_due_clocks();
+  void fire_clock(const Rule& rule, Dice& dice);
+
+  // periods.cpp
+  bool wait_periods(Time until, Dice& dice);
+  void fire_period(Dice& dice);
+  double read_chances(const Lottery& lottery);
+  const Rule* draw_lottery(const Lottery& lottery, std::size_t number, Dice& dice);
+
+  const Rules* rules_;
+  LiveTerms terms_;
+  std::vector<double> state_;
+  Time now_ = 0;
+  double earned_ = 0;
+  bool was_working_ = false;
+  bool is_stopped_ = false;
+  bool is_certain_ = true;
+  bool is_sharp_ = true;
+
+  SumTree rates_;
+  std::optional<std::uint32_t> due_rate_;
+  std::vector<Clock> clocks_;
+  EarliestTree due_times_;
+  std::vector<std::uint32_t> due_rules_;
+  std::vector<std::uint64_t> instant_is_enabled_;  // a bit for each
+  // The rates and clocks to read again once the model is at rest.
+  std::vector<std::uint32_t> unread_;
+  std::vector<char> is_unread_;
+  // Where idle periods were skipped, the first lottery in which something happens.
+  std::optional<std::size_t> first_mover_;
+  std::size_t firings_now_ = 0;
+
+  std::vector<double> chances_;
+  std::vector<double> first_chances_;
+  std::vector<std::pair<std::uint32_t, double>> changes_;
+};
+
+inline double Path::value(Root root) const {
+  const double result = terms_[root];
+  if (std::isnan(result)) raise(terms_.fault(root));
+  return result;
+}
+
+}  // namespace relc::simulation

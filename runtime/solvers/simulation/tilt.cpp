@@ -1,0 +1,123 @@
+#include "runtime/solvers/simulation/tilt.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <utility>
+
+namespace relc::simulation {
+namespace {
+
+constexpr std::array kShares{0.35, 0.15, 0.5};
+
+double count_of_positive(std::span<const double> weights) {
+  return static_cast<double>(
+      std::ranges::count_if(weights, [](double weight) { return weight > 0; }));
+}
+
+}  // namespace
+
+std::size_t place_of(std::span<const double> weights, double point) {
+  std::size_t last = 0;
+  for (std::size_t i = 0; i < weights.size(); ++i) {
+    if (weights[i] == 0) continue;
+    last = i;
+    point -= weights[i];
+    if (point < 0) break;
+  }
+  return last;
+}
+
+// A choice that was seldom open takes the step of its kind.
+void retune(Tuning& tuning, const Rules& rules, const ChoiceCounts& counts) {
+  constexpr long double kDoubt = 16;
+  const std::size_t size = tuning.factors.size();
+  std::map<std::uint32_t, std::pair<long double, long double>> by_kind;
+  for (std::size_t i = 0; i < size; ++i) {
+    auto& [made, foreseen] = by_kind[rules.kind_of_choice[i]];
+    made += counts[i];
+    foreseen += counts[size + i];
+  }
+  for (std::size_t i = 0; i < size; ++i) {
+    const auto [made, foreseen] = by_kind[rules.kind_of_choice[i]];
+    const long double step =
+        (counts[i] + kDoubt * (made + 1) / (foreseen + 1)) / (counts[size + i] + kDoubt);
+    tuning.factors[i] = std::clamp(tuning.factors[i] * static_cast<double>(step), 1e-12, 1e6);
+  }
+}
+
+void Tilt::begin(const Tuning& tuning, distributions::Random& random) {
+  tuning_ = &tuning;
+  law_ = static_cast<Law>(place_of(kShares, random.uniform()));
+  log_ratio_ = {};
+  if (tuning_->is_learning) counts_.assign(2 * tuning_->factors.size(), 0);
+}
+
+double Tilt::weight() const {
+  return 1 / (kShares[kOwn] + kShares[kBalanced] * std::exp(log_ratio_[kBalanced]) +
+              kShares[kTuned] * std::exp(log_ratio_[kTuned]));
+}
+
+void Tilt::add_counts(double score, ChoiceCounts& counts) const {
+  if (!tuning_->is_learning || score == 0) return;
+  counts.resize(counts_.size());
+  for (std::size_t i = 0; i < counts_.size(); ++i) counts[i] += std::abs(score) * counts_[i];
+}
+
+void Tilt::look_at(const std::vector<double>& state) {
+  if (tuning_->guide != nullptr) guidance_ = tuning_->guide->factors_in(state);
+}
+
+void Tilt::raise_to(double floor, std::span<const double> weights, ChoiceId first, double haste) {
+  const std::span<const double> guidance = std::exchange(guidance_, {});
+  for (std::vector<double>& of_law : weights_) of_law.resize(weights.size());
+  totals_ = {};
+  for (std::size_t i = 0; i < weights.size(); ++i) {
+    const double raised = weights[i] > 0 ? std::max(weights[i], floor) : 0;
+    totals_[kOwn] += weights_[kOwn][i] = weights[i];
+    totals_[kBalanced] += weights_[kBalanced][i] = raised;
+    const double guided = guidance.empty() ? raised : haste * weights[i] * guidance[i];
+    totals_[kTuned] += weights_[kTuned][i] = guided * tuning_->factors[first + i];
+  }
+}
+
+std::size_t Tilt::draw(distributions::Random& random) const {
+  return place_of(weights_[law_], random.uniform() * totals_[law_]);
+}
+
+void Tilt::count(ChoiceId first, std::optional<std::size_t> chosen, double exposure) {
+  if (!tuning_->is_learning) return;
+  if (chosen) ++counts_[first + *chosen];
+  double* foreseen = &counts_[tuning_->factors.size() + first];
+  for (const double weight : weights_[kTuned]) *foreseen++ += weight * exposure;
+}
+
+std::size_t Tilt::choose(std::span<const double> weights, ChoiceId first, std::size_t rivals,
+                         distributions::Random& random) {
+  const double total = std::accumulate(weights.begin(), weights.end(), 0.0);
+  const double share = std::min(tuning_->boost / static_cast<double>(rivals), 8.0);
+  raise_to(total * share / count_of_positive(weights), weights, first);
+  const std::size_t chosen = draw(random);
+  for (const Law law : {kBalanced, kTuned})
+    log_ratio_[law] += std::log(weights_[law][chosen] / totals_[law] * (total / weights[chosen]));
+  count(first, chosen, 1 / totals_[kTuned]);
+  return chosen;
+}
+
+Tilt::Outcome Tilt::race(std::span<const double> rates, double longest, double urgency,
+                         distributions::Random& random) {
+  const double total = std::accumulate(rates.begin(), rates.end(), 0.0);
+  const double pace = total + urgency;
+  raise_to(tuning_->boost * pace / count_of_positive(rates), rates, 0, pace / total);
+  Outcome outcome{std::min(random.exponential() / totals_[law_], longest), {}};
+  if (outcome.time < longest) outcome.winner = draw(random);
+  for (const Law law : {kBalanced, kTuned}) {
+    log_ratio_[law] -= (totals_[law] - totals_[kOwn]) * outcome.time;
+    if (outcome.winner)
+      log_ratio_[law] += std::log(weights_[law][*outcome.winner] / rates[*outcome.winner]);
+  }
+  count(0, outcome.winner, outcome.time);
+  return outcome;
+}
+
+}  // namespace relc::simulation

@@ -1,0 +1,80 @@
+// Importance sampling: a run is drawn from one of three laws, and weighed against their mixture.
+//
+// - The model's own. Its share bounds every weight, so the variance is finite whatever the rest do.
+// - The balanced one, in which every unlikely alternative is raised to a floor. The floor for rates
+//   is an even share of the pace at which anything happens: the other rates, the next clock, the
+//   end of the horizon. This is balanced failure biasing with forcing, and needs no telling of
+//   failures from repairs.
+// - The tuned one: the law of a guide (guide.h) or else the balanced one, with a factor on each
+//   alternative that is fitted by cross-entropy.
+//
+// With shares s_k and laws q_k, a run weighs p / sum of s_k q_k (the balance heuristic). So the
+// variance is at most that of the best of the three over its share.
+#pragma once
+
+#include <array>
+
+#include "runtime/solvers/simulation/guide.h"
+#include "runtime/solvers/simulation/rules.h"
+
+namespace relc::simulation {
+
+struct Tuning {
+  double boost = 1;             // of the floors
+  std::vector<double> factors;  // by choice
+  bool is_learning = false;
+  const Guide* guide = nullptr;
+};
+
+// How often each choice was made, and then how often the tuned law would have made it.
+using ChoiceCounts = std::vector<long double>;
+
+// Moves the factors towards the runs that mattered. The counts are summed with the runs' weighted
+// scores, in units of one run of average worth.
+void retune(Tuning& tuning, const Rules& rules, const ChoiceCounts& counts);
+
+class Tilt {
+ public:
+  // The tuning outlives the run.
+  void begin(const Tuning& tuning, distributions::Random& random);
+  double weight() const;
+  // Adds this run's counts, if it is learning.
+  void add_counts(double score, ChoiceCounts& counts) const;
+
+  // The next choice or race is among the rates of this state.
+  void look_at(const std::vector<double>& state);
+
+  // One of some alternatives, whose weights need not add up to 1. `rivals` such draws are made
+  // together, and about one of them is to go the unlikely way.
+  std::size_t choose(std::span<const double> weights, ChoiceId first, std::size_t rivals,
+                     distributions::Random& random);
+
+  struct Outcome {
+    double time;
+    std::optional<std::size_t> winner;
+  };
+  // Which of some rates fires first, if any does within `longest`. `urgency` is 1 over the time to
+  // the next thing that may undo the state.
+  Outcome race(std::span<const double> rates, double longest, double urgency,
+               distributions::Random& random);
+
+ private:
+  enum Law { kOwn, kBalanced, kTuned };
+
+  void raise_to(double floor, std::span<const double> weights, ChoiceId first, double haste = 1);
+  std::size_t draw(distributions::Random& random) const;
+  void count(ChoiceId first, std::optional<std::size_t> chosen, double exposure);
+
+  const Tuning* tuning_ = nullptr;
+  Law law_ = kOwn;
+  std::array<double, 3> log_ratio_{};  // of each law to the model's own
+  std::array<std::vector<double>, 3> weights_;
+  std::array<double, 3> totals_{};
+  std::vector<double> counts_;
+  std::span<const double> guidance_;
+};
+
+// The place at which the running sum of `weights` passes `point`. It never has weight 0.
+std::size_t place_of(std::span<const double> weights, double point);
+
+}  // namespace relc::simulation

@@ -1,0 +1,81 @@
+#pragma once
+
+#include <cmath>
+
+#include "runtime/model/flat/evaluator.h"
+#include "runtime/solvers/statespace/state_store.h"
+
+namespace relc::statespace {
+
+// The most states to which one step may lead.
+inline constexpr std::size_t kMostBranches = 50'000'000;
+
+// Some events, compiled over the entries of a layout. After look_at(), it answers for that state,
+// and throws, naming the state, where a term that it needs faults.
+class EventTable {
+ public:
+  // `amounts` has a term for each event of the model, or is empty for all 0. Instant actions do not
+  // fire where `stop` holds.
+  EventTable(const model::FlatModel& model, std::span<const int> variables, const Layout& layout,
+             std::vector<int> events, std::span<const model::TermId> amounts,
+             model::TermId stop = model::TermPool::kZero);
+
+  std::size_t size() const { return events_.size(); }
+  // The model's index of the table's i-th event.
+  int model_index(std::size_t i) const { return events_[i]; }
+  const model::Event& event(std::size_t i) const { return model_.events[events_[i]]; }
+
+  void look_at(const Word* state);
+  const model::State& positions() const { return positions_; }
+
+  // The events whose `source`, if they have one, is met; a component's come together.
+  const std::vector<std::uint32_t>& candidates();
+  bool is_enabled(std::size_t i) const { return value(compiled_[i].first_root + kGuard) != 0; }
+  double intensity(std::size_t i) const { return value(compiled_[i].first_root + kIntensity); }
+  double miss(std::size_t i) const { return value(compiled_[i].first_root + kMiss); }
+  double amount(std::size_t i) const { return value(compiled_[i].first_root + kAmount); }
+
+  // Adds the states to which the event takes `state`, sharing `weight` among them. Its targets
+  // are read in the state looked at, which `state` need not be.
+  void fire(std::size_t i, const Word* state, double weight, WeightedStates& out) const;
+
+  [[noreturn]] void raise(Diagnostic fault) const;
+
+ private:
+  enum Root : std::uint32_t { kGuard, kIntensity, kMiss, kAmount, kFirstOutcome };
+  struct Change {
+    std::uint32_t entry;
+    std::uint32_t outcome_count;
+  };
+  struct Compiled {
+    std::uint32_t first_root;
+    std::vector<Change> changes;
+    double most_branches = 1;
+  };
+  struct Sources {
+    std::uint32_t entry;
+    std::vector<std::uint32_t> anywhere;
+    std::vector<std::pair<model::StatePosition, std::uint32_t>> by_source;  // sorted
+  };
+
+  double branch_count(std::size_t i) const;
+  std::vector<model::TermId> compile(std::span<const model::TermId> amounts, model::TermId stop);
+  double value(std::size_t root) const {
+    const double result = evaluator_[root];
+    if (std::isnan(result)) raise(evaluator_.fault(root));
+    return result;
+  }
+
+  const model::FlatModel& model_;
+  std::span<const int> variables_;
+  const Layout& layout_;
+  std::vector<int> events_;
+  std::vector<Compiled> compiled_;
+  std::vector<Sources> sources_;
+  std::vector<std::uint32_t> without_component_;
+  model::Evaluator evaluator_;
+  model::State positions_;
+  std::vector<std::uint32_t> candidates_;
+};
+
+}  // namespace relc::statespace

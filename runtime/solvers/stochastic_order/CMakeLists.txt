@@ -1,0 +1,1 @@
+relc_layer(stochastic_order USES markov flat LIBRARIES Boost::boost)

@@ -1,3 +1,0 @@
-relc_layer(statespace USES model markov parallel)
-# The inner loops are worth vectorising. They never look at the floating-point flags.
-target_compile_options(relc_statespace PRIVATE $<$<CONFIG:Release>:-O3> -fno-trapping-math)

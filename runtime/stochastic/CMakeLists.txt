@@ -1,1 +1,0 @@
-relc_layer(stochastic USES eval)

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+
+#include "runtime/support/base/limits.h"
+
+namespace relc {
+
+struct RunOptions {
+  std::optional<double> tolerance;  // relative; a measure's own `tolerance` argument overrides it
+  std::uint64_t seed = 1;
+
+  bool exact = false;    // rational arithmetic wherever it is possible
+  bool explain = false;  // each measure is followed by its working
+  Limits limits;
+};
+
+}  // namespace relc

@@ -1,0 +1,1 @@
+relc_layer(files USES base LIBRARIES PkgConfig::utf8proc)

@@ -1,1 +1,0 @@
-relc_layer(text USES base LIBRARIES PkgConfig::utf8proc)

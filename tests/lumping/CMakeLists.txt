@@ -1,1 +1,0 @@
-relc_test(lumping USES driver)

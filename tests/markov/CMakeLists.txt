@@ -1,1 +1,0 @@
-relc_test(markov USES markov monotone phase LIBRARIES Boost::boost gmp)

@@ -1,1 +1,0 @@
-relc_test(measures USES driver)

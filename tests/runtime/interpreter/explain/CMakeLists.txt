@@ -1,0 +1,1 @@
+relc_test(explain USES command)

@@ -1,0 +1,190 @@
+#include <fmt/core.h>
+
+#include <catch2/catch.hpp>
+
+#include "compiler/tools/command/session.h"
+#include "runtime/support/base/fraction.h"
+#include "runtime/support/base/wording.h"
+#include "tests/support/close.h"
+#include "tests/support/random_model.h"
+
+namespace relc::testing {
+namespace {
+
+void gather_numbers(const Datum& value, std::vector<datum::Number>& numbers) {
+  if (const auto* number = std::get_if<datum::Number>(&value.content)) numbers.push_back(*number);
+  const auto* list = std::get_if<datum::List>(&value.content);
+  const auto* map = std::get_if<datum::Map>(&value.content);
+  if (list == nullptr && map == nullptr) return;
+  for (const Datum& item : list != nullptr ? list->items : map->values)
+    gather_numbers(item, numbers);
+}
+
+std::vector<datum::Number> numbers_shown(const std::string& source, bool exact) {
+  Session session;
+  Job job{SourceText{"exact.rel", source}};
+  job.options.exact = exact;
+  const Outcome outcome = session.run(std::move(job));
+  for (const Diagnostic& diagnostic : outcome.diagnostics) {
+    if (diagnostic.severity != Severity::Warning) FAIL(diagnostic.message);
+  }
+  std::vector<datum::Number> numbers;
+  for (const Result& result : outcome.results) gather_numbers(result.value, numbers);
+  return numbers;
+}
+
+// The fractions of an expression, with ~ for each number that is marked as approximate.
+std::string fractions_of(const std::string& expression, const std::string& declarations = "") {
+  std::vector<std::string> texts;
+  const std::string source = declarations + "\nshow " + expression;
+  for (const datum::Number& number : numbers_shown(source, true)) {
+    texts.push_back(number.approximate ? "~" : number.fraction);
+  }
+  return join(texts, " ");
+}
+
+void require_exact_and_equal(const std::string& source) {
+  INFO(source);
+  const auto plain = numbers_shown(source, false);
+  const auto exact = numbers_shown(source, true);
+  REQUIRE(plain.size() == exact.size());
+  for (std::size_t i = 0; i < plain.size(); ++i) {
+    if (std::isinf(plain[i].value)) continue;
+    INFO("number " << i << " is " << plain[i].value);
+    REQUIRE(!exact[i].fraction.empty());
+    const double value = Fraction(exact[i].fraction).get_d();
+    REQUIRE((relative_gap(plain[i].value, value) <= 1e-9 ||
+             std::abs(plain[i].value - value) <= plain[i].error));
+  }
+}
+
+std::string random_decision_model(std::mt19937& random, bool discrete) {
+  const auto tenths = [&](int most) { return fmt::format("{}/10", 1 + random() % most); };
+  std::string body =
+      fmt::format("states 0..3; cost [{}, {}, {}, 0]\n", tenths(90), tenths(50), tenths(20));
+  for (int from = 1; from <= 3; ++from) {
+    for (int to = 0; to < from; ++to) {
+      if (random() % 4 != 0)
+        body += fmt::format("{} -> {} {} {}\n", from, to, discrete ? "prob" : "rate", tenths(3));
+    }
+  }
+  const std::vector<std::string> extras{"", "; success 2/3", "; continues cost",
+                                        "; continues wear, cost"};
+  const std::string takes = discrete ? "" : "; rate " + tenths(30);
+  body += fmt::format("action mend {{ when state < 3; to state + 1; cost {}{} }}\n", tenths(40),
+                      random() % 3 == 0 ? "; instant" : takes + extras[random() % 4]);
+  body += fmt::format("action renew {{ to [3: 0.9, 2: 0.1]; cost {}{}{} }}\n", tenths(90), takes,
+                      extras[random() % 4]);
+  return "component M {\n" + body + "}\n";
+}
+
+}  // namespace
+
+TEST_CASE("exact arithmetic") {
+  CHECK(fractions_of("[0.1 + 1/3, 2^-70, (4/9)^1.5, 1.5e-3, mod(7.5, 2), floor(1 - 1e-40)]") ==
+        "13/30 1/1180591620717411303424 8/27 3/2000 3/2 0");
+  CHECK(fractions_of("[factorial(25), choose(70, 35), len([1]) / len([1, 2, 3]), 20 min]") ==
+        "15511210043330985984000000 112186277816662845432 1/3 1/3");
+  CHECK(fractions_of("inverse([[1, 2], [3, 4]])") == "-2 1 3/2 -1/2");
+  CHECK(fractions_of("linspace(0, 1, 4)") == "0 1/3 2/3 1");
+}
+
+TEST_CASE("exact results are the textbook's") {
+  const std::string pair = "system S { a, b : Repairable(0.1, 1); structure parallel(a, b) }";
+  CHECK(fractions_of("mttf(Repairable(0.3, 1))") == "10/3");
+  CHECK(fractions_of("[unavailability(S), mttf(S), mean_down_time(S), failure_frequency(S)]",
+                     pair) == "1/121 65 1/2 2/121");
+  CHECK(fractions_of("[mean(time_to_failure(S)), variance(time_to_failure(Repairable(0.3, 1)))]",
+                     pair) == "65 100/9");
+  CHECK(fractions_of("variance(time_to_failure(Dtmc([[1, 0], [1/3, 2/3]])))") == "6");
+  CHECK(fractions_of("[birnbaum(S), fussell_vesely(S)]", pair) == "1/11 1/11 1 1");
+  CHECK(fractions_of(R"([bounds(S, by = "series_parallel"), bounds(S, by = "path_cut")])", pair) ==
+        "100/121 120/121 ~ ~");
+  CHECK(fractions_of("generator(Repairable(1/3, 0.7))") == "-7/10 7/10 1/3 -1/3");
+  CHECK(fractions_of("reliability(BasicEvent(1e-20))") ==
+        "99999999999999999999/100000000000000000000");
+  CHECK(fractions_of("unreliability(W)",
+                     "system W { a[1..40], b[1..40] : Binary(0.5); structure "
+                     "parallel([series(a[i], b[i]) for i in 1..40]) }") ==
+        "12157665459056928801/1208925819614629174706176");
+  CHECK(fractions_of("frequency(R, \"again\")",
+                     "system R { a : Exponential(2); event again { instant; when fails(a); set a = "
+                     "[up: 0.3, down: 0.7] } }") == "20/3");
+}
+
+TEST_CASE("what is not rational is marked, even where it rounds to a simple number") {
+  CHECK(fractions_of("[sqrt(2), exp(1e-30), log(2), sqrt(2)^2]") == "~ ~ ~ ~");
+  CHECK(fractions_of("reliability(Exponential(1), [0, 1e-30, 1, 1000])") == "1 ~ ~ ~");
+  CHECK(fractions_of("mttf(Exponential(sqrt(2)))") == "~");
+  CHECK(fractions_of("mttf(Exponential(exp(1e-30)))") == "~");
+  CHECK(fractions_of("mttf(C)", "component C { states 0..1; 1 -> 0 rate sqrt(state + 1) }") == "~");
+  // Two different fractions that are one double.
+  CHECK(fractions_of("mttf(S)",
+                     "system S { a : Exponential(1/3); b : Exponential(1/3 + 1e-25); structure "
+                     "series(a, b) }") == "~");
+  CHECK(fractions_of("mttf(Exponential(1 + 1e-25))") == "~");
+}
+
+TEST_CASE("exact and floating results agree on random models") {
+  for (unsigned seed = 1; seed <= 40; ++seed) {
+    std::mt19937 random(seed);
+    const RandomModel model = random_model(random);
+    require_exact_and_equal(
+        model.text(seed % 2 == 0) +
+        "show [unavailability(S), mttf(S), level_probabilities(S), state_probabilities(S)]\n"
+        "show [expected_utility(S), failure_frequency(S), reliability(S, inf)]\n" +
+        (model.discrete ? "show [reliability(S, 4), total_utility(S, 3)]" : ""));
+  }
+}
+
+TEST_CASE("exact and floating results agree on random policies") {
+  for (unsigned seed = 1; seed <= 40; ++seed) {
+    std::mt19937 random(seed);
+    const bool discrete = seed % 2 == 0;
+    require_exact_and_equal(
+        random_decision_model(random, discrete) +
+        "show optimal_policy(M)\n"
+        "show evaluate_policy(M, [0: renew, 1: mend]).cost\n"
+        "show expected_cost(under(M, [0: renew, 1: mend]))\n" +
+        (discrete ? "show optimal_policy(M, discount = 0.9)\nshow optimal_policy(M, horizon = 4)"
+                  : "show optimal_policy(M, discount_rate = 0.1)"));
+  }
+}
+
+TEST_CASE("an instant action may lead to a state that is never left") {
+  require_exact_and_equal(R"(
+      component M {
+        states 0..3; cost [6.4, 4.4, 1.7, 0]
+        3 -> 1 rate 0.1; 3 -> 2 rate 0.2
+        action mend { when state < 3; to state + 1; cost 0.3; instant }
+        action renew { to [3: 0.9, 2: 0.1]; cost 3.7; rate 2.8; continues wear, cost }
+      }
+      show optimal_policy(M)
+      show evaluate_policy(M, [1: mend, 2: mend]).cost)");
+}
+
+TEST_CASE("the working follows its result") {
+  Session session;
+  Job job{SourceText{"explain.rel", R"(
+      system S { a, b : Repairable(0.1, 1); structure parallel(a, b) }
+      show mttf(S)
+      show availability(Repairable(0.1, 1))
+      show reliability(Exponential(2), 1))"}};
+  job.options.explain = true;
+  const Outcome outcome = session.run(std::move(job));
+  std::string written;
+  for (const Result& result : outcome.results) {
+    written += (result.is_working ? "  " : "") + result.name + "\n";
+    for (std::size_t i = 0; result.name.ends_with("equations") && i < result.rows.size(); ++i) {
+      written += std::get<datum::Name>(result.rows[i][0].content).name + "\n";
+    }
+  }
+  CHECK_THAT(written, Catch::StartsWith("mttf(S)\n  mttf(S): states\n  mttf(S): generator"));
+  CHECK_THAT(
+      written,
+      Catch::Contains("0.2 m0 = 1 + 0.1 m1 + 0.1 m2\n1.1 m1 = 1 + m0\n1.1 m2 = 1 + m0\nm3 = 0\n"));
+  CHECK_THAT(written, Catch::Contains("0.1 p0 = p1\np1 = 0.1 p0\nthe p add up to 1\n"));
+  CHECK_THAT(written, Catch::Contains("p0'(t) = -2 p0(t)\np1'(t) = 2 p0(t)\n"));
+}
+
+}  // namespace relc::testing

@@ -1,0 +1,76 @@
+#include <fmt/core.h>
+
+#include <catch2/catch.hpp>
+#include <random>
+
+#include "compiler/tools/command/session.h"
+#include "tests/support/close.h"
+
+namespace relc::testing {
+namespace {
+
+// A component on 0 to 2 with racing Erlang clocks, or two parts that share a crew.
+std::string random_erlang_model(std::mt19937& random) {
+  const auto draw = [&](int count) { return static_cast<int>(random() % count); };
+  const auto law = [&] { return fmt::format("stay({}, {})", 2 + draw(3), 0.25 * (2 + draw(14))); };
+  if (draw(4) == 0) {
+    return fmt::format(
+        "system S {{\n a : Renewable(exponential(0.{}), {})\n b : Renewable(exponential(0.3), {})\n"
+        " crews 1 for a, b by arrival\n structure parallel(a, b)\n cost 3 * fails(a)\n}}\n",
+        1 + draw(9), law(), law());
+  }
+  std::string text = "component S {\n states 0..2\n";
+  for (int from = 0; from <= 2; ++from) {
+    text += fmt::format(" {} -> {} after {} cost {}\n", from, (from + 2) % 3, law(), 1 + draw(5));
+    if (draw(2) == 0)
+      text += fmt::format(" {} -> {} {}\n", from, (from + 1) % 3,
+                          draw(2) == 0 ? "after " + law() : "rate 0.4");
+  }
+  return text + "}\n";
+}
+
+const char* const kQuestions = R"(
+show unavailability(S, 4)
+show availability(S, 0.05)
+show unavailability(S, 0.05)
+show unavailability(S)
+show total_cost(S, 3)
+show expected_cost(S, 3)
+show expected_cost(S)
+show unreliability(S, 2)
+show mttf(S)
+show moment(time_to_failure(S), 3)
+show failure_frequency(S, 1)
+)";
+
+}  // namespace
+
+TEST_CASE("the renewal equations agree with the phases, within the error that they state") {
+  // A shape one rounding away from a whole number is the same law, but has no phases.
+  const std::string phases = "let stay(k, rate) = erlang(k, rate)\n";
+  const std::string no_phases = "let stay(k, rate) = gamma(k * (1 + 2^-52), rate)\n";
+  for (unsigned seed = 1; seed <= 8; ++seed) {
+    std::mt19937 random(seed);
+    const std::string model = random_erlang_model(random) + kQuestions;
+    INFO("seed " << seed << "\n" << model);
+    Session first;
+    Session second;
+    const Outcome exact = first.run({SourceText{"phases.rel", phases + model}});
+    const Outcome found = second.run({SourceText{"renewal.rel", no_phases + model}});
+    REQUIRE(exit_status(exact) == 0);
+    REQUIRE(exit_status(found) == 0);
+    REQUIRE(found.results.size() == 11);
+    REQUIRE_THAT(found.results[0].methods.at(0).method.name, Catch::Contains("renewal equations"));
+    REQUIRE_THAT(exact.results[0].methods.at(0).method.name, !Catch::Contains("renewal equations"));
+    for (std::size_t i = 0; i < found.results.size(); ++i) {
+      const auto& reference = std::get<datum::Number>(exact.results[i].value.content);
+      const auto& number = std::get<datum::Number>(found.results[i].value.content);
+      INFO(fmt::format("{} = {} ± {}, not {}", found.results[i].name, number.value, number.error,
+                       reference.value));
+      CHECK(relative_gap(number.value, reference.value) <= 1e-9);
+      CHECK(std::abs(number.value - reference.value) <= number.error + reference.error);
+    }
+  }
+}
+
+}  // namespace relc::testing

@@ -1,0 +1,2 @@
+find_package(nlohmann_json REQUIRED)
+relc_test(results USES results LIBRARIES nlohmann_json::nlohmann_json)

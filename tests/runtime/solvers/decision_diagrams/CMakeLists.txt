@@ -1,0 +1,1 @@
+relc_test(decision_diagrams USES decision_diagrams)

@@ -1,0 +1,1 @@
+relc_test(decision_processes USES decision_processes)
