@@ -90,7 +90,7 @@ Recurrence recurrence_of(const Moves& moves) {
   return found;
 }
 
-// The time in each state on the excursions that a unit of time in the first one starts.
+// The time in each state on the regenerative cycles that a unit of time in the first one starts.
 Fractions stationary(const Moves& moves, const std::vector<std::size_t>& members) {
   Fractions shares(moves.size());
   if (members.size() > 1) {

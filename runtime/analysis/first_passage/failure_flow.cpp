@@ -12,7 +12,7 @@
 #include "runtime/solvers/decision_diagrams/sensitivity.h"
 #include "runtime/solvers/markov/arithmetic.h"
 #include "runtime/solvers/markov/builder.h"
-#include "runtime/solvers/non_markov/passing_states.h"
+#include "runtime/solvers/non_markov/vanishing_states.h"
 #include "runtime/support/base/numbers.h"
 
 namespace relc::first_passage {
@@ -49,14 +49,14 @@ void for_each_move_of(const Process& process, const Visit& visit) {
 Solved<std::vector<Mean>> flow_in_one(Analysis& analysis, const Process& process, TermId works,
                                       const Horizon& horizon, double tolerance) {
   const Vector working = process.values_of(works);
-  if (const non_markov::Course* course = process.course()) {
+  if (const non_markov::TransientSolution* solution = process.solution()) {
     Vector fatal;
-    for (const non_markov::Firing& firing : course->jumps().firings()) {
+    for (const non_markov::Firing& firing : solution->jumps().firings()) {
       double& chance = fatal.emplace_back();
       for (const non_markov::Outcome& outcome : firing.outcomes)
         chance += working[firing.from] != 0 && working[outcome.to] == 0 ? outcome.chance : 0;
     }
-    return measures::weighted_firings(*course, fatal, horizon);
+    return measures::weighted_firings(*solution, fatal, horizon);
   }
   Vector failing(process.size());
   for_each_move_of(process, [&](StateIndex from, StateIndex to, double weight) {
@@ -95,12 +95,12 @@ Solved<std::vector<Mean>> count_by_quadrature(Analysis& analysis,
 }  // namespace
 
 bool may_fail_at_set_times(Analysis& analysis, const Process& process, TermId works) {
-  const non_markov::Course* course = process.course();
-  if (course == nullptr) return false;
+  const non_markov::TransientSolution* solution = process.solution();
+  if (solution == nullptr) return false;
   const bool is_monotone =
       measures::falls_with_wear(analysis.model(), works, [](int) { return true; });
   const decision_diagrams::Factor& factor = process.factor();
-  const std::vector<non_markov::Firing>& firings = course->jumps().firings();
+  const std::vector<non_markov::Firing>& firings = solution->jumps().firings();
   for (std::size_t place = 0; place < firings.size(); ++place) {
     for (const non_markov::Outcome& outcome : firings[place].outcomes) {
       bool is_harmless = outcome.to == firings[place].from || is_monotone;
@@ -108,7 +108,7 @@ bool may_fail_at_set_times(Analysis& analysis, const Process& process, TermId wo
         is_harmless &= analysis.model().variables[factor.variables[entry]].order->at_most(
             factor.row(firings[place].from)[entry], factor.row(outcome.to)[entry]);
       }
-      if (!is_harmless && course->fires_at_set_times(place)) return true;
+      if (!is_harmless && solution->fires_at_set_times(place)) return true;
     }
   }
   return false;
@@ -192,8 +192,8 @@ std::vector<std::vector<Vector>> FailureFlow::firings_at(const Horizon& horizon,
   std::vector<std::vector<Vector>> firings(horizon.size(), std::vector<Vector>(processes_.size()));
   Method worst{.kind = ErrorKind::Bound};
   for (std::size_t p = 0; p < processes_.size(); ++p) {
-    if (processes_[p]->course() == nullptr) continue;
-    auto found = measures::firings_over(*processes_[p]->course(), horizon);
+    if (processes_[p]->solution() == nullptr) continue;
+    auto found = measures::firings_over(*processes_[p]->solution(), horizon);
     for (std::size_t time = 0; time < firings.size(); ++time)
       firings[time][p] = std::move(found.value[time]);
     measures::include_alternative(worst, found.method);
@@ -208,7 +208,7 @@ long double FailureFlow::flow_of_moves(const std::vector<Vector>& chances,
   long double flow = 0;
   for (std::size_t p = 0; p < processes_.size(); ++p) {
     for (std::size_t place = 0; place < firings[p].size(); ++place) {
-      const non_markov::Firing& firing = processes_[p]->course()->jumps().firings()[place];
+      const non_markov::Firing& firing = processes_[p]->solution()->jumps().firings()[place];
       for (const non_markov::Outcome& outcome : firing.outcomes) {
         if (firings[p][place] == 0 || outcome.to == firing.from) continue;
         const long double fatal = outcome.chance * sensitivity.drop(p, firing.from, outcome.to);
@@ -292,7 +292,7 @@ Solved<std::vector<Mean>> failure_frequency(Analysis& analysis, TermId works,
   for (const int group : groups) {
     if (const auto* event =
             non_markov::event_of_no_time(analysis.model(), analysis.groups()[group]))
-      non_markov::throw_passing_states(*event);
+      non_markov::throw_vanishing_states(*event);
   }
   measures::for_each_start(
       question, groups.size() <= 1, [&](const measures::Start& start, double chance) {

@@ -28,7 +28,8 @@ class FailureFlow {
   bool goes_on() const;
 
  private:
-  // By process: the chances of its states and, if it has a course, the rates of its firings.
+  // By process: the chances of its states and, if it has a non-Markov process, the rates of its
+  // firings.
   long double flow_of_moves(const std::vector<markov::Vector>& chances,
                             const std::vector<markov::Vector>& firings) const;
   std::vector<std::vector<markov::Vector>> firings_at(const Horizon& horizon, Method& method) const;
@@ -48,10 +49,11 @@ class FailureFlow {
 Solved<std::vector<Mean>> failure_frequency(Analysis& analysis, TermId works,
                                             const Horizon& horizon, const Question& question);
 
-// The long-run share of time on the spell's side, over the frequency (Narasimhamurthi 4.3). Nothing
-// where there are no such spells; infinite where the model stays on that side for ever.
-std::optional<Solved<double>> mean_spell(Analysis& analysis, TermId works, Spell spell,
-                                         const Question& question);
+// The long-run share of time on the up or down time's side, over the frequency
+// (Narasimhamurthi 4.3). Nothing where there are no such up or down times; infinite where the model
+// stays on that side for ever.
+std::optional<Solved<double>> mean_up_or_down_time(Analysis& analysis, TermId works,
+                                                   UpOrDownTime which, const Question& question);
 
 // Such failures have no rate, so a quadrature would not see them.
 bool may_fail_at_set_times(Analysis& analysis, const measures::Process& process, TermId works);

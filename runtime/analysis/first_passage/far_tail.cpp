@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "runtime/solvers/decision_diagrams/evaluation.h"
-#include "runtime/solvers/non_markov/course.h"
+#include "runtime/solvers/non_markov/transient_solution.h"
 #include "runtime/solvers/phase_type/wide_transient.h"
 #include "runtime/support/base/numbers.h"
 
@@ -80,21 +80,22 @@ bool follow_first_state(const non_markov::Jumps& jumps, StateIndex state, double
 }
 
 // False at an atom.
-bool add_course(const non_markov::Course& course, double t, Solved<WidePart>& solved) {
+bool add_non_markov(const non_markov::TransientSolution& solution, double t,
+                    Solved<WidePart>& solved) {
   WidePart& part = solved.value;
-  const auto [plain, method] = course.at({&t, 1}, non_markov::Of::Firings);
+  const auto [plain, method] = solution.at({&t, 1}, non_markov::Of::Firings);
   std::vector<Wide> rates;
   for (const double rate : plain[0]) {
     if (std::isinf(rate)) return false;
     rates.emplace_back(rate);
   }
-  const std::vector<bool> possible = course.possible_at(t);
+  const std::vector<bool> possible = solution.possible_at(t);
   for (StateIndex state = 0; state < part.chances.size(); ++state) {
     part.is_lost[state] = part.is_lost[state] && (state >= possible.size() || possible[state]) &&
-                          !follow_first_state(course.jumps(), state, t, solved, rates);
+                          !follow_first_state(solution.jumps(), state, t, solved, rates);
   }
   for (std::size_t place = 0; place < rates.size(); ++place) {
-    const non_markov::Firing& firing = course.jumps().firings()[place];
+    const non_markov::Firing& firing = solution.jumps().firings()[place];
     for (const non_markov::Outcome& outcome : firing.outcomes)
       part.flows.push_back({firing.from, outcome.to, rates[place] * outcome.chance});
   }
@@ -107,7 +108,8 @@ std::optional<Solved<WidePart>> wide_part(const measures::Process& process, doub
   Solved<WidePart> solved{{{plain[0].begin(), plain[0].end()}}, std::move(method)};
   for (const double chance : plain[0])
     solved.value.is_lost.push_back(chance < kLeastPlainChance && process.fastest_rate() > 0);
-  if (process.course() != nullptr && !add_course(*process.course(), t, solved)) return std::nullopt;
+  if (process.solution() != nullptr && !add_non_markov(*process.solution(), t, solved))
+    return std::nullopt;
   if (process.chain_space() != nullptr)
     add_chain(*process.chain_space(), t, request.limits, solved);
   return solved;

@@ -94,10 +94,11 @@ class GeneralLife final : public distributions::GeneralLaw {
     const auto mean = first_failure(*analysis_, works_, measures::Side::Survival,
                                     {Horizon::Kind::UpTo, {kInfinity}}, question_);
     if (k == 1 || std::isinf(mean.value[0].gains)) return {mean.value[0].gains, mean.method};
-    const non_markov::Course* course = processes_.size() == 1 ? processes_[0]->course() : nullptr;
-    if (course != nullptr && is_whole(k) && k <= kMostByFormula &&
-        course->jumps().exploration().stop != model::TermPool::kZero) {
-      if (auto moments = course->stopping_moments(static_cast<int>(k)))
+    const non_markov::TransientSolution* solution =
+        processes_.size() == 1 ? processes_[0]->solution() : nullptr;
+    if (solution != nullptr && is_whole(k) && k <= kMostByFormula &&
+        solution->jumps().exploration().stop != model::TermPool::kZero) {
+      if (auto moments = solution->stopping_moments(static_cast<int>(k)))
         return {moments->value.back(), moments->method};
     }
     return integral(
@@ -283,7 +284,7 @@ distributions::LawPtr general_life(std::shared_ptr<Analysis> analysis, TermId wo
       [&](const measures::Start& start, double chance) {
         starts.push_back({chance, measures::plan_first_failure(*analysis, works, start)});
         for (const measures::ProcessPtr& process : starts.back().plan.parts.processes)
-          is_general |= process->course() != nullptr;
+          is_general |= process->solution() != nullptr;
       });
   if (!is_general) return nullptr;
   return std::make_shared<GeneralLife>(std::move(analysis), works, question, std::move(starts),

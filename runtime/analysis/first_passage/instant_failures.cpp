@@ -38,8 +38,8 @@ Solved<std::vector<measures::Mean>> count_watched_failures(measures::Analysis& a
   return measures::expectation(counting, model::TermPool::kZero, horizon, question, counts);
 }
 
-bool mends_at_once(measures::Analysis& analysis, const statespace::StateSpace& space,
-                   model::TermId works) {
+bool repairs_at_once(measures::Analysis& analysis, const statespace::StateSpace& space,
+                     model::TermId works) {
   if (!has_instant_actions(analysis.model())) return false;
   const model::TermId failed = analysis.terms().make(model::Op::Not, {works});
   std::vector<model::TermId> counts;

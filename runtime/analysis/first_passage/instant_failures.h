@@ -1,6 +1,6 @@
 #pragma once
 
-// Failures that an instant action mends. They take no time, so no state of a chain shows them.
+// Failures that an instant action repairs. They take no time, so no state of a chain shows them.
 
 #include "runtime/analysis/measures/analysis.h"
 #include "runtime/analysis/measures/horizon.h"
@@ -17,7 +17,7 @@ Solved<std::vector<measures::Mean>> count_watched_failures(measures::Analysis& a
                                                            const measures::Question& question);
 
 // Whether an instant action leaves a failed state anywhere in the space.
-bool mends_at_once(measures::Analysis& analysis, const statespace::StateSpace& space,
-                   model::TermId works);
+bool repairs_at_once(measures::Analysis& analysis, const statespace::StateSpace& space,
+                     model::TermId works);
 
 }  // namespace relc::first_passage

@@ -150,17 +150,18 @@ JointLongRun joint_long_run(Analysis& analysis, const std::vector<int>& groups,
   return {std::move(joint), std::move(shares)};
 }
 
-PhaseTypePtr spell_law(Analysis& analysis, TermId works, Spell spell, const Question& question,
-                       std::string description) {
+PhaseTypePtr up_or_down_time_law(Analysis& analysis, TermId works, UpOrDownTime which,
+                                 const Question& question, std::string description) {
   JointLongRun joint = joint_long_run(analysis, analysis.groups_of(works), question);
   const StateSpace& space = joint.chain.space;
-  if (mends_at_once(analysis, space, works)) {
-    throw Error("the law of a spell cannot be found where an instant action mends a failure",
-                "`mean_up_time`, `mtbf` and `time_to_failure` can");
+  if (repairs_at_once(analysis, space, works)) {
+    throw Error(
+        "the law of an up or down time cannot be found where an instant action repairs a failure",
+        "`mean_up_time`, `mtbf` and `time_to_failure` can");
   }
   std::vector<bool> inside;
   for (const double value : space.values_of(works)) {
-    inside.push_back((value != 0) == (spell != Spell::Down));
+    inside.push_back((value != 0) == (which != UpOrDownTime::Down));
   }
   Vector start = entry_distribution(space, joint.shares.value, inside);
   if (start.empty()) return nullptr;
@@ -169,7 +170,7 @@ PhaseTypePtr spell_law(Analysis& analysis, TermId works, Spell spell, const Ques
     basis = joint.shares.method;
     basis.error *= 2;
   }
-  if (spell != Spell::Cycle) {
+  if (which != UpOrDownTime::Cycle) {
     inside.flip();
     return law_of(analysis, std::move(description),
                   phase_type::absorb(space.chain(), start, inside), question.tolerance, basis);

@@ -31,13 +31,13 @@ Explored explore_until(Analysis& analysis, const statespace::Exploration& explor
 PhaseTypePtr time_until(Analysis& analysis, TermId target, const Question& question,
                         std::string description);
 
-// Narasimhamurthi's section 4.2. A spell starts where the long-run flow enters its side. A cycle is
-// a working spell and then the breakdown that ends it, which depends on how it ended.
-enum class Spell { Up, Down, Cycle };
+// Narasimhamurthi's section 4.2. A up or down time starts where the long-run flow enters its side.
+// A cycle is a up time and then the breakdown that ends it, which depends on how it ended.
+enum class UpOrDownTime { Up, Down, Cycle };
 
 // Null if, in the long run, the model does not pass between working and failed.
-PhaseTypePtr spell_law(Analysis& analysis, TermId works, Spell spell, const Question& question,
-                       std::string description);
+PhaseTypePtr up_or_down_time_law(Analysis& analysis, TermId works, UpOrDownTime which,
+                                 const Question& question, std::string description);
 
 // The chain of some groups together, and its long run, with a small error in every entry.
 struct JointLongRun {

@@ -29,7 +29,7 @@ Bound tightest(Theorems& theorems, bool upper) {
       }
     } catch (const FailedHypothesis&) {
       continue;
-    } catch (const decision_diagrams::Pace::OverBudget&) {
+    } catch (const decision_diagrams::WorkMeter::OverBudget&) {
       continue;
     }
   }
@@ -54,7 +54,7 @@ Bounds uncrossed(Bounds bounds) {
 
 Solved<Bounds> bounds_by(Study& study, Threshold threshold, const PartChances& chances,
                          Theorem theorem) {
-  Theorems theorems(study, threshold, chances, decision_diagrams::Pace::kNoBudget);
+  Theorems theorems(study, threshold, chances, decision_diagrams::WorkMeter::kNoBudget);
   try {
     const Bound lower{theorems.bound(theorem, false), {name_of(theorem)}};
     return {uncrossed({lower, {theorems.bound(theorem, true), lower.by}}), theorems.method()};

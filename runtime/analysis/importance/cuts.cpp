@@ -71,10 +71,10 @@ std::vector<CutSet> likeliest_cuts(const Study& study, const MinimalVectors& cut
                                    const SetFamily& family, const CutFilter& filter,
                                    const PartChances& chances) {
   const std::size_t room = most_cut_sets(study.limits());
-  decision_diagrams::Pace pace(study.limits());
+  decision_diagrams::WorkMeter meter(study.limits());
   const auto sets =
       family.likeliest(cuts.item_odds(chances), std::min(filter.top.value_or(room + 1), room + 1),
-                       filter.cutoff, pace);
+                       filter.cutoff, meter);
   if (sets.size() > room) refuse_cut_sets(study, fmt::format("more than {}", room));
   std::vector<CutSet> found;
   found.reserve(sets.size());
@@ -87,7 +87,7 @@ std::vector<CutSet> likeliest_cuts(const Study& study, const MinimalVectors& cut
 // The chance that the parts of one process are in the cut.
 double chance_within(const MinimalVectors& cuts, const CutSet& cut,
                      const decision_diagrams::Factor& factor, const measures::Vector& chances,
-                     decision_diagrams::Pace& pace) {
+                     decision_diagrams::WorkMeter& meter) {
   std::vector<std::pair<std::size_t, Entry>> demands;  // with their places in a row
   for (const Entry& entry : cut.entries) {
     const auto place = std::ranges::find(factor.variables, entry.part);
@@ -103,7 +103,7 @@ double chance_within(const MinimalVectors& cuts, const CutSet& cut,
     };
     if (std::ranges::all_of(demands, is_met)) sum += chances[state];
   }
-  pace.step(factor.size());
+  meter.step(factor.size());
   return static_cast<double>(sum);
 }
 
@@ -112,12 +112,12 @@ std::vector<CutSet> cuts_of_dependent_parts(const Study& study, const MinimalVec
                                             const SetFamily& family, const CutFilter& filter,
                                             const std::vector<measures::ProcessPtr>& processes,
                                             const std::vector<measures::Vector>& chances) {
-  decision_diagrams::Pace pace(study.limits());
+  decision_diagrams::WorkMeter meter(study.limits());
   std::vector<CutSet> found;
   family.for_each([&](std::span<const decision_diagrams::Item> items) {
     CutSet cut = cut_of(cuts, items, 1);
     for (std::size_t p = 0; p < processes.size(); ++p) {
-      cut.chance *= chance_within(cuts, cut, processes[p]->factor(), chances[p], pace);
+      cut.chance *= chance_within(cuts, cut, processes[p]->factor(), chances[p], meter);
     }
     if (compare_levels(cut.chance, filter.cutoff) >= 0) found.push_back(std::move(cut));
   });
@@ -136,7 +136,7 @@ std::unique_ptr<const MinimalVectors> cuts_under(
       by_part, [](const model::OrderPtr& order) { return order->best().has_value(); });
   return std::make_unique<MinimalVectors>(have_tops ? function.diagram() : function.flat_diagram(),
                                           std::move(orders), false, false, study.limits(),
-                                          decision_diagrams::Pace::kNoBudget);
+                                          decision_diagrams::WorkMeter::kNoBudget);
 }
 
 }  // namespace

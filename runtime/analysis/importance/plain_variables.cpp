@@ -32,7 +32,7 @@ class Variables {
            can_drop(part, true);
   }
 
-  bool mends_by_leaving(int part, StatePosition start) {
+  bool repairs_by_leaving(int part, StatePosition start) {
     for (StatePosition state = 0; state < study_.order(part).size(); ++state) {
       if (state != start && can_drop(part, state, start)) return true;
     }
@@ -44,7 +44,7 @@ class Variables {
     auto starts = study_.model().variables[part].initial;
     std::ranges::stable_sort(starts, std::greater<>(), &std::pair<StatePosition, double>::second);
     const auto safest = std::ranges::find_if(
-        starts, [&](const auto& start) { return !mends_by_leaving(part, start.first); });
+        starts, [&](const auto& start) { return !repairs_by_leaving(part, start.first); });
     return (safest != starts.end() ? *safest : starts.front()).first;
   }
 
@@ -112,7 +112,7 @@ CutOrders orders_from_start(const Study& study,
     const StatePosition start = variables.start_of(part);
     orders.by_part.back() = variables.hung_from(part, start);
     orders.are_declared = false;
-    if (variables.mends_by_leaving(part, start)) orders.mending = part;
+    if (variables.repairs_by_leaving(part, start)) orders.mending = part;
   }
   return orders;
 }

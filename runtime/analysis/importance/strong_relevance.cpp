@@ -29,7 +29,7 @@ bool only_picks_states(const Study& study) {
 class LoneArrival {
  public:
   LoneArrival(const decision_diagrams::Diagram& diagram, NodeId goal, const Limits& limits)
-      : diagram_(diagram), goal_(goal), pace_(limits), can_arrive_(diagram.size()) {
+      : diagram_(diagram), goal_(goal), meter_(limits), can_arrive_(diagram.size()) {
     can_arrive_[goal] = true;
     for (NodeId node = diagram.terminal_count; node < diagram.size(); ++node) {
       can_arrive_[node] = std::ranges::any_of(
@@ -49,7 +49,7 @@ class LoneArrival {
     others.pop_back();
     if (key < answers_.size()) return answers_[key];
     answers_.push_back(false);
-    pace_.step(others.size());
+    meter_.step(others.size());
 
     std::uint32_t top = diagram_.node_levels[own];
     for (const NodeId other : others) top = std::min(top, diagram_.node_levels[other]);
@@ -64,7 +64,7 @@ class LoneArrival {
  private:
   const decision_diagrams::Diagram& diagram_;
   NodeId goal_;
-  decision_diagrams::Pace pace_;
+  decision_diagrams::WorkMeter meter_;
   std::vector<bool> can_arrive_;
   decision_diagrams::RowNumbers<NodeId> keys_;
   std::vector<bool> answers_;

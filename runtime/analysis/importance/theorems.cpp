@@ -92,7 +92,7 @@ Odds Theorems::series_parallel(bool working) const {
 
 const MinimalVectors& Theorems::vectors(bool working) {
   bool& is_too_costly = is_too_costly_[working ? 1 : 0];
-  if (is_too_costly) throw decision_diagrams::Pace::OverBudget{};
+  if (is_too_costly) throw decision_diagrams::WorkMeter::OverBudget{};
   is_too_costly = true;
   const MinimalVectors& found =
       working ? function_->paths(most_steps_) : function_->cuts(most_steps_);
@@ -122,7 +122,7 @@ Mean Theorems::bonferroni(bool paths, bool upper) {
   double pairs = 0;
   if (upper != paths) {
     const auto total = found.total_of_pairs(chances_, most_steps_ / 4);
-    if (!total) throw decision_diagrams::Pace::OverBudget{};
+    if (!total) throw decision_diagrams::WorkMeter::OverBudget{};
     pairs = static_cast<double>(*total);
   }
   if (std::isinf(singles + pairs)) {
@@ -147,8 +147,8 @@ Mean Theorems::bound(Theorem theorem, bool upper) {
     most = associated_vectors(upper).any_by_modules(chances_);
   } else {
     const MinimalVectors& own = associated_vectors(upper);
-    decision_diagrams::Pace pace(study_.limits());
-    most = own.sets().any_if_independent(own.item_odds(chances_), pace);
+    decision_diagrams::WorkMeter meter(study_.limits());
+    most = own.sets().any_if_independent(own.item_odds(chances_), meter);
   }
   return {narrowed(std::min(1.0L, upper ? most.yes : most.no))};
 }

@@ -13,7 +13,7 @@ struct FailedHypothesis {
 // each theorem is written once, for either outcome.
 class Theorems {
  public:
-  // Throws unless the structure is monotone. Work beyond `most_steps` throws Pace::OverBudget.
+  // Throws unless the structure is monotone. Work beyond `most_steps` throws WorkMeter::OverBudget.
   Theorems(Study& study, Threshold threshold, const PartChances& chances, std::uint64_t most_steps);
 
   Mean bound(Theorem theorem, bool upper);

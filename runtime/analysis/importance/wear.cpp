@@ -34,7 +34,7 @@ std::vector<Flow> flows_of_firings(const measures::Process& process,
                                    const measures::Vector& rates) {
   std::vector<Flow> flows;
   for (std::size_t place = 0; place < rates.size(); ++place) {
-    const non_markov::Firing& firing = process.course()->jumps().firings()[place];
+    const non_markov::Firing& firing = process.solution()->jumps().firings()[place];
     for (const non_markov::Outcome& outcome : firing.outcomes) {
       const StatePosition from = process.factor().row(firing.from)[0];
       const StatePosition to = process.factor().row(outcome.to)[0];
@@ -46,10 +46,10 @@ std::vector<Flow> flows_of_firings(const measures::Process& process,
 }
 
 bool moves_at_set_times(const measures::Process& process) {
-  const non_markov::Course* course = process.course();
-  for (std::size_t place = 0; course != nullptr && place < course->jumps().firings().size();
+  const non_markov::TransientSolution* solution = process.solution();
+  for (std::size_t place = 0; solution != nullptr && place < solution->jumps().firings().size();
        ++place) {
-    if (course->fires_at_set_times(place)) return true;
+    if (solution->fires_at_set_times(place)) return true;
   }
   return false;
 }
@@ -106,8 +106,8 @@ Wear wear_of(const Study& study, TermId term, double tolerance) {
       }
     }
     for (const ProcessPtr& process : processes) {
-      if (process->course() == nullptr) continue;
-      const auto rates = process->course()->at(times, non_markov::Of::Firings);
+      if (process->solution() == nullptr) continue;
+      const auto rates = process->solution()->at(times, non_markov::Of::Firings);
       moments.method.error =
           std::max(moments.method.error, solved.method.error + rates.method.error);
       for (std::size_t i = 0; i < times.size(); ++i)

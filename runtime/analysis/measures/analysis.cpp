@@ -2,12 +2,12 @@
 
 #include <algorithm>
 
-#include "runtime/analysis/measures/likely_states.h"
+#include "runtime/analysis/measures/state_projection.h"
 #include "runtime/analysis/measures/timed_process.h"
 #include "runtime/analysis/measures/unbounded.h"
 #include "runtime/analysis/measures/vast_chains.h"
 #include "runtime/model/continuous/terms.h"
-#include "runtime/solvers/non_markov/passing_states.h"
+#include "runtime/solvers/non_markov/vanishing_states.h"
 #include "runtime/support/base/unsolvable.h"
 
 namespace relc::measures {
@@ -50,7 +50,7 @@ std::shared_ptr<const statespace::StateSpace> explored(const model::FlatModel& m
   // A chain would not see a clock that leaves a stopped state at once.
   const model::Event* instant = non_markov::event_of_no_time(model, exploration.group);
   if (instant != nullptr && exploration.stop != model::TermPool::kZero)
-    non_markov::throw_passing_states(*instant);
+    non_markov::throw_vanishing_states(*instant);
   if (limits.max_states > kFewStates &&
       potential_size(model, exploration.group) > static_cast<double>(limits.max_states)) {
     Limits tight = limits;

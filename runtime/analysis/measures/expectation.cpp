@@ -103,8 +103,8 @@ void add_events(Analysis& analysis, std::span<const TermId> amounts, double sign
     const ProcessPtr process = analysis.group_process(group, question.from);
     const statespace::Tally tally = process->tally(of_sign, analysis.limits());
     auto means =
-        process->course() != nullptr
-            ? weighted_firings(*process->course(), tally.per_time, horizon)
+        process->solution() != nullptr
+            ? weighted_firings(*process->solution(), tally.per_time, horizon)
             : mean_over(*process, tally.per_time, horizon, question.tolerance, analysis.limits());
     if (horizon.kind == Horizon::Kind::UpTo) {
       for (Mean& mean : means.value) mean.add(1, tally.at_start);

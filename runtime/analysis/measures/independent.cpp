@@ -74,8 +74,8 @@ Vector possible_states(const Process& process, const Horizon& horizon, std::size
                        Vector chances) {
   const statespace::StateSpace* space = process.chain_space();
   for (double& chance : chances) chance = chance > 0 ? 1 : 0;
-  if (process.course() != nullptr && horizon.kind != Horizon::Kind::LongRun) {
-    const std::vector<bool> possible = process.course()->possible_at(horizon.times[moment]);
+  if (process.solution() != nullptr && horizon.kind != Horizon::Kind::LongRun) {
+    const std::vector<bool> possible = process.solution()->possible_at(horizon.times[moment]);
     for (std::size_t state = 0; state < std::min(possible.size(), chances.size()); ++state)
       chances[state] = possible[state] ? 1 : chances[state];
   }

@@ -95,17 +95,19 @@ Solved<std::vector<Mean>> total_by_quadrature(Analysis& analysis, const Independ
 ProcessPtr joint_chain_if_better(Analysis& analysis, const Independent& parts, double end) {
   const auto& processes = parts.processes;
   const auto is_chain = [](const ProcessPtr& one) {
-    return one->chain_space() != nullptr || one->course() != nullptr || one->fastest_rate() == 0;
+    return one->chain_space() != nullptr || one->solution() != nullptr || one->fastest_rate() == 0;
   };
   if (!std::all_of(processes.begin(), processes.end(), is_chain)) return nullptr;
-  if (std::any_of(processes.begin(), processes.end(),
-                  [](const auto& one) { return one->course() == nullptr && one->is_periodic(); })) {
+  if (std::any_of(processes.begin(), processes.end(), [](const auto& one) {
+        return one->solution() == nullptr && one->is_periodic();
+      })) {
     return analysis.process(parts.joint);
   }
-  // So long a course, which strides would step over, cannot be summed period by period either.
-  constexpr double kLongCourse = 1e5;
-  if (analysis.model().time == model::Time::Discrete && end > kLongCourse &&
-      time_scales_of(processes, analysis.limits()).narrowest_peak(kLongCourse) < 16)
+  // So long a non-Markov process, which strides would step over, cannot be summed period by period
+  // either.
+  constexpr double kManyPeriods = 1e5;
+  if (analysis.model().time == model::Time::Discrete && end > kManyPeriods &&
+      time_scales_of(processes, analysis.limits()).narrowest_peak(kManyPeriods) < 16)
     return analysis.process(parts.joint);
   // A discrete step of n parts has 2^n outcomes, before the search could give up.
   if (analysis.model().time == model::Time::Discrete && processes.size() > 12) return nullptr;

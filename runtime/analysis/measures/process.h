@@ -8,7 +8,7 @@
 #include "runtime/solvers/statespace/state_space.h"
 
 namespace relc::non_markov {
-class Course;
+class TransientSolution;
 struct MarkedModel;
 }  // namespace relc::non_markov
 
@@ -16,8 +16,9 @@ namespace relc::measures {
 
 using markov::Vector;
 
-// One independent piece of a model, however it is solved: a static part, a Markov chain, a course.
-// Each vector has an entry for each of its states, and the questions are those of markov/solve.h.
+// One independent piece of a model, however it is solved: a static part, a Markov chain, a
+// non-Markov process. Each vector has an entry for each of its states, and the questions are those
+// of markov/solve.h.
 class Process {
  public:
   virtual ~Process() = default;
@@ -28,7 +29,7 @@ class Process {
   // A term over its variables, in each state. Throws where it faults.
   virtual Vector values_of(model::TermId term) const = 0;
   // What its events bring, given an amount for each event of the model: by state or, if it has a
-  // course(), by firing.
+  // solution(), by firing.
   virtual statespace::Tally tally(std::span<const model::TermId> amounts,
                                   const Limits& limits) const = 0;
 
@@ -60,7 +61,7 @@ class Process {
   // Null unless it is the lower part of a Markov chain without a last state; see unbounded.h.
   virtual const statespace::StateSpace* truncated_space() const { return nullptr; }
   // Null unless it has general laws or a calendar; see timed_process.h.
-  virtual const non_markov::Course* course() const { return nullptr; }
+  virtual const non_markov::TransientSolution* solution() const { return nullptr; }
 };
 
 using ProcessPtr = std::shared_ptr<const Process>;

@@ -17,19 +17,20 @@ using non_markov::Of;
 
 class TimedProcess final : public Process {
  public:
-  TimedProcess(const model::FlatModel& model, std::unique_ptr<non_markov::Course> course)
+  TimedProcess(const model::FlatModel& model,
+               std::unique_ptr<non_markov::TransientSolution> solution)
       : model_(model),
-        course_(std::move(course)),
-        factor_{course_->jumps().exploration().group.variables, {}} {
-    for (markov::StateIndex state = 0; state < course_->jumps().size(); ++state) {
-      const model::State positions = course_->jumps().positions(state);
+        solution_(std::move(solution)),
+        factor_{solution_->jumps().exploration().group.variables, {}} {
+    for (markov::StateIndex state = 0; state < solution_->jumps().size(); ++state) {
+      const model::State positions = solution_->jumps().positions(state);
       factor_.states.insert(factor_.states.end(), positions.begin(), positions.end());
     }
   }
 
-  std::size_t size() const override { return course_->jumps().size(); }
+  std::size_t size() const override { return solution_->jumps().size(); }
   const decision_diagrams::Factor& factor() const override { return factor_; }
-  const non_markov::Course* course() const override { return course_.get(); }
+  const non_markov::TransientSolution* solution() const override { return solution_.get(); }
 
   Vector values_of(model::TermId term) const override {
     model::Evaluator evaluator(*model_.terms, {&term, 1}, factor_.variables);
@@ -44,33 +45,35 @@ class TimedProcess final : public Process {
   }
 
   statespace::Tally tally(std::span<const model::TermId> amounts, const Limits&) const override {
-    return course_->jumps().tally(amounts);
+    return solution_->jumps().tally(amounts);
   }
 
   Solved<Vector> long_run(const markov::Request&) const override {
-    return course_->long_run(Of::States);
+    return solution_->long_run(Of::States);
   }
   Solved<std::vector<Vector>> at(std::span<const double> times,
                                  const markov::Request&) const override {
-    return course_->at(times, Of::States);
+    return solution_->at(times, Of::States);
   }
   Solved<std::vector<Vector>> accumulated(std::span<const double> times,
                                           const markov::Request&) const override {
-    return course_->accumulated(times, Of::States);
+    return solution_->accumulated(times, Of::States);
   }
-  Solved<Vector> total(const markov::Request&) const override { return course_->total(Of::States); }
+  Solved<Vector> total(const markov::Request&) const override {
+    return solution_->total(Of::States);
+  }
 
   double unsettled_time(double t, const Limits&) const override {
-    return course_->unsettled_time(t);
+    return solution_->unsettled_time(t);
   }
-  double fastest_rate() const override { return course_->fastest_rate(); }
+  double fastest_rate() const override { return solution_->fastest_rate(); }
   double next_corner(double t, double limit) const override {
-    return course_->next_corner(t, limit);
+    return solution_->next_corner(t, limit);
   }
-  bool is_periodic() const override { return course_->is_periodic(); }
+  bool is_periodic() const override { return solution_->is_periodic(); }
 
   bool only_wears() const override {
-    for (const non_markov::Firing& firing : course_->jumps().firings()) {
+    for (const non_markov::Firing& firing : solution_->jumps().firings()) {
       for (const non_markov::Outcome& outcome : firing.outcomes) {
         for (std::size_t entry = 0; entry < factor_.variables.size(); ++entry) {
           const model::Order& order = *model_.variables[factor_.variables[entry]].order;
@@ -84,7 +87,7 @@ class TimedProcess final : public Process {
 
  private:
   const model::FlatModel& model_;
-  std::unique_ptr<non_markov::Course> course_;
+  std::unique_ptr<non_markov::TransientSolution> solution_;
   decision_diagrams::Factor factor_;
 };
 
@@ -114,7 +117,7 @@ class SettledProcess final : public Process {
     }
     Vector later(times.begin(), times.end());
     for (double& t : later) t += since_;
-    return process_->course()->in_cycle(later);
+    return process_->solution()->in_cycle(later);
   }
   Solved<std::vector<Vector>> accumulated(std::span<const double>,
                                           const markov::Request&) const override {
@@ -137,7 +140,7 @@ class SettledProcess final : public Process {
   bool only_wears() const override { return false; }
 
  private:
-  bool cycles() const { return process_->course() != nullptr && process_->is_periodic(); }
+  bool cycles() const { return process_->solution() != nullptr && process_->is_periodic(); }
 
   ProcessPtr process_;
   double since_;
@@ -167,28 +170,29 @@ ProcessPtr timed_process(const model::FlatModel& model,
   }
   auto jumps = std::make_unique<non_markov::Jumps>(std::move(marked), exploration, limits);
   return std::make_shared<TimedProcess>(
-      model, has_calendar ? non_markov::calendar_course(std::move(jumps), limits)
-                          : non_markov::renewal_course(std::move(jumps), limits));
+      model, has_calendar ? non_markov::calendar_solution(std::move(jumps), limits)
+                          : non_markov::renewal_solution(std::move(jumps), limits));
 }
 
-Solved<std::vector<Vector>> firings_over(const non_markov::Course& course, const Horizon& horizon) {
-  if (horizon.kind == Horizon::Kind::At) return course.at(horizon.times, Of::Firings);
+Solved<std::vector<Vector>> firings_over(const non_markov::TransientSolution& solution,
+                                         const Horizon& horizon) {
+  if (horizon.kind == Horizon::Kind::At) return solution.at(horizon.times, Of::Firings);
   const std::span finite(horizon.times.data(),
                          horizon.times.size() - (horizon.is_endless() ? 1 : 0));
   Solved<std::vector<Vector>> solved{{}, {.kind = ErrorKind::Bound}};
-  if (!finite.empty()) solved = course.accumulated(finite, Of::Firings);
+  if (!finite.empty()) solved = solution.accumulated(finite, Of::Firings);
   if (horizon.kind == Horizon::Kind::LongRun || horizon.is_endless()) {
     auto [last, method] =
-        horizon.is_endless() ? course.total(Of::Firings) : course.long_run(Of::Firings);
+        horizon.is_endless() ? solution.total(Of::Firings) : solution.long_run(Of::Firings);
     solved.value.push_back(std::move(last));
     solved.method.include(method);
   }
   return solved;
 }
 
-Solved<std::vector<Mean>> weighted_firings(const non_markov::Course& course, const Vector& weights,
-                                           const Horizon& horizon) {
-  auto [by_time, method] = firings_over(course, horizon);
+Solved<std::vector<Mean>> weighted_firings(const non_markov::TransientSolution& solution,
+                                           const Vector& weights, const Horizon& horizon) {
+  auto [by_time, method] = firings_over(solution, horizon);
   std::vector<Mean> means(by_time.size());
   for (std::size_t time = 0; time < means.size(); ++time) {
     for (std::size_t firing = 0; firing < weights.size(); ++firing)
@@ -210,7 +214,7 @@ std::optional<CommonCycle> common_cycle(Analysis& analysis, std::span<const int>
   double since = 0;
   for (const ProcessPtr& process : common.parts.processes) {
     if (!process->is_periodic()) continue;
-    const auto cycle = process->course() != nullptr ? process->course()->cycle() : std::nullopt;
+    const auto cycle = process->solution() != nullptr ? process->solution()->cycle() : std::nullopt;
     if (!cycle) return std::nullopt;
     periods.push_back(cycle->period);
     since = std::max(since, cycle->since);

@@ -4,7 +4,7 @@
 
 #include "runtime/analysis/measures/independent.h"
 #include "runtime/analysis/measures/time_integral.h"
-#include "runtime/solvers/non_markov/course.h"
+#include "runtime/solvers/non_markov/transient_solution.h"
 
 namespace relc::measures {
 
@@ -14,10 +14,11 @@ ProcessPtr timed_process(const model::FlatModel& model,
                          const statespace::Exploration& exploration, const Limits& limits);
 
 // At each moment of the horizon the rate of each firing, or over each span their numbers.
-Solved<std::vector<Vector>> firings_over(const non_markov::Course& course, const Horizon& horizon);
+Solved<std::vector<Vector>> firings_over(const non_markov::TransientSolution& solution,
+                                         const Horizon& horizon);
 // Their sum, with a weight for each firing.
-Solved<std::vector<Mean>> weighted_firings(const non_markov::Course& course, const Vector& weights,
-                                           const Horizon& horizon);
+Solved<std::vector<Mean>> weighted_firings(const non_markov::TransientSolution& solution,
+                                           const Vector& weights, const Horizon& horizon);
 
 // Where several calendars never stop, the long run of a term over them all is its average over
 // their common period, with each in the cycle that it settles into. These processes go through

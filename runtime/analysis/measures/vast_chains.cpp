@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "runtime/analysis/measures/likely_states.h"
+#include "runtime/analysis/measures/state_projection.h"
 #include "runtime/solvers/markov/arithmetic.h"
 #include "runtime/solvers/markov/builder.h"
 #include "runtime/solvers/markov/graph.h"
@@ -107,7 +107,8 @@ std::optional<Solved<std::vector<Mean>>> mean_on_vast_chain(Analysis& analysis,
     }
     if (!found) return std::nullopt;
     if (found->doubt <= tolerance / 2) {
-      found->means.method.include({"likely states", 0, found->doubt, ErrorKind::Estimate});
+      found->means.method.include(
+          {"finite state projection", 0, found->doubt, ErrorKind::Estimate});
       return std::move(found->means);
     }
     exponent *= std::min(growth_needed(*found, tolerance / 2), 1.5);
@@ -129,7 +130,7 @@ bool is_vast(const model::FlatModel& model, const statespace::Exploration& explo
 std::optional<Solved<std::vector<Mean>>> mean_on_large_chain(
     Analysis& analysis, const statespace::Exploration& exploration, model::TermId term,
     const Horizon& horizon, double tolerance) {
-  if (auto likely = mean_on_likely_states(analysis, exploration, term, horizon, tolerance))
+  if (auto likely = mean_by_state_projection(analysis, exploration, term, horizon, tolerance))
     return likely;
   if (potential_size(analysis.model(), exploration.group) <=
       static_cast<double>(analysis.limits().max_states))

@@ -1,8 +1,9 @@
 // The long run and the mean time to failure of a chain that has too many states to list.
 //
-// They are solved on the likely states (likely_states.h). What reaches an unexplored state is taken
-// to come back to the start, after ten times as long as simulated paths from there need, and all
-// that it could earn meanwhile is the error. That is an estimate: no path may have met a rare trap.
+// They are solved on the likely states (state_projection.h). What reaches an unexplored state is
+// taken to come back to the start, after ten times as long as simulated paths from there need, and
+// all that it could earn meanwhile is the error. That is an estimate: no path may have met a rare
+// trap.
 #pragma once
 
 #include "runtime/analysis/measures/analysis.h"

@@ -12,7 +12,7 @@
 namespace relc::builtins {
 namespace {
 
-using first_passage::Spell;
+using first_passage::UpOrDownTime;
 using measures::Horizon;
 
 template <Horizon::Kind kind>
@@ -37,13 +37,13 @@ model::TermId negation(const SimulatedCall& measure, model::TermId truth) {
   return measure.analysis().terms().make(model::Op::Not, {truth});
 }
 
-// The share of time on the spell's side over the frequency. Their errors add.
-std::optional<Solved<double>> simulated_spell(const SimulatedCall& measure, model::TermId works,
-                                              Spell spell) {
+// The share of time on the up or down time's side over the frequency. Their errors add.
+std::optional<Solved<double>> simulated_time(const SimulatedCall& measure, model::TermId works,
+                                             UpOrDownTime which) {
   simulation::Estimate share{{1, 0}};
-  if (spell != Spell::Cycle)
+  if (which != UpOrDownTime::Cycle)
     share = simulation::in_long_run(
-        measure.query({spell == Spell::Up ? works : negation(measure, works)}, 0.5));
+        measure.query({which == UpOrDownTime::Up ? works : negation(measure, works)}, 0.5));
   const double left = std::max(1 - share.method.error / measure.tolerance(), 0.5);
   simulation::Estimate mean = simulation::in_long_run(measure.query({.works = works}, left));
   if (mean.total.value == 0 && mean.total.half_width == 0) return std::nullopt;
@@ -59,14 +59,15 @@ std::optional<Solved<double>> simulated_spell(const SimulatedCall& measure, mode
   return Solved<double>{share.total.value / mean.total.value, mean.method};
 }
 
-Solved<double> solved_spell(const NativeCall& call, const SimulatedCall& measure,
-                            std::optional<double> level, Spell spell) {
+Solved<double> solved_time(const NativeCall& call, const SimulatedCall& measure,
+                           std::optional<double> level, UpOrDownTime which) {
   const model::TermId works = measure.model().works(level);
   const auto mean = measure.either(
       [&] {
-        return first_passage::mean_spell(measure.analysis(), works, spell, measure.question());
+        return first_passage::mean_up_or_down_time(measure.analysis(), works, which,
+                                                   measure.question());
       },
-      [&] { return simulated_spell(measure, works, spell); });
+      [&] { return simulated_time(measure, works, which); });
   if (!mean) {
     throw Error(
         fmt::format("in the long run `{}` does not keep failing and recovering, so it has no `{}`",
@@ -77,11 +78,11 @@ Solved<double> solved_spell(const NativeCall& call, const SimulatedCall& measure
   return *mean;
 }
 
-template <Spell spell>
-Value mean_of_spell(const NativeCall& call) {
+template <UpOrDownTime which>
+Value mean_time(const NativeCall& call) {
   const SimulatedCall measure(call);
   return measure.by_level([&](std::optional<double> level) {
-    const Solved<double> mean = solved_spell(call, measure, level, spell);
+    const Solved<double> mean = solved_time(call, measure, level, which);
     return measure.number(mean.value, mean.method, measure.duration());
   });
 }
@@ -89,12 +90,12 @@ Value mean_of_spell(const NativeCall& call) {
 Value two_state(const NativeCall& call) {
   const SimulatedCall measure(call);
   return measure.by_level([&](std::optional<double> level) {
-    const auto ending_rate = [&](Spell spell) {
-      const Solved<double> mean = solved_spell(call, measure, level, spell);
+    const auto ending_rate = [&](UpOrDownTime which) {
+      const Solved<double> mean = solved_time(call, measure, level, which);
       return measure.number(1 / mean.value, mean.method, measure.rate());
     };
-    return eval::record(
-        {{"failure_rate", ending_rate(Spell::Up)}, {"repair_rate", ending_rate(Spell::Down)}});
+    return eval::record({{"failure_rate", ending_rate(UpOrDownTime::Up)},
+                         {"repair_rate", ending_rate(UpOrDownTime::Down)}});
   });
 }
 
@@ -201,9 +202,9 @@ Value rate_and_shares(const NativeCall& call) {
 void bind_failures(eval::NativeTable& table) {
   table["failure_frequency"] = {failure_count<Horizon::Kind::At>};
   table["expected_failures"] = {failure_count<Horizon::Kind::UpTo>};
-  table["mean_up_time"] = {mean_of_spell<Spell::Up>};
-  table["mean_down_time"] = {mean_of_spell<Spell::Down>};
-  table["mtbf"] = {mean_of_spell<Spell::Cycle>};
+  table["mean_up_time"] = {mean_time<UpOrDownTime::Up>};
+  table["mean_down_time"] = {mean_time<UpOrDownTime::Down>};
+  table["mtbf"] = {mean_time<UpOrDownTime::Cycle>};
   table["two_state"] = {two_state};
   table["survivor_probabilities"] = {survivor_probabilities};
   table["sojourn_times"] = {map_by_state<ByState::SojournTimes>};

@@ -6,7 +6,7 @@
 
 #include "runtime/analysis/first_passage/failure_flow.h"
 #include "runtime/model/distributions/traits.h"
-#include "runtime/solvers/non_markov/course.h"
+#include "runtime/solvers/non_markov/transient_solution.h"
 
 namespace relc::builtins {
 namespace {
@@ -60,11 +60,11 @@ void warn_of_impulses(const MeasureCall& measure, const std::vector<model::TermI
                                [&](int event) { return amounts[event] == model::TermPool::kZero; });
   });
   const auto brings_an_amount = [&](const measures::Process& process) {
-    const non_markov::Course* course = process.course();
-    if (course == nullptr) return false;
-    const std::vector<double> gains = course->jumps().tally(amounts).per_time;
+    const non_markov::TransientSolution* solution = process.solution();
+    if (solution == nullptr) return false;
+    const std::vector<double> gains = solution->jumps().tally(amounts).per_time;
     for (std::size_t firing = 0; firing < gains.size(); ++firing) {
-      if (gains[firing] != 0 && course->fires_at_set_times(firing)) return true;
+      if (gains[firing] != 0 && solution->fires_at_set_times(firing)) return true;
     }
     return false;
   };

@@ -104,8 +104,8 @@ Value passage_time(const NativeCall& call) {
   });
 }
 
-template <first_passage::Spell spell>
-Value spell_time(const NativeCall& call) {
+template <first_passage::UpOrDownTime which>
+Value up_or_down_time(const NativeCall& call) {
   const SimulatedCall measure(call);
   return measure.by_level([&](std::optional<double> level) -> Value {
     const model::TermId works = measure.model().works(level);
@@ -113,16 +113,17 @@ Value spell_time(const NativeCall& call) {
       return solved_law(measure, works, measures::Joining::All,
                         [&](const AnalysisPtr& of, model::TermId term,
                             const measures::Question& question) -> distributions::LawPtr {
-                          return first_passage::spell_law(*of, term, spell, question,
-                                                          law_name(call, level));
+                          return first_passage::up_or_down_time_law(*of, term, which, question,
+                                                                    law_name(call, level));
                         });
     };
     distributions::LawPtr law = measure.either(numeric, [&] {
-      const model::TermId side = spell == first_passage::Spell::Down
+      const model::TermId side = which == first_passage::UpOrDownTime::Down
                                      ? measure.analysis().terms().make(model::Op::Not, {works})
                                      : works;
-      return simulation::spell_law(law_query(measure, {side}), spell == first_passage::Spell::Cycle,
-                                   law_name(call, level));
+      return simulation::up_or_down_time_law(law_query(measure, {side}),
+                                             which == first_passage::UpOrDownTime::Cycle,
+                                             law_name(call, level));
     });
     if (law) return law;
     throw Error(fmt::format("in the long run `{}` does not keep failing and recovering, so it has "
@@ -137,9 +138,9 @@ Value spell_time(const NativeCall& call) {
 void bind_passages(eval::NativeTable& table) {
   table["time_to_failure"] = {time_to_failure};
   table["passage"] = {passage_time};
-  table["up_time"] = {spell_time<first_passage::Spell::Up>};
-  table["down_time"] = {spell_time<first_passage::Spell::Down>};
-  table["cycle_time"] = {spell_time<first_passage::Spell::Cycle>};
+  table["up_time"] = {up_or_down_time<first_passage::UpOrDownTime::Up>};
+  table["down_time"] = {up_or_down_time<first_passage::UpOrDownTime::Down>};
+  table["cycle_time"] = {up_or_down_time<first_passage::UpOrDownTime::Cycle>};
 }
 
 }  // namespace relc::builtins

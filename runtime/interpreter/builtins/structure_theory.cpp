@@ -78,7 +78,7 @@ Value cut_set_record(const StudyCall& measure, const importance::CutSet& cut,
 }
 
 // A cut then fails the system only for as long as the variable stays where it started.
-void warn_of_mending(const StudyCall& measure, Threshold level) {
+void warn_of_repairing(const StudyCall& measure, Threshold level) {
   importance::Study& study = measure.study();
   const auto part = importance::orders_from_start(study, *study.works(level)).mending;
   if (!part) return;
@@ -101,7 +101,7 @@ Value cut_sets(const NativeCall& call) {
   }
   warn_of_memory(call, measure.study());
   return measure.by_level([&](Threshold level) {
-    warn_of_mending(measure, level);
+    warn_of_repairing(measure, level);
     return measure.by_time(measures::Horizon::Kind::At, [&](const measures::Horizon& horizon) {
       const auto found = importance::cut_sets(measure.study(), level, filter, horizon,
                                               measure.question().tolerance);

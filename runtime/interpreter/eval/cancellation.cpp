@@ -16,7 +16,7 @@ using model::TermId;
 using model::TermPool;
 
 // A smaller loss is left in the term, and only counted.
-constexpr double kLossWorthMending = 1e-11;
+constexpr double kLossWorthRewriting = 1e-11;
 
 // Values for the terms that a formula reads: all their combinations, or a sample.
 class Cases {
@@ -158,18 +158,18 @@ TermId table_of(Context& context, TermPool& pool, const Cases& cases, FormulaRun
 }
 
 // The formula with a term that loses less, if there is one.
-FormulaPtr mended(Context& context, TermPool& pool, const FormulaPtr& formula) {
+FormulaPtr rewritten(Context& context, TermPool& pool, const FormulaPtr& formula) {
   const bool is_exact = context.exact_values != nullptr;
   FormulaRun run(formula, is_exact);
   const Cases cases(pool, run);
   Losses losses = losses_of(cases, run, run);
   Formula best = *formula;
-  if (losses.rounding > kLossWorthMending && cases.are_all()) {
+  if (losses.rounding > kLossWorthRewriting && cases.are_all()) {
     best.term = table_of(context, pool, cases, run, term_of(pool, best));
-    best.is_mended = true;
+    best.is_rewritten = true;
     losses = {.constants = losses.constants};
   }
-  for (int i = 0; i < 4 && losses.rounding > kLossWorthMending; ++i) {
+  for (int i = 0; i < 4 && losses.rounding > kLossWorthRewriting; ++i) {
     cases.run(run, i);
     if (!(std::abs(run.precise().back().value) < 1e150)) continue;
     const FormulaPtr form = difference_form(run);
@@ -178,7 +178,7 @@ FormulaPtr mended(Context& context, TermPool& pool, const FormulaPtr& formula) {
     if (left.rounding > losses.rounding / 16) continue;
     losses = left;
     best.term = term_of(pool, *form);
-    best.is_mended = true;
+    best.is_rewritten = true;
   }
   if (losses.rounding_in_scale > 0.5) {
     throw LimitError(
@@ -238,7 +238,7 @@ Value with_digits_kept(Context& context, Symbolic result, Op op, const List& ope
   made.never_rounds = never_rounds;
   result.formula = std::make_shared<Formula>(std::move(made));
   if (!never_rounds && may_magnify(pool, *result.formula, range)) {
-    result.formula = mended(context, pool, result.formula);
+    result.formula = rewritten(context, pool, result.formula);
     result.term = term_of(pool, *result.formula);
   }
   if (!pool.is_constant(result.term)) return result;

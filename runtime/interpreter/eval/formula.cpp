@@ -109,7 +109,7 @@ void FormulaRun::run(const std::function<double(model::TermId)>& value_of) {
         precise_[i] = {std::nan("")};
       }
     }
-    plain_[i] = step.is_mended ? precise_[i].value : model::compute(step.op, plain);
+    plain_[i] = step.is_rewritten ? precise_[i].value : model::compute(step.op, plain);
   }
 }
 

@@ -15,7 +15,7 @@ struct Formula {
   Number constant;
   // None for a formula that has not been made a term yet.
   std::optional<model::TermId> term;
-  bool is_mended = false;  // the term was rewritten, and has all the digits
+  bool is_rewritten = false;  // the term was rewritten, and has all the digits
   bool never_rounds = false;
   int depth = 0;
 };

@@ -20,7 +20,7 @@ Value exact_failures(const NativeCall& call, const Value&) {
   });
 }
 
-Value exact_spells(const NativeCall& call, const Value&) {
+Value exact_up_and_down_times(const NativeCall& call, const Value&) {
   const MeasureCall measure(call);
   return by_level_and_moment(measure, Kind::At, [&](TermId works, const Moment& long_run) -> Value {
     const Fraction frequency =
@@ -102,7 +102,7 @@ void add_exact_passages(ExactTable& table) {
   table["failure_frequency"] = exact_failures<Kind::At>;
   table["expected_failures"] = exact_failures<Kind::UpTo>;
   for (const char* name : {"mean_up_time", "mean_down_time", "mtbf", "two_state"})
-    table[name] = exact_spells;
+    table[name] = exact_up_and_down_times;
   for (const char* name : {"sojourn_times", "failure_states"}) table[name] = exact_first_failure;
   for (const char* name : {"time_to_failure", "passage"}) table[name] = law_with_origin;
   for (const char* name : {"mean", "variance", "moment"}) table[name] = exact_moment;

@@ -14,7 +14,7 @@ using model::Op;
 using model::TermPool;
 
 // Where a term that is a function of `inner` alone reaches or leaves the value z. Interval
-// arithmetic rules out the rest of the range, so no narrow excursion is missed.
+// arithmetic rules out the rest of the range, so no narrow cycle is missed.
 class Crossings {
  public:
   // It adds terms to the pool.

@@ -8,7 +8,7 @@
 
 #include "runtime/analysis/measures/state_list.h"
 #include "runtime/model/flat/evaluator.h"
-#include "runtime/solvers/decision_processes/stays.h"
+#include "runtime/solvers/decision_processes/sojourns.h"
 #include "runtime/support/base/wording.h"
 
 namespace relc::exports {

@@ -223,7 +223,7 @@ Exported to_prism(measures::Analysis& analysis, const Request& request) {
   }
   if (std::ranges::any_of(model.events, &model::Event::is_instant_action))
     warnings.emplace_back(
-        "a failure that an instant action mends takes no time, so PRISM will not see it");
+        "a failure that an instant action repairs takes no time, so PRISM will not see it");
   note_blind_spots(*body, is_searched, warnings);
   std::string queries = labels(model, request, terms, [](TermId term) { return term; });
   if (model.level)

@@ -68,7 +68,7 @@ class Switch {
 }  // namespace
 
 Edge run_on_diagrams(const Automaton& automaton, Mdd& mdd, std::span<const Edge> inputs,
-                     const std::vector<std::vector<ValueId>>& readings, Pace& pace) {
+                     const std::vector<std::vector<ValueId>>& readings, WorkMeter& meter) {
   std::vector<Edge> below;
   std::vector<Edge> here;
   for (std::size_t i = automaton.size(); i-- > 0;) {
@@ -81,7 +81,7 @@ Edge run_on_diagrams(const Automaton& automaton, Mdd& mdd, std::span<const Edge>
         ++next;
       }
       here.push_back(by_input.to(targets));
-      pace.step(targets.size());
+      meter.step(targets.size());
     }
     below.swap(here);
   }

@@ -20,7 +20,8 @@ using Automaton = std::vector<std::vector<Edge>>;
 // partial sum on which the result still depends. Empty if a layer would have more than
 // `most_states`.
 Automaton sum_automaton(const std::vector<std::vector<double>>& addends, std::optional<double> cut,
-                        ValueTable& values, Pace& pace, std::size_t most_states = ~std::size_t{0});
+                        ValueTable& values, WorkMeter& meter,
+                        std::size_t most_states = ~std::size_t{0});
 
 // Given an input's number, its layer and the number of states after it, marks those to keep. The
 // result is unknown from the others.
@@ -29,12 +30,12 @@ using Pruning =
 
 // Whether the edges that read 1 join source and sink. A state tells which nodes of the frontier,
 // those with both read and unread edges, are joined to each other and to the two ends.
-Automaton frontier_automaton(const model::Network& network, Pace& pace,
+Automaton frontier_automaton(const model::Network& network, WorkMeter& meter,
                              const Pruning& pruning = nullptr);
 
 // The automaton's result when reading r of input i is "inputs[i] has the value readings[i][r]".
 // The inputs may share variables, but the work is least when each lies wholly above the next.
 Edge run_on_diagrams(const Automaton& automaton, Mdd& mdd, std::span<const Edge> inputs,
-                     const std::vector<std::vector<ValueId>>& readings, Pace& pace);
+                     const std::vector<std::vector<ValueId>>& readings, WorkMeter& meter);
 
 }  // namespace relc::decision_diagrams

@@ -38,7 +38,7 @@ std::vector<Number> truth_chances(const ModularDiagram& truth, const Chances<Num
 }  // namespace
 
 std::optional<Bands> Bands::of(const LevelFunction& term, const std::vector<Factor>& factors,
-                               Lowering& lowering, Circuit& circuit, Pace& pace) {
+                               Lowering& lowering, Circuit& circuit, WorkMeter& meter) {
   const std::vector<double>& levels = lowering.possible_values(term.level());
   if (levels.size() < 3 || levels.size() > kMostBands) return {};
 
@@ -47,7 +47,7 @@ std::optional<Bands> Bands::of(const LevelFunction& term, const std::vector<Fact
     bands.band_values_.push_back(term(levels[i]));
     if (i == 0) continue;
     bands.thresholds_.push_back(
-        *compile_or_recall(circuit, lowering.reaches(term.level(), levels[i]), Split::All, pace));
+        *compile_or_recall(circuit, lowering.reaches(term.level(), levels[i]), Split::All, meter));
   }
   Chances<double> all_states;
   for (const Factor& factor : factors) all_states.emplace_back(factor.size(), 1);

@@ -17,7 +17,7 @@ class Bands {
  public:
   // The term must not fault. None if the level has too many values.
   static std::optional<Bands> of(const LevelFunction& term, const std::vector<Factor>& factors,
-                                 Lowering& lowering, Circuit& circuit, Pace& pace);
+                                 Lowering& lowering, Circuit& circuit, WorkMeter& meter);
 
   const std::vector<double>& values() const { return values_; }
   const std::vector<ModularDiagram>& thresholds() const { return thresholds_; }

@@ -19,8 +19,8 @@ namespace {
 // unknown otherwise.
 class TruncatedModules {
  public:
-  TruncatedModules(Circuit& circuit, FactorProbabilities probabilities, Pace& pace)
-      : circuit_(circuit), probabilities_(probabilities), pace_(pace) {}
+  TruncatedModules(Circuit& circuit, FactorProbabilities probabilities, WorkMeter& meter)
+      : circuit_(circuit), probabilities_(probabilities), meter_(meter) {}
 
   // Chances with their values, of which NaN is the unknown. A trial tries every rule of order, and
   // keeps the best for later.
@@ -30,7 +30,7 @@ class TruncatedModules {
     chances_.clear();
     has_dropped_ = false;
     const ModularDiagram diagram = compile_modules(
-        circuit_, root, Split::All, pace_, [this](const ModulePlan& plan) { return best(plan); });
+        circuit_, root, Split::All, meter_, [this](const ModulePlan& plan) { return best(plan); });
     WeightedValues result{{}, method_of(diagram)};
     for (std::size_t i = 0; i < diagram.values.size(); ++i)
       result.value.emplace_back(chances_.back()[i], diagram.values[i]);
@@ -56,7 +56,7 @@ class TruncatedModules {
     Diagram outline;
     for (const std::uint32_t variable : order) outline.levels.push_back(plan.variables[variable]);
     const Chances<double> branches = branch_chances(outline, probabilities_, chances_);
-    ModuleBuilder builder(circuit_, plan, order, pace_);
+    ModuleBuilder builder(circuit_, plan, order, meter_);
     builder.truncate({width_, branches});
     if (!builder.advance(steps)) return std::nullopt;
     auto [diagram, terminals] = builder.result();
@@ -76,9 +76,9 @@ class TruncatedModules {
     if (orders_.size() == chances_.size())
       orders_.push_back(variable_order(plan, circuit_.values(), OrderRule::LargestFirst));
     std::vector<std::uint32_t>& kept_order = orders_[chances_.size()];
-    const std::uint64_t before = pace_.nodes();
+    const std::uint64_t before = meter_.nodes();
     Attempt made = attempt(plan, kept_order, ModuleBuilder::kAllSteps).value_or(Attempt{});
-    const std::uint64_t rivals_steps = 3 * (pace_.nodes() - before);
+    const std::uint64_t rivals_steps = 3 * (meter_.nodes() - before);
     for (const OrderRule rule : kOrderRules) {
       if (!made.has_dropped || !is_trial_ || has_network(plan)) break;
       std::vector<std::uint32_t> order = variable_order(plan, circuit_.values(), rule);
@@ -99,7 +99,7 @@ class TruncatedModules {
 
   Circuit& circuit_;
   FactorProbabilities probabilities_;
-  Pace& pace_;
+  WorkMeter& meter_;
   std::size_t width_ = 0;
   bool is_trial_ = false;
   bool has_dropped_ = false;
@@ -140,19 +140,19 @@ std::optional<WeightedValues> bracketed_mean(Circuit circuit, Wire root, const m
   constexpr double kMostGrowth = 4;
   constexpr double kLeastGrowth = 1.4;
   std::optional<WeightedValues> best;
-  Pace pace(limits);
+  WorkMeter meter(limits);
   try {
-    root = with_votes_spelled_out(circuit, simplified(circuit, root, pace));
-    TruncatedModules modules(circuit, probabilities, pace);
+    root = with_votes_spelled_out(circuit, simplified(circuit, root, meter));
+    TruncatedModules modules(circuit, probabilities, meter);
     bool is_trial = false;
     for (double width = kFirstWidth;;) {
-      const std::uint64_t before = pace.nodes();
+      const std::uint64_t before = meter.nodes();
       WeightedValues mean =
           at_middle(modules.solved(root, static_cast<std::size_t>(width), is_trial), range);
       if (!best || mean.method.error < best->method.error) best = std::move(mean);
       // The work grows a little faster than the width.
-      const double room = 0.8 * static_cast<double>(limits.max_nodes - pace.nodes()) /
-                          static_cast<double>(pace.nodes() - before + 1);
+      const double room = 0.8 * static_cast<double>(limits.max_nodes - meter.nodes()) /
+                          static_cast<double>(meter.nodes() - before + 1);
       if (best->method.error <= tolerance || !modules.has_dropped() || room < kLeastGrowth) break;
       is_trial = width == kFirstWidth && room >= kRoomForTrial;
       width *= std::min(room, kMostGrowth);

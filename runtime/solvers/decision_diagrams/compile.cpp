@@ -33,9 +33,9 @@ class Compiler {
  public:
   using Build = std::function<BuiltModule(const ModulePlan&)>;
 
-  Compiler(Circuit& circuit, Wire root, Split split, Pace& pace, const Build& build)
+  Compiler(Circuit& circuit, Wire root, Split split, WorkMeter& meter, const Build& build)
       : circuit_(circuit),
-        pace_(pace),
+        meter_(meter),
         build_(build),
         is_module_(find_modules(circuit, root, split)),
         step_of_gate_(circuit.size(), kNone) {
@@ -106,14 +106,14 @@ class Compiler {
         draft.plan.variables.push_back({false, gate.detail});
       }
       refine(draft.plan.variables[step.variable], circuit_.entries(wire));
-      pace_.step(circuit_.entries(wire).size());
+      meter_.step(circuit_.entries(wire).size());
       draft.tables.emplace_back(draft.plan.steps.size(), wire);
     }
     draft.plan.steps.push_back(std::move(step));
   }
 
   Circuit& circuit_;
-  Pace& pace_;
+  WorkMeter& meter_;
   const Build& build_;
   std::vector<bool> is_module_;
   std::vector<std::uint32_t> step_of_gate_;
@@ -152,34 +152,34 @@ std::string memo_key(Circuit& circuit, Wire root, Split split) {
 
 }  // namespace
 
-ModularDiagram compile_modules(Circuit& circuit, Wire root, Split split, Pace& pace,
+ModularDiagram compile_modules(Circuit& circuit, Wire root, Split split, WorkMeter& meter,
                                const std::function<BuiltModule(const ModulePlan&)>& build) {
   return std::move(
-      Compiler(circuit, with_modules_exposed(circuit, root), split, pace, build).diagram);
+      Compiler(circuit, with_modules_exposed(circuit, root), split, meter, build).diagram);
 }
 
 // Most structures are done sooner than they could be simplified.
-ModularDiagram compile(Circuit& circuit, Wire root, Split split, Pace& pace) {
+ModularDiagram compile(Circuit& circuit, Wire root, Split split, WorkMeter& meter) {
   struct NotEasy {};
   try {
-    return compile_modules(circuit, root, split, pace, [&](const ModulePlan& plan) {
-      std::optional<BuiltModule> built = build_if_easy(circuit, plan, pace);
+    return compile_modules(circuit, root, split, meter, [&](const ModulePlan& plan) {
+      std::optional<BuiltModule> built = build_if_easy(circuit, plan, meter);
       if (!built) throw NotEasy{};
       return std::move(*built);
     });
   } catch (const NotEasy&) {
     return compile_modules(
-        circuit, simplified(circuit, root, pace), split, pace,
-        [&](const ModulePlan& plan) { return build_in_best_order(circuit, plan, pace); });
+        circuit, simplified(circuit, root, meter), split, meter,
+        [&](const ModulePlan& plan) { return build_in_best_order(circuit, plan, meter); });
   }
 }
 
 std::shared_ptr<const ModularDiagram> compile_or_recall(Circuit& circuit, Wire root, Split split,
-                                                        Pace& pace) {
+                                                        WorkMeter& meter) {
   const auto make = [&] {
-    return std::make_shared<const ModularDiagram>(compile(circuit, root, split, pace));
+    return std::make_shared<const ModularDiagram>(compile(circuit, root, split, meter));
   };
-  Memo* memo = pace.limits().memo;
+  Memo* memo = meter.limits().memo;
   return memo == nullptr ? make() : memo->get<ModularDiagram>(memo_key(circuit, root, split), make);
 }
 

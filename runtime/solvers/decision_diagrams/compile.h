@@ -10,14 +10,14 @@
 
 namespace relc::decision_diagrams {
 
-ModularDiagram compile(Circuit& circuit, Wire root, Split split, Pace& pace);
+ModularDiagram compile(Circuit& circuit, Wire root, Split split, WorkMeter& meter);
 
 // The same, or the diagram of an equal circuit that Limits::memo holds.
 std::shared_ptr<const ModularDiagram> compile_or_recall(Circuit& circuit, Wire root, Split split,
-                                                        Pace& pace);
+                                                        WorkMeter& meter);
 
 // `build` is given each module after those inside it, in the same order every time.
-ModularDiagram compile_modules(Circuit& circuit, Wire root, Split split, Pace& pace,
+ModularDiagram compile_modules(Circuit& circuit, Wire root, Split split, WorkMeter& meter,
                                const std::function<BuiltModule(const ModulePlan&)>& build);
 
 // The size of a diagram, and the error that rounding adds to a probability.

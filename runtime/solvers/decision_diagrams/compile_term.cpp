@@ -36,7 +36,7 @@ std::uint32_t soundest_state(const model::FlatModel& model, const Factor& factor
 
 void check_for_faults(const model::FlatModel& model, model::TermId term,
                       const std::vector<Factor>& factors, Lowering& lowering, Circuit& circuit,
-                      Pace& pace) {
+                      WorkMeter& meter) {
   const Wire faulty = lowering.faults(term);
   if (faulty == kFalseWire) return;
   // A table by level faults only where it lacks an entry, and that takes no diagram to see.
@@ -45,7 +45,7 @@ void check_for_faults(const model::FlatModel& model, model::TermId term,
     const auto is_missing = [&](double level) { return std::isnan((*function)(level)); };
     if (std::ranges::none_of(lowering.possible_values(function->level()), is_missing)) return;
   }
-  const auto faults = compile_or_recall(circuit, faulty, Split::All, pace);
+  const auto faults = compile_or_recall(circuit, faulty, Split::All, meter);
   if (faults->values.back() == 1)
     raise_fault(model, term, state_of_greatest(model, factors, *faults));
 }
@@ -54,11 +54,11 @@ std::shared_ptr<const ModularDiagram> compile_term(const model::FlatModel& model
                                                    model::TermId term,
                                                    const std::vector<Factor>& factors, Split split,
                                                    const Limits& limits) {
-  Pace pace(limits);
+  WorkMeter meter(limits);
   Circuit circuit;
-  Lowering lowering(*model.terms, factors, circuit, pace);
-  check_for_faults(model, term, factors, lowering, circuit, pace);
-  return compile_or_recall(circuit, lowering.number(term), split, pace);
+  Lowering lowering(*model.terms, factors, circuit, meter);
+  check_for_faults(model, term, factors, lowering, circuit, meter);
+  return compile_or_recall(circuit, lowering.number(term), split, meter);
 }
 
 model::State state_of_greatest(const model::FlatModel& model, const std::vector<Factor>& factors,

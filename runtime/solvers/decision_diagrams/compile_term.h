@@ -14,7 +14,7 @@ class Lowering;
 // Throws, naming a state, if the term faults in some combination of the factors' states.
 void check_for_faults(const model::FlatModel& model, model::TermId term,
                       const std::vector<Factor>& factors, Lowering& lowering, Circuit& circuit,
-                      Pace& pace);
+                      WorkMeter& meter);
 
 // `factors` cover the variables of `term`. Throws as check_for_faults() does.
 std::shared_ptr<const ModularDiagram> compile_term(const model::FlatModel& model,

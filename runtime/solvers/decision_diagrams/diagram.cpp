@@ -48,8 +48,8 @@ std::size_t ModularDiagram::node_count() const {
 }
 
 Diagram finished(const Mdd& mdd, Edge root, std::vector<Level> levels,
-                 std::span<const ValueId> terminals, Pace& pace) {
-  pace.reserve(mdd.edge_limit() * sizeof(NodeId));
+                 std::span<const ValueId> terminals, WorkMeter& meter) {
+  meter.reserve(mdd.edge_limit() * sizeof(NodeId));
   Diagram diagram{std::move(levels), static_cast<std::uint32_t>(terminals.size())};
   diagram.node_levels.assign(terminals.size(), diagram.levels.size());
   diagram.first_children.assign(terminals.size(), 0);

@@ -58,7 +58,7 @@ struct ModularDiagram {
 
 // The diagram of `root`, whose terminal t is the value terminals[t].
 Diagram finished(const Mdd& mdd, Edge root, std::vector<Level> levels,
-                 std::span<const ValueId> terminals, Pace& pace);
+                 std::span<const ValueId> terminals, WorkMeter& meter);
 
 // Sets the states of factors so that the function takes values[terminal]. A factor keeps the
 // state that it has in `states` unless the path that is being followed rules that out.

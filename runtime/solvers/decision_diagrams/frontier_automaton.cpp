@@ -91,7 +91,8 @@ RowNumbers<Label> pruned(const RowNumbers<Label>& states, const std::vector<bool
 
 }  // namespace
 
-Automaton frontier_automaton(const model::Network& network, Pace& pace, const Pruning& pruning) {
+Automaton frontier_automaton(const model::Network& network, WorkMeter& meter,
+                             const Pruning& pruning) {
   Automaton layers;
   RowNumbers<Label> states;
   states.number_of({});
@@ -99,7 +100,7 @@ Automaton frontier_automaton(const model::Network& network, Pace& pace, const Pr
   for (const FrontierStep& step : frontier_steps(network)) {
     std::vector<Edge>& layer = layers.emplace_back();
     RowNumbers<Label> next_states;
-    pace.count_states(states.size());
+    meter.count_states(states.size());
     for (std::uint32_t state = 0; state < states.size(); ++state) {
       labels.assign(states[state].begin(), states[state].end());
       labels.insert(labels.end(), step.entering.begin(), step.entering.end());
@@ -114,7 +115,7 @@ Automaton frontier_automaton(const model::Network& network, Pace& pace, const Pr
         std::ranges::replace(labels, lost, kept);
         layer.push_back(settled(step, labels, next_states));
       }
-      pace.step(2);
+      meter.step(2);
     }
     states = pruning
                  ? pruned(next_states, pruning(layers.size() - 1, layer, next_states.size()), layer)

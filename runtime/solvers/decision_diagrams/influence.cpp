@@ -5,7 +5,7 @@
 namespace relc::decision_diagrams {
 
 Influence::Influence(const IndexedDiagram& diagram, const Limits& limits)
-    : diagram_(diagram), pace_(limits), exceeds_(diagram.outermost() + 1) {}
+    : diagram_(diagram), meter_(limits), exceeds_(diagram.outermost() + 1) {}
 
 bool Influence::can_exceed(std::uint32_t number, NodeId a, NodeId b) {
   const Diagram& diagram = diagram_.module(number);
@@ -14,7 +14,7 @@ bool Influence::can_exceed(std::uint32_t number, NodeId a, NodeId b) {
   if (b == 0 || a == highest) return true;
   if (diagram.is_terminal(std::max(a, b))) return a > b;
   if (const auto known = exceeds_[number].find(a, b); known != PairMap::kAbsent) return known != 0;
-  pace_.step();
+  meter_.step();
   const std::uint32_t top = std::min(diagram.node_levels[a], diagram.node_levels[b]);
   bool can = false;
   for (std::uint32_t branch = 0; !can && branch < diagram.levels[top].arity; ++branch) {

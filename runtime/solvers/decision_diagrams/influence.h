@@ -25,7 +25,7 @@ class Influence {
                     std::vector<std::uint32_t>& states);
 
   const IndexedDiagram& diagram_;
-  Pace pace_;
+  WorkMeter meter_;
   std::vector<PairMap> exceeds_;  // by module and pair of nodes
   PairMap module_drops_;          // by module and the terminal that it leaves
 };

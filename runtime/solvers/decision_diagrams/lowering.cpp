@@ -12,11 +12,11 @@ using model::Op;
 using model::Term;
 
 Lowering::Lowering(const model::TermPool& pool, const std::vector<Factor>& factors,
-                   Circuit& circuit, Pace& pace)
+                   Circuit& circuit, WorkMeter& meter)
     : pool_(pool),
       factors_(factors),
       circuit_(circuit),
-      pace_(pace),
+      meter_(meter),
       factor_of_term_(pool.size(), kUnknown) {
   for (std::size_t factor = 0; factor < factors.size(); ++factor) {
     for (const std::size_t variable : factors[factor].variables) {
@@ -46,12 +46,12 @@ Wire Lowering::tabulate(TermId id, const std::function<double(double)>& reading)
   }
   const Factor& factor = factors_[factor_of(id)];
   model::Evaluator evaluator(pool_, std::span(&id, 1), factor.variables);
-  pace_.reserve(3 * factor.size() * sizeof(ValueId));
+  meter_.reserve(3 * factor.size() * sizeof(ValueId));
   std::vector<ValueId> entries(factor.size());
   for (std::size_t state = 0; state < entries.size(); ++state) {
     evaluator.run(factor.row(state));
     entries[state] = circuit_.values().id_of(reading(evaluator[0]));
-    pace_.step();
+    meter_.step();
   }
   return circuit_.table(factor_of(id), std::move(entries));
 }
@@ -196,7 +196,7 @@ const std::vector<double>& Lowering::possible_values(TermId id) {
       values.push_back(circuit_.values()[entry]);
     }
   } else {
-    values = compile(circuit_, wire, Split::All, pace_).values;
+    values = compile(circuit_, wire, Split::All, meter_).values;
   }
   std::erase_if(values, [](double x) { return std::isnan(x); });
   std::ranges::sort(values);

@@ -11,7 +11,7 @@
 
 #include "runtime/solvers/decision_diagrams/circuit.h"
 #include "runtime/solvers/decision_diagrams/factor.h"
-#include "runtime/solvers/decision_diagrams/pace.h"
+#include "runtime/solvers/decision_diagrams/work_meter.h"
 
 namespace relc::decision_diagrams {
 
@@ -19,7 +19,7 @@ class Lowering {
  public:
   // `factors` cover the variables of the terms that will be given.
   Lowering(const model::TermPool& pool, const std::vector<Factor>& factors, Circuit& circuit,
-           Pace& pace);
+           WorkMeter& meter);
 
   Wire number(model::TermId id);
   // Whether the term is at least `cut`, compared exactly.
@@ -65,7 +65,7 @@ class Lowering {
   const model::TermPool& pool_;
   const std::vector<Factor>& factors_;
   Circuit& circuit_;
-  Pace& pace_;
+  WorkMeter& meter_;
   std::vector<int> factor_of_variable_;
   std::vector<int> factor_of_term_;
   PairMap numbers_;

@@ -48,7 +48,7 @@ Wire Lowering::reaches(TermId id, double cut) {
   const ValueId cut_id = circuit_.values().id_of(cut);
   Wire wire = reaches_.find(id, cut_id);
   if (wire == PairMap::kAbsent) {
-    pace_.step();
+    meter_.step();
     wire = is_tabulated(id) ? tabulate(id, [&](double x) { return x >= cut ? 1 : 0; })
                             : new_reaches(id, cut);
     reaches_.add(id, cut_id, wire);

@@ -32,9 +32,9 @@ bool are_equal(std::span<const Edge> children) {
 
 }  // namespace
 
-Mdd::Mdd(std::vector<std::uint32_t> arities, Pace& pace)
+Mdd::Mdd(std::vector<std::uint32_t> arities, WorkMeter& meter)
     : arities_(std::move(arities)),
-      pace_(&pace),
+      meter_(&meter),
       slots_(kFirstTableSize),
       computed_(kFirstTableSize) {}
 
@@ -78,7 +78,7 @@ Edge Mdd::stored(std::uint32_t level, std::span<const Edge> children, std::uint3
   const std::uint32_t offset = words_.size();
   if (offset + children.size() >= words_.capacity()) {
     check_index(offset + children.size(), kMostWords);
-    pace_->reserve(words_.size() * sizeof(Edge));
+    meter_->reserve(words_.size() * sizeof(Edge));
     words_.reserve(std::min(kMostWords, 2 * (offset + children.size()) + 32));
   }
   words_.push_back(level);
@@ -89,7 +89,7 @@ Edge Mdd::stored(std::uint32_t level, std::span<const Edge> children, std::uint3
 }
 
 void Mdd::grow_slots() {
-  pace_->reserve(2 * slots_.size() * sizeof(Slot));
+  meter_->reserve(2 * slots_.size() * sizeof(Slot));
   LargeArray<Slot> larger(2 * slots_.size());
   const std::size_t mask = larger.size() - 1;
   for (const Slot slot : slots_) {
@@ -106,7 +106,7 @@ Mdd::Computed& Mdd::computed(Edge f, Edge g, Edge h) {
 }
 
 void Mdd::grow_computed() {
-  pace_->reserve(2 * computed_.size() * sizeof(Computed));
+  meter_->reserve(2 * computed_.size() * sizeof(Computed));
   LargeArray<Computed> old(2 * computed_.size());
   old.swap(computed_);
   for (const Computed& entry : old) {
@@ -118,7 +118,7 @@ void Mdd::grow_computed() {
 void Mdd::count_step() {
   if (steps_left_ == 0) throw OutOfSteps{};
   --steps_left_;
-  pace_->count_nodes(1);
+  meter_->count_nodes(1);
   const std::size_t size = computed_.size();
   if (++misses_ > (size < 4096 || 4 * size < slots_.size() ? 2 : 32) * size) {
     misses_ = 0;
@@ -134,7 +134,7 @@ Edge Mdd::expand(std::uint32_t top, Branch branch_result) {
     std::array<Edge, 2> pair{branch_result(0), branch_result(1)};
     return node(top, pair);
   }
-  pace_->step(count / 2);
+  meter_->step(count / 2);
   const std::size_t start = pending_.size();
   for (std::uint32_t branch = 0; branch < count; ++branch) {
     const Edge edge = branch_result(branch);

@@ -10,8 +10,8 @@
 #include <span>
 #include <vector>
 
-#include "runtime/solvers/decision_diagrams/pace.h"
 #include "runtime/solvers/decision_diagrams/value_table.h"
+#include "runtime/solvers/decision_diagrams/work_meter.h"
 
 namespace relc::decision_diagrams {
 
@@ -43,7 +43,7 @@ class Mdd {
   static constexpr std::uint32_t kTerminalLevel = ~0U;
 
   // Level 0 is on top, and level i has arities[i] branches.
-  Mdd(std::vector<std::uint32_t> arities, Pace& pace);
+  Mdd(std::vector<std::uint32_t> arities, WorkMeter& meter);
 
   std::uint32_t arity(std::uint32_t level) const { return arities_[level]; }
   std::uint32_t level(Edge f) const { return is_terminal(f) ? kTerminalLevel : words_[f >> 1]; }
@@ -96,7 +96,7 @@ class Mdd {
   void grow_computed();
 
   std::vector<std::uint32_t> arities_;
-  Pace* pace_;
+  WorkMeter* meter_;
   LargeArray<std::uint32_t> words_{0};  // each node is its level, then its children
   LargeArray<Slot> slots_;
   LargeArray<Computed> computed_;  // a newer entry overwrites an older one

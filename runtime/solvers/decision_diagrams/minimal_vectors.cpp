@@ -5,8 +5,8 @@
 namespace relc::decision_diagrams {
 
 SetFamily MinimalVectors::sets_up_to(std::size_t size) const {
-  Pace pace(limits_);
-  return {store_, size < orders_.size() ? store_.up_to_size(family_, size, pace) : family_};
+  WorkMeter meter(limits_);
+  return {store_, size < orders_.size() ? store_.up_to_size(family_, size, meter) : family_};
 }
 
 model::State MinimalVectors::vector_of(std::span<const Item> set) const {
@@ -18,10 +18,10 @@ model::State MinimalVectors::vector_of(std::span<const Item> set) const {
 }
 
 std::vector<model::State> MinimalVectors::vectors() const {
-  Pace pace(limits_);
+  WorkMeter meter(limits_);
   std::vector<model::State> states;
   sets().for_each([&](std::span<const Item> set) {
-    pace.step(orders_.size());
+    meter.step(orders_.size());
     states.push_back(vector_of(set));
   });
   std::ranges::sort(states);
@@ -59,8 +59,8 @@ std::optional<long double> MinimalVectors::total_of_pairs(FactorProbabilities ch
     }
     return sum;
   };
-  Pace pace(limits_);
-  return sets().total_of_pairs(odds, parts, joint, most_steps, pace);
+  WorkMeter meter(limits_);
+  return sets().total_of_pairs(odds, parts, joint, most_steps, meter);
 }
 
 std::optional<std::pair<Entry, Entry>> MinimalVectors::unrelated_entries() const {
@@ -77,10 +77,10 @@ std::optional<std::pair<Entry, Entry>> MinimalVectors::unrelated_entries() const
 }
 
 Odds MinimalVectors::any_by_modules(FactorProbabilities chances) const {
-  Pace pace(limits_);
+  WorkMeter meter(limits_);
   std::vector<Odds> odds = item_odds(chances);
   const auto of_module = [&](const ModuleSets& module) {
-    return SetFamily(store_, module.family).any_if_independent(odds, pace);
+    return SetFamily(store_, module.family).any_if_independent(odds, meter);
   };
   for (Item item = entries_.size(); item-- > 0;) {
     if (is_module(item)) odds[item] = of_module(modules_[entries_[item].state]);

@@ -31,7 +31,7 @@ class MinimalVectors {
   // The maximal states in which the truth is `outcome`. Factor i is part i, and its states are the
   // positions of orders[i]. If some part has no top state, the diagram must be one module.
   // `is_monotone` promises that all states below such a state give `outcome` too.
-  // `diagram` must outlive this. Throws Pace::OverBudget after `most_steps`.
+  // `diagram` must outlive this. Throws WorkMeter::OverBudget after `most_steps`.
   MinimalVectors(const IndexedDiagram& diagram, std::vector<PartOrder> orders, bool outcome,
                  bool is_monotone, const Limits& limits, std::uint64_t most_steps);
 

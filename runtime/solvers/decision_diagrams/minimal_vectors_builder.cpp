@@ -11,11 +11,11 @@ class MinimalVectors::Builder {
         diagram_(target.diagram_),
         store_(target.store_),
         is_monotone_(is_monotone),
-        pace_(target.limits_),
+        meter_(target.limits_),
         choices_(diagram_.outermost() + 1) {}
 
   void build(bool outcome, std::uint64_t most_steps) {
-    pace_.set_budget(most_steps);
+    meter_.set_budget(most_steps);
     const std::vector<double>& values = diagram_.whole().values;
     const auto wanted = std::ranges::find(values, outcome ? 1 : 0);
     target_.modules_.resize(choices_.size());
@@ -112,12 +112,12 @@ class MinimalVectors::Builder {
       Family rest = rest_of(choice.branch);
       for (const std::uint32_t branch : choice.branches_above) {
         // In a monotone function, a maximal vector that lies under a higher one's equals it.
-        rest = is_monotone_ ? store_.difference(rest, rest_of(branch), pace_)
+        rest = is_monotone_ ? store_.difference(rest, rest_of(branch), meter_)
                             : not_under(rest, rest_of(branch));
       }
       family = choice.item == SetStore::kNoItem ? rest : store_.node(choice.item, rest, family);
     }
-    pace_.count_nodes(1);
+    meter_.count_nodes(1);
     return family;
   }
 
@@ -162,7 +162,7 @@ class MinimalVectors::Builder {
     while (store_.item(b) < item && !share_part(item, store_.item(b))) b = store_.without(b);
     Family result = not_under_.find(a, b);
     if (result != PairMap::kAbsent) return result;
-    pace_.count_nodes(1);
+    meter_.count_nodes(1);
     const Entry own = target_.entries_[item];
     Family holding = store_.with(a);
     Family rival = b;
@@ -186,7 +186,7 @@ class MinimalVectors::Builder {
     const std::uint32_t key = graft_keys_.number_of(std::array{family, tails, others});
     if (key < grafts_.size()) return grafts_[key];
     grafts_.emplace_back();
-    pace_.count_nodes(1);
+    meter_.count_nodes(1);
     const Item item = store_.item(family);
     const Family holding = grafted(store_.with(family), tails, kNoSets);
     const Family lacking = grafted(store_.without(family), tails, others);
@@ -201,7 +201,7 @@ class MinimalVectors::Builder {
   const IndexedDiagram& diagram_;
   SetStore& store_;
   bool is_monotone_;
-  Pace pace_;
+  WorkMeter meter_;
   std::vector<std::vector<std::vector<Choice>>> choices_;  // by module and level
   PairMap not_under_;
   RowNumbers<Family> graft_keys_;

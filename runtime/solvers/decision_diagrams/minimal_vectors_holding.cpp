@@ -12,7 +12,7 @@ namespace relc::decision_diagrams {
 class MinimalVectors::Holding {
  public:
   Holding(const MinimalVectors& vectors, std::uint32_t number, FactorProbabilities chances,
-          Sensitivity& sensitivity, Pace& pace)
+          Sensitivity& sensitivity, WorkMeter& meter)
       : vectors_(vectors),
         module_(vectors.modules_[number]),
         number_(number),
@@ -20,9 +20,9 @@ class MinimalVectors::Holding {
         items_(sets_.items()),
         chances_(chances),
         sensitivity_(sensitivity),
-        pace_(pace),
+        meter_(meter),
         is_vote_(is_vote()),
-        mdd_(add_levels(), pace) {}
+        mdd_(add_levels(), meter) {}
 
   // For a level that is a module, the chance is that given that the module has flipped.
   long double chance_of(std::uint32_t level, const std::function<bool(Entry)>& is_wanted) {
@@ -49,7 +49,7 @@ class MinimalVectors::Holding {
         holding[f] = adding(event_of(item), any_[with], holding[f]);
       }
     }
-    pace_.step(nodes.size());
+    meter_.step(nodes.size());
     PairMap known;
     std::vector<long double> sums;
     const long double chance = chance_of(holding[sets_.root()], known, sums);
@@ -169,7 +169,7 @@ class MinimalVectors::Holding {
   std::vector<Item> items_;
   FactorProbabilities chances_;
   Sensitivity& sensitivity_;
-  Pace& pace_;
+  WorkMeter& meter_;
   bool is_vote_;
   std::vector<std::uint32_t> level_of_item_;  // by place in items_
   Chances<long double> branches_;
@@ -185,7 +185,7 @@ bool MinimalVectors::wants_top(int part, const std::function<bool(Entry)>& is_wa
 
 std::vector<long double> MinimalVectors::chances_of_holding(
     FactorProbabilities chances, const std::function<bool(Entry)>& is_wanted) const {
-  Pace pace(limits_);
+  WorkMeter meter(limits_);
   Sensitivity sensitivity(diagram_, chances, limits_);
   std::vector<long double> by_part(orders_.size());
   // Every vector has a part on top that the diagram does not read.
@@ -197,7 +197,7 @@ std::vector<long double> MinimalVectors::chances_of_holding(
   by_module.back() = 1;
   for (std::uint32_t number = modules_.size(); number-- > 0;) {
     if (by_module[number] == 0) continue;
-    Holding holding(*this, number, chances, sensitivity, pace);
+    Holding holding(*this, number, chances, sensitivity, meter);
     for (std::uint32_t level = 0; level < modules_[number].groups.size(); ++level) {
       const Level& variable = diagram_.level({number, level});
       (variable.is_module ? by_module : by_part)[variable.source] =

@@ -31,16 +31,16 @@ bool has_only_truths(const ModulePlan& plan) {
 }  // namespace
 
 ModuleBuilder::ModuleBuilder(Circuit& circuit, const ModulePlan& plan,
-                             std::vector<std::uint32_t> order, Pace& pace)
+                             std::vector<std::uint32_t> order, WorkMeter& meter)
     : circuit_(circuit),
       plan_(plan),
       order_(std::move(order)),
       level_of_variable_(order_.size()),
-      pace_(pace),
-      mdd_(arities_in(plan, order_), pace),
+      meter_(meter),
+      mdd_(arities_in(plan, order_), meter),
       readers_(plan.steps.size()),
       next_collection_(kFirstCollection),
-      sweep_(mdd_, pace) {
+      sweep_(mdd_, meter) {
   for (std::size_t level = 0; level < order_.size(); ++level) {
     level_of_variable_[order_[level]] = level;
   }
@@ -50,12 +50,12 @@ ModuleBuilder::ModuleBuilder(Circuit& circuit, const ModulePlan& plan,
 }
 
 void ModuleBuilder::truncate(Beam beam) {
-  truncation_ = std::make_unique<Truncation>(mdd_, circuit_.values(), std::move(beam), pace_);
+  truncation_ = std::make_unique<Truncation>(mdd_, circuit_.values(), std::move(beam), meter_);
 }
 
 bool ModuleBuilder::advance(std::uint64_t steps) {
   const std::uint64_t repaid = std::min(steps, overdraft_);
-  last_node_ = pace_.nodes() + steps - repaid;
+  last_node_ = meter_.nodes() + steps - repaid;
   while (results_.size() < plan_.steps.size()) {
     if (mdd_.node_count() > next_collection_ && joined_count_ == 0) {
       mdd_.keep_only(results_);
@@ -65,7 +65,7 @@ bool ModuleBuilder::advance(std::uint64_t steps) {
     const ModulePlan::Step& step = plan_.steps[results_.size()];
     const std::optional<Edge> result = build(step);
     if (!result) {
-      overdraft_ += std::max(pace_.nodes(), last_node_) - last_node_ - repaid;
+      overdraft_ += std::max(meter_.nodes(), last_node_) - last_node_ - repaid;
       return false;
     }
     results_.push_back(*result);
@@ -89,12 +89,12 @@ std::optional<Edge> ModuleBuilder::build(const ModulePlan::Step& step) {
   for (const Wire input : step.inputs) edges.push_back(results_[gate_number(input)] ^ (input & 1));
   if (step.gate->kind == Gate::Kind::All) return build_all(std::move(edges));
   // An automaton is not held to the steps: its size is much the same in every order.
-  const std::uint64_t steps = std::max(last_node_, pace_.nodes()) - pace_.nodes();
+  const std::uint64_t steps = std::max(last_node_, meter_.nodes()) - meter_.nodes();
   mdd_.allow(steps);
   try {
     for (Edge& edge : edges) edge = truncation_ ? truncation_->without_doubts(edge) : edge;
     const Edge result = build_gate(*step.gate, edges);
-    last_node_ = pace_.nodes() + mdd_.steps_left();
+    last_node_ = meter_.nodes() + mdd_.steps_left();
     automaton_.clear();
     return result;
   } catch (const Mdd::OutOfSteps&) {
@@ -114,9 +114,9 @@ Edge ModuleBuilder::build_gate(const Gate& gate, const std::vector<Edge>& inputs
       return build_sum(gate, inputs);
     case Gate::Kind::Connected:
       if (truncation_) return truncation_->connected(circuit_.network(gate), inputs);
-      if (automaton_.empty()) automaton_ = frontier_automaton(circuit_.network(gate), pace_);
+      if (automaton_.empty()) automaton_ = frontier_automaton(circuit_.network(gate), meter_);
       return run_on_diagrams(automaton_, mdd_, inputs,
-                             std::vector(inputs.size(), std::vector<ValueId>{0, 1}), pace_);
+                             std::vector(inputs.size(), std::vector<ValueId>{0, 1}), meter_);
     default:
       ValueTable& values = circuit_.values();
       const Mdd::Operation operation = [&](ValueId a, ValueId b) {
@@ -176,9 +176,9 @@ Edge ModuleBuilder::build_sum(const Gate& gate, const std::vector<Edge>& inputs)
   const auto cut = gate.kind == Gate::Kind::Sum ? std::nullopt : std::optional(gate.cut);
   if (automaton_.empty()) {
     automaton_ = truncation_ ? truncation_->sum(std::move(addends), cut)
-                             : sum_automaton(addends, cut, circuit_.values(), pace_);
+                             : sum_automaton(addends, cut, circuit_.values(), meter_);
   }
-  return run_on_diagrams(automaton_, mdd_, ordered, readings, pace_);
+  return run_on_diagrams(automaton_, mdd_, ordered, readings, meter_);
 }
 
 BuiltModule ModuleBuilder::result() const {
@@ -193,7 +193,7 @@ BuiltModule ModuleBuilder::result() const {
   std::vector<Level> levels;
   levels.reserve(order_.size());
   for (const std::uint32_t variable : order_) levels.push_back(plan_.variables[variable]);
-  return {finished(mdd_, root, std::move(levels), terminals, pace_), terminals};
+  return {finished(mdd_, root, std::move(levels), terminals, meter_), terminals};
 }
 
 }  // namespace relc::decision_diagrams

@@ -22,7 +22,7 @@ class ModuleBuilder {
   static constexpr std::uint64_t kAllSteps = ~0ULL >> 1;
 
   ModuleBuilder(Circuit& circuit, const ModulePlan& plan, std::vector<std::uint32_t> order,
-                Pace& pace);
+                WorkMeter& meter);
 
   // Call before any work, to get a truncated diagram.
   void truncate(Beam beam);
@@ -34,7 +34,7 @@ class ModuleBuilder {
   BuiltModule result() const;
 
  private:
-  bool has_steps_left() const { return pace_.nodes() < last_node_; }
+  bool has_steps_left() const { return meter_.nodes() < last_node_; }
   // These give nothing if the steps run out. build_all() then goes on where it stopped.
   std::optional<Edge> build(const ModulePlan::Step& step);
   std::optional<Edge> build_all(std::vector<Edge> inputs);
@@ -47,7 +47,7 @@ class ModuleBuilder {
   const ModulePlan& plan_;
   std::vector<std::uint32_t> order_;
   std::vector<std::uint32_t> level_of_variable_;
-  Pace& pace_;
+  WorkMeter& meter_;
   Mdd mdd_;
   std::vector<Edge> results_;           // by step
   std::vector<std::uint32_t> readers_;  // by step: those that have yet to be built

@@ -38,9 +38,9 @@ bool is_trusted(const Change& plain, bool is_ranked) {
 
 Sensitivity::Sensitivity(const IndexedDiagram& diagram, FactorProbabilities probabilities,
                          const Limits& limits)
-    : diagram_(diagram), pace_(limits), modules_(diagram.outermost() + 1), first_branches_{0} {
+    : diagram_(diagram), meter_(limits), modules_(diagram.outermost() + 1), first_branches_{0} {
   limits.check_time();
-  pace_.reserve(diagram.method().states * 3 * sizeof(long double));
+  meter_.reserve(diagram.method().states * 3 * sizeof(long double));
   const Chances<long double> factors = in_extended_precision(probabilities);
   Chances<long double> ends;
   for (std::uint32_t number = 0; number < modules_.size(); ++number) weigh(number, factors, ends);
@@ -82,7 +82,7 @@ Change Sensitivity::remembered(PairMap& memory, std::uint32_t a, std::uint32_t b
   if (const std::uint32_t known = memory.find(a, b); known != PairMap::kAbsent) {
     return changes_[known];
   }
-  pace_.step();
+  meter_.step();
   const Change result = compute();
   memory.add(a, b, changes_.size());
   changes_.push_back(result);
@@ -144,7 +144,7 @@ Change Sensitivity::module_change(Place place, std::uint32_t from, std::uint32_t
     add_scaled(sum, module.arrivals[node],
                plain_difference(module.margins[children[from]], module.margins[children[to]]));
   }
-  pace_.step(diagram_.nodes_at(place).size());
+  meter_.step(diagram_.nodes_at(place).size());
   if (is_trusted(sum, is_ranked)) return {sum.value, std::abs(sum.value)};
   sum = {};
   for (const NodeId node : diagram_.nodes_at(place)) {

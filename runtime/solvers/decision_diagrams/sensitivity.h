@@ -76,7 +76,7 @@ class Sensitivity {
   std::uint32_t branch_number(Place place, std::uint32_t branch) const;
 
   const IndexedDiagram& diagram_;
-  Pace pace_;
+  WorkMeter meter_;
   std::vector<Module> modules_;
   std::vector<std::uint32_t> first_branches_;  // by the number of a level
   std::vector<Change> changes_;

@@ -92,7 +92,7 @@ Odds SetFamily::greatest_chance(std::span<const Odds> odds) const {
 // The sets with a chance w above 1/2 are taken one by one; after some thousand of them, the chance
 // of none has underflowed. For the rest, log(1 - w) = -(w + w^2/2 + ...), and each power is one
 // pass.
-Odds SetFamily::any_if_independent(std::span<const Odds> odds, Pace& pace) const {
+Odds SetFamily::any_if_independent(std::span<const Odds> odds, WorkMeter& meter) const {
   constexpr long double kLogOfNothing = -760;
   const std::vector<long double> best = greatest_chances(odds);
   long double log_none = 0;
@@ -101,7 +101,7 @@ Odds SetFamily::any_if_independent(std::span<const Odds> odds, Pace& pace) const
   while (!waiting.empty() && log_none > kLogOfNothing) {
     const auto [f, above] = waiting.back();
     waiting.pop_back();
-    pace.step();
+    meter.step();
     if (f == kNoSets) continue;
     if (above.yes * best[f] <= 0.5) {
       unlikely.emplace_back(f, above.yes);
@@ -122,7 +122,7 @@ Odds SetFamily::any_if_independent(std::span<const Odds> odds, Pace& pace) const
     long double term = 0;
     for (const auto& [f, above] : unlikely) term += raised(above, power) * sums[f] / power;
     log_none -= term;
-    pace.step(nodes_.size());
+    meter.step(nodes_.size());
     if (term <= 1e-18L * std::min(1.0L, -log_none)) break;
   }
   return {-std::expm1(log_none), log_none > kLogOfNothing ? std::exp(log_none) : 0};
@@ -131,7 +131,7 @@ Odds SetFamily::any_if_independent(std::span<const Odds> odds, Pace& pace) const
 // Each round follows the best way down from the most promising turning that has not been taken,
 // and notes the turnings that it passes.
 std::vector<WeighedSet> SetFamily::likeliest(std::span<const Odds> odds, std::size_t most,
-                                             double cutoff, Pace& pace) const {
+                                             double cutoff, WorkMeter& meter) const {
   struct Turning {
     long double promise;
     std::size_t origin;    // the set that passed it
@@ -176,7 +176,7 @@ std::vector<WeighedSet> SetFamily::likeliest(std::span<const Odds> odds, std::si
         f = node.without;
       }
     }
-    pace.step(1 + set.items.size());
+    meter.step(1 + set.items.size());
     sets.push_back(std::move(set));
   }
   return sets;

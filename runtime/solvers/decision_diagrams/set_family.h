@@ -46,17 +46,17 @@ class SetFamily {
   // Chance 0 if there is no set.
   Odds greatest_chance(std::span<const Odds> odds) const;
   // The chance that some set would occur, were the sets independent.
-  Odds any_if_independent(std::span<const Odds> odds, Pace& pace) const;
+  Odds any_if_independent(std::span<const Odds> odds, WorkMeter& meter) const;
   // The `most` likeliest sets, or all those with a chance of at least `cutoff` if they are fewer.
   std::vector<WeighedSet> likeliest(std::span<const Odds> odds, std::size_t most, double cutoff,
-                                    Pace& pace) const;
+                                    WorkMeter& meter) const;
 
   // For sets that hold at most one item of each group, a group's items being neighbours: the sum,
   // over all pairs of different sets, of the chance that both occur. `joint` gives that of two
   // items of one group. None if that would take more than `most_steps`.
   std::optional<long double> total_of_pairs(std::span<const Odds> odds, std::span<const int> groups,
                                             const std::function<long double(Item, Item)>& joint,
-                                            std::size_t most_steps, Pace& pace) const;
+                                            std::size_t most_steps, WorkMeter& meter) const;
 
   struct Node {
     Item item = SetStore::kNoItem;

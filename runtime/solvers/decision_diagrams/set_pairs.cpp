@@ -13,7 +13,7 @@ class PairSums {
   const std::function<long double(Item, Item)>& joint;
   std::vector<long double> totals;
   std::size_t most_steps;
-  Pace& pace;
+  WorkMeter& meter;
   PairMap known;
   std::vector<long double> sums;
 
@@ -23,7 +23,7 @@ class PairSums {
     if (a <= kEmptySet) return a == kNoSets ? 0 : totals[b];
     if (const auto at = known.find(a, b); at != PairMap::kAbsent) return sums[at];
     if (sums.size() > most_steps) throw TooCostly{};
-    pace.step();
+    meter.step();
     const long double sum = nodes[a].item <= nodes[b].item
                                 ? holding_top(a, b) + across(nodes[a].without, b)
                                 : holding_top(b, a) + across(a, nodes[b].without);
@@ -47,9 +47,10 @@ class PairSums {
 
 std::optional<long double> SetFamily::total_of_pairs(
     std::span<const Odds> odds, std::span<const int> groups,
-    const std::function<long double(Item, Item)>& joint, std::size_t most_steps, Pace& pace) const {
+    const std::function<long double(Item, Item)>& joint, std::size_t most_steps,
+    WorkMeter& meter) const {
   PairSums pairs{nodes_,     odds, groups, joint, totals([&](Item item) { return odds[item].yes; }),
-                 most_steps, pace};
+                 most_steps, meter};
   std::vector<long double> within(nodes_.size());
   try {
     for (Family f = 2; f < nodes_.size(); ++f) {

@@ -7,7 +7,7 @@
 #include <functional>
 
 #include "runtime/solvers/decision_diagrams/hashing.h"
-#include "runtime/solvers/decision_diagrams/pace.h"
+#include "runtime/solvers/decision_diagrams/work_meter.h"
 
 namespace relc::decision_diagrams {
 
@@ -30,9 +30,9 @@ class SetStore {
   Family without(Family family) const { return rows_[family][2]; }
 
   Family node(Item item, Family with, Family without);
-  Family difference(Family a, Family b, Pace& pace);
+  Family difference(Family a, Family b, WorkMeter& meter);
   // The sets of at most `most` items.
-  Family up_to_size(Family family, std::size_t most, Pace& pace);
+  Family up_to_size(Family family, std::size_t most, WorkMeter& meter);
 
   // The nodes under `family`, children first.
   std::vector<Family> nodes_under(Family family) const;

@@ -31,14 +31,14 @@ class GrantedWires {
     }
   }
 
-  Wire rewritten(Pace& pace) {
+  Wire rewritten(WorkMeter& meter) {
     std::vector<Wires> granted(places_.size());
     granted.back().resize(bits_ / 64 + 1);
     std::vector<std::vector<Wire>> inputs(places_.size());
     for (std::uint32_t gate = places_.size(); gate-- > 0;) {
       if (granted[gate].empty()) continue;
       inputs[gate] = pass_down(gate << 1, std::move(granted[gate]), granted);
-      pace.step(inputs[gate].size() * (1 + bits_ / 1024));
+      meter.step(inputs[gate].size() * (1 + bits_ / 1024));
     }
     const auto reduced = [&](Wire gate, Rewriter& rewriter) {
       return circuit_.remake(gate, rewriter.images(inputs[gate_number(gate)]));
@@ -91,11 +91,12 @@ class GrantedWires {
 using Product = std::vector<Wire>;  // rising
 
 // Wires that are all true just when none of the products is.
-std::vector<Wire> none_of_products(Circuit& circuit, std::vector<Product> products, Pace& pace) {
+std::vector<Wire> none_of_products(Circuit& circuit, std::vector<Product> products,
+                                   WorkMeter& meter) {
   std::unordered_map<Wire, std::uint32_t> counts;
   for (const Product& product : products) {
     for (const Wire wire : product) ++counts[wire];
-    pace.step(product.size());
+    meter.step(product.size());
   }
   std::map<Wire, std::vector<Product>> by_commonest;
   for (Product& product : products) {
@@ -111,14 +112,14 @@ std::vector<Wire> none_of_products(Circuit& circuit, std::vector<Product> produc
     if (group.size() > 1) {
       for (Product& product : group)
         std::erase_if(product, [&](Wire wire) { return std::ranges::binary_search(common, wire); });
-      common.push_back(negated(circuit.all(none_of_products(circuit, std::move(group), pace))));
+      common.push_back(negated(circuit.all(none_of_products(circuit, std::move(group), meter))));
     }
     wires.push_back(negated(circuit.all(std::move(common))));
   }
   return wires;
 }
 
-Wire with_common_inputs_factored(Circuit& circuit, Wire root, Pace& pace) {
+Wire with_common_inputs_factored(Circuit& circuit, Wire root, WorkMeter& meter) {
   const std::vector<std::uint32_t> readers = reader_counts(circuit, root);
   const auto factored = [&](Wire gate, Rewriter& rewriter) {
     std::vector<Wire> inputs;
@@ -131,7 +132,7 @@ Wire with_common_inputs_factored(Circuit& circuit, Wire root, Pace& pace) {
         inputs.push_back(image);
       }
     }
-    for (const Wire wire : none_of_products(circuit, std::move(products), pace))
+    for (const Wire wire : none_of_products(circuit, std::move(products), meter))
       inputs.push_back(wire);
     return circuit.remake(gate, std::move(inputs));
   };
@@ -178,12 +179,12 @@ bool is_truth(const Circuit& circuit, Wire wire) {
 
 }  // namespace
 
-Wire simplified(Circuit& circuit, Wire root, Pace& pace) {
+Wire simplified(Circuit& circuit, Wire root, WorkMeter& meter) {
   constexpr int kMostRounds = 6;
   std::size_t wires = wire_count(circuit, root);
   for (int round = 0; round < kMostRounds; ++round) {
-    root = GrantedWires(circuit, with_nests_merged(circuit, root)).rewritten(pace);
-    root = with_common_inputs_factored(circuit, with_nests_merged(circuit, root), pace);
+    root = GrantedWires(circuit, with_nests_merged(circuit, root)).rewritten(meter);
+    root = with_common_inputs_factored(circuit, with_nests_merged(circuit, root), meter);
     root = with_companions_gated(circuit, with_nests_merged(circuit, root));
     const std::size_t before = std::exchange(wires, wire_count(circuit, root));
     if (wires >= before - before / 100) break;

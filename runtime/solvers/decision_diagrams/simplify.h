@@ -7,12 +7,12 @@
 //   inputs that always stand side by side get a gate of their own, which is often a module
 
 #include "runtime/solvers/decision_diagrams/circuit.h"
-#include "runtime/solvers/decision_diagrams/pace.h"
+#include "runtime/solvers/decision_diagrams/work_meter.h"
 
 namespace relc::decision_diagrams {
 
 // An equal circuit.
-Wire simplified(Circuit& circuit, Wire root, Pace& pace);
+Wire simplified(Circuit& circuit, Wire root, WorkMeter& meter);
 
 // An equal circuit, in which small votes among truths are made of All gates.
 Wire with_votes_spelled_out(Circuit& circuit, Wire root);

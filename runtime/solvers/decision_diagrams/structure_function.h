@@ -42,12 +42,12 @@ class StructureFunction {
   std::optional<Reversal> reversal() const;
 
   // For a truth: the maximal states in which it is false, and the minimal ones in which it is true.
-  // They throw Pace::OverBudget after `most_steps`.
-  const MinimalVectors& cuts(std::uint64_t most_steps = Pace::kNoBudget) const;
-  const MinimalVectors& paths(std::uint64_t most_steps = Pace::kNoBudget) const;
+  // They throw WorkMeter::OverBudget after `most_steps`.
+  const MinimalVectors& cuts(std::uint64_t most_steps = WorkMeter::kNoBudget) const;
+  const MinimalVectors& paths(std::uint64_t most_steps = WorkMeter::kNoBudget) const;
   // The cuts, found without modules.
   std::unique_ptr<const MinimalVectors> flat_cuts() const {
-    return find_vectors(false, Pace::kNoBudget, true);
+    return find_vectors(false, WorkMeter::kNoBudget, true);
   }
 
  private:

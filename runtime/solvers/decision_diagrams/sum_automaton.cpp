@@ -52,7 +52,7 @@ void merge_runs(std::vector<OpenSum>& open, std::vector<std::size_t> ends,
 }  // namespace
 
 Automaton sum_automaton(const std::vector<std::vector<double>>& addends, std::optional<double> cut,
-                        ValueTable& values, Pace& pace, std::size_t most_states) {
+                        ValueTable& values, WorkMeter& meter, std::size_t most_states) {
   const std::vector<Remainder> after = remainders_after(addends);
   const auto result = [&](const PartialSum& sum, std::size_t i) -> std::optional<Edge> {
     const bool is_final = i + 1 == addends.size() || std::isnan(sum.sum);
@@ -69,8 +69,8 @@ Automaton sum_automaton(const std::vector<std::vector<double>>& addends, std::op
   for (std::size_t i = 0; i < addends.size(); ++i) {
     const std::size_t arity = addends[i].size();
     if (states.size() > most_states) return {};
-    pace.count_states(states.size());
-    pace.reserve(states.size() * arity * 3 * sizeof(OpenSum));
+    meter.count_states(states.size());
+    meter.reserve(states.size() * arity * 3 * sizeof(OpenSum));
     layers[i].resize(states.size() * arity);
     open.clear();
     std::vector<std::size_t> run_ends;
@@ -84,7 +84,7 @@ Automaton sum_automaton(const std::vector<std::vector<double>>& addends, std::op
         }
       }
       run_ends.push_back(open.size());
-      pace.step(states.size());
+      meter.step(states.size());
     }
     merge_runs(open, std::move(run_ends), spare);
     states.clear();

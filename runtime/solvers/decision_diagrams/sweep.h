@@ -34,7 +34,8 @@ class LevelSweep {
  public:
   using Call = std::array<Edge, kOperands>;
 
-  LevelSweep(Mdd& mdd, Pace& pace, Beam* beam = nullptr) : mdd_(mdd), pace_(pace), beam_(beam) {}
+  LevelSweep(Mdd& mdd, WorkMeter& meter, Beam* beam = nullptr)
+      : mdd_(mdd), meter_(meter), beam_(beam) {}
 
   bool is_running() const { return !answers_.empty(); }
 
@@ -142,8 +143,8 @@ class LevelSweep {
   template <class Shortcut>
   void expand(std::uint32_t level, const Shortcut& shortcut) {
     const std::uint32_t arity = mdd_.arity(level);
-    pace_.count_nodes(calls_.size());
-    pace_.reserve(calls_.size() * arity * 4 * sizeof(Request));
+    meter_.count_nodes(calls_.size());
+    meter_.reserve(calls_.size() * arity * 4 * sizeof(Request));
     std::size_t place = answers_.size();
     check_index(place + calls_.size() * arity, kFree);
     answers_.resize(place + calls_.size() * arity);
@@ -178,13 +179,13 @@ class LevelSweep {
       mdd_.make_nodes(layer.level, std::span(answers_).subspan(layer.first_answer), nodes);
       answers_.resize(layer.first_answer);
       for (const Link link : layer.links) answers_[link.place] = nodes[link.call];
-      pace_.step(nodes.size());
+      meter_.step(nodes.size());
     }
     return std::exchange(answers_, {}).front();
   }
 
   Mdd& mdd_;
-  Pace& pace_;
+  WorkMeter& meter_;
   Beam* beam_;
   std::vector<std::vector<Request>> waiting_;  // by level
   std::priority_queue<std::uint32_t, std::vector<std::uint32_t>, std::greater<>> levels_;

@@ -20,11 +20,11 @@ constexpr std::size_t kMostSharing = 16;
 
 DiagramPtr compile_if_small(Circuit& circuit, Wire root, const Limits& limits) {
   constexpr std::uint64_t kSteps = 200'000;
-  Pace pace(limits);
-  pace.set_budget(kSteps);
+  WorkMeter meter(limits);
+  meter.set_budget(kSteps);
   try {
-    return compile_or_recall(circuit, root, Split::All, pace);
-  } catch (const Pace::OverBudget&) {
+    return compile_or_recall(circuit, root, Split::All, meter);
+  } catch (const WorkMeter::OverBudget&) {
     return nullptr;
   }
 }
@@ -59,9 +59,9 @@ TermDiagram::TermDiagram(const model::FlatModel& model, model::TermId term,
   auto parts = std::make_unique<Parts>();
   parts->limits = limits;
   parts->range = (*model.terms)[term].range;
-  Pace pace(limits);
-  Lowering lowering(*model.terms, factors, parts->circuit, pace);
-  check_for_faults(model, term, factors, lowering, parts->circuit, pace);
+  WorkMeter meter(limits);
+  Lowering lowering(*model.terms, factors, parts->circuit, meter);
+  check_for_faults(model, term, factors, lowering, parts->circuit, meter);
   parts->root = lowering.number(term);
   try {
     if (const auto function = parts->range.is_truth()
@@ -69,10 +69,10 @@ TermDiagram::TermDiagram(const model::FlatModel& model, model::TermId term,
                                   : LevelFunction::of_picked_level(*model.terms, term)) {
       parts->diagram = compile_if_small(parts->circuit, parts->root, limits);
       if (!parts->diagram)
-        parts->bands = Bands::of(*function, factors, lowering, parts->circuit, pace);
+        parts->bands = Bands::of(*function, factors, lowering, parts->circuit, meter);
     }
     if (!parts->diagram && !parts->bands)
-      parts->diagram = compile_or_recall(parts->circuit, parts->root, Split::All, pace);
+      parts->diagram = compile_or_recall(parts->circuit, parts->root, Split::All, meter);
     if (parts->diagram) parts->circuit = {};
   } catch (const LimitError& error) {
     limits.check_time();
@@ -95,9 +95,9 @@ const ModularDiagram& TermDiagram::diagram() const {
   if (is_too_large()) parts_->refuse();
   const std::lock_guard lock(parts_->building);
   if (!parts_->diagram) {
-    Pace pace(parts_->limits);
+    WorkMeter meter(parts_->limits);
     parts_->diagram = std::make_shared<const ModularDiagram>(
-        compile(parts_->circuit, parts_->root, Split::All, pace));
+        compile(parts_->circuit, parts_->root, Split::All, meter));
     parts_->circuit = {};
   }
   return *parts_->diagram;

@@ -66,13 +66,13 @@ Automaton unknown_automaton(const std::vector<std::vector<double>>& addends) {
 
 }  // namespace
 
-Truncation::Truncation(Mdd& mdd, ValueTable& values, Beam beam, Pace& pace)
+Truncation::Truncation(Mdd& mdd, ValueTable& values, Beam beam, WorkMeter& meter)
     : mdd_(mdd),
       values_(values),
       beam_(std::move(beam)),
-      pace_(pace),
-      pairs_(mdd, pace, &beam_),
-      triples_(mdd, pace, &beam_) {}
+      meter_(meter),
+      pairs_(mdd, meter, &beam_),
+      triples_(mdd, meter, &beam_) {}
 
 Truncation::Bounds Truncation::bounds_of(Edge f) {
   if ((f & 1) != 0) {
@@ -83,7 +83,7 @@ Truncation::Bounds Truncation::bounds_of(Edge f) {
     return {1, f == kFalseEdge ? 0 : is_doubtful(f) ? doubt_of(f) : 1, is_doubtful(f)};
   const std::size_t place = f / 6;  // a node takes at least three words
   if (place >= bounds_.size()) {
-    pace_.reserve(mdd_.edge_limit() / 3 * sizeof(Bounds));
+    meter_.reserve(mdd_.edge_limit() / 3 * sizeof(Bounds));
     bounds_.resize(mdd_.edge_limit() / 6 + 1);
   }
   if (bounds_[place].of_false >= 0) return bounds_[place];
@@ -164,7 +164,7 @@ Edge Truncation::connected(const model::Network& network, const std::vector<Edge
     beam_.has_dropped |= masses.size() < count;
     return is_kept;
   };
-  Automaton automaton = frontier_automaton(network, pace_, likeliest);
+  Automaton automaton = frontier_automaton(network, meter_, likeliest);
   std::vector<std::vector<ValueId>> readings(links.size(), {0, 1});
   for (std::size_t link = 0; link < links.size(); ++link) {
     for (const ValueId id : mdd_.values_of(links[link])) {
@@ -176,18 +176,18 @@ Edge Truncation::connected(const model::Network& network, const std::vector<Edge
       automaton[link].insert(automaton[link].end(), readings[link].size() - 2, kUnknownEdge);
     }
   }
-  return run_on_diagrams(automaton, mdd_, links, readings, pace_);
+  return run_on_diagrams(automaton, mdd_, links, readings, meter_);
 }
 
 // Too many partial sums are merged by rounding, which leaves the result unknown only near the cut.
 Automaton Truncation::sum(std::vector<std::vector<double>> addends, std::optional<double> cut) {
-  Automaton layers = sum_automaton(addends, std::nullopt, values_, pace_, beam_.width);
+  Automaton layers = sum_automaton(addends, std::nullopt, values_, meter_, beam_.width);
   std::optional<Slack> slack = Slack{};
   if (layers.empty()) {
     beam_.has_dropped = true;
     slack = cut ? round_down(addends, beam_.width) : std::nullopt;
     if (!slack) return unknown_automaton(addends);
-    layers = sum_automaton(addends, std::nullopt, values_, pace_);
+    layers = sum_automaton(addends, std::nullopt, values_, meter_);
   }
   const auto result = [&](Edge end) {
     const double total = values_[value_id(end)];

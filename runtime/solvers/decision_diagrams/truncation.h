@@ -17,7 +17,7 @@ namespace relc::decision_diagrams {
 // The operations of an Mdd, each held to the beam's width on every level.
 class Truncation {
  public:
-  Truncation(Mdd& mdd, ValueTable& values, Beam beam, Pace& pace);
+  Truncation(Mdd& mdd, ValueTable& values, Beam beam, WorkMeter& meter);
 
   bool has_dropped() const { return beam_.has_dropped; }
   // Call when the store has moved its nodes.
@@ -45,7 +45,7 @@ class Truncation {
   Mdd& mdd_;
   ValueTable& values_;
   Beam beam_;
-  Pace& pace_;
+  WorkMeter& meter_;
   LevelSweep<2> pairs_;
   LevelSweep<3> triples_;
   LargeArray<Bounds> bounds_;  // by node

@@ -12,7 +12,7 @@
 //   Σ w(j) (g(j) - g(i)) = 0,    c - g(i) + Σ w(j) (h(j) - h(i)) = 0.
 //
 // In continuous time the weights are the rates. With a discount α per period they are α p(j), and
-// β = 1 - α. A stay of any other law has its expected discounted cost and chances divided by its
+// β = 1 - α. A sojourn of any other law has its expected discounted cost and chances divided by its
 // expected discounted length (Schweitzer's transformation), which keeps every policy's cost.
 
 #include <limits>

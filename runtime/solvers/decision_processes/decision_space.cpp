@@ -7,7 +7,7 @@
 #include <map>
 #include <numeric>
 
-#include "runtime/solvers/decision_processes/stays.h"
+#include "runtime/solvers/decision_processes/sojourns.h"
 #include "runtime/solvers/statespace/state_space.h"
 #include "runtime/support/base/numbers.h"
 
@@ -121,7 +121,7 @@ class DecisionSpace::Search {
   }
 
   void add_option(StateIndex index, Choice choice) {
-    const Stay& stay = stays_.stay(state_.data(), choice);
+    const Sojourn& stay = stays_.stay(state_.data(), choice);
     if (!std::isfinite(stay.cost)) throw LimitError("the costs of this model are beyond 1e308");
     process_.choice.push_back(choice);
     process_.cost.push_back(stay.cost);
@@ -192,7 +192,7 @@ class DecisionSpace::Search {
   const statespace::Layout& layout_;
   double factor_;
   const Limits& limits_;
-  Stays stays_;
+  Sojourns stays_;
   std::vector<std::size_t> unbounded_;
   std::size_t next_check_ = 0;
   std::vector<Word> state_;

@@ -37,7 +37,7 @@ class DecisionSpace {
   double fastest_rate() const { return fastest_rate_; }
   // A choice after which something happens at once, if there is one.
   std::optional<Choice> sudden_choice() const { return sudden_choice_; }
-  // The largest relative error of a stay, beyond rounding.
+  // The largest relative error of a sojourn, beyond rounding.
   double error() const { return error_; }
 
  private:

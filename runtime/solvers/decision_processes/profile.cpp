@@ -6,7 +6,7 @@
 #include <cmath>
 
 #include "runtime/solvers/decision_processes/action_events.h"
-#include "runtime/solvers/decision_processes/stays.h"
+#include "runtime/solvers/decision_processes/sojourns.h"
 #include "runtime/support/base/numbers.h"
 
 namespace relc::decision_processes {
@@ -50,7 +50,7 @@ class Profiler {
   }
 
   double run(Choice choice, Row& row) {
-    const Stay& stay = stays_.stay(stays_.layout().pack(state_).data(), choice);
+    const Sojourn& stay = stays_.stay(stays_.layout().pack(state_).data(), choice);
     for (std::size_t i = 0; i < stay.next.size(); ++i) {
       if (stay.next.weight(i) == 0) continue;
       row[order_.height(stays_.layout().get(stay.next[i], 0))] += stay.next.weight(i);
@@ -112,7 +112,7 @@ class Profiler {
   const ControlledModel& controlled_;
   const model::Order& order_;
   const Limits& limits_;
-  Stays stays_;
+  Sojourns stays_;
   model::State state_;
   std::map<model::TermId, model::Evaluator> evaluators_;
 };

@@ -10,8 +10,8 @@ using statespace::Word;
 
 // What happens from one decision to the next. In continuous time the cost and the weights are per
 // unit of discounted time. In discrete time they are a period's cost and chances.
-struct Stay {
-  explicit Stay(std::size_t words) : next(words) {}
+struct Sojourn {
+  explicit Sojourn(std::size_t words) : next(words) {}
 
   WeightedStates next;  // the state itself may be among them
   double cost = 0;

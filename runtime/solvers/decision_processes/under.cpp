@@ -35,7 +35,7 @@ model::Event decision_event(const ControlledModel& controlled, model::TermId pol
 }
 
 // Measures take apart groups of variables that no event joins, and then judge a first failure from
-// the states that last. That would miss one that an instant action mends.
+// the states that last. That would miss one that an instant action repairs.
 void join_all_variables(const model::FlatModel& model, model::Event& event) {
   for (int index = 0; index < static_cast<int>(model.visible_count()); ++index) {
     const model::Variable& variable = model.variables[index];

@@ -24,7 +24,7 @@ struct Chain {
   std::size_t size() const { return row_start.size() - 1; }
 };
 
-// Direct is state elimination or squaring; Iterative is excursions or uniformization.
+// Direct is state elimination or squaring; Iterative is regenerative cycles or uniformization.
 enum class Algorithm { Auto, Direct, Iterative };
 
 // What a caller needs of a vector of results x, one entry a state.

@@ -1,6 +1,6 @@
 #include "runtime/solvers/markov/class_solver.h"
 
-#include <fmt/core.h>
+#include <fmt/projection.h>
 
 #include <algorithm>
 #include <cfenv>
@@ -120,7 +120,7 @@ std::optional<Solved<WideVector>> ClassSolver::iterate(const Chain& chain, const
   request.watched = watched;
   const std::size_t bytes = 16 * sizeof(double) * chain.size();
   if (bytes > kFewBytes) request.limits.check_memory(bytes, "the iteration");
-  Excursions excursions(chain, request, proof_);
+  RegenerativeCycles cycles(chain, request, proof_);
   const bool may_eliminate = request.algorithm == Algorithm::Auto;
   const double ordering_work = kSweepsPerOrdering * move_count(chain);
   // Earlier solutions count, since one elimination would have served them all.
@@ -128,17 +128,17 @@ std::optional<Solved<WideVector>> ClassSolver::iterate(const Chain& chain, const
   for (double work = 64 * move_count(chain);; work *= 1.5) {
     if (chain.size() > kFewBytes / 64)
       request.limits.announce(fmt::format("iterating on {} states", chain.size()));
-    const bool converged = excursions.run_until(work);
-    work_iterated_ = work_before + excursions.work_done();
+    const bool converged = cycles.run_until(work);
+    work_iterated_ = work_before + cycles.work_done();
     if (converged) {
-      Solved<WideVector> result = excursions.take_result();
+      Solved<WideVector> result = cycles.take_result();
       if (result.method.error <= request.tolerance || !may_eliminate) return result;
       if (!tried_minimum_degree_) make_plan(Ordering::MinimumDegree, request.max_work);
       if (!plan_) return result;
       break;
     }
     // A prediction is trusted only as far as a few times the work that it was made from.
-    const double left = excursions.predicted_work_left();
+    const double left = cycles.predicted_work_left();
     const double at_stake = work_before + std::min(left, 4 * work);
     if (may_eliminate && !tried_minimum_degree_ && at_stake > 2 * ordering_work) {
       make_plan(Ordering::MinimumDegree, request.max_work);

@@ -6,7 +6,7 @@
 #include <memory>
 
 #include "runtime/solvers/markov/elimination.h"
-#include "runtime/solvers/markov/excursions.h"
+#include "runtime/solvers/markov/regenerative_cycles.h"
 
 namespace relc::markov {
 

@@ -16,13 +16,13 @@ struct Evolution {
   const Request& request;
   Vector exits;  // of each state
   // Jumps per unit of time: above every exit rate, or 1 in discrete time.
-  double pace = 1;
+  double uniformization_rate = 1;
   // A guess at the least watched sum, as a share of its greatest weight. A wrong one costs time.
   double least_sum = 1e-7;
 
-  // The chance that a jump at that pace leaves state i where it is.
+  // The chance that a jump at that uniformization rate leaves state i where it is.
   double stay(std::size_t i) const {
-    return chain.discrete ? chain.stay[i] : (pace - exits[i]) / pace;
+    return chain.discrete ? chain.stay[i] : (uniformization_rate - exits[i]) / uniformization_rate;
   }
 };
 

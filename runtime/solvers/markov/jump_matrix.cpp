@@ -57,7 +57,7 @@ void JumpMatrix::fill(const Evolution& problem) {
   const Chain& chain = problem.chain;
   for (StateIndex i = 0; i < size_; ++i) {
     for (std::size_t move = chain.row_start[i]; move < chain.row_start[i + 1]; ++move)
-      add(i, chain.target[move], chain.weight[move] / problem.pace);
+      add(i, chain.target[move], chain.weight[move] / problem.uniformization_rate);
   }
   // The mass that stays is the greatest term, and comes last so that it does not round the rest
   // away.

@@ -13,7 +13,7 @@ class JumpsLeft {
   // The sweeper and the meter outlive this.
   JumpsLeft(Sweeper& sweeper, StateIndex reference, WorkMeter& meter);
 
-  // One more step of the search. `excursion` is about the jumps between visits to the reference.
+  // One more step of the search. `cycle` is about the jumps between visits to the reference.
   void improve(double excursion);
   bool is_proved() const { return is_proved_; }
   const Vector& bound() const { return g_; }

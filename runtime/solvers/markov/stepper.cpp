@@ -57,7 +57,7 @@ Stepper::Stepper(const Evolution& problem, double allowed_loss, WorkMeter& meter
     if (position_[i] > 0) end_ = i + 1;
   }
   // Only the states at the edge of the mass lose any, and long runs are expected to settle.
-  const double steps = std::min(problem.pace * problem.times.back(), 1e6) + 100;
+  const double steps = std::min(problem.uniformization_rate * problem.times.back(), 1e6) + 100;
   const double edge = std::min(static_cast<double>(stay_.size()), 3000.0);
   negligible_ = allowed_loss / (4 * steps * edge);
   tail_ = allowed_loss / (8 * (static_cast<double>(problem.times.size()) + 100));
@@ -91,7 +91,7 @@ void Stepper::scatter() {
   const StateIndex* target = problem_.chain.target.data();
   const double* weight = problem_.chain.weight.data();
   double* next = next_.data();
-  const double per_jump = 1 / problem_.pace;
+  const double per_jump = 1 / problem_.uniformization_rate;
   const double negligible = negligible_;
   double dropped = 0;
   std::size_t last = 0;
@@ -144,7 +144,7 @@ void Stepper::advance_by_poisson(double mean) {
       add_position((inside ? beyond[k - window.first] : total) / mean, stays);
   }
   for (std::size_t i = 0; i < end; ++i) position_[i] = result[i] / total;
-  const double share = mean / problem_.pace / problem_.times.back();
+  const double share = mean / problem_.uniformization_rate / problem_.times.back();
   for (std::size_t i = 0; i < std::min(end, spent_.size()); ++i) {
     spent_[i] += stays[i] / total * share;
   }
@@ -152,18 +152,19 @@ void Stepper::advance_by_poisson(double mean) {
   lost_ += 2 * window.left_out * (kScale / total);
 }
 
-void Stepper::land(Leap leap, double time) {
-  position_ = std::move(leap.position);
+void Stepper::land(ErlangStep erlang_step, double time) {
+  position_ = std::move(erlang_step.position);
   end_ = position_.size();
   for (std::size_t i = 0; i < spent_.size(); ++i) {
-    spent_[i] += leap.average[i] * (time / problem_.times.back());
+    spent_[i] += erlang_step.average[i] * (time / problem_.times.back());
   }
-  lost_ += leap.stray;
+  lost_ += erlang_step.stray;
 }
 
 void Stepper::advance(double time) {
   if (!problem_.chain.discrete) {
-    if (problem_.pace * time > 0) advance_by_poisson(problem_.pace * time);
+    if (problem_.uniformization_rate * time > 0)
+      advance_by_poisson(problem_.uniformization_rate * time);
     return;
   }
   for (auto periods = static_cast<std::size_t>(time); periods > 0; --periods) {

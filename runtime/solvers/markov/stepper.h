@@ -1,13 +1,14 @@
 #pragma once
 
 // Uniformization: the distribution after a time t is the mean of v J^k over a Poisson number k of
-// jumps, where J = I + Q / pace has no negative entry. In discrete time k is t and J is P.
+// jumps, where J = I + Q / uniformization rate has no negative entry. In discrete time k is t and J
+// is P.
 //
 // Whatever is left out, be it a Poisson tail or the mass of a state that is all but empty, is
 // added to `lost`. Every entry is then too small, by no more than `lost` in all.
 
+#include "runtime/solvers/markov/erlangization.h"
 #include "runtime/solvers/markov/jump_matrix.h"
-#include "runtime/solvers/markov/leaper.h"
 
 namespace relc::markov {
 
@@ -18,8 +19,8 @@ class Stepper {
   Stepper(const Evolution& problem, double allowed_loss, WorkMeter& meter);
 
   void advance(double time);
-  // Takes over the result of a leap of that length.
-  void land(Leap leap, double time);
+  // Takes over the result of an Erlang step of that length.
+  void land(ErlangStep erlang_step, double time);
 
   const Vector& position() const { return position_; }
   // The time spent so far in each state, in units of the problem's last time.

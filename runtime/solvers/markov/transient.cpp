@@ -1,8 +1,8 @@
-#include <fmt/core.h>
+#include <fmt/projection.h>
 
 #include <algorithm>
 
-#include "runtime/solvers/markov/core_states.h"
+#include "runtime/solvers/markov/state_projection.h"
 #include "runtime/support/base/numbers.h"
 
 namespace relc::markov {
@@ -22,7 +22,7 @@ Evolved standing_still(const Evolution& problem) {
       fmt::format("following this chain of {} states up to time {} would take about {:.2g} steps, "
                   "and it does not settle soon enough to skip them",
                   problem.chain.size(), format_number(problem.times.back()),
-                  problem.pace * problem.times.back()),
+                  problem.uniformization_rate * problem.times.back()),
       "ask about an earlier time or the long run, or make the fastest rates slower");
 }
 
@@ -32,11 +32,11 @@ Evolved evolve(const Chain& chain, std::span<const double> initial, std::span<co
   if (bytes > (1 << 22)) request.limits.check_memory(bytes, "the distribution at these times");
   const Evolution problem = evolution_of(chain, initial, times, accumulate, request);
   if (times.empty() || times.back() == 0 || chain.target.empty()) return standing_still(problem);
-  if (problem.pace * times.back() > 1e300) {
+  if (problem.uniformization_rate * times.back() > 1e300) {
     throw LimitError("the fastest rate multiplied by this time is above 1e300",
                      "leave the time out to ask about the long run");
   }
-  if (auto on_core = evolve_on_core(problem)) return std::move(*on_core);
+  if (auto on_projection = evolve_by_state_projection(problem)) return std::move(*on_projection);
   return evolve_on_all_states(problem);
 }
 
@@ -47,7 +47,7 @@ Evolution evolution_of(const Chain& chain, std::span<const double> initial,
   Evolution problem{chain, initial, times, accumulate, request, exit_weights(chain)};
   // The margin keeps the jump chain aperiodic, and its diagonal clear of cancellation.
   if (!chain.discrete && !chain.target.empty())
-    problem.pace = std::ranges::max(problem.exits) * 1.0625;
+    problem.uniformization_rate = std::ranges::max(problem.exits) * 1.0625;
   return problem;
 }
 
@@ -57,7 +57,7 @@ Evolved evolve_on_all_states(const Evolution& problem) {
   const double squaring =
       request.algorithm == Algorithm::Iterative ? kInfinity : squaring_work(problem);
   const bool can_square = squaring <= request.max_work;
-  const double steps = problem.pace * problem.times.back();
+  const double steps = problem.uniformization_rate * problem.times.back();
   const auto step_work = static_cast<double>(problem.chain.target.size() + problem.chain.size());
   const double least_stepping =
       (steps + 40.0 * static_cast<double>(problem.times.size())) * step_work;

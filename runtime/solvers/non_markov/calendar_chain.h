@@ -2,8 +2,8 @@
 
 // A Markov chain that the calendar's events move at set instants.
 
-#include "runtime/solvers/non_markov/course.h"
 #include "runtime/solvers/non_markov/timetable.h"
+#include "runtime/solvers/non_markov/transient_solution.h"
 
 namespace relc::non_markov {
 

@@ -1,16 +1,17 @@
 #pragma once
 
-// The long run, and totals over all time, depend on a stay only through its mean length and the
-// chances of its exits. So they are those of the Markov chain with the same means and chances.
+// The long run, and totals over all time, depend on a regeneration period only through its mean
+// length and the chances of its exits. So they are those of the Markov chain with the same means
+// and chances.
 
-#include "runtime/solvers/non_markov/stays.h"
+#include "runtime/solvers/non_markov/regeneration_periods.h"
 
 namespace relc::non_markov {
 
 class EmbeddedChain {
  public:
-  // Throws Unsolvable if a stay with a clock may last for ever.
-  EmbeddedChain(const Jumps& jumps, const Stays& stays, const Limits& limits);
+  // Throws Unsolvable if a regeneration period with a clock may last for ever.
+  EmbeddedChain(const Jumps& jumps, const RegenerationPeriods& periods, const Limits& limits);
 
   Solved<Vector> long_run(Of what) const;
   Solved<Vector> total(Of what) const;
@@ -22,14 +23,14 @@ class EmbeddedChain {
   // A bound on the mean time until the last closed class, from the start of any stay.
   double longest_unsettled_time() const;
   // By state: whether it can be left for good.
-  std::vector<bool> passing_states() const;
+  std::vector<bool> transient_states() const;
   // Whether every stay of some closed class has a length that is one of a few fixed ones.
   bool is_lattice() const;
-  // The longest mean length of a stay that ends.
+  // The longest mean length of a regeneration period that ends.
   double longest_mean() const { return longest_mean_; }
 
  private:
-  // Per unit of time in a stay.
+  // Per unit of time in a regeneration period.
   struct Shares {
     Vector of_states;   // by inner state
     Vector of_sources;  // how often each fires
@@ -38,13 +39,13 @@ class EmbeddedChain {
     bool has_density = false;
   };
 
-  Shares shares_of(const Stay& stay);
-  // By exit: E[age^power; the stay ends so], per unit of time in it.
+  Shares shares_of(const RegenerationPeriod& period);
+  // By exit: E[age^power; the period ends so], per unit of time in it.
   Vector exit_moments(std::size_t index, int power, double& error) const;
-  Solved<Vector> spread(const Solved<Vector>& by_stay, Of what) const;
+  Solved<Vector> spread(const Solved<Vector>& by_period, Of what) const;
 
   const Jumps& jumps_;
-  const Stays& stays_;
+  const RegenerationPeriods& periods_;
   Limits limits_;
   std::vector<Shares> shares_;
   markov::Chain chain_;

@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "runtime/model/distributions/traits.h"
-#include "runtime/solvers/non_markov/passing_states.h"
+#include "runtime/solvers/non_markov/vanishing_states.h"
 #include "runtime/support/base/unsolvable.h"
 
 namespace relc::non_markov {
@@ -146,7 +146,7 @@ Jumps::Jumps(std::shared_ptr<const MarkedModel> marked, statespace::Exploration 
   WeightedStates first(layout_.words());
   mover_->start(first);
   for (std::size_t i = 0; i < first.size(); ++i) {
-    refuse_passing_stop(first[i], {});
+    refuse_vanishing_stop(first[i], {});
     const StateIndex state = index_of(first[i]);
     initial_.resize(size());
     initial_[state] += first.weight(i);
@@ -184,7 +184,7 @@ bool Jumps::stops(const Word* state) {
 
 // A state does not count if it is left at the instant when it is entered. That can come of a new
 // clock that takes no time, or of an old one that is `tied` with the one that has just run out.
-void Jumps::refuse_passing_stop(const Word* state, const std::vector<int>& tied) {
+void Jumps::refuse_vanishing_stop(const Word* state, const std::vector<int>& tied) {
   constexpr std::size_t kMostStates = 2000;
   if ((tied.empty() && !has_instant_laws_) || !stops(state)) return;
   statespace::StateStore passed(layout_.words());
@@ -207,7 +207,7 @@ void Jumps::refuse_passing_stop(const Word* state, const std::vector<int>& tied)
       for (std::size_t i = 0; i < next.size(); ++i) {
         if (next.weight(i) == 0 || passed.find(next[i])) continue;
         if (!stops(next[i]) || passed.size() == kMostStates)
-          throw_passing_states(model().events[event]);
+          throw_vanishing_states(model().events[event]);
         passed.add(next[i]);
       }
     }
@@ -252,7 +252,7 @@ std::size_t Jumps::add_firing(Firing firing, const std::vector<Running>& running
   const std::vector<int> tied = tied_with(running, firing.clock);
   for (std::size_t i = 0; i < next.size(); ++i) {
     if (next.weight(i) == 0) continue;
-    refuse_passing_stop(next[i], tied);
+    refuse_vanishing_stop(next[i], tied);
     std::uint64_t kept = 0;
     for (std::size_t clock = 0; clock < running.size(); ++clock) {
       const std::size_t entry = entry_of_clock(running[clock].event);

@@ -82,7 +82,7 @@ class Jumps {
   };
 
   bool stops(const statespace::Word* state);
-  void refuse_passing_stop(const statespace::Word* state, const std::vector<int>& tied);
+  void refuse_vanishing_stop(const statespace::Word* state, const std::vector<int>& tied);
   StateIndex index_of(const statespace::Word* state);
   void explore(StateIndex state);
   std::size_t add_firing(Firing firing, const std::vector<Running>& running);

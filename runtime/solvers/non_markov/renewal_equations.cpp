@@ -19,27 +19,28 @@ struct KernelGraph {
   std::vector<std::set<std::size_t>> in;
   std::set<std::size_t> open;
 
-  std::size_t fill_of(std::size_t stay) const {
-    const std::size_t loops = in[stay].count(stay);
-    return (in[stay].size() - loops) * (out[stay].size() - loops);
+  std::size_t fill_of(std::size_t period) const {
+    const std::size_t loops = in[period].count(period);
+    return (in[period].size() - loops) * (out[period].size() - loops);
   }
   // Of those that add the fewest kernels, one that nothing leads to, or else the first.
   std::size_t cheapest() const {
-    return std::ranges::min(
-        open, {}, [&](std::size_t stay) { return std::pair(fill_of(stay), !in[stay].empty()); });
+    return std::ranges::min(open, {}, [&](std::size_t period) {
+      return std::pair(fill_of(period), !in[period].empty());
+    });
   }
 };
 
-KernelGraph kernels_of(const Stays& stays, double horizon) {
+KernelGraph kernels_of(const RegenerationPeriods& periods, double horizon) {
   KernelGraph graph;
-  graph.out.resize(stays.list.size());
-  graph.in.resize(stays.list.size());
-  for (std::size_t from = 0; from < stays.list.size(); ++from) {
-    std::map<std::size_t, std::vector<std::pair<Stay::Source, double>>> by_target;
-    for (const Stay::Exit& exit : stays.list[from].exits())
-      by_target[stays.by_entry.at(exit.to)].emplace_back(exit.source, exit.chance);
+  graph.out.resize(periods.list.size());
+  graph.in.resize(periods.list.size());
+  for (std::size_t from = 0; from < periods.list.size(); ++from) {
+    std::map<std::size_t, std::vector<std::pair<RegenerationPeriod::Source, double>>> by_target;
+    for (const RegenerationPeriod::Exit& exit : periods.list[from].exits())
+      by_target[periods.by_entry.at(exit.to)].emplace_back(exit.source, exit.chance);
     for (const auto& [to, weighted] : by_target) {
-      graph.out[from][to] = stays.list[from].firing_ages(weighted, horizon);
+      graph.out[from][to] = periods.list[from].firing_ages(weighted, horizon);
       graph.in[to].insert(from);
     }
     graph.open.insert(from);
@@ -47,43 +48,43 @@ KernelGraph kernels_of(const Stays& stays, double horizon) {
   return graph;
 }
 
-// u = (start + Σ u_i * inflow_i) * repeats, over the stays i that were eliminated later.
+// u = (start + Σ u_i * inflow_i) * repeats, over the periods i that were eliminated later.
 struct Pivot {
-  std::size_t stay = 0;
+  std::size_t period = 0;
   std::map<std::size_t, Profile> inflows;
   Profile repeats = Profile::at_once(1);
 };
 
 }  // namespace
 
-RenewalEquations::RenewalEquations(const Jumps& jumps, const Stays& stays, double horizon,
-                                   const Limits& limits)
-    : jumps_(jumps), stays_(stays), horizon_(horizon), algebra_(horizon, limits) {
+RenewalEquations::RenewalEquations(const Jumps& jumps, const RegenerationPeriods& periods,
+                                   double horizon, const Limits& limits)
+    : jumps_(jumps), periods_(periods), horizon_(horizon), algebra_(horizon, limits) {
   constexpr std::size_t kMostStays = 400;
-  if (stays.list.size() > kMostStays) {
+  if (periods.list.size() > kMostStays) {
     throw Unsolvable(
         fmt::format("the clocks of this model can start in {} states, too many for the "
                     "renewal equations",
-                    stays.list.size()),
+                    periods.list.size()),
         "the long run and the mean time to failure do not need them");
   }
-  for (const double chance : stays.initial)
+  for (const double chance : periods.initial)
     entries_.push_back(chance > 0 ? Profile::at_once(chance) : Profile{});
   solve();
 }
 
 void RenewalEquations::solve() {
-  KernelGraph graph = kernels_of(stays_, horizon_);
+  KernelGraph graph = kernels_of(periods_, horizon_);
   std::vector<Pivot> pivots;
   while (!graph.open.empty()) {
     Pivot& pivot = pivots.emplace_back(Pivot{graph.cheapest()});
-    const std::size_t k = pivot.stay;
+    const std::size_t k = pivot.period;
     graph.open.erase(k);
     if (auto loop = graph.out[k].extract(k)) {
       const Profile& kernel = loop.mapped();
       if (kernel.mass_up_to({0, 0}) > 1 - 1e-12) {
         throw Error("transitions that take no time follow one another without end" +
-                    jumps_.where(stays_.list[k].states()[0]));
+                    jumps_.where(periods_.list[k].states()[0]));
       }
       has_cycles_ = true;
       pivot.repeats = algebra_.renewal(kernel);
@@ -104,43 +105,43 @@ void RenewalEquations::solve() {
   const Profile same = Profile::at_once(1);
   std::ranges::reverse(pivots);
   for (const Pivot& pivot : pivots) {
-    std::vector<densities::Algebra::Product> arrivals{{&entries_[pivot.stay], &same}};
+    std::vector<densities::Algebra::Product> arrivals{{&entries_[pivot.period], &same}};
     for (const auto& [from, inflow] : pivot.inflows) arrivals.push_back({&entries_[from], &inflow});
-    entries_[pivot.stay] = algebra_.convolve(algebra_.sum_of(arrivals), pivot.repeats);
+    entries_[pivot.period] = algebra_.convolve(algebra_.sum_of(arrivals), pivot.repeats);
   }
 }
 
-const Profile& RenewalEquations::table(std::size_t stay, Table kind, std::size_t index) const {
-  const auto known = tables_.find({stay, kind, index});
+const Profile& RenewalEquations::table(std::size_t period, Table kind, std::size_t index) const {
+  const auto known = tables_.find({period, kind, index});
   if (known != tables_.end()) return known->second;
-  const Stay& own = stays_.list[stay];
+  const RegenerationPeriod& own = periods_.list[period];
   Profile made = kind == kPresence ? own.presence(index, horizon_)
                  : kind == kFiringAges
                      ? own.firing_ages({{own.sources()[index], 1}}, horizon_)
-                     : algebra_.convolve(table(stay, static_cast<Table>(kind - 1), index),
+                     : algebra_.convolve(table(period, static_cast<Table>(kind - 1), index),
                                          Profile::one_until(horizon_));
-  return tables_[{stay, kind, index}] = std::move(made);
+  return tables_[{period, kind, index}] = std::move(made);
 }
 
 Vector RenewalEquations::values_at(double t, Table kind, double& error) const {
   const bool of_states = kind < kFiringAges;
-  const auto convolved = [&](std::size_t stay, Table which, std::size_t index) {
-    const Profile& by_age = table(stay, which, index);
-    error = std::max(error, by_age.error + entries_[stay].error);
-    if (densities::atom_of_convolution(entries_[stay], by_age, t) > 0) return kInfinity;
-    return densities::convolution_at(entries_[stay], by_age, {t, 0});
+  const auto convolved = [&](std::size_t period, Table which, std::size_t index) {
+    const Profile& by_age = table(period, which, index);
+    error = std::max(error, by_age.error + entries_[period].error);
+    if (densities::atom_of_convolution(entries_[period], by_age, t) > 0) return kInfinity;
+    return densities::convolution_at(entries_[period], by_age, {t, 0});
   };
   Vector values(of_states ? jumps_.size() : jumps_.firings().size());
-  for (std::size_t stay = 0; stay < stays_.list.size(); ++stay) {
-    const Stay& own = stays_.list[stay];
+  for (std::size_t period = 0; period < periods_.list.size(); ++period) {
+    const RegenerationPeriod& own = periods_.list[period];
     for (std::size_t inner = 0; of_states && inner < own.states().size(); ++inner)
-      values[own.states()[inner]] += convolved(stay, kind, inner);
+      values[own.states()[inner]] += convolved(period, kind, inner);
     for (std::size_t index = 0; !of_states && index < own.sources().size(); ++index) {
-      const Stay::Source& source = own.sources()[index];
+      const RegenerationPeriod::Source& source = own.sources()[index];
       const double rate = jumps_.firings()[source.firing].rate;
       values[source.firing] +=
-          rate > 0 ? rate * convolved(stay, static_cast<Table>(kind - 2), source.inner)
-                   : convolved(stay, kind, index);
+          rate > 0 ? rate * convolved(period, static_cast<Table>(kind - 2), source.inner)
+                   : convolved(period, kind, index);
     }
   }
   for (double& value : values) value = value < densities::kLeastResult ? 0 : value;
@@ -176,9 +177,9 @@ const Vector& RenewalEquations::corners() const {
       for (const double side : {-8.0, 8.0}) found.push_back({shift + bump.at + side * bump.width});
     }
   };
-  for (std::size_t stay = 0; stay < stays_.list.size(); ++stay) {
-    note(entries_[stay], 0);
-    for (const densities::Atom& atom : entries_[stay].atoms) found.push_back({atom.at});
+  for (std::size_t period = 0; period < periods_.list.size(); ++period) {
+    note(entries_[period], 0);
+    for (const densities::Atom& atom : entries_[period].atoms) found.push_back({atom.at});
   }
   densities::tidy(found);
   for (const densities::Anchor& anchor : found) corners_.push_back(anchor.at);

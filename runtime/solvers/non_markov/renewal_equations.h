@@ -4,20 +4,21 @@
 // is the law of the length of stay i on the courses that lead to stay j. The unknowns are
 // eliminated one by one, as in a linear system, with convolution for the product and the renewal
 // measure for the inverse. Nothing is subtracted. The chance of a state at t is then Σ u_i * E_ik,
-// where E_ik is the chance of being there at each age of the stay.
+// where E_ik is the chance of being there at each age of the period.
 //
 // The error is estimated from those of the profiles, and from how far the chances miss a sum of 1:
 // the little mass that a profile gains or loses builds up from cycle to cycle.
 
 #include "runtime/model/densities/convolution.h"
-#include "runtime/solvers/non_markov/stays.h"
+#include "runtime/solvers/non_markov/regeneration_periods.h"
 
 namespace relc::non_markov {
 
 class RenewalEquations {
  public:
   // The arguments outlive it. It answers for the times before `horizon`.
-  RenewalEquations(const Jumps& jumps, const Stays& stays, double horizon, const Limits& limits);
+  RenewalEquations(const Jumps& jumps, const RegenerationPeriods& periods, double horizon,
+                   const Limits& limits);
 
   double horizon() const { return horizon_; }
   bool has_cycles() const { return has_cycles_; }
@@ -25,7 +26,7 @@ class RenewalEquations {
   Solved<Vector> at(double t, Of what, bool are_totals) const;
   // Rising: the times at which the chances jump or bend, and around those where they change fast.
   const Vector& corners() const;
-  // The greatest chance that a stay begins at one instant after `t`.
+  // The greatest chance that a regeneration period begins at one instant after `t`.
   double greatest_atom_after(double t) const;
 
  private:
@@ -33,11 +34,11 @@ class RenewalEquations {
   enum Table : std::size_t { kPresence, kTimeSpent, kFiringAges, kFiringCount, kTableCount };
 
   void solve();
-  const Profile& table(std::size_t stay, Table kind, std::size_t index) const;
+  const Profile& table(std::size_t period, Table kind, std::size_t index) const;
   Vector values_at(double t, Table kind, double& error) const;
 
   const Jumps& jumps_;
-  const Stays& stays_;
+  const RegenerationPeriods& periods_;
   double horizon_;
   densities::Algebra algebra_;
   bool has_cycles_ = false;

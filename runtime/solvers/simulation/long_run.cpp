@@ -29,7 +29,7 @@ class LongRunStudy {
     double length = first_length();
     double earlier_width = kInfinity;
     std::optional<Estimate> found;
-    for (bool has_tried_tilt = false;;) {
+    for (bool has_tried_change = false;;) {
       Trial trial = runner_.trial(
           [this, length](Bench& bench, Tally& tally) { run_batch(length, bench, tally); });
       if (!add_first_batches(trial, found.has_value()) && found) return std::move(*found);
@@ -39,7 +39,7 @@ class LongRunStudy {
       };
       const double gap = shortfall(tally);
       if (gap > 1 && tally.events * gap * gap > std::min(kEasyEvents, runner_.events_left()) &&
-          !std::exchange(has_tried_tilt, true)) {
+          !std::exchange(has_tried_change, true)) {
         if (auto rare = rare_in_long_run(runner_)) return std::move(*rare);
       }
       const auto room = [&] {

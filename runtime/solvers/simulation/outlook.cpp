@@ -108,7 +108,7 @@ std::vector<Outlook::Move> Outlook::moves_of(std::uint32_t entry,
 }
 
 // A class that is left takes the wait for its quickest exit. Within a class that is not, one long
-// stay only makes the other states rare, so it is the second longest that sets the pace.
+// stay only makes the other states rare, so it is the second longest that sets the rate.
 Outlook::Graph Outlook::graph_of(std::uint32_t entry, const std::vector<Move>& moves) {
   const model::Variable& variable = rules_.query.model.variables[rules_.variables[entry]];
   const std::size_t size = variable.order->size();

@@ -45,7 +45,7 @@ void Path::raise(Diagnostic fault) const {
 std::size_t Path::choose(ChoiceId first, std::size_t rivals, Dice& dice) {
   if (std::ranges::count(chances_, 0.0) + 1 == std::ssize(chances_)) return place_of(chances_, 0);
   is_certain_ = false;
-  if (dice.tilt != nullptr) return dice.tilt->choose(chances_, first, rivals, dice.random);
+  if (dice.change != nullptr) return dice.change->choose(chances_, first, rivals, dice.random);
   return place_of(chances_,
                   dice.random.uniform() * std::accumulate(chances_.begin(), chances_.end(), 0.0));
 }
@@ -108,11 +108,12 @@ bool Path::wait(Time until, Dice& dice) {
   if (rates_.total() > 0 && end > now_) {
     const auto longest = static_cast<double>(end - now_);
     double time = 0;
-    if (dice.tilt != nullptr) {
+    if (dice.change != nullptr) {
       const auto urgency =
           static_cast<double>(1 / (std::min(due, std::max(end, dice.deadline)) - now_));
-      dice.tilt->look_at(state_);
-      const Tilt::Outcome outcome = dice.tilt->race(rates(), longest, urgency, dice.random);
+      dice.change->look_at(state_);
+      const ChangeOfMeasure::Outcome outcome =
+          dice.change->race(rates(), longest, urgency, dice.random);
       dice.events += 1 + static_cast<double>(rates().size()) / 16;
       time = outcome.time;
       due_rate_ = outcome.winner;
@@ -136,9 +137,9 @@ void Path::force(Dice& dice) {
     return;
   }
   chances_.assign(rates().begin(), rates().end());
-  if (dice.tilt != nullptr) dice.tilt->look_at(state_);
-  force_rate(dice.tilt != nullptr ? dice.tilt->choose(chances_, chances_.size(), 1, dice.random)
-                                  : choose(chances_.size(), 1, dice));
+  if (dice.change != nullptr) dice.change->look_at(state_);
+  force_rate(dice.change != nullptr ? dice.change->choose(chances_, chances_.size(), 1, dice.random)
+                                    : choose(chances_.size(), 1, dice));
 }
 
 void Path::force_rate(std::size_t place) {

@@ -4,7 +4,7 @@
 
 #include <cmath>
 
-#include "runtime/solvers/simulation/tilt.h"
+#include "runtime/solvers/simulation/change_of_measure.h"
 #include "runtime/solvers/simulation/trees.h"
 
 namespace relc::simulation {
@@ -15,8 +15,8 @@ struct Dice {
 
   distributions::Random random{0, 0, 0};
   std::vector<distributions::Sampler> samplers;
-  Tilt* tilt = nullptr;
-  Time deadline = kNever;  // under a tilt: by when the rare thing must have happened
+  ChangeOfMeasure* change = nullptr;
+  Time deadline = kNever;  // under a change of measure: by when the rare thing must have happened
   // Firings, and for a large model its arithmetic, in units that cost about the same.
   double events = 0;
 };

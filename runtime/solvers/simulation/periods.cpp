@@ -39,7 +39,7 @@ bool Path::wait_periods(Time until, Dice& dice) {
     }
   }
   dice.events += static_cast<double>(first_chances_.size()) / 8;
-  if (any > 0 && (dice.tilt != nullptr || any > 0.25)) {
+  if (any > 0 && (dice.change != nullptr || any > 0.25)) {
     ++now_;
     return true;
   }

@@ -1,7 +1,7 @@
-// Rare events, by importance sampling (tilt.h) of excursions from the state in which the model
-// spends the most time. Only exponential times and discrete choices are tilted, so the rare thing
-// must come of those; other clocks may run meanwhile. Each function gives nothing where it does not
-// apply, or no tilt finds the event.
+// Rare events, by importance sampling (change_of_measure.h) of regenerative cycles from the state
+// in which the model spends the most time. Only exponential times and discrete choices are tilted,
+// so the rare thing must come of those; other clocks may run meanwhile. Each function gives nothing
+// where it does not apply, or no tilt finds the event.
 #pragma once
 
 #include "runtime/solvers/simulation/history.h"
@@ -12,8 +12,8 @@ namespace relc::simulation {
 std::optional<Estimate> rare_in_long_run(Runner& runner);
 // The mean earnings of a cycle over its chance of stopping, after the way in to the first cycle.
 std::optional<Estimate> rare_until_stop(Runner& runner);
-// A plain path gives the times at which excursions may begin, and a tilted branch what each earns.
-// So a long horizon, with many excursions, does not spoil the weights.
+// A plain path gives the times at which regenerative cycles may begin, and a tilted branch what
+// each earns. So a long horizon, with many regenerative cycles, does not spoil the weights.
 std::optional<Estimate> rare_at_time(Runner& runner, double time, bool is_total,
                                      double most_events);
 
@@ -22,8 +22,8 @@ std::optional<Estimate> rare_at_time(Runner& runner, double time, bool is_total,
 // A path at rest in the state that a few plain runs up to `horizon` spend the most time in.
 std::optional<Path> base_of(const Runner& runner, Time horizon);
 
-// Tunes the tilt on pilot runs, and refines a trial with it. `run_with` makes a run that scores the
-// rare thing in `slot`.
+// Tunes the change of measure on pilot runs, and refines a trial with it. `run_with` makes a run
+// that scores the rare thing in `slot`.
 std::optional<Tally> tilted_runs(Runner& runner, const Path& base,
                                  const std::function<Run(const Tuning&)>& run_with,
                                  std::size_t slot, const Shortfall& shortfall, double most_events);

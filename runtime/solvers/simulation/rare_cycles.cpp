@@ -11,9 +11,9 @@ constexpr double kLongestCycle = 2e5;
 // replaced by its mean.
 void run_cycle(const Path& base, const Tuning& tuning, bool stops, Bench& bench, Tally& tally) {
   Path& path = bench.path = base;
-  Tilt& tilt = bench.tilt;
-  tilt.begin(tuning, bench.dice.random);
-  bench.dice.tilt = &tilt;
+  ChangeOfMeasure& change = bench.change;
+  change.begin(tuning, bench.dice.random);
+  bench.dice.change = &change;
   Time length = bench.rules.is_discrete() ? 1 : 1 / path.total_rate();
   Earnings earnings;
   earnings.add(bench.rules, path, length);
@@ -22,7 +22,7 @@ void run_cycle(const Path& base, const Tuning& tuning, bool stops, Bench& bench,
        path.fire(bench.dice)) {
     const bool has_hit =
         earnings.total != 0 || path.value(Rules::kRate) != 0 || path.earned() != base.earned();
-    if (has_hit && !stops) bench.dice.tilt = nullptr;
+    if (has_hit && !stops) bench.dice.change = nullptr;
     const Time before = path.now();
     if (!path.wait(kNever, bench.dice) || !bench.is_within(kLongestCycle)) {
       ++tally.unfinished;
@@ -31,14 +31,14 @@ void run_cycle(const Path& base, const Tuning& tuning, bool stops, Bench& bench,
     length += path.now() - before;
     earnings.add(bench.rules, path, path.now() - before);
   }
-  const double weight = tilt.weight();
+  const double weight = change.weight();
   const double top = weight * static_cast<double>(earnings.total + (path.earned() - base.earned()));
   const double bottom =
       weight * (stops ? (path.is_stopped() ? 1 : 0) : static_cast<double>(length));
   tally.slot(0).add(top);
   tally.slot(1).add(bottom);
   tally.cross += static_cast<long double>(top) * bottom;
-  tilt.add_counts(stops ? bottom : top, tally.counts);
+  change.add_counts(stops ? bottom : top, tally.counts);
 }
 
 std::optional<Path> regeneration_point(const Runner& runner) {

@@ -1,7 +1,7 @@
 // Rare events within a horizon t. What a path earns is the sum over its first stretch, its stays at
-// the base, and its excursions from there. The first stretch is run tilted. A plain path then gives
-// the stays, and each excursion is stood for by a tilted branch: one wherever a clock runs out at
-// the base, and for the rates one at each of a few times s, weighted by their total over the
+// the base, and its regenerative cycles from there. The first stretch is run tilted. A plain path
+// then gives the stays, and each cycle is stood for by a tilted branch: one wherever a clock runs
+// out at the base, and for the rates one at each of a few times s, weighted by their total over the
 // density of s.
 
 #include <algorithm>
@@ -55,7 +55,7 @@ class BranchedRun {
         dice_(bench.dice),
         tally_(tally),
         tuning_(tuning),
-        tilt_(bench.tilt) {}
+        change_(bench.change) {}
 
   void run() {
     dice_.deadline = plan_.horizon;
@@ -83,25 +83,25 @@ class BranchedRun {
   template <class Begin>
   void branch(const Path& origin, double weight, const Begin& begin) {
     Path& path = bench_.excursion = origin;
-    tilt_.begin(tuning_, dice_.random);
-    dice_.tilt = &tilt_;
+    change_.begin(tuning_, dice_.random);
+    dice_.change = &change_;
     begin(path);
     Earnings earnings;
     bool is_due = true;
     while (is_due && !is_at_base(path) && may_go_on()) {
-      if (path.value(Rules::kRate) != 0 || path.earned() != origin.earned()) dice_.tilt = nullptr;
+      if (path.value(Rules::kRate) != 0 || path.earned() != origin.earned()) dice_.change = nullptr;
       const Time before = path.now();
       is_due = path.wait(plan_.horizon, dice_);
       earnings.add(bench_.rules, path, path.now() - before);
       if (is_due) path.fire(dice_);
     }
-    dice_.tilt = nullptr;
+    dice_.change = nullptr;
     const double earned =
         plan_.is_total ? static_cast<double>(earnings.total) + (path.earned() - origin.earned())
         : is_due       ? 0
                        : value_at_end(path);
-    score_ += weight * tilt_.weight() * earned;
-    tilt_.add_counts(weight * tilt_.weight() * earned, tally_.counts);
+    score_ += weight * change_.weight() * earned;
+    change_.add_counts(weight * change_.weight() * earned, tally_.counts);
   }
 
   void follow_plain_path() {
@@ -143,7 +143,7 @@ class BranchedRun {
   Dice& dice_;
   Tally& tally_;
   const Tuning& tuning_;
-  Tilt& tilt_;
+  ChangeOfMeasure& change_;
   long double score_ = 0;
 };
 

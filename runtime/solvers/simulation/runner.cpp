@@ -20,7 +20,7 @@ void Bench::begin_run(const distributions::Random& random) {
   next_check_ -= dice.events + 1;
   dice.random = random;
   dice.events = 0;
-  dice.tilt = nullptr;
+  dice.change = nullptr;
   dice.deadline = kNever;
   is_within(0);
 }

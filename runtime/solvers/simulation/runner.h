@@ -33,7 +33,7 @@ class Bench {
   // For what might have been.
   Path branch;
   Path excursion;
-  Tilt tilt;
+  ChangeOfMeasure change;
   Foresight foresight;
 
  private:

@@ -5,7 +5,7 @@
 // 3 / n, is added in quadrature. That is the whole of the interval where nothing was seen.
 #pragma once
 
-#include "runtime/solvers/simulation/tilt.h"
+#include "runtime/solvers/simulation/change_of_measure.h"
 
 namespace relc::simulation {
 

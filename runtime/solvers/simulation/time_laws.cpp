@@ -59,9 +59,9 @@ std::optional<double> draw_stop(Bench& bench, double most_events) {
   return static_cast<double>(bench.path.now());
 }
 
-// Every spell that begins in a window, so that each counts by how often it comes.
-void draw_spells(Bench& bench, Tally& tally, Time begin, Time end, bool is_whole_cycle,
-                 double most_events) {
+// Every up or down time that begins in a window, so that each counts by how often it comes.
+void draw_up_or_down_times(Bench& bench, Tally& tally, Time begin, Time end, bool is_whole_cycle,
+                           double most_events) {
   bench.start_path();
   Path& path = bench.path;
   std::optional<Time> since;
@@ -107,8 +107,9 @@ distributions::LawPtr time_to_stop(const Query& query, std::string description) 
   return sampled_law(std::move(source));
 }
 
-distributions::LawPtr spell_law(const Query& query, bool is_whole_cycle, std::string description) {
-  constexpr double kSpellsPerRun = 32;
+distributions::LawPtr up_or_down_time_law(const Query& query, bool is_whole_cycle,
+                                          std::string description) {
+  constexpr double kTimesPerRun = 32;
   const Estimate frequency = in_long_run(
       {query.model, {.works = query.quantity.rate}, query.from, 0.2, query.seed, query.limits});
   if (frequency.total.value == 0) return nullptr;
@@ -117,10 +118,11 @@ distributions::LawPtr spell_law(const Query& query, bool is_whole_cycle, std::st
   const auto experiment = std::make_shared<Experiment>(query);
   const Runner& runner = experiment->runner;
   const double length =
-      std::max(kSpellsPerRun / frequency.total.value, 16 * runner.outlook.settling_time());
+      std::max(kTimesPerRun / frequency.total.value, 16 * runner.outlook.settling_time());
   const auto run = [&runner, length, is_whole_cycle](Bench& bench, Tally& tally) {
     const double begin = length * (1 + bench.dice.random.uniform()) / 2;
-    draw_spells(bench, tally, begin, begin + length, is_whole_cycle, runner.longest_run());
+    draw_up_or_down_times(bench, tally, begin, begin + length, is_whole_cycle,
+                          runner.longest_run());
   };
   return sampled_law(source_of(experiment, run, std::move(description), "to see a few failures"));
 }

@@ -45,7 +45,7 @@ TEST_CASE("no number is made of what is none") {
   check_refusal(Severity::Error, "`1e999` is outside the range of numbers, about 1e-308 to 1e308",
                 [] { eval::parse_number("1e999"); });
   check_refusal(Severity::Limit, "the numbers in this model are beyond the range of squaring",
-                [] { eval::measured(NAN, {"squaring"}); });
+                [] { eval::measured(NAN, {"scaling and squaring"}); });
 }
 
 TEST_CASE("a selector whose range is wider than its choice gives a fault for the cases beyond") {

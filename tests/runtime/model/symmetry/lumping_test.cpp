@@ -154,7 +154,7 @@ TEST_CASE("the likely states give the answer of the whole chain") {
         fmt::format("{}-expected(S, s => -(s.level == 0){})", model, time == 2 ? ", 2" : ""));
     CHECK(relative_gap(likely.value, whole.value) <= likely.method.error + whole.method.error);
     CHECK(whole.method.states == 1 << 18);
-    truncated += uses(likely, "likely states") && likely.method.states < 1 << 16 ? 1 : 0;
+    truncated += uses(likely, "finite state projection") && likely.method.states < 1 << 16 ? 1 : 0;
   }
   CHECK(truncated >= 2);
 }
@@ -167,7 +167,7 @@ TEST_CASE("a chain too large to list is solved on its likely states, or else sim
         rate, is_joined ? "event nothing { when sum(works(p)) > 3; rate 1; set p[1] = p[1] }" : "");
   };
   const Answer likely = answer_to(model(1e-8, true) + "unavailability(S)");
-  CHECK(uses(likely, "likely states"));
+  CHECK(uses(likely, "finite state projection"));
   CHECK(relative_gap(likely.value, answer_to(model(1e-8, false) + "unavailability(S)").value) <=
         likely.method.error + 1e-14);
   const Answer simulated = answer_to(model(0.02, true) + "unavailability(S)");
@@ -180,7 +180,7 @@ TEST_CASE("a chain too large to list is solved on its likely states, or else sim
       "system S { a : Exponential(1e-3); p[i in 1..30] : Repairable(1e-8 * i, 1)\n"
       "event nothing { when sum(works(p)) > 3 and works(a); rate 1; set a = a }; structure a "
       "}\nshow mttf(S)");
-  CHECK(uses(life, "likely states"));
+  CHECK(uses(life, "finite state projection"));
   CHECK(relative_gap(life.value, 1000) <= life.method.error);
 }
 
@@ -191,7 +191,7 @@ TEST_CASE("a large chain that has settled is finished from its own distribution"
       parts + "event nothing { when sum(works(p)) > 3; rate 1; set p[1] = p[1] } }\nshow ";
   for (const std::string question : {"unavailability(S, 300)", "mean_unavailability(S, 300)"}) {
     const Answer whole = answer_to(joined + question);
-    CHECK(uses(whole, "bracketed decay"));
+    CHECK(uses(whole, "quasi-stationary detection"));
     CHECK(relative_gap(whole.value,
                        answer_to(fmt::format("{}}}\nshow {}", parts, question)).value) <= 1e-9);
   }
@@ -202,7 +202,7 @@ TEST_CASE("a large chain that has settled is finished from its own distribution"
       "}\nshow ";
   const Answer late = answer_to(frail + "reliability(S, 100)");
   const Answer stepped = answer_to(frail + "reliability(S, 100, tolerance = 1e-11)");
-  CHECK(uses(late, "bracketed decay"));
+  CHECK(uses(late, "quasi-stationary detection"));
   CHECK(relative_gap(late.value, stepped.value) <= late.method.error + stepped.method.error);
 }
 

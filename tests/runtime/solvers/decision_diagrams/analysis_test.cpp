@@ -62,7 +62,7 @@ TEST_CASE("cuts, paths and reversals equal enumeration, under partial orders too
 }
 
 TEST_CASE("sums over the cuts equal those over their list") {
-  Pace pace({});
+  WorkMeter meter({});
   for (unsigned seed = 0; seed < 300; ++seed) {
     CAPTURE(seed);
     const RandomStructure random(seed, {true, seed % 3 == 0, seed % 5 == 0});
@@ -80,9 +80,9 @@ TEST_CASE("sums over the cuts equal those over their list") {
       none *= random.mean_of([&](const State& state) { return !random.at_most(state, cut); });
     }
     const std::vector<Odds> odds = found.item_odds(chances);
-    REQUIRE(relative_gap(found.sets().any_if_independent(odds, pace).no, none) < 1e-12);
+    REQUIRE(relative_gap(found.sets().any_if_independent(odds, meter).no, none) < 1e-12);
     std::ranges::sort(weights, std::greater<>());
-    const std::vector<WeighedSet> listed = found.sets().likeliest(odds, 1000, 0, pace);
+    const std::vector<WeighedSet> listed = found.sets().likeliest(odds, 1000, 0, meter);
     REQUIRE(listed.size() == weights.size());
     for (std::size_t i = 0; i < listed.size(); ++i) {
       REQUIRE(relative_gap(listed[i].chance, weights[i]) < 1e-12);

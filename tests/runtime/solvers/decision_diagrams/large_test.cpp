@@ -28,19 +28,19 @@ double chance_of_true(const ModularDiagram& diagram, const Chances<double>& fact
 // In one module, as an inner one would need its chances (bracket.cpp).
 Diagram truncated(Circuit& circuit, Wire root, std::size_t width, const Chances<double>& factors,
                   std::vector<ValueId>& terminals) {
-  Pace pace({});
+  WorkMeter meter({});
   const auto build = [&](const ModulePlan& plan) {
     const auto order = variable_order(plan, circuit.values(), OrderRule::SmallestFirst);
     Diagram outline;
     for (const std::uint32_t variable : order) outline.levels.push_back(plan.variables[variable]);
-    ModuleBuilder builder(circuit, plan, order, pace);
+    ModuleBuilder builder(circuit, plan, order, meter);
     builder.truncate({width, branch_chances<double>(outline, factors, {})});
     builder.advance(ModuleBuilder::kAllSteps);
     BuiltModule built = builder.result();
     terminals = std::exchange(built.terminals, {});
     return built;
   };
-  return compile_modules(circuit, root, Split::None, pace, build).modules.back();
+  return compile_modules(circuit, root, Split::None, meter, build).modules.back();
 }
 
 NodeId end_of(const Diagram& diagram, const std::vector<int>& states) {
@@ -82,8 +82,8 @@ TEST_CASE("a simplified circuit has the same truth table") {
   for (unsigned seed = 0; seed < 1500; ++seed) {
     CAPTURE(seed);
     RandomTree tree(seed, 6 + seed % 4, 5 + seed % 40);
-    Pace pace({});
-    const Wire simple = simplified(tree.circuit, tree.root, pace);
+    WorkMeter meter({});
+    const Wire simple = simplified(tree.circuit, tree.root, meter);
     changed += simple != tree.root ? 1 : 0;
     REQUIRE(tree.truth_table(simple) == tree.truth_table(tree.root));
     REQUIRE(tree.truth_table(with_votes_spelled_out(tree.circuit, simple)) ==
@@ -97,10 +97,10 @@ TEST_CASE("trees that take a race and sweeps have the chance of their truth tabl
   for (unsigned seed = 0; seed < 3; ++seed) {
     CAPTURE(seed);
     RandomTree tree(seed, 18, 200, true);
-    Pace pace({});
-    const ModularDiagram diagram = compile(tree.circuit, tree.root, Split::All, pace);
+    WorkMeter meter({});
+    const ModularDiagram diagram = compile(tree.circuit, tree.root, Split::All, meter);
     CHECK(relative_gap(chance_of_true(diagram, tree.chances), tree.chance()) < 1e-12);
-    most_nodes = std::max(most_nodes, pace.nodes());
+    most_nodes = std::max(most_nodes, meter.nodes());
   }
   CHECK(most_nodes > 200'000);
 }
@@ -112,11 +112,11 @@ TEST_CASE("a truncated diagram is right wherever it has a value") {
     CAPTURE(seed);
     RandomTerms random(seed);
     const model::TermId term = seed % 2 == 0 ? random.number(3) : random.truth(3);
-    Pace pace({});
+    WorkMeter meter({});
     Circuit circuit;
-    Lowering lowering(random.sample.pool(), random.sample.factors, circuit, pace);
+    Lowering lowering(random.sample.pool(), random.sample.factors, circuit, meter);
     const Wire root =
-        with_votes_spelled_out(circuit, simplified(circuit, lowering.number(term), pace));
+        with_votes_spelled_out(circuit, simplified(circuit, lowering.number(term), meter));
     const bool is_wide = seed % 5 == 0;
     std::vector<ValueId> terminals;
     const Diagram diagram =
@@ -194,12 +194,12 @@ TEST_CASE("the memo gives a diagram back for its own shape alone") {
     CAPTURE(seed);
     RandomTree tree(seed, 6, 1 + seed % 3);
     RandomTree twin(seed, 6, 1 + seed % 3);
-    Pace pace(limits);
-    const auto diagram = compile_or_recall(tree.circuit, tree.root, Split::All, pace);
+    WorkMeter meter(limits);
+    const auto diagram = compile_or_recall(tree.circuit, tree.root, Split::All, meter);
     REQUIRE(relative_gap(chance_of_true(*diagram, tree.chances), tree.chance()) < 1e-12);
-    REQUIRE(compile_or_recall(twin.circuit, twin.root, Split::All, pace) == diagram);
-    REQUIRE(compile_or_recall(twin.circuit, negated(twin.root), Split::All, pace) != diagram);
-    REQUIRE(compile_or_recall(twin.circuit, twin.root, Split::None, pace) != diagram);
+    REQUIRE(compile_or_recall(twin.circuit, twin.root, Split::All, meter) == diagram);
+    REQUIRE(compile_or_recall(twin.circuit, negated(twin.root), Split::All, meter) != diagram);
+    REQUIRE(compile_or_recall(twin.circuit, twin.root, Split::None, meter) != diagram);
   }
 }
 

@@ -68,9 +68,9 @@ TEST_CASE("slow queues are solved in less work than sweeps alone would need") {
   const double work = 2500 * markov::move_count(chain);
   const auto solve = [&](const markov::Watched& watched) {
     const markov::Request request{limits, 1e-9, watched};
-    markov::Excursions excursions(chain, request, markov::Proof::Needed);
-    REQUIRE(excursions.run_until(work));
-    const auto found = excursions.take_result();
+    markov::RegenerativeCycles cycles(chain, request, markov::Proof::Needed);
+    REQUIRE(cycles.run_until(work));
+    const auto found = cycles.take_result();
     CHECK(found.method.error <= 1e-9);
     return Solved<Vector>{markov::narrowed(found.value, markov::sum(found.value)), found.method};
   };
@@ -83,7 +83,7 @@ TEST_CASE("slow queues are solved in less work than sweeps alone would need") {
   no_room_for_multigrid.max_memory = 1'000'000;
   const markov::Request plain{no_room_for_multigrid, 1e-9, {full}};
   if (load == 0.97)
-    CHECK_FALSE(markov::Excursions(chain, plain, markov::Proof::Needed).run_until(work));
+    CHECK_FALSE(markov::RegenerativeCycles(chain, plain, markov::Proof::Needed).run_until(work));
 }
 
 TEST_CASE("iteration and elimination agree on rough grids") {
@@ -139,7 +139,7 @@ TEST_CASE("a long course on the likely states is the product of two short chains
   const Limits limits;
   const auto solve = accumulates ? markov::accumulated : markov::transient;
   const auto found = solve(chain, point_mass(chain.size()), times, {limits, 1e-9, {weights}});
-  CHECK_THAT(found.method.name, Catch::Contains("likely states"));
+  CHECK_THAT(found.method.name, Catch::Contains("finite state projection"));
   CHECK(found.method.error <= 1e-9);
 
   const Chain queue = line_of(

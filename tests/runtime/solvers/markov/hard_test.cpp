@@ -130,7 +130,7 @@ TEST_CASE("fast parts beside several slow ones are crossed in leaps") {
   const Vector times = {1e6, 3e7, 5e9};
   const auto found = markov::transient(chain, point_mass(chain.size()), times,
                                        {limits, 1e-9, {}, Algorithm::Iterative});
-  CHECK_THAT(found.method.name, Catch::Contains("leaps"));
+  CHECK_THAT(found.method.name, Catch::Contains("Erlangization"));
   for (std::size_t k = 0; k < times.size(); ++k) {
     check_within(worst_gap(found.value[k], parts.distribution(times[k])), found.method);
   }

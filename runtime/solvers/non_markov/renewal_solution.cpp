@@ -1,4 +1,5 @@
-// A group with general laws: see stays.h, and from there embedded_chain.h and renewal_equations.h.
+// A group with general laws: see regeneration_periods.h, and from there embedded_chain.h and
+// renewal_equations.h.
 
 #include "runtime/solvers/non_markov/embedded_chain.h"
 #include "runtime/solvers/non_markov/lasting.h"
@@ -10,16 +11,16 @@ namespace {
 
 using Curve = distributions::Law::Curve;
 
-class RenewalCourse final : public Course {
+class RenewalSolution final : public TransientSolution {
  public:
-  RenewalCourse(std::unique_ptr<Jumps> jumps, const Limits& limits)
-      : jumps_(std::move(jumps)), limits_(limits), stays_(*jumps_, false, limits) {
-    const auto is_last = [&](const Stay::Exit& exit) {
-      return stays_.list[stays_.by_entry.at(exit.to)].sources().empty();
+  RenewalSolution(std::unique_ptr<Jumps> jumps, const Limits& limits)
+      : jumps_(std::move(jumps)), limits_(limits), periods_(*jumps_, false, limits) {
+    const auto is_last = [&](const RegenerationPeriod::Exit& exit) {
+      return periods_.list[periods_.by_entry.at(exit.to)].sources().empty();
     };
-    is_one_jump_ = std::ranges::all_of(stays_.list, [&](const Stay& stay) {
-      return stay.sources().empty() || (stay.is_plain() && stay.sources().size() == 1 &&
-                                        std::ranges::all_of(stay.exits(), is_last));
+    is_one_jump_ = std::ranges::all_of(periods_.list, [&](const RegenerationPeriod& period) {
+      return period.sources().empty() || (period.is_plain() && period.sources().size() == 1 &&
+                                          std::ranges::all_of(period.exits(), is_last));
     });
   }
 
@@ -46,21 +47,22 @@ class RenewalCourse final : public Course {
         times, [&](double t) { return solved_at(t, what, true); }, true);
   }
 
-  // The stay under way is taken to last at most 16 t more, as it does in any tail that is not
+  // The period under way is taken to last at most 16 t more, as it does in any tail that is not
   // heavier than a lognormal one with a sigma of 5.
   double unsettled_time(double t) const override {
-    const std::vector<bool> passing = embedded().passing_states();
-    if (std::ranges::count(passing, true) == 0) return 0;
+    const std::vector<bool> transient = embedded().transient_states();
+    if (std::ranges::count(transient, true) == 0) return 0;
     const Vector chances = at({&t, 1}, Of::States).value[0];
     double unsettled = 0;
     for (std::size_t state = 0; state < chances.size(); ++state)
-      unsettled += passing[state] ? chances[state] : 0;
+      unsettled += transient[state] ? chances[state] : 0;
     return unsettled * (embedded().longest_unsettled_time() + 16 * t);
   }
 
   double fastest_rate() const override {
     double fastest = 0;
-    for (const Stay& stay : stays_.list) fastest = std::max(fastest, stay.fastest_rate());
+    for (const RegenerationPeriod& period : periods_.list)
+      fastest = std::max(fastest, period.fastest_rate());
     return fastest;
   }
 
@@ -75,8 +77,8 @@ class RenewalCourse final : public Course {
       if (next != corners.end()) consider(*next);
       return limit;
     }
-    for (const Stay& stay : stays_.list) {
-      for (const distributions::Delay& clock : stay.clocks()) {
+    for (const RegenerationPeriod& period : periods_.list) {
+      for (const distributions::Delay& clock : period.clocks()) {
         for (const double corner : clock.shape().corners) consider(corner);
         for (const densities::Atom& atom : clock.shape().atoms) consider(atom.at);
         for (const densities::Bump& bump : clock.shape().bumps) {
@@ -89,26 +91,26 @@ class RenewalCourse final : public Course {
     return limit;
   }
 
-  // A stay begins at a set time only if a chain of atoms leads to it from the start.
+  // A regeneration period begins at a set time only if a chain of atoms leads to it from the start.
   bool fires_at_set_times(std::size_t firing) const override {
     std::vector<bool> is_timed;
     std::vector<std::size_t> open;
-    for (const double chance : stays_.initial) {
+    for (const double chance : periods_.initial) {
       if (chance > 0) open.push_back(is_timed.size());
       is_timed.push_back(chance > 0);
     }
     for (std::size_t i = 0; i < open.size(); ++i) {
-      const Stay& stay = stays_.list[open[i]];
-      for (const Stay::Exit& exit : stay.exits()) {
+      const RegenerationPeriod& period = periods_.list[open[i]];
+      for (const RegenerationPeriod::Exit& exit : period.exits()) {
         const int clock = jumps_->firings()[exit.source.firing].clock;
         if (clock < 0) continue;
         // A normal law has some mass below 0, which is mostly too little to matter.
         const auto counts = [](const densities::Atom& atom) {
           return atom.at > 0 || atom.mass > 1e-15;
         };
-        if (std::ranges::none_of(stay.clocks()[clock].shape().atoms, counts)) continue;
+        if (std::ranges::none_of(period.clocks()[clock].shape().atoms, counts)) continue;
         if (exit.source.firing == firing) return true;
-        const std::size_t next = stays_.by_entry.at(exit.to);
+        const std::size_t next = periods_.by_entry.at(exit.to);
         if (!is_timed[next]) open.push_back(next);
         is_timed[next] = true;
       }
@@ -117,7 +119,7 @@ class RenewalCourse final : public Course {
   }
 
   std::vector<bool> possible_at(double t) const override {
-    if (lasting_since_.empty()) lasting_since_ = lasting_since(stays_, *jumps_);
+    if (lasting_since_.empty()) lasting_since_ = lasting_since(periods_, *jumps_);
     std::vector<bool> possible;
     for (const double since : lasting_since_) possible.push_back(since < t);
     return possible;
@@ -140,7 +142,7 @@ class RenewalCourse final : public Course {
   }
 
   const EmbeddedChain& embedded() const {
-    if (!embedded_) embedded_ = std::make_unique<EmbeddedChain>(*jumps_, stays_, limits_);
+    if (!embedded_) embedded_ = std::make_unique<EmbeddedChain>(*jumps_, periods_, limits_);
     return *embedded_;
   }
 
@@ -148,12 +150,12 @@ class RenewalCourse final : public Course {
   Solved<Vector> after_one_jump(double t, Of what) const {
     Solved<Vector> solved{Vector(what == Of::States ? jumps_->size() : jumps_->firings().size()),
                           {"", jumps_->size(), 0, ErrorKind::Bound}};
-    for (std::size_t index = 0; index < stays_.list.size(); ++index) {
-      const Stay& stay = stays_.list[index];
-      const double start = stays_.initial[index];
-      if (stay.sources().empty() && what == Of::States) solved.value[stay.states()[0]] += start;
-      if (stay.sources().empty()) continue;
-      const distributions::Delay& life = stay.clocks()[0];
+    for (std::size_t index = 0; index < periods_.list.size(); ++index) {
+      const RegenerationPeriod& period = periods_.list[index];
+      const double start = periods_.initial[index];
+      if (period.sources().empty() && what == Of::States) solved.value[period.states()[0]] += start;
+      if (period.sources().empty()) continue;
+      const distributions::Delay& life = period.clocks()[0];
       const auto curve = [&](Curve which) {
         Solved<double> point = life.point(which, t);
         point.method.error = std::max(0.0, point.method.error - solved.method.error);
@@ -161,21 +163,23 @@ class RenewalCourse final : public Course {
         return start * point.value;
       };
       if (what == Of::Firings) {
-        solved.value[stay.sources()[0].firing] = t == kInfinity        ? 0
-                                                 : life.atom_at(t) > 0 ? kInfinity
-                                                                       : curve(Curve::Density);
+        solved.value[period.sources()[0].firing] = t == kInfinity        ? 0
+                                                   : life.atom_at(t) > 0 ? kInfinity
+                                                                         : curve(Curve::Density);
         continue;
       }
-      solved.value[stay.states()[0]] += curve(Curve::Survival);
+      solved.value[period.states()[0]] += curve(Curve::Survival);
       const double ended = curve(Curve::Cdf);
-      for (const Stay::Exit& exit : stay.exits()) solved.value[exit.to] += exit.chance * ended;
+      for (const RegenerationPeriod::Exit& exit : period.exits())
+        solved.value[exit.to] += exit.chance * ended;
     }
     return solved;
   }
 
   void solve_until(double horizon) const {
-    if (!joined_stays_) joined_stays_ = std::make_unique<Stays>(*jumps_, true, limits_);
-    equations_ = std::make_unique<RenewalEquations>(*jumps_, *joined_stays_, horizon, limits_);
+    if (!joined_periods_)
+      joined_periods_ = std::make_unique<RegenerationPeriods>(*jumps_, true, limits_);
+    equations_ = std::make_unique<RenewalEquations>(*jumps_, *joined_periods_, horizon, limits_);
   }
 
   // Whether the chances have become those of the long run by the end of the equations.
@@ -196,11 +200,11 @@ class RenewalCourse final : public Course {
   }
 
   bool may_settle() const {
-    const auto ends = [](const Stay& stay) {
-      return stay.clocks().empty() || stay.end() < kInfinity;
+    const auto ends = [](const RegenerationPeriod& period) {
+      return period.clocks().empty() || period.end() < kInfinity;
     };
-    return std::ranges::all_of(stays_.list, ends) && !is_periodic() &&
-           std::ranges::count(embedded().passing_states(), true) == 0 &&
+    return std::ranges::all_of(periods_.list, ends) && !is_periodic() &&
+           std::ranges::count(embedded().transient_states(), true) == 0 &&
            embedded().longest_mean() > 0;
   }
 
@@ -236,10 +240,10 @@ class RenewalCourse final : public Course {
 
   std::unique_ptr<Jumps> jumps_;
   Limits limits_;
-  Stays stays_;
+  RegenerationPeriods periods_;
   bool is_one_jump_ = false;
   mutable std::unique_ptr<EmbeddedChain> embedded_;
-  mutable std::unique_ptr<Stays> joined_stays_;
+  mutable std::unique_ptr<RegenerationPeriods> joined_periods_;
   mutable std::unique_ptr<RenewalEquations> equations_;
   mutable Vector lasting_since_;
   mutable bool is_settled_ = false;
@@ -248,8 +252,9 @@ class RenewalCourse final : public Course {
 
 }  // namespace
 
-std::unique_ptr<Course> renewal_course(std::unique_ptr<Jumps> jumps, const Limits& limits) {
-  return std::make_unique<RenewalCourse>(std::move(jumps), limits);
+std::unique_ptr<TransientSolution> renewal_solution(std::unique_ptr<Jumps> jumps,
+                                                    const Limits& limits) {
+  return std::make_unique<RenewalSolution>(std::move(jumps), limits);
 }
 
 }  // namespace relc::non_markov

@@ -2,29 +2,29 @@
 
 // A group with general laws as a Markov regenerative process.
 //
-// A stay begins when a set of clocks starts afresh, and ends when one of them fires or an
-// exponential event stops them all. Within it, exponential events that leave the clocks running
-// move an inner Markov chain. With p_k the chance of inner state k, and S_c and f_c the survival
-// and the density of clock c, the stay is in state k at age t with chance p_k(t) Π S_c(t), and
-// clock c fires there with density p_k(t) f_c(t) Π S_d(t) over the other clocks d. A semi-Markov
-// process is the case of one inner state. A clock that outlives the stay in which it began fits no
-// such scheme.
+// A regeneration period begins when a set of clocks starts afresh, and ends when one of them fires
+// or an exponential event stops them all. Within it, exponential events that leave the clocks
+// running move an inner Markov chain. With p_k the chance of inner state k, and S_c and f_c the
+// survival and the density of clock c, the period is in state k at age t with chance p_k(t) Π
+// S_c(t), and clock c fires there with density p_k(t) f_c(t) Π S_d(t) over the other clocks d. A
+// semi-Markov process is the case of one inner state. A clock that outlives the period in which it
+// began fits no such scheme.
 
 #include <map>
 
 #include "runtime/model/distributions/delay.h"
-#include "runtime/solvers/non_markov/course.h"
+#include "runtime/solvers/non_markov/transient_solution.h"
 
 namespace relc::non_markov {
 
-class Stay {
+class RegenerationPeriod {
  public:
   // A firing in one of the inner states.
   struct Source {
     std::size_t firing = 0;
     std::size_t inner = 0;
   };
-  // A firing that ends the stay, and leads to `to` with this chance.
+  // A firing that ends the period, and leads to `to` with this chance.
   struct Exit {
     Source source;
     StateIndex to = 0;
@@ -33,7 +33,8 @@ class Stay {
 
   // Where no general clock runs, `joins_markov_states` says whether all the states up to the start
   // of the next one make one stay. Throws Unsolvable if a clock outlives it.
-  Stay(Jumps& jumps, StateIndex entry, bool joins_markov_states, const Limits& limits);
+  RegenerationPeriod(Jumps& jumps, StateIndex entry, bool joins_markov_states,
+                     const Limits& limits);
 
   const std::vector<StateIndex>& states() const { return states_; }
   const std::vector<Source>& sources() const { return sources_; }
@@ -80,10 +81,10 @@ class Stay {
 };
 
 // The stays that can be reached, the starting ones first.
-struct Stays {
-  Stays(Jumps& jumps, bool joins_markov_states, const Limits& limits);
+struct RegenerationPeriods {
+  RegenerationPeriods(Jumps& jumps, bool joins_markov_states, const Limits& limits);
 
-  std::vector<Stay> list;
+  std::vector<RegenerationPeriod> list;
   std::map<StateIndex, std::size_t> by_entry;
   Vector initial;
 };

@@ -1,4 +1,4 @@
-#include "runtime/solvers/decision_processes/stays.h"
+#include "runtime/solvers/decision_processes/sojourns.h"
 
 #include <algorithm>
 #include <cmath>
@@ -16,7 +16,7 @@ std::vector<model::TermId> guards_of(const ControlledModel& controlled) {
 
 }  // namespace
 
-Stays::Stays(const ControlledModel& controlled, double killing, const Limits& limits)
+Sojourns::Sojourns(const ControlledModel& controlled, double killing, const Limits& limits)
     : controlled_(controlled),
       model_(controlled.model),
       killing_(killing),
@@ -43,7 +43,7 @@ Stays::Stays(const ControlledModel& controlled, double killing, const Limits& li
   if (has_laws) general_.emplace(controlled, layout_, costs_, killing, limits);
 }
 
-const std::vector<Choice>& Stays::allowed(const Word* state) {
+const std::vector<Choice>& Sojourns::allowed(const Word* state) {
   layout_.unpack(state, positions_);
   guards_.run(positions_);
   allowed_.clear();
@@ -56,12 +56,12 @@ const std::vector<Choice>& Stays::allowed(const Word* state) {
   return allowed_;
 }
 
-std::optional<Choice> Stays::choice_made(const Word* state) const {
+std::optional<Choice> Sojourns::choice_made(const Word* state) const {
   const model::StatePosition code = layout_.get(state, running_entry_);
   return code == kUndecided ? std::nullopt : std::optional(code - code_of(kWait));
 }
 
-statespace::Stepper& Stays::instants(Choice choice) {
+statespace::Stepper& Sojourns::instants(Choice choice) {
   std::unique_ptr<Moves>& moves = compiled_[choice].instants;
   if (!moves) {
     statespace::Group group{controlled_.variables, controlled_.choices[choice].events};
@@ -72,12 +72,12 @@ statespace::Stepper& Stays::instants(Choice choice) {
   return moves->stepper;
 }
 
-void Stays::clear_choices(WeightedStates& states) const {
+void Sojourns::clear_choices(WeightedStates& states) const {
   for (std::size_t i = 0; i < states.size(); ++i)
     layout_.set(states[i], running_entry_, kUndecided);
 }
 
-void Stays::run_from(const Word* state, Choice choice, Stay& result) {
+void Sojourns::run_from(const Word* state, Choice choice, Sojourn& result) {
   Compiled& compiled = compiled_[choice];
   if (!compiled.cost) {
     model::TermPool& pool = *model_.terms;
@@ -108,7 +108,7 @@ void Stays::run_from(const Word* state, Choice choice, Stay& result) {
   result.cost += cost[0];
 }
 
-void Stays::combine_beginnings(Choice choice, double lump) {
+void Sojourns::combine_beginnings(Choice choice, double lump) {
   stay_.next.truncate(0);
   stay_.cost = lump;
   stay_.duration = 0;
@@ -130,7 +130,7 @@ void Stays::combine_beginnings(Choice choice, double lump) {
   for (std::size_t i = 0; i < stay_.next.size(); ++i) stay_.next.weight(i) /= stay_.duration;
 }
 
-const Stay& Stays::stay(const Word* state, Choice choice) {
+const Sojourn& Sojourns::stay(const Word* state, Choice choice) {
   beginnings_.truncate(0);
   beginnings_.add(state, 1);
   layout_.set(beginnings_[0], running_entry_, code_of(choice));

@@ -1,6 +1,6 @@
 #pragma once
 
-// A long course of a large chain, on the states that carry its mass.
+// A long transient of a large chain, on the states that carry its mass.
 //
 // A guess at the distribution picks them, and all the others become one state that keeps what
 // reaches it. A watched sum then lies between its values with 0 and with its greatest weight there,
@@ -11,7 +11,7 @@
 namespace relc::markov {
 
 // Whether stepping up to `time` would cost far more than a guess.
-bool is_long_course(const Chain& chain, double time);
+bool is_long_transient(const Chain& chain, double time);
 
 // The distribution at an exponential time of mean `time`, with no promise about its error. It is
 // also the mean share of that time in each state. The chain is in continuous time.
@@ -19,6 +19,6 @@ Vector guess_distribution(const Chain& chain, std::span<const double> initial, d
                           const Request& request);
 
 // Nothing where the problem is small or short, or needs most of its states.
-std::optional<Evolved> evolve_on_core(const Evolution& problem);
+std::optional<Evolved> evolve_by_state_projection(const Evolution& problem);
 
 }  // namespace relc::markov

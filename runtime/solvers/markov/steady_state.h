@@ -1,6 +1,6 @@
 #pragma once
 
-// The rest of a chain's course in closed form, once it has settled.
+// The rest of a chain's transient in closed form, once it has settled.
 //
 // Let q be a vector whose future is known: the limit, which stays as it is, or the quasi-stationary
 // distribution, which decays into the absorbing states at a known rate. If the distribution lies
@@ -16,7 +16,7 @@
 namespace relc::markov {
 
 // All masses are multiplied by kScale.
-struct Ending {
+struct SteadyState {
   Vector fixed;    // the mass that stays where it is
   Vector fading;   // the mass that decays
   Vector outflow;  // from that, into each absorbing state
@@ -24,7 +24,7 @@ struct Ending {
   double rate_error = 0;  // relative
   bool discrete = false;
   double stray = 0;
-  double drift = 0;  // e, for an ending that rests on the distribution itself
+  double drift = 0;  // e, for a steady state that rests on the distribution itself
   Method method;
 
   Vector position_after(double time) const;
@@ -34,24 +34,24 @@ struct Ending {
 };
 
 // Looks at the distribution now and then. It solves for q only when that has stopped changing.
-class EndingSearch {
+class SteadyStateDetector {
  public:
-  EndingSearch(const Evolution& problem, const Classes& classes)
+  SteadyStateDetector(const Evolution& problem, const Classes& classes)
       : problem_(problem), classes_(classes) {}
 
   // `band` is e. Solving for q may take `max_work`.
-  std::optional<Ending> find(const Vector& position, double band, double allowed_stray,
-                             double max_work);
-  // Whether rounding allows an ending from the distribution itself, and the chain is large.
+  std::optional<SteadyState> find(const Vector& position, double band, double allowed_stray,
+                                  double max_work);
+  // Whether rounding allows a steady state from the distribution itself, and the chain is large.
   bool can_check(double time_left) const;
-  // Gives the ending whatever its stray mass, which is that of the whole time left.
-  Ending check(const Vector& position, double time_left) const;
+  // Gives the steady state whatever its stray mass, which is that of the whole time left.
+  SteadyState check(const Vector& position, double time_left) const;
 
  private:
   bool has_stopped_changing(const Vector& position, double moving);
-  std::optional<Ending> at_limit(const Vector& position, double band, const Request& request);
-  std::optional<Ending> in_decay(const Vector& position, double moving, double band,
-                                 const Request& request);
+  std::optional<SteadyState> at_limit(const Vector& position, double band, const Request& request);
+  std::optional<SteadyState> in_decay(const Vector& position, double moving, double band,
+                                      const Request& request);
   bool moves(std::size_t state) const { return problem_.exits[state] > 0; }
 
   const Evolution& problem_;

@@ -1,4 +1,4 @@
-#include "runtime/solvers/non_markov/passing_states.h"
+#include "runtime/solvers/non_markov/vanishing_states.h"
 
 #include <algorithm>
 
@@ -24,7 +24,7 @@ const model::Event* event_of_no_time(const model::FlatModel& model,
   return nullptr;
 }
 
-void throw_passing_states(const model::Event& event) {
+void throw_vanishing_states(const model::Event& event) {
   throw Unsolvable(event.span,
                    "no numerical method fits this question: this can fire at the same instant as "
                    "another event, and the state between them does not count",

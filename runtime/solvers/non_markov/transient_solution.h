@@ -16,9 +16,9 @@ enum class Of {
 };
 
 // Its questions are those of markov/solve.h, and every entry of an answer is held to the error.
-class Course {
+class TransientSolution {
  public:
-  virtual ~Course() = default;
+  virtual ~TransientSolution() = default;
 
   virtual const Jumps& jumps() const = 0;
 
@@ -56,7 +56,9 @@ class Course {
 };
 
 // Both throw Unsolvable where the group does not fit.
-std::unique_ptr<Course> renewal_course(std::unique_ptr<Jumps> jumps, const Limits& limits);
-std::unique_ptr<Course> calendar_course(std::unique_ptr<Jumps> jumps, const Limits& limits);
+std::unique_ptr<TransientSolution> renewal_solution(std::unique_ptr<Jumps> jumps,
+                                                    const Limits& limits);
+std::unique_ptr<TransientSolution> calendar_solution(std::unique_ptr<Jumps> jumps,
+                                                     const Limits& limits);
 
 }  // namespace relc::non_markov

@@ -2,16 +2,16 @@
 
 // What each choice leads to, state by state. States are packed in layout(), with no choice made.
 
-#include "runtime/solvers/decision_processes/general_stays.h"
+#include "runtime/solvers/decision_processes/general_sojourns.h"
 
 namespace relc::decision_processes {
 
-class Stays {
+class Sojourns {
  public:
   // `killing` is the discount rate in continuous time. The arguments outlive it.
-  Stays(const ControlledModel& controlled, double killing, const Limits& limits);
-  Stays(const Stays&) = delete;
-  Stays& operator=(const Stays&) = delete;
+  Sojourns(const ControlledModel& controlled, double killing, const Limits& limits);
+  Sojourns(const Sojourns&) = delete;
+  Sojourns& operator=(const Sojourns&) = delete;
 
   const statespace::Layout& layout() const { return layout_; }
 
@@ -19,7 +19,7 @@ class Stays {
 
   // Where an action leads at once to a state from which nothing ever happens, that state is given
   // with its choice made, since no other will be asked for. It may be passed back here.
-  const Stay& stay(const Word* state, Choice choice);
+  const Sojourn& stay(const Word* state, Choice choice);
   std::optional<Choice> choice_made(const Word* state) const;
 
   // The states in which the latest stay began, after whatever took no time.
@@ -30,12 +30,12 @@ class Stays {
   // Runs the instant events, and gives their expected cost.
   double settle(WeightedStates& states) { return instants(kWait).settle(states); }
 
-  // The largest relative error of a stay so far, beyond rounding.
+  // The largest relative error of a sojourn so far, beyond rounding.
   double error() const { return general_ ? general_->error() : 0; }
 
  private:
   statespace::Stepper& instants(Choice choice);
-  void run_from(const Word* state, Choice choice, Stay& result);
+  void run_from(const Word* state, Choice choice, Sojourn& result);
   void combine_beginnings(Choice choice, double lump);
   void clear_choices(WeightedStates& states) const;
 
@@ -47,7 +47,7 @@ class Stays {
   std::size_t running_entry_;
   std::vector<model::TermId> costs_;  // by event
   model::Evaluator guards_;
-  std::optional<GeneralStays> general_;
+  std::optional<GeneralSojourns> general_;
   struct Compiled {
     std::unique_ptr<Moves> instants;
     std::unique_ptr<Moves> moves;
@@ -59,8 +59,8 @@ class Stays {
   std::vector<Choice> allowed_;
   WeightedStates beginnings_;
   bool began_in_place_ = true;
-  Stay stay_;
-  Stay part_;
+  Sojourn stay_;
+  Sojourn part_;
 };
 
 }  // namespace relc::decision_processes

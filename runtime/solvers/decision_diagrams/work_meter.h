@@ -8,12 +8,12 @@
 namespace relc::decision_diagrams {
 
 // Counts small steps of work, and checks the limits every few milliseconds.
-class Pace {
+class WorkMeter {
  public:
   struct OverBudget {};
   static constexpr std::uint64_t kNoBudget = ~0ULL;
 
-  explicit Pace(const Limits& limits) : limits_(limits) {}
+  explicit WorkMeter(const Limits& limits) : limits_(limits) {}
 
   const Limits& limits() const { return limits_; }
   std::uint64_t nodes() const { return nodes_; }

@@ -25,10 +25,8 @@ struct Bracketed {
 double growth_needed(const Bracketed& found, double aim);
 
 // Nothing where the chain is small, is no Markov chain, or would be needed nearly whole.
-std::optional<Solved<std::vector<Mean>>> mean_on_likely_states(Analysis& analysis,
-                                                               statespace::Exploration exploration,
-                                                               model::TermId term,
-                                                               const Horizon& horizon,
-                                                               double tolerance);
+std::optional<Solved<std::vector<Mean>>> mean_by_state_projection(
+    Analysis& analysis, statespace::Exploration exploration, model::TermId term,
+    const Horizon& horizon, double tolerance);
 
 }  // namespace relc::measures

@@ -1,4 +1,4 @@
-#include "runtime/solvers/decision_diagrams/pace.h"
+#include "runtime/solvers/decision_diagrams/work_meter.h"
 
 #include <fmt/core.h>
 
@@ -6,7 +6,7 @@
 
 namespace relc::decision_diagrams {
 
-void Pace::check() {
+void WorkMeter::check() {
   if (steps_ > last_step_) throw OverBudget{};
   next_check_ = steps_ + kStepsBetweenChecks;
   limits_.check_time();

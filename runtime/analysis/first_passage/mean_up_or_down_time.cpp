@@ -6,8 +6,8 @@ namespace relc::first_passage {
 namespace {
 
 // For a frequency that is 0, or has underflowed.
-std::optional<Solved<double>> mean_of_rare_spells(Analysis& analysis, TermId works, Spell spell,
-                                                  const Question& question) {
+std::optional<Solved<double>> mean_of_rare_times(Analysis& analysis, TermId works,
+                                                 UpOrDownTime which, const Question& question) {
   const std::vector<int> groups = analysis.groups_of(works);
   bool is_one_chain = false;
   measures::for_each_start(question, groups.size() <= 1, [&](const measures::Start& start, double) {
@@ -17,19 +17,19 @@ std::optional<Solved<double>> mean_of_rare_spells(Analysis& analysis, TermId wor
       is_one_chain = !groups.empty() && space_of(*parts.processes[0]) != nullptr;
     } else if (FailureFlow(analysis, parts.processes, works).goes_on()) {
       throw LimitError(
-          "this model fails too rarely for a mean spell to be found: the frequency is "
+          "this model fails too rarely for a mean up or down time to be found: the frequency is "
           "below 1e-280");
     }
   });
   const PhaseTypePtr law =
-      is_one_chain ? spell_law(analysis, works, spell, question, "this spell") : nullptr;
+      is_one_chain ? up_or_down_time_law(analysis, works, which, question, "this time") : nullptr;
   return law ? std::optional(law->moment(1)) : std::nullopt;
 }
 
 }  // namespace
 
-std::optional<Solved<double>> mean_spell(Analysis& analysis, TermId works, Spell spell,
-                                         const Question& question) {
+std::optional<Solved<double>> mean_up_or_down_time(Analysis& analysis, TermId works,
+                                                   UpOrDownTime which, const Question& question) {
   const Question half{question.from, question.tolerance / 2};
   const auto share_of = [&](bool working) {
     const TermId side = working ? works : analysis.terms().make(model::Op::Not, {works});
@@ -38,13 +38,13 @@ std::optional<Solved<double>> mean_spell(Analysis& analysis, TermId works, Spell
   auto frequency = failure_frequency(analysis, works, {}, half);
   const double failures = frequency.value[0].value();
   if (failures < 1e-280) {
-    if (auto mean = mean_of_rare_spells(analysis, works, spell, question)) return mean;
-    const auto other_side = share_of(spell == Spell::Down);
+    if (auto mean = mean_of_rare_times(analysis, works, which, question)) return mean;
+    const auto other_side = share_of(which == UpOrDownTime::Down);
     if (other_side.value[0].value() > 0) return std::nullopt;
     return Solved<double>{kInfinity, other_side.method};
   }
-  if (spell == Spell::Cycle) return Solved<double>{1 / failures, frequency.method};
-  const auto share = share_of(spell == Spell::Up);
+  if (which == UpOrDownTime::Cycle) return Solved<double>{1 / failures, frequency.method};
+  const auto share = share_of(which == UpOrDownTime::Up);
   frequency.method.include(share.method);
   return Solved<double>{share.value[0].value() / failures, frequency.method};
 }

@@ -13,9 +13,9 @@
 namespace relc::non_markov {
 namespace {
 
-class CalendarCourse final : public Course {
+class CalendarSolution final : public TransientSolution {
  public:
-  CalendarCourse(std::unique_ptr<Jumps> jumps, const Limits& limits)
+  CalendarSolution(std::unique_ptr<Jumps> jumps, const Limits& limits)
       : chain_(std::move(jumps), limits),
         table_(chain_.timetable()),
         prelude_(chain_.start(chain_.jumps().initial(), 0, true)) {}
@@ -252,8 +252,9 @@ class CalendarCourse final : public Course {
 
 }  // namespace
 
-std::unique_ptr<Course> calendar_course(std::unique_ptr<Jumps> jumps, const Limits& limits) {
-  return std::make_unique<CalendarCourse>(std::move(jumps), limits);
+std::unique_ptr<TransientSolution> calendar_solution(std::unique_ptr<Jumps> jumps,
+                                                     const Limits& limits) {
+  return std::make_unique<CalendarSolution>(std::move(jumps), limits);
 }
 
 }  // namespace relc::non_markov

@@ -1,4 +1,4 @@
-#include "runtime/solvers/markov/excursions.h"
+#include "runtime/solvers/markov/regenerative_cycles.h"
 
 #include <algorithm>
 #include <tuple>
@@ -17,7 +17,7 @@ constexpr double kPlainDrift = 1e-11;
 
 }  // namespace
 
-Excursions::Excursions(const Chain& chain, const Request& request, Proof proof)
+RegenerativeCycles::RegenerativeCycles(const Chain& chain, const Request& request, Proof proof)
     : chain_(chain),
       request_(request),
       proof_(proof),
@@ -35,7 +35,7 @@ Excursions::Excursions(const Chain& chain, const Request& request, Proof proof)
   start_from(0);
 }
 
-void Excursions::start_from(StateIndex reference) {
+void RegenerativeCycles::start_from(StateIndex reference) {
   reference_ = reference;
   multigrid_.reset();
   jumps_left_.reset();
@@ -46,9 +46,9 @@ void Excursions::start_from(StateIndex reference) {
   visits_ = sweeper_.flow_from(reference, kScale);
 }
 
-// The sweeps add and take away amounts as large as the visits in an excursion, so they are
+// The sweeps add and take away amounts as large as the visits in a regenerative cycle, so they are
 // accurate only from a state that is visited often.
-bool Excursions::move_reference() {
+bool RegenerativeCycles::move_reference() {
   Vector& y = visits_.amount;
   const auto most = std::max_element(y.begin(), y.begin() + visits_.end);
   if (*most <= 16 * y[reference_]) return false;
@@ -66,7 +66,7 @@ bool Excursions::move_reference() {
 // The residual is kept by updates, and drifts from that of the visits by their rounding, above all
 // where a count was once far too large. This corrects it where the drift is more than `harmless`,
 // as a share of the visits, and gives the greatest such drift.
-double Excursions::mend_residual(double harmless) {
+double RegenerativeCycles::mend_residual(double harmless) {
   const Vector actual = sweeper_.residual_of(visits_.amount, visits_.end);
   meter_.add(static_cast<double>(chain_.row_start[visits_.end]));
   double worst = 0;
@@ -83,16 +83,16 @@ double Excursions::mend_residual(double harmless) {
       visits_.end = std::max(visits_.end, i + 1);
     }
   }
-  mended_at_ = visits_.residual_size;
+  repaired_at_ = visits_.residual_size;
   if (worst > 0) visits_.extrapolation.restart(visits_.extrapolation.stride());
   had_setback_ |= worst > 0;
   return worst;
 }
 
-// Whether the error is still small with the residual mended, and the drift that is left counted in.
-// If not, the whole residual is renewed. The updates after that are too small to drift; they only
-// round the last digits of the visits, and that does not spread.
-bool Excursions::confirm(double aim) {
+// Whether the error is still small with the residual repaired, and the drift that is left counted
+// in. If not, the whole residual is renewed. The updates after that are too small to drift; they
+// only round the last digits of the visits, and that does not spread.
+bool RegenerativeCycles::confirm(double aim) {
   constexpr double kFarOut = 1e-3;
   const bool is_renewed = renewals_left_ == 0;
   const double worst = mend_residual(is_renewed ? kPlainDrift : request_.tolerance / 16 / longest_);
@@ -112,7 +112,7 @@ bool Excursions::confirm(double aim) {
   return false;
 }
 
-void Excursions::build_multigrid() {
+void RegenerativeCycles::build_multigrid() {
   multigrid_.reset();
   visits_.extrapolation.restart(1);
   if (!Multigrid::suits(chain_.row_start[visits_.end], request_.limits)) return;
@@ -123,7 +123,7 @@ void Excursions::build_multigrid() {
 
 // At ever longer intervals. Multigrid starts where sweeps alone gain little, and its aggregates
 // follow the visits as those improve. If it gains little too, it gets more sweeps, or is given up.
-void Excursions::review() {
+void RegenerativeCycles::review() {
   constexpr double kLeastDigitsPerSweep = 1.0 / 25;
   constexpr std::size_t kLeastSweepsSeen = 16;
   constexpr std::size_t kFirstCycles = 5;
@@ -150,13 +150,13 @@ void Excursions::review() {
   next_review_ = steps_ + interval;
 }
 
-void Excursions::sweep(Flow& flow, StateIndex skipped, const Negligible& negligible) {
+void RegenerativeCycles::sweep(Flow& flow, StateIndex skipped, const Negligible& negligible) {
   sweeper_.push_residuals(flow, skipped, negligible);
   meter_.add(static_cast<double>(flow.moves + flow.end));
 }
 
 // The residuals add up to 0, which gives the reference its own without a drift from rounding.
-void Excursions::step(Flow& flow, const Negligible& negligible) {
+void RegenerativeCycles::step(Flow& flow, const Negligible& negligible) {
   const auto others = [&] {
     flow.residual[reference_] = 0;
     return sweeper_.sums_over(flow.end, [&](std::size_t first, std::size_t end) {
@@ -179,7 +179,7 @@ void Excursions::step(Flow& flow, const Negligible& negligible) {
 }
 
 // The greatest relative change of a watched sum, or of the total time, from one visit more.
-double Excursions::error_per_visit() {
+double RegenerativeCycles::error_per_visit() {
   Vector totals(greatest_per_visit_.size());
   for (std::size_t w = 0; w < request_.watched.size(); ++w) {
     std::tie(totals[w], totals.back()) =
@@ -200,7 +200,7 @@ double Excursions::error_per_visit() {
   return worst;
 }
 
-double Excursions::error_of_sums() {
+double RegenerativeCycles::error_of_sums() {
   double stray_visits = visits_.residual_size;
   if (certified_) {
     const Vector& bound = jumps_left_.value().bound();
@@ -211,7 +211,7 @@ double Excursions::error_of_sums() {
   return 2 * stray_visits * error_per_visit();
 }
 
-void Excursions::improve_jumps_left() {
+void RegenerativeCycles::improve_jumps_left() {
   had_setback_ = true;  // the visits wait meanwhile
   if (!jumps_left_) {
     // The search needs their memory.
@@ -227,7 +227,7 @@ void Excursions::improve_jumps_left() {
   if (had_multigrid_) build_multigrid();
 }
 
-double Excursions::improve_sums() {
+double RegenerativeCycles::improve_sums() {
   // What is skipped must be small beside what a step gains, or it would spoil the extrapolation.
   const auto stride = static_cast<double>(std::max<std::size_t>(visits_.extrapolation.stride(), 2));
   const double negligible =
@@ -246,7 +246,7 @@ double Excursions::improve_sums() {
   return std::max(error, request_.tolerance);
 }
 
-double Excursions::worst_relative_residual(const Flow& flow) const {
+double RegenerativeCycles::worst_relative_residual(const Flow& flow) const {
   double worst = 0;
   for (StateIndex i = 0; i < flow.end; ++i) {
     if (i == reference_) continue;
@@ -257,7 +257,7 @@ double Excursions::worst_relative_residual(const Flow& flow) const {
 
 // One step on z - z P = y, with the reference as the sink. A multiple of y may be added to z,
 // and the one that makes it 0 at the reference is meant.
-void Excursions::improve_error_flow() {
+void RegenerativeCycles::improve_error_flow() {
   const Vector& y = visits_.amount;
   if (error_flow_.amount.empty()) {
     error_flow_ = {Vector(y.size()), y, y.size()};
@@ -284,7 +284,7 @@ void Excursions::improve_error_flow() {
   error_flow_ = {};
 }
 
-double Excursions::improve_entries() {
+double RegenerativeCycles::improve_entries() {
   if (error_flow_.amount.empty() || steps_ % 4 == 0) step(visits_, {kLeastVisits * 0x1p-100});
   const double residual = worst_relative_residual(visits_);
   meter_.add(static_cast<double>(visits_.end));
@@ -295,7 +295,7 @@ double Excursions::improve_entries() {
   return std::max(residual, request_.tolerance);
 }
 
-bool Excursions::run_until(double work) {
+bool RegenerativeCycles::run_until(double work) {
   const FlushSubnormals flush;
   const double halfway = (work + meter_.done()) / 2;
   double earlier_work = 0;
@@ -312,8 +312,8 @@ bool Excursions::run_until(double work) {
     }
     if (error_ <= aim && (proof_ == Proof::Skipped || confirm(aim))) return true;
     // What drifts is as small as the residual was some digits ago, and would outlast it.
-    mended_at_ = std::max(mended_at_, visits_.residual_size);
-    if (visits_.residual_size < 1e-14 * mended_at_) mend_residual(kPlainDrift);
+    repaired_at_ = std::max(repaired_at_, visits_.residual_size);
+    if (visits_.residual_size < 1e-14 * repaired_at_) mend_residual(kPlainDrift);
     if (earlier_work == 0 && meter_.done() >= halfway) {
       earlier_work = meter_.done();
       earlier_size = visits_.residual_size;
@@ -327,7 +327,7 @@ bool Excursions::run_until(double work) {
   return false;
 }
 
-Solved<WideVector> Excursions::take_result() {
+Solved<WideVector> RegenerativeCycles::take_result() {
   const double rounding =
       kRoundoff * (64 + static_cast<double>(steps_) + visits_.extrapolation.magnification()) +
       2 * longest_ * (drift_ + kRoundoff);
@@ -339,8 +339,9 @@ Solved<WideVector> Excursions::take_result() {
   for (std::size_t i = 0; i < times.size(); ++i) {
     times[i] = Wide(std::max(visits_.amount[i], 0.0)) * hold_[i];
   }
-  return {std::move(times),
-          {"iteration on excursions", chain_.size(), error_ + rounding, ErrorKind::Bound}};
+  return {
+      std::move(times),
+      {"Gauss-Seidel on regenerative cycles", chain_.size(), error_ + rounding, ErrorKind::Bound}};
 }
 
 }  // namespace relc::markov

@@ -8,7 +8,7 @@
 // to the moves between different states, and not as a gain or loss of mass that the later squarings
 // would double. So a leak of 1e-28 survives beside a diagonal that rounds to 1.
 
-#include <Eigen/Core>
+#include <Eigen/Projection>
 #include <algorithm>
 #include <utility>
 
@@ -27,7 +27,7 @@ void normalise(Rows& rows) {
 
 // A power of two, so that times split into steps exactly.
 double base_step(const Evolution& problem) {
-  return problem.chain.discrete ? 1 : std::ldexp(1, -std::ilogb(problem.pace) - 2);
+  return problem.chain.discrete ? 1 : std::ldexp(1, -std::ilogb(problem.uniformization_rate) - 2);
 }
 
 int doublings(const Evolution& problem) {
@@ -44,7 +44,7 @@ void jump(const Evolution& problem, const Rows& from, double factor, Rows& to) {
       const double mass = from(row, i) * factor;
       to(row, i) += mass * problem.stay(i);
       for (std::size_t move = chain.row_start[i]; move < chain.row_start[i + 1]; ++move) {
-        to(row, chain.target[move]) += mass * (chain.weight[move] / problem.pace);
+        to(row, chain.target[move]) += mass * (chain.weight[move] / problem.uniformization_rate);
       }
     }
   }
@@ -62,7 +62,7 @@ Stretch short_stretch(const Evolution& problem, const Rows& start, double time) 
     jump(problem, start, 1, stretch.end);
     return stretch;
   }
-  const double jumps = problem.pace * time;
+  const double jumps = problem.uniformization_rate * time;
   Rows term = start;   // start (jumps J)^k / k!
   Rows spent = start;  // the sum over j <= k of start J^j, times jumps^k / (k + 1)!
   Rows next = start;
@@ -130,7 +130,7 @@ double squaring_error(const Evolution& problem, const Vector& shares) {
 }
 
 Evolved collect(const Evolution& problem, const std::vector<Traveller>& travellers) {
-  Evolved evolved{{}, {"squaring", problem.chain.size()}};
+  Evolved evolved{{}, {"scaling and squaring", problem.chain.size()}};
   for (std::size_t k = 0; k < travellers.size(); ++k) {
     const Rows& found = problem.accumulate ? travellers[k].average : travellers[k].position;
     Vector& result = evolved.value.emplace_back(found.data(), found.data() + found.size());

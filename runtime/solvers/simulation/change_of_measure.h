@@ -2,7 +2,7 @@
 //
 // - The model's own. Its share bounds every weight, so the variance is finite whatever the rest do.
 // - The balanced one, in which every unlikely alternative is raised to a floor. The floor for rates
-//   is an even share of the pace at which anything happens: the other rates, the next clock, the
+//   is an even share of the rate at which anything happens: the other rates, the next clock, the
 //   end of the horizon. This is balanced failure biasing with forcing, and needs no telling of
 //   failures from repairs.
 // - The tuned one: the law of a guide (guide.h) or else the balanced one, with a factor on each
@@ -33,7 +33,7 @@ using ChoiceCounts = std::vector<long double>;
 // scores, in units of one run of average worth.
 void retune(Tuning& tuning, const Rules& rules, const ChoiceCounts& counts);
 
-class Tilt {
+class ChangeOfMeasure {
  public:
   // The tuning outlives the run.
   void begin(const Tuning& tuning, distributions::Random& random);

@@ -11,17 +11,17 @@
 
 namespace relc::decision_processes {
 
-class GeneralStays {
+class GeneralSojourns {
  public:
   // `costs` is by event. The arguments outlive it.
-  GeneralStays(const ControlledModel& controlled, const statespace::Layout& layout,
-               std::span<const model::TermId> costs, double killing, const Limits& limits);
+  GeneralSojourns(const ControlledModel& controlled, const statespace::Layout& layout,
+                  std::span<const model::TermId> costs, double killing, const Limits& limits);
 
   // From a state in which `choice` is running. The cost is that of the jumps alone. `repeats` says
   // that a jump which changes nothing leads to the same choice again.
-  void fill(const Word* state, Choice choice, bool repeats, Stay& stay);
+  void fill(const Word* state, Choice choice, bool repeats, Sojourn& stay);
 
-  // The largest relative error of a stay so far.
+  // The largest relative error of a sojourn so far.
   double error() const { return error_; }
 
  private:

@@ -4,11 +4,12 @@
 //
 // It works on the jump chain P, with visits y and the residual r = y P - y. A sweep pushes each
 // state's residual on to its targets (Gauss-Seidel), and where that gains little, multigrid joins
-// in. Cut the chain into excursions from its most visited state, and let G count the visits to each
-// state before the excursion ends. Then the error of y is exactly r G, which is bounded in one of
-// two ways:
+// in. Cut the chain into regenerative cycles from its most visited state, and let G count the
+// visits to each state before the cycle ends. Then the error of y is exactly r G, which is bounded
+// in one of two ways:
 //
-// - For sums, by |r| h, where h bounds the jumps left in an excursion. States whose residual is
+// - For sums, by |r| h, where h bounds the jumps left in a regenerative cycle. States whose
+// residual is
 //   negligible are never touched.
 // - For every entry, by z max(|r| / y), where z is any vector with z - z P >= y.
 //
@@ -22,10 +23,10 @@ namespace relc::markov {
 // Without it a result is a guess, good only for planning.
 enum class Proof { Needed, Skipped };
 
-class Excursions {
+class RegenerativeCycles {
  public:
   // The chain and the request must outlive this.
-  Excursions(const Chain& chain, const Request& request, Proof proof);
+  RegenerativeCycles(const Chain& chain, const Request& request, Proof proof);
 
   // Goes on until the tolerance is met, which gives true, or the work so far passes `work`.
   bool run_until(double work);
@@ -74,7 +75,7 @@ class Excursions {
   double error_ = 1;
   double drift_ = 0;  // of the residual, as a share of the visits
   int renewals_left_ = 0;
-  double mended_at_ = 0;  // the size of the residual then
+  double repaired_at_ = 0;  // the size of the residual then
   double predicted_work_left_ = 0;
   bool had_setback_ = false;  // so the residual of this run says little about its progress
   std::size_t steps_ = 0;

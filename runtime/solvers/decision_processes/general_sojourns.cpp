@@ -1,4 +1,4 @@
-#include "runtime/solvers/decision_processes/general_stays.h"
+#include "runtime/solvers/decision_processes/general_sojourns.h"
 
 #include <fmt/core.h>
 
@@ -17,9 +17,10 @@ std::size_t entry_of(const ControlledModel& controlled, int variable) {
 
 }  // namespace
 
-GeneralStays::GeneralStays(const ControlledModel& controlled, const statespace::Layout& layout,
-                           std::span<const model::TermId> costs, double killing,
-                           const Limits& limits)
+GeneralSojourns::GeneralSojourns(const ControlledModel& controlled,
+                                 const statespace::Layout& layout,
+                                 std::span<const model::TermId> costs, double killing,
+                                 const Limits& limits)
     : controlled_(controlled),
       layout_(layout),
       costs_(costs),
@@ -28,7 +29,7 @@ GeneralStays::GeneralStays(const ControlledModel& controlled, const statespace::
       markovian_(controlled.model),
       evaluator_(*markovian_.terms, list_clocks(), controlled.variables) {}
 
-std::vector<model::TermId> GeneralStays::list_clocks() {
+std::vector<model::TermId> GeneralSojourns::list_clocks() {
   std::vector<model::TermId> roots;
   for (int index = 0; index < std::ssize(markovian_.events); ++index) {
     model::Event& event = markovian_.events[index];
@@ -41,25 +42,25 @@ std::vector<model::TermId> GeneralStays::list_clocks() {
   return roots;
 }
 
-void GeneralStays::look_at(const Word* state) {
+void GeneralSojourns::look_at(const Word* state) {
   layout_.unpack(state, positions_);
   evaluator_.run(positions_);
 }
 
-double GeneralStays::value(int event, Root root) const {
+double GeneralSojourns::value(int event, Root root) const {
   const std::size_t place = first_root_.at(event) + root;
   if (!std::isnan(evaluator_[place])) return evaluator_[place];
   markovian_.raise(evaluator_.fault(place), controlled_.variables, positions_);
 }
 
-bool GeneralStays::is_on(int event) const {
+bool GeneralSojourns::is_on(int event) const {
   const model::Event& rule = markovian_.events[event];
   const bool elsewhere = rule.component && rule.source &&
                          positions_[entry_of(controlled_, *rule.component)] != *rule.source;
   return !elsewhere && value(event, kGuard) != 0;
 }
 
-GeneralStays::Jump GeneralStays::fire(int event, const Word* state) {
+GeneralSojourns::Jump GeneralSojourns::fire(int event, const Word* state) {
   std::unique_ptr<Moves>& moves = moves_[event];
   if (!moves) {
     statespace::Group group{controlled_.variables, instants_};
@@ -72,7 +73,7 @@ GeneralStays::Jump GeneralStays::fire(int event, const Word* state) {
 }
 
 // In the state looked at, which is after the jump, and in which the clock's component is unchanged.
-bool GeneralStays::runs_on(int clock, int fired) const {
+bool GeneralSojourns::runs_on(int clock, int fired) const {
   const model::Event& own = markovian_.events[clock];
   const model::Event& other = markovian_.events[fired];
   if (clock == fired || (own.component && own.component == other.component)) return false;
@@ -89,7 +90,7 @@ bool GeneralStays::runs_on(int clock, int fired) const {
 }
 
 // An exponential jump that changes nothing, as a failed attempt does, is struck out.
-void GeneralStays::check_restarts(Jump& jump, const Word* state, bool repeats) {
+void GeneralSojourns::check_restarts(Jump& jump, const Word* state, bool repeats) {
   model::State before;
   layout_.unpack(state, before);
   before[entry_of(controlled_, controlled_.running)] = kUndecided;
@@ -114,22 +115,22 @@ void GeneralStays::check_restarts(Jump& jump, const Word* state, bool repeats) {
   }
 }
 
-const Race& GeneralStays::race(double rate) {
+const Race& GeneralSojourns::race(double rate) {
   const auto [known, is_new] = races_.try_emplace({clocks_, rate});
   if (is_new) known->second = run_race(clocks_, rate, limits_);
   error_ = std::max(error_, known->second.error);
   return known->second;
 }
 
-void GeneralStays::refuse(int event, const Word* state, const std::string& problem,
-                          std::string hint) const {
+void GeneralSojourns::refuse(int event, const Word* state, const std::string& problem,
+                             std::string hint) const {
   model::State positions;
   layout_.unpack(state, positions);
   throw Error(markovian_.events[event].span,
               fmt::format("in {}, {}", controlled_.describe(positions), problem), std::move(hint));
 }
 
-void GeneralStays::fill(const Word* state, Choice choice, bool repeats, Stay& stay) {
+void GeneralSojourns::fill(const Word* state, Choice choice, bool repeats, Sojourn& stay) {
   look_at(state);
   ticking_.clear();
   clocks_.clear();

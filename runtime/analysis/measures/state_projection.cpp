@@ -1,9 +1,9 @@
-#include "runtime/analysis/measures/likely_states.h"
+#include "runtime/analysis/measures/state_projection.h"
 
 #include <algorithm>
 #include <cmath>
 
-#include "runtime/solvers/markov/core_states.h"
+#include "runtime/solvers/markov/state_projection.h"
 #include "runtime/solvers/non_markov/clock_variables.h"
 
 namespace relc::measures {
@@ -81,11 +81,9 @@ double growth_needed(const Bracketed& found, double aim) {
   return found.doubt <= aim ? 1 : (known + std::log10(found.doubt / aim) + 1.5) / known;
 }
 
-std::optional<Solved<std::vector<Mean>>> mean_on_likely_states(Analysis& analysis,
-                                                               statespace::Exploration exploration,
-                                                               model::TermId term,
-                                                               const Horizon& horizon,
-                                                               double tolerance) {
+std::optional<Solved<std::vector<Mean>>> mean_by_state_projection(
+    Analysis& analysis, statespace::Exploration exploration, model::TermId term,
+    const Horizon& horizon, double tolerance) {
   const model::Range range = analysis.terms()[term].range;
   const double potential = potential_size(analysis.model(), exploration.group);
   const bool is_finite =
@@ -104,7 +102,7 @@ std::optional<Solved<std::vector<Mean>>> mean_on_likely_states(Analysis& analysi
     const auto space = analysis.space(exploration);
     const auto size = static_cast<double>(space->size());
     if (space->frontier().empty() || size > potential / 2) return std::nullopt;
-    const bool is_long = markov::is_long_course(space->chain(), horizon.times.back());
+    const bool is_long = markov::is_long_transient(space->chain(), horizon.times.back());
     const Ends ends(*space, term, range.high);
     const markov::Request rough{analysis.limits(), 0.1};
     const double aim = tolerance / 2;
@@ -118,7 +116,7 @@ std::optional<Solved<std::vector<Mean>>> mean_on_likely_states(Analysis& analysi
       found =
           bracketed(*space, ends, range.high, horizon, {analysis.limits(), tolerance / 2}, false);
     if (found.doubt <= aim && !is_rough) {
-      found.means.method.include({"likely states", 0, found.doubt, ErrorKind::Bound});
+      found.means.method.include({"finite state projection", 0, found.doubt, ErrorKind::Bound});
       return std::move(found.means);
     }
     // Over a long time the whole chain is cut down too, and that is quicker than many more rounds.

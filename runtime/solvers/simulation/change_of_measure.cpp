@@ -1,4 +1,4 @@
-#include "runtime/solvers/simulation/tilt.h"
+#include "runtime/solvers/simulation/change_of_measure.h"
 
 #include <algorithm>
 #include <cmath>
@@ -46,29 +46,30 @@ void retune(Tuning& tuning, const Rules& rules, const ChoiceCounts& counts) {
   }
 }
 
-void Tilt::begin(const Tuning& tuning, distributions::Random& random) {
+void ChangeOfMeasure::begin(const Tuning& tuning, distributions::Random& random) {
   tuning_ = &tuning;
   law_ = static_cast<Law>(place_of(kShares, random.uniform()));
   log_ratio_ = {};
   if (tuning_->is_learning) counts_.assign(2 * tuning_->factors.size(), 0);
 }
 
-double Tilt::weight() const {
+double ChangeOfMeasure::weight() const {
   return 1 / (kShares[kOwn] + kShares[kBalanced] * std::exp(log_ratio_[kBalanced]) +
               kShares[kTuned] * std::exp(log_ratio_[kTuned]));
 }
 
-void Tilt::add_counts(double score, ChoiceCounts& counts) const {
+void ChangeOfMeasure::add_counts(double score, ChoiceCounts& counts) const {
   if (!tuning_->is_learning || score == 0) return;
   counts.resize(counts_.size());
   for (std::size_t i = 0; i < counts_.size(); ++i) counts[i] += std::abs(score) * counts_[i];
 }
 
-void Tilt::look_at(const std::vector<double>& state) {
+void ChangeOfMeasure::look_at(const std::vector<double>& state) {
   if (tuning_->guide != nullptr) guidance_ = tuning_->guide->factors_in(state);
 }
 
-void Tilt::raise_to(double floor, std::span<const double> weights, ChoiceId first, double haste) {
+void ChangeOfMeasure::raise_to(double floor, std::span<const double> weights, ChoiceId first,
+                               double haste) {
   const std::span<const double> guidance = std::exchange(guidance_, {});
   for (std::vector<double>& of_law : weights_) of_law.resize(weights.size());
   totals_ = {};
@@ -81,19 +82,19 @@ void Tilt::raise_to(double floor, std::span<const double> weights, ChoiceId firs
   }
 }
 
-std::size_t Tilt::draw(distributions::Random& random) const {
+std::size_t ChangeOfMeasure::draw(distributions::Random& random) const {
   return place_of(weights_[law_], random.uniform() * totals_[law_]);
 }
 
-void Tilt::count(ChoiceId first, std::optional<std::size_t> chosen, double exposure) {
+void ChangeOfMeasure::count(ChoiceId first, std::optional<std::size_t> chosen, double exposure) {
   if (!tuning_->is_learning) return;
   if (chosen) ++counts_[first + *chosen];
   double* foreseen = &counts_[tuning_->factors.size() + first];
   for (const double weight : weights_[kTuned]) *foreseen++ += weight * exposure;
 }
 
-std::size_t Tilt::choose(std::span<const double> weights, ChoiceId first, std::size_t rivals,
-                         distributions::Random& random) {
+std::size_t ChangeOfMeasure::choose(std::span<const double> weights, ChoiceId first,
+                                    std::size_t rivals, distributions::Random& random) {
   const double total = std::accumulate(weights.begin(), weights.end(), 0.0);
   const double share = std::min(tuning_->boost / static_cast<double>(rivals), 8.0);
   raise_to(total * share / count_of_positive(weights), weights, first);
@@ -104,8 +105,8 @@ std::size_t Tilt::choose(std::span<const double> weights, ChoiceId first, std::s
   return chosen;
 }
 
-Tilt::Outcome Tilt::race(std::span<const double> rates, double longest, double urgency,
-                         distributions::Random& random) {
+ChangeOfMeasure::Outcome ChangeOfMeasure::race(std::span<const double> rates, double longest,
+                                               double urgency, distributions::Random& random) {
   const double total = std::accumulate(rates.begin(), rates.end(), 0.0);
   const double pace = total + urgency;
   raise_to(tuning_->boost * pace / count_of_positive(rates), rates, 0, pace / total);

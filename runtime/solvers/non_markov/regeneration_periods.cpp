@@ -1,4 +1,4 @@
-#include "runtime/solvers/non_markov/stays.h"
+#include "runtime/solvers/non_markov/regeneration_periods.h"
 
 #include <fmt/core.h>
 
@@ -38,7 +38,8 @@ std::string name_of(const model::FlatModel& model, int index) {
 
 }  // namespace
 
-Stay::Stay(Jumps& jumps, StateIndex entry, bool joins_markov_states, const Limits& limits)
+RegenerationPeriod::RegenerationPeriod(Jumps& jumps, StateIndex entry, bool joins_markov_states,
+                                       const Limits& limits)
     : jumps_(jumps), limits_(limits), running_(jumps.running(entry)), states_{entry} {
   for (const Running& clock : running_) clocks_.emplace_back(*clock.law, clock.speed);
   std::unordered_map<StateIndex, StateIndex> inner_of{{entry, 0}};
@@ -74,8 +75,8 @@ Stay::Stay(Jumps& jumps, StateIndex entry, bool joins_markov_states, const Limit
   inner_ = builder.take();
 }
 
-bool Stay::stays_within(Jumps& jumps, const Firing& firing, const Outcome& outcome,
-                        bool joins_markov_states) const {
+bool RegenerationPeriod::stays_within(Jumps& jumps, const Firing& firing, const Outcome& outcome,
+                                      bool joins_markov_states) const {
   if (running_.empty()) {
     return outcome.to == firing.from || (joins_markov_states && !jumps.is_stopped(outcome.to) &&
                                          jumps.running(outcome.to).empty());
@@ -99,7 +100,7 @@ bool Stay::stays_within(Jumps& jumps, const Firing& firing, const Outcome& outco
   return true;
 }
 
-double Stay::fastest_rate() const {
+double RegenerationPeriod::fastest_rate() const {
   double fastest = 0;
   for (std::size_t inner = 0; inner < states_.size(); ++inner) {
     const auto row = std::span(inner_.weight)
@@ -116,7 +117,7 @@ double Stay::fastest_rate() const {
   return fastest;
 }
 
-double Stay::end() const {
+double RegenerationPeriod::end() const {
   double end = states_.size() == 1 && leaving_rate_ > 0 ? 700 / leaving_rate_ : kInfinity;
   for (const distributions::Delay& clock : clocks_) {
     if (clock.shape().never == 0) end = std::min(end, clock.end());
@@ -124,7 +125,7 @@ double Stay::end() const {
   return end;
 }
 
-void Stay::learn_inner_chances(double base, std::span<const double> offsets) const {
+void RegenerationPeriod::learn_inner_chances(double base, std::span<const double> offsets) const {
   if (inner_chances_.size() * states_.size() > 10'000'000) inner_chances_.clear();
   Vector ages;
   for (const double offset : offsets) {
@@ -144,12 +145,12 @@ void Stay::learn_inner_chances(double base, std::span<const double> offsets) con
   for (std::size_t i = 0; i < ages.size(); ++i) inner_chances_[ages[i]] = std::move(found.value[i]);
 }
 
-const Vector& Stay::inner_chances(double age) const {
+const Vector& RegenerationPeriod::inner_chances(double age) const {
   return inner_chances_.at(age);
 }
 
-std::vector<double> Stay::sample(const Weights& weights, double base,
-                                 std::span<const double> offsets) const {
+std::vector<double> RegenerationPeriod::sample(const Weights& weights, double base,
+                                               std::span<const double> offsets) const {
   learn_inner_chances(base, offsets);
   std::vector<Vector> survivals(clocks_.size());
   Vector sum(offsets.size());
@@ -172,7 +173,7 @@ std::vector<double> Stay::sample(const Weights& weights, double base,
 }
 
 // Of clocks that run out together, the one declared first fires.
-std::vector<densities::Atom> Stay::atoms_of(const Weights& weights) const {
+std::vector<densities::Atom> RegenerationPeriod::atoms_of(const Weights& weights) const {
   std::vector<densities::Atom> atoms;
   for (std::size_t clock = 0; clock < clocks_.size(); ++clock) {
     if (weights[clock + 1].empty()) continue;
@@ -191,7 +192,7 @@ std::vector<densities::Atom> Stay::atoms_of(const Weights& weights) const {
   return atoms;
 }
 
-densities::Profile Stay::tabulated(const Weights& weights, double horizon) const {
+densities::Profile RegenerationPeriod::tabulated(const Weights& weights, double horizon) const {
   horizon = std::min(horizon, end());
   densities::Profile outline{.atoms = atoms_of(weights)};
   for (const distributions::Delay& clock : clocks_) clock.add_landmarks(outline);
@@ -212,7 +213,7 @@ densities::Profile Stay::tabulated(const Weights& weights, double horizon) const
   return made;
 }
 
-densities::Profile Stay::presence(std::size_t inner, double horizon) const {
+densities::Profile RegenerationPeriod::presence(std::size_t inner, double horizon) const {
   if (exits_.empty() && states_.size() == 1 && clocks_.empty())
     return densities::Profile::one_until(horizon);
   Weights weights(clocks_.size() + 1);
@@ -221,8 +222,8 @@ densities::Profile Stay::presence(std::size_t inner, double horizon) const {
   return tabulated(weights, horizon);
 }
 
-densities::Profile Stay::firing_ages(const std::vector<std::pair<Source, double>>& weighted,
-                                     double horizon) const {
+densities::Profile RegenerationPeriod::firing_ages(
+    const std::vector<std::pair<Source, double>>& weighted, double horizon) const {
   Weights weights(clocks_.size() + 1);
   for (const auto& [source, weight] : weighted) {
     const Firing& firing = jumps_.firings()[source.firing];
@@ -233,7 +234,8 @@ densities::Profile Stay::firing_ages(const std::vector<std::pair<Source, double>
   return tabulated(weights, horizon);
 }
 
-Stays::Stays(Jumps& jumps, bool joins_markov_states, const Limits& limits) {
+RegenerationPeriods::RegenerationPeriods(Jumps& jumps, bool joins_markov_states,
+                                         const Limits& limits) {
   std::vector<StateIndex> entries;
   const auto reach = [&](StateIndex state) {
     if (by_entry.try_emplace(state, entries.size()).second) entries.push_back(state);
@@ -248,7 +250,7 @@ Stays::Stays(Jumps& jumps, bool joins_markov_states, const Limits& limits) {
   while (list.size() < entries.size()) {
     list.emplace_back(jumps, entries[list.size()], joins_markov_states, limits);
     limits.check_states(inner_states += list.back().states().size());
-    for (const Stay::Exit& exit : list.back().exits()) reach(exit.to);
+    for (const RegenerationPeriod::Exit& exit : list.back().exits()) reach(exit.to);
   }
   initial.resize(list.size());
 }

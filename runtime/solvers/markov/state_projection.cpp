@@ -1,4 +1,4 @@
-#include "runtime/solvers/markov/core_states.h"
+#include "runtime/solvers/markov/state_projection.h"
 
 #include <algorithm>
 #include <cmath>
@@ -33,7 +33,7 @@ std::vector<StateIndex> busiest_states(const Evolution& problem, const Vector& g
   std::vector<int> rank(chain.size());
   for (std::size_t i = 0; i < rank.size(); ++i) {
     if (problem.exits[i] == 0 || problem.initial[i] > 0) continue;
-    const double flow = guess[i] * problem.exits[i] / problem.pace;
+    const double flow = guess[i] * problem.exits[i] / problem.uniformization_rate;
     rank[i] = flow > 0 ? std::clamp(-std::ilogb(flow), 0, kRanks - 1) : kRanks - 1;
   }
   Vector crossing(kRanks);  // from the states of this rank or less to the others
@@ -54,9 +54,9 @@ std::vector<StateIndex> busiest_states(const Evolution& problem, const Vector& g
 }
 
 // State 0 stands for all that are left out, and state k + 1 is kept[k].
-class Core {
+class Projection {
  public:
-  Core(const Evolution& whole, std::vector<StateIndex> kept)
+  Projection(const Evolution& whole, std::vector<StateIndex> kept)
       : whole_(whole), kept_(std::move(kept)), initial_(restricted(whole.initial, 0)) {
     std::vector<StateIndex> place(whole.chain.size());
     for (StateIndex k = 0; k < kept_.size(); ++k) place[kept_[k]] = k + 1;
@@ -93,7 +93,7 @@ class Core {
       masses = std::move(all);
     }
     evolved.method.include(
-        {"likely states", 0, doubt * (1 + evolved.method.error), ErrorKind::Bound});
+        {"finite state projection", 0, doubt * (1 + evolved.method.error), ErrorKind::Bound});
     evolved.method.states = whole_.chain.size();
     return evolved;
   }
@@ -112,7 +112,7 @@ class Core {
   std::vector<Vector> ends_;  // of each watched sum's bracket, the lower and then the upper
 };
 
-std::optional<Evolved> try_cores(const Evolution& problem) {
+std::optional<Evolved> try_projections(const Evolution& problem) {
   constexpr double kSweepsPerGuess = 2000;
   const Chain& chain = problem.chain;
   const Request& request = problem.request;
@@ -134,7 +134,8 @@ std::optional<Evolved> try_cores(const Evolution& problem) {
     std::vector<StateIndex> kept = busiest_states(problem, guess, allowed_flow);
     if (4 * kept.size() > 3 * chain.size()) break;
     double doubt = 0;
-    Evolved evolved = Core(problem, std::move(kept)).evolve(request.tolerance - aim, hint, doubt);
+    Evolved evolved =
+        Projection(problem, std::move(kept)).evolve(request.tolerance - aim, hint, doubt);
     if (doubt <= aim) return evolved;
     allowed_flow *= aim / doubt / 10;
   }
@@ -143,7 +144,7 @@ std::optional<Evolved> try_cores(const Evolution& problem) {
 
 }  // namespace
 
-bool is_long_course(const Chain& chain, double time) {
+bool is_long_transient(const Chain& chain, double time) {
   constexpr double kManySteps = 4000;
   return !chain.discrete && std::ranges::max(exit_weights(chain)) * time > kManySteps;
 }
@@ -169,17 +170,17 @@ Vector guess_distribution(const Chain& chain, std::span<const double> initial, d
   return guess;
 }
 
-std::optional<Evolved> evolve_on_core(const Evolution& problem) {
+std::optional<Evolved> evolve_by_state_projection(const Evolution& problem) {
   constexpr std::size_t kLargeChain = 10'000;
   constexpr double kBytesPerMove = 100;
   const Chain& chain = problem.chain;
   const Request& request = problem.request;
   if (request.watched.empty() || request.algorithm != Algorithm::Auto ||
-      chain.size() < kLargeChain || !is_long_course(chain, problem.times.back()) ||
+      chain.size() < kLargeChain || !is_long_transient(chain, problem.times.back()) ||
       kBytesPerMove * move_count(chain) > static_cast<double>(request.limits.max_memory))
     return std::nullopt;
   try {
-    return try_cores(problem);
+    return try_projections(problem);
   } catch (const TooMuchWork&) {
     return std::nullopt;  // the whole chain may settle where its core does not
   }

@@ -11,6 +11,6 @@ bool may_take_no_time(const distributions::Law& law);
 // An event of the group with such a law, or null.
 const model::Event* event_of_no_time(const model::FlatModel& model, const statespace::Group& group);
 
-[[noreturn]] void throw_passing_states(const model::Event& event);
+[[noreturn]] void throw_vanishing_states(const model::Event& event);
 
 }  // namespace relc::non_markov

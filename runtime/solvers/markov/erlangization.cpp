@@ -1,4 +1,4 @@
-#include "runtime/solvers/markov/leaper.h"
+#include "runtime/solvers/markov/erlangization.h"
 
 #include <algorithm>
 #include <array>
@@ -25,28 +25,29 @@ void extend_row(std::vector<Vector>& row, Vector finest) {
   row.push_back(std::move(finest));
 }
 
-Leap judge_leap(const Vector& best, const Vector& earlier, std::size_t size, double band) {
-  Leap leap;
+ErlangStep judge_erlang_step(const Vector& best, const Vector& earlier, std::size_t size,
+                             double band) {
+  ErlangStep erlang_step;
   for (std::size_t i = 0; i < best.size(); ++i) {
     const double change = std::abs(best[i] - earlier[i]);
     if (change < band * best[i]) {
-      leap.error = std::max(leap.error, change / best[i]);
+      erlang_step.error = std::max(erlang_step.error, change / best[i]);
     } else {
-      leap.stray += change;
+      erlang_step.stray += change;
     }
-    (i < size ? leap.position : leap.average).push_back(std::max(best[i], 0.0));
+    (i < size ? erlang_step.position : erlang_step.average).push_back(std::max(best[i], 0.0));
   }
-  return leap;
+  return erlang_step;
 }
 
 }  // namespace
 
-Leaper::Leaper(const Evolution& problem, Classes classes, WorkMeter& meter)
+Erlangization::Erlangization(const Evolution& problem, Classes classes, WorkMeter& meter)
     : problem_(problem), classes_(std::move(classes)), meter_(meter) {
   classes_.closed.assign(classes_.count(), false);
 }
 
-SojournSolver& Leaper::solver_at(double rate) {
+SojournSolver& Erlangization::solver_at(double rate) {
   const auto known =
       std::ranges::find_if(solvers_, [&](const auto& one) { return one.first == rate; });
   if (known != solvers_.end()) {
@@ -65,7 +66,7 @@ SojournSolver& Leaper::solver_at(double rate) {
   return *solvers_.front().second;
 }
 
-Vector Leaper::after_stages(const Vector& position, double time, int stages) {
+Vector Erlangization::after_stages(const Vector& position, double time, int stages) {
   const double rate = stages / time;
   SojournSolver& solver = solver_at(rate);
   const double work_before = solver.work_done();
@@ -85,8 +86,8 @@ Vector Leaper::after_stages(const Vector& position, double time, int stages) {
   return result;
 }
 
-std::optional<Leap> Leaper::leap(const Vector& position, double time, double allowed_stray,
-                                 double max_work) {
+std::optional<ErlangStep> Erlangization::erlang_step(const Vector& position, double time,
+                                                     double allowed_stray, double max_work) {
   const double band = std::max(problem_.request.tolerance / 100, 2e-12);
   if (max_work < least_work_) return std::nullopt;
   work_allowed_ = max_work;
@@ -98,9 +99,9 @@ std::optional<Leap> Leaper::leap(const Vector& position, double time, double all
       const Vector earlier = row.empty() ? Vector() : row.back();
       extend_row(row, after_stages(position, time, stages));
       if (row.size() < 4) continue;
-      Leap leap = judge_leap(row.back(), earlier, position.size(), band);
-      leap.error += kRoundoff * (1000 + 50.0 * stages);
-      if (leap.stray <= allowed_stray) return leap;
+      ErlangStep erlang_step = judge_erlang_step(row.back(), earlier, position.size(), band);
+      erlang_step.error += kRoundoff * (1000 + 50.0 * stages);
+      if (erlang_step.stray <= allowed_stray) return erlang_step;
     }
   } catch (const TooMuchWork&) {
     solvers_.pop_front();
