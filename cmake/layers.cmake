@@ -19,9 +19,17 @@ function(relc_soname library result)
   set(${result} ${name} PARENT_SCOPE)
 endfunction()
 
-# relc_layer(NAME [USES layer...] [LIBRARIES private-library...]) builds this folder as relc_NAME.
+file(CONFIGURE OUTPUT "${PROJECT_BINARY_DIR}/generated/precompiled.cpp" CONTENT "")
+add_library(relc_precompiled OBJECT "${PROJECT_BINARY_DIR}/generated/precompiled.cpp")
+set_target_properties(relc_precompiled PROPERTIES UNITY_BUILD OFF)
+target_link_libraries(relc_precompiled PRIVATE fmt::fmt)
+relc_set_warnings(relc_precompiled)
+target_precompile_headers(relc_precompiled PRIVATE "${PROJECT_SOURCE_DIR}/cmake/precompiled.h")
+
+# relc_layer(NAME [NUMERICAL] [USES layer...] [LIBRARIES private-library...]) builds this folder as
+# relc_NAME. Only a NUMERICAL one, which holds inner loops, is worth the time of full optimisation.
 function(relc_layer name)
-  cmake_parse_arguments(LAYER "" "" "USES;LIBRARIES" ${ARGN})
+  cmake_parse_arguments(LAYER "NUMERICAL" "" "USES;LIBRARIES" ${ARGN})
   file(GLOB_RECURSE files CONFIGURE_DEPENDS *.cpp *.h)
   list(FILTER files EXCLUDE REGEX "/main\\.cpp$")
   add_library(relc_${name} STATIC ${files})
@@ -30,6 +38,14 @@ function(relc_layer name)
   list(TRANSFORM LAYER_USES PREPEND relc_)
   target_link_libraries(relc_${name} PUBLIC fmt::fmt ${LAYER_USES} PRIVATE ${LAYER_LIBRARIES})
   relc_set_warnings(relc_${name})
+  # Clang takes a precompiled header only with the very options that it was made with.
+  if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+    target_precompile_headers(relc_${name} REUSE_FROM relc_precompiled)
+    target_compile_options(relc_${name} PRIVATE -fpch-preprocess)
+  endif()
+  if(NOT LAYER_NUMERICAL)
+    target_compile_options(relc_${name} PRIVATE $<$<CONFIG:Release,>:-O1>)
+  endif()
   set_property(GLOBAL APPEND PROPERTY RELC_LAYERS ${name})
 endfunction()
 

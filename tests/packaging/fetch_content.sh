@@ -7,7 +7,7 @@ source "$(dirname "$0")/common.sh"
 setting() { sed -n "s/^$1:[A-Z]*=//p" "$build/CMakeCache.txt"; }
 inner=$work/project/build/_deps/relc-build
 
-if [[ $(setting CMAKE_UNITY_BUILD) != ON || $(setting CMAKE_UNITY_BUILD_BATCH_SIZE) != 16 ]]; then
+if [[ $(setting CMAKE_UNITY_BUILD) != ON || $(setting CMAKE_UNITY_BUILD_BATCH_SIZE) != 0 ]]; then
   echo "skipped: only a build in the usual batches has the object files to copy"
   exit 77
 fi

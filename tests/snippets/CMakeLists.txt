@@ -6,3 +6,4 @@ target_compile_definitions(test_snippets PRIVATE RELC_SOURCE_DIR="${PROJECT_SOUR
 target_compile_options(test_snippets PRIVATE -O0)
 relc_set_warnings(test_snippets)
 add_test(NAME snippets COMMAND test_snippets)
+set_tests_properties(snippets PROPERTIES PROCESSORS 2)

@@ -3,8 +3,12 @@
 // `library`. Without any, it also checks that every kind of diagnostic has been provoked.
 
 #include <fmt/core.h>
+#include <sys/mman.h>
+#include <sys/wait.h>
+#include <unistd.h>
 
 #include <algorithm>
+#include <atomic>
 #include <filesystem>
 
 #include "compiler/library/documentation.h"
@@ -88,20 +92,57 @@ bool covers_every_message(const std::vector<std::string>& provoked) {
   return faults.empty() && !kinds.empty();
 }
 
-int run_areas(const std::vector<std::string>& areas) {
-  std::size_t passed = 0;
-  std::size_t failed = 0;
+// What the processes that run the snippets have in common.
+struct Shared {
+  std::atomic<std::size_t> next = 0;
+  std::atomic<std::size_t> passed = 0;
+};
+
+// Takes one snippet after another, and writes the messages that they provoke, each ended by a 0.
+void run_share(const std::vector<AreaSnippet>& snippets, Shared& shared, std::FILE* messages) {
   std::vector<std::string> provoked;
-  for (const AreaSnippet& next : all_snippets()) {
-    const auto picks = [&](const std::string& area) { return next.area.starts_with(area); };
-    if (!areas.empty() && std::ranges::none_of(areas, picks)) continue;
+  for (std::size_t i = shared.next++; i < snippets.size(); i = shared.next++) {
+    const AreaSnippet& next = snippets[i];
     const std::string faults = next.area.ends_with(".case")
                                    ? faults_of_commands(next.snippet, provoked)
                                    : faults_of(next.snippet, provoked);
-    ++(faults.empty() ? passed : failed);
+    shared.passed += faults.empty() ? 1 : 0;
     if (!faults.empty()) fmt::print("FAILED {} {}\n{}\n", next.area, next.snippet.name, faults);
     std::fflush(stdout);
   }
+  for (const std::string& message : provoked) fmt::print(messages, "{}{}", message, '\0');
+  std::fflush(messages);
+}
+
+// A command changes the working folder, so each core gets a process and not a thread.
+int run_areas(const std::vector<std::string>& areas) {
+  std::vector<AreaSnippet> snippets = all_snippets();
+  std::erase_if(snippets, [&](const AreaSnippet& one) {
+    const auto picks = [&](const std::string& area) { return one.area.starts_with(area); };
+    return !areas.empty() && std::ranges::none_of(areas, picks);
+  });
+  Shared& shared = *new (mmap(nullptr, sizeof(Shared), PROT_READ | PROT_WRITE,
+                              MAP_SHARED | MAP_ANONYMOUS, -1, 0)) Shared;
+  std::vector<std::FILE*> files(Limits{}.thread_count());
+  for (std::FILE*& file : files) {
+    file = std::tmpfile();
+    if (fork() != 0) continue;
+    run_share(snippets, shared, file);
+    std::exit(0);
+  }
+  bool has_crashed = false;
+  for (int status = 0; wait(&status) > 0;) has_crashed |= status != 0;
+  if (has_crashed) throw std::runtime_error("a process that ran snippets has crashed\n");
+  std::vector<std::string> provoked(1);
+  for (std::FILE* file : files) {
+    std::rewind(file);
+    for (int byte = 0; (byte = std::fgetc(file)) != EOF;) {
+      if (byte == 0) provoked.emplace_back();
+      if (byte != 0) provoked.back() += static_cast<char>(byte);
+    }
+  }
+  const std::size_t passed = shared.passed;
+  const std::size_t failed = snippets.size() - passed;
   fmt::print("{} snippets passed, {} failed\n", passed, failed);
   const bool is_covered = !areas.empty() || covers_every_message(provoked);
   return failed == 0 && passed > 0 && is_covered ? 0 : 1;

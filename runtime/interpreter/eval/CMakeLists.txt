@@ -1,1 +1,1 @@
-relc_layer(eval USES base ir flat distributions files)
+relc_layer(eval NUMERICAL USES base ir flat distributions files)

@@ -1,1 +1,1 @@
-relc_layer(continuous USES flat)
+relc_layer(continuous NUMERICAL USES flat)

@@ -1,1 +1,1 @@
-relc_layer(distributions USES base densities LIBRARIES Boost::boost)
+relc_layer(distributions NUMERICAL USES base densities LIBRARIES Boost::boost)

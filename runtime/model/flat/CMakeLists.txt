@@ -1,1 +1,1 @@
-relc_layer(flat USES base distributions LIBRARIES Boost::boost)
+relc_layer(flat NUMERICAL USES base distributions LIBRARIES Boost::boost)

@@ -121,7 +121,7 @@ Listing list_chain(const model::FlatModel& model, const Limits& limits, bool wit
 
 Listing list_decisions(const decision_processes::ControlledModel& controlled,
                        const Limits& limits) {
-  decision_processes::Stays stays(controlled, 0, limits);
+  decision_processes::Sojourns stays(controlled, 0, limits);
   const statespace::Layout& layout = stays.layout();
   statespace::StateStore seen(layout.words());
   Listing listing{controlled.variables};
@@ -150,7 +150,7 @@ Listing list_decisions(const decision_processes::ControlledModel& controlled,
     }
     const std::vector<statespace::Word> state(seen[index], seen[index] + layout.words());
     for (const decision_processes::Choice choice : std::vector(stays.allowed(state.data()))) {
-      decision_processes::Stay stay = stays.stay(state.data(), choice);
+      decision_processes::Sojourn stay = stays.stay(state.data(), choice);
       stay.next.merge();
       Listing::Option option{controlled.choices[choice].name, stay.cost};
       for (std::size_t i = 0; i < stay.next.size(); ++i)

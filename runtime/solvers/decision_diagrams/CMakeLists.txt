@@ -1,1 +1,1 @@
-relc_layer(decision_diagrams USES flat)
+relc_layer(decision_diagrams NUMERICAL USES flat)

@@ -1,1 +1,1 @@
-relc_layer(decision_processes USES statespace)
+relc_layer(decision_processes NUMERICAL USES statespace)

@@ -1,1 +1,1 @@
-relc_layer(simulation USES flat parallel LIBRARIES Boost::boost)
+relc_layer(simulation NUMERICAL USES flat parallel LIBRARIES Boost::boost)

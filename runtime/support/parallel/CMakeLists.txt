@@ -1,1 +1,1 @@
-relc_layer(parallel USES base LIBRARIES Threads::Threads)
+relc_layer(parallel NUMERICAL USES base LIBRARIES Threads::Threads)
