@@ -1,6 +1,6 @@
 #include "runtime/solvers/markov/class_solver.h"
 
-#include <fmt/projection.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <cfenv>

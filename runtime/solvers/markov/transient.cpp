@@ -1,4 +1,4 @@
-#include <fmt/projection.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 

@@ -2,7 +2,7 @@
 // a first pass supposes that no watched sum is tiny. If one is, the pass is made again, with the
 // loss that this sum allows.
 
-#include <fmt/projection.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 
