@@ -127,7 +127,8 @@ void check_answers(Outcome& outcome) {
 }
 
 std::string digits_needed(const Answer& answer) {
-  if (answer.key == 0 || std::isinf(answer.key) || answer.tolerance == 0) return {};
+  if (answer.key == 0 || std::isinf(answer.key) || answer.tolerance < 1e-15 * std::abs(answer.key))
+    return {};
   // Rounding to d digits is off by at most half a unit of the last.
   const double first_place = std::floor(std::log10(std::abs(answer.key)));
   const double digits = first_place + 1 - std::floor(std::log10(2 * answer.tolerance) + 1e-12);

@@ -1,6 +1,7 @@
 #include "compiler/readers/documents/attributes.h"
 
 #include <algorithm>
+#include <array>
 #include <cctype>
 
 #include "compiler/readers/documents/read_paragraph.h"
@@ -65,6 +66,14 @@ bool has_profile(std::string_view profile, bool has_solutions) {
   return profile.starts_with("student") != has_solutions;
 }
 
+// A name such as "handout" may be meant for either sheet.
+bool is_known_profile(std::string_view profile) {
+  constexpr std::array kStarts{"student", "teach", "instruct", "tutor",  "lectur",
+                               "prof",    "staff", "sol",      "answer", "key"};
+  return std::ranges::any_of(kStarts,
+                             [&](const char* start) { return profile.starts_with(start); });
+}
+
 // Every kind of condition must hold, and one that is repeated holds for any of its values.
 bool meets_conditions(const Attributes& attributes, const FrontMatter& header, Language language,
                       bool has_solutions) {
@@ -83,15 +92,58 @@ bool meets_conditions(const Attributes& attributes, const FrontMatter& header, L
   return true;
 }
 
-// Sphinx's `only`, for a format or a tag, with `not` or without.
-bool meets_only(std::string_view condition, Language language, bool has_solutions) {
-  const std::vector<std::string> words = words_between(condition, " \t()");
-  const bool is_negated = !words.empty() && words[0] == "not";
-  return is_negated != std::ranges::any_of(words, [&](const std::string& word) {
-           if (is_one_of(word, {"not", "or", "and"})) return false;
-           const auto format = language_named(word);
-           return format ? *format == language : has_profile(word, has_solutions);
-         });
+// Sphinx's `only`: formats and tags, joined by `or`, `and`, `not` and brackets.
+class OnlyCondition {
+ public:
+  OnlyCondition(std::string_view condition, Language language, bool has_solutions)
+      : language_(language), has_solutions_(has_solutions) {
+    std::string spaced;
+    for (const char byte : condition.substr(0, 1000))
+      spaced += byte == '(' || byte == ')' ? std::string{' ', byte, ' '} : std::string{byte};
+    words_ = words_between(spaced, " \t");
+  }
+
+  bool holds() {
+    bool any = false;
+    do {
+      bool all = true;
+      do {
+        all &= factor();
+      } while (take("and"));
+      any |= all;
+    } while (take("or"));
+    return any;
+  }
+
+ private:
+  bool take(std::string_view word) {
+    return next_ < words_.size() && words_[next_] == word && ++next_ > 0;
+  }
+
+  bool factor() {
+    if (take("not")) return !factor();
+    if (take("(")) {
+      const bool inside = holds();
+      return take(")") && inside;
+    }
+    if (next_ == words_.size()) return false;
+    const std::string& word = words_[next_++];
+    const auto format = language_named(word);
+    return format ? *format == language_ : has_profile(word, has_solutions_);
+  }
+
+  Language language_;
+  bool has_solutions_;
+  std::vector<std::string> words_;
+  std::size_t next_ = 0;
+};
+
+// Without its attributes, its numbers and its ornaments.
+std::vector<std::string> words_of_title(std::string_view title) {
+  std::string plain(title.substr(0, std::min(title.find("{."), title.find("{#"))));
+  std::ranges::replace_if(
+      plain, [](unsigned char byte) { return byte >= 0x80 || std::isalpha(byte) == 0; }, ' ');
+  return words_between(plain, " ");
 }
 
 }  // namespace
@@ -163,18 +215,33 @@ std::size_t Attributes::read_options(std::string_view text, std::size_t at) {
   return end;
 }
 
-Visibility visibility_of(const Attributes& attributes, const FrontMatter& header) {
-  const bool is_solution = std::ranges::any_of(attributes.classes, announces_a_solution) ||
-                           attributes.id.starts_with("sol-");
+std::string unknown_profile(const Attributes& attributes) {
+  for (const auto& [key, value] : attributes.values) {
+    if (key.ends_with("-profile") && !is_known_profile(lower_case(value))) return value;
+  }
+  return "";
+}
+
+Visibility conditions_of(const Attributes& attributes, const FrontMatter& header) {
+  const bool is_in_doubt = !unknown_profile(attributes).empty();
   return Visibility::where([&](Language language, bool has_solutions) {
+    if (is_in_doubt || attributes.has("notes")) return has_solutions;  // the notes are a speaker's
     const bool is_met = meets_conditions(attributes, header, language, has_solutions);
     if (attributes.has("content-hidden") ? is_met : attributes.has("content-visible") && !is_met)
       return false;
-    if (attributes.directive == "only")
-      return meets_only(attributes.argument, language, has_solutions);
-    // The notes are a speaker's.
-    return is_solution || attributes.has("notes") ? has_solutions : !attributes.has("hidden");
+    return attributes.directive == "only"
+               ? OnlyCondition(attributes.argument, language, has_solutions).holds()
+               : !attributes.has("hidden");
   });
+}
+
+Visibility visibility_of(const Attributes& attributes, const FrontMatter& header) {
+  if (std::ranges::none_of(attributes.classes, announces_a_solution) &&
+      !attributes.id.starts_with("sol-"))
+    return conditions_of(attributes, header);
+  // A hidden solution is one that is kept for teachers.
+  return (attributes.has("hidden") ? Visibility() : conditions_of(attributes, header)) &
+         Visibility::for_teachers();
 }
 
 bool announces_a_solution(std::string_view title) {
@@ -184,12 +251,20 @@ bool announces_a_solution(std::string_view title) {
   const auto fits = [&](const std::string& word) {
     return names_one(word) || word.size() == 1 ||
            is_one_of(word,
-                     {"show", "see",      "view",    "reveal",   "expand", "click",   "here",
-                      "to",   "for",      "the",     "model",    "sample", "worked",  "suggested",
-                      "key",  "exercise", "problem", "question", "part",   "callout", "prf"});
+                     {"show", "see",      "view",     "reveal",   "expand", "click",   "here",
+                      "to",   "for",      "the",      "model",    "sample", "worked",  "suggested",
+                      "key",  "exercise", "problem",  "question", "part",   "callout", "prf",
+                      "me",   "full",     "complete", "detailed", "hint",   "and",     "of"});
   };
-  const std::vector<std::string> words = words_between(title, " \t*_#.,:!()-0123456789");
-  return std::ranges::any_of(words, names_one) && std::ranges::all_of(words, fits);
+  const std::vector<std::string> words = words_of_title(title);
+  const bool is_an_order = words.size() > 1 && words[0] == "answer" && words[1] == "the";
+  return !is_an_order && std::ranges::any_of(words, names_one) && std::ranges::all_of(words, fits);
+}
+
+bool may_announce_a_solution(std::string_view title) {
+  const std::vector<std::string> words = words_of_title(title);
+  return announces_a_solution(title) ||
+         (!words.empty() && is_one_of(words[0], {"solution", "solutions"}));
 }
 
 std::pair<std::string, std::string> name_and_value(std::string_view line) {

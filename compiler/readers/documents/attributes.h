@@ -24,12 +24,18 @@ struct Attributes {
   std::multimap<std::string, std::string> values;
 };
 
-// By its classes and conditions. A student's sheet has the profiles that start with "student", and
-// a teacher's has all the others.
+// By its conditions. A student's sheet has the profiles that start with "student", and a teacher's
+// has those like "teacher". With any other profile the text is for teachers.
+Visibility conditions_of(const Attributes& attributes, const FrontMatter& header);
+// Such another profile, if it names one.
+std::string unknown_profile(const Attributes& attributes);
+// By its conditions, and by whether it is a solution.
 Visibility visibility_of(const Attributes& attributes, const FrontMatter& header);
 
 // Whether a title or a class is "Solution", "Show the answer" or the like.
 bool announces_a_solution(std::string_view title);
+// The same, or a title that goes on after "Solution".
+bool may_announce_a_solution(std::string_view title);
 
 // Of `name: value` or `name = value`. The name is in lower case.
 std::pair<std::string, std::string> name_and_value(std::string_view line);

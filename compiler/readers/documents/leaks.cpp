@@ -25,7 +25,8 @@ bool is_answer_statement(std::string_view before, std::string_view rest, bool is
   const std::size_t label = rest.starts_with('"')
                                 ? rest.find('"', 1) + 1
                                 : std::ranges::find_if_not(rest, is_name_byte) - rest.begin();
-  return label > 0 && (is_code || trimmed(rest.substr(label)).starts_with('='));
+  return label > 0 && (is_code ? rest.find_first_of("=(") != kNowhere
+                               : trimmed(rest.substr(label)).starts_with('='));
 }
 
 std::string_view up_to(std::string_view text, std::string_view ends) {
@@ -41,17 +42,24 @@ bool marks_hidden_text(std::string_view rest, bool is_code) {
            });
   };
   if (rest.starts_with(":::") || rest.starts_with("```{") || rest.starts_with("~~~{"))
-    return is_secret(Attributes(trimmed(rest, ":`~ ")));
-  if (rest.starts_with("{.") || rest.starts_with("{#")) return is_secret(Attributes(rest));
+    return is_secret(Attributes(trimmed(up_to(rest, "\n"), ":`~ ")));
+  if (rest.starts_with("{.") || rest.starts_with("{#"))
+    return is_secret(Attributes(up_to(rest, "\n")));
+  if (rest.starts_with("\\begin{proof}[")) return announces_a_solution(up_to(rest.substr(14), "]"));
   if (rest.starts_with("\\begin{")) return is_secret(Attributes(up_to(rest.substr(7), "}*")));
+  if (rest.starts_with("+++ {")) {
+    const std::string_view tags = up_to(rest, "\n");
+    return tags.find("remove-cell") != kNowhere || tags.find("solution") != kNowhere;
+  }
   if (rest.starts_with("\\solution{")) return true;
   if (rest.starts_with("<summary")) {
     while (trimmed(rest).starts_with('<') && rest.find('>') != kNowhere)
       rest.remove_prefix(rest.find('>') + 1);
     return announces_a_solution(up_to(rest, "<"));
   }
-  if (!rest.starts_with("<div") && !rest.starts_with("<span") && !rest.starts_with("<details") &&
-      !rest.starts_with("<section") && !rest.starts_with("<p "))
+  const std::string_view name = up_to(rest, " \t\n>");
+  if (name != "<div" && name != "<span" && name != "<details" && name != "<section" &&
+      name != "<p" && name != "<aside" && name != "<article")
     return false;
   const Attributes element("{" + std::string(up_to(rest.substr(1), ">")));
   return element.has("hidden") ||
@@ -59,8 +67,17 @@ bool marks_hidden_text(std::string_view rest, bool is_code) {
 }
 
 // As of a tab in an exercise. "Answer" may head the room that is left for the student's.
-bool heads_a_solution(std::string_view line) {
-  return line.starts_with('#') && line.find("solution") != kNowhere && announces_a_solution(line);
+bool heads_a_solution(std::string_view rest) {
+  std::string_view line = up_to(rest, "\n");
+  const std::string_view below = up_to(rest.substr(std::min(rest.size(), line.size() + 1)), "\n");
+  const bool is_underlined = below.size() >= 3 && trimmed(below, "=- ").empty();
+  const bool is_section = line.starts_with('\\') && (up_to(line, "*{").ends_with("section") ||
+                                                     up_to(line, "*{").ends_with("paragraph"));
+  if (is_section) line = up_to(line.substr(line.find('{') + 1), "}");
+  const bool is_bold = line.starts_with("**");
+  if (is_bold) line = up_to(line.substr(2), "*");
+  return (line.starts_with('#') || is_underlined || is_section || is_bold) &&
+         line.find("solution") != kNowhere && announces_a_solution(line);
 }
 
 [[noreturn]] void refuse_answer(const Span& place) {
@@ -74,7 +91,8 @@ void check_prose(const Piece& piece) {
   for (std::size_t start = text.substr(0, piece.span.begin).rfind('\n') + 1; start < piece.span.end;
        start = line_end(text, start) + 1) {
     const std::string_view line = text.substr(start, line_end(text, start) - start);
-    const std::string lower = lower_case(line);
+    // A tag may go on below.
+    const std::string lower = lower_case(text.substr(start, line.size() + 400));
     for (std::size_t at = std::max<std::size_t>(start, piece.span.begin) - start;
          at < line.size() && start + at < piece.span.end;
          at = line[at] == '`' && !is_code ? after_code_span(line, at) : at + 1) {

@@ -108,6 +108,10 @@ MarkdownBlocks::MarkdownBlocks(const SourceFile& file, std::size_t start, const 
         if (heading_levels.empty() && body.rfind(":::", line) == kNowhere &&
             markers.lower_bound(line) == markers.begin())
           first_heading = plain_text(node);
+        // A span may be hidden, and the title is on every sheet.
+        if (const std::size_t span = first_heading.find("]{"); span != kNowhere)
+          first_heading =
+              trimmed(first_heading.substr(0, std::min(span, first_heading.rfind('[', span))));
         heading_levels[line] = cmark_node_get_heading_level(node);
       }
       const std::optional<MarkdownBlock> block = block_of(node, file, body);

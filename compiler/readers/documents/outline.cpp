@@ -78,7 +78,7 @@ Piece& Outline::add(Piece::Kind kind, const Span& whole) {
   const Block block = open_.empty() ? Block() : open_.back();
   return document_.pieces.emplace_back(
       Piece{kind, whole, block.exercise, is_in(Division::Solution), block.shown,
-            block.exercise > 0 ? exercises_[block.exercise - 1] : block.shown});
+            block.exercise > 0 ? exercises_[block.exercise - 1] & block.asked : block.shown});
 }
 
 Piece& Outline::add_prose(const Span& whole, Visibility shown) {
@@ -89,6 +89,8 @@ Piece& Outline::add_prose(const Span& whole, Visibility shown) {
 
 void Outline::add_comment(const Span& whole) {
   const std::string words = lower_case(whole.text());
+  // An empty one only keeps two blocks apart.
+  if (is_in_solution() || trimmed(words, "<!-> \t\n").empty()) return;
   if (is_in_exercise() || words.find("answer") != std::string::npos ||
       words.find("solution") != std::string::npos || words.find("#sol-") != std::string::npos)
     add_prose(whole, Visibility::for_teachers());
@@ -96,6 +98,7 @@ void Outline::add_comment(const Span& whole) {
 
 Piece& Outline::add_snippet(const Span& whole, Span code, SnippetOptions options) {
   Piece& snippet = add(Piece::Kind::Snippet, whole);
+  snippet.options = options;
   const std::string& text = code.file->text();
   for (std::size_t at = code.begin; at < code.end; at = line_end(text, at) + 1) {
     const auto start =
@@ -105,7 +108,7 @@ Piece& Outline::add_snippet(const Span& whole, Span code, SnippetOptions options
         static_cast<std::uint32_t>(std::min<std::size_t>(line_end(text, at), code.end))};
     if (line.begin >= line.end || !is_option_line(line.text())) continue;
     if (trimmed(std::string_view(text).substr(code.begin, start - code.begin)).empty()) {
-      read_option(line, options);
+      read_option(line, snippet);
       code.begin = std::min(line.end + 1, code.end);
     } else {
       diagnostics_.error(line, "an option must stand before the snippet's code",
@@ -113,14 +116,18 @@ Piece& Outline::add_snippet(const Span& whole, Span code, SnippetOptions options
     }
   }
   snippet.span = code;
-  snippet.options = options;
   return snippet;
 }
 
 // Quarto's other options, such as `label`, mean nothing here and are passed over.
-void Outline::read_option(const Span& line, SnippetOptions& options) {
+void Outline::read_option(const Span& line, Piece& snippet) {
+  SnippetOptions& options = snippet.options;
   const std::string text = with_plain_spaces(line.text().substr(line.text().find('|') + 1));
   const auto [name, value] = name_and_value(text);
+  if ((name == "tags" || name == "classes") &&
+      std::ranges::any_of(Attributes("{" + std::string(trimmed(value, "[] ")) + "}").classes,
+                          announces_a_solution))
+    snippet.shown = snippet.shown & Visibility::for_teachers();
   if (name == "tags") return apply_tags(options, value);
   if (set_option(options, name, option_word(value))) return;
   const std::vector<std::string> known{"echo", "output", "eval", "include"};
@@ -136,7 +143,7 @@ void Outline::read_option(const Span& line, SnippetOptions& options) {
 }
 
 Piece& Outline::open(Division division, const Span& marker, Visibility shown,
-                     const std::string& label) {
+                     const std::string& label, Visibility asked) {
   if (division != Division::Other && is_in(division)) {
     const auto outer = std::ranges::find(open_, division, &Block::division);
     diagnostics_.error(marker, fmt::format("this {0} starts inside another {0}", noun_of(division)),
@@ -145,7 +152,7 @@ Piece& Outline::open(Division division, const Span& marker, Visibility shown,
   }
   end_prose(marker.begin);
   Block block = open_.empty() ? Block() : open_.back();
-  block = {division, marker, block.exercise, block.shown & shown};
+  block = {division, marker, block.exercise, block.shown & shown, block.asked & asked};
   if (division == Division::Exercise) {
     exercises_.push_back(block.shown);
     block.exercise = static_cast<int>(exercises_.size());

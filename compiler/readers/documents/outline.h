@@ -27,12 +27,14 @@ class Outline {
   // One that stands in an exercise, or speaks of an answer or a solution, is for teachers.
   void add_comment(const Span& whole);
   // A solution outside all exercises belongs to the one with its `label`, or else to the last.
+  // A block that is hidden only as a solution is, still has its answers `asked`.
   Piece& open(Division division, const Span& marker, Visibility shown = {},
-              const std::string& label = {});
+              const std::string& label = {}, Visibility asked = {});
   // Without `division`, the innermost.
   Piece& close(std::optional<Division> division, const Span& marker);
 
   bool is_in_exercise() const { return !open_.empty() && open_.back().exercise > 0; }
+  bool is_in_solution() const { return is_in(Division::Solution); }
   Document finish();
 
  private:
@@ -41,11 +43,12 @@ class Outline {
     Span marker;
     int exercise = 0;
     Visibility shown;
+    Visibility asked;
   };
 
   bool is_in(Division division) const;
   void end_prose(std::size_t end);
-  void read_option(const Span& line, SnippetOptions& options);
+  void read_option(const Span& line, Piece& snippet);
 
   Document document_;
   Diagnostics& diagnostics_;

@@ -20,7 +20,9 @@ class LatexReader {
 
   Document read() {
     while ((at_ = text_.find_first_of("\\%", at_)) != std::string_view::npos) {
-      if (text_[at_] == '%')
+      if (text_[at_] == '%' && is_in_alltt_)
+        ++at_;
+      else if (text_[at_] == '%')
         read_comment();
       else
         read_command();
@@ -35,7 +37,8 @@ class LatexReader {
       return trimmed(text_.substr(start, line_end(text_, start) - start)).starts_with('%');
     };
     const std::size_t line = text_.rfind('\n', at_) + 1;
-    const std::size_t start = is_comment_line(line) ? line : at_;
+    // After text the sign stays, since it joins the lines.
+    const std::size_t start = is_comment_line(line) ? line : at_ + 1;
     at_ = start == line ? line : line_end(text_, at_);
     while (start == line && is_comment_line(at_))
       at_ = std::min(text_.size(), line_end(text_, at_) + 1);
@@ -51,8 +54,9 @@ class LatexReader {
     previous_ = name;
     previous_end_ = at_;
     if (name.empty()) ++at_;
-    if (name == "verb" || name == "lstinline") skip_verbatim_word();
-    if (name == "url") argument();
+    if (name == "url" || name == "href" || name == "mintinline") argument();
+    if (name == "verb" || name == "Verb" || name == "lstinline" || name == "mintinline")
+      skip_verbatim_word();
     if (name == "rel" && !is_being_defined) read_value(start);
     if (name != "begin" && name != "end") return;
     const std::optional<Span> environment = argument();
@@ -110,6 +114,8 @@ class LatexReader {
         outline_.add(Piece::Kind::BodyStart, marker);
       else
         read_postscript();
+    } else if (name == "alltt") {
+      is_in_alltt_ = begins;
     } else if (name == "rel") {
       begins ? read_snippet(marker) : diagnostics_.error(marker, "this ends no snippet");
     } else if (begins && std::ranges::count(kVerbatim, name) > 0) {
@@ -148,6 +154,7 @@ class LatexReader {
   std::size_t at_ = 0;
   std::string_view previous_;  // the last command
   std::size_t previous_end_ = 0;
+  bool is_in_alltt_ = false;
 };
 
 }  // namespace

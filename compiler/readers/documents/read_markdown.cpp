@@ -37,10 +37,11 @@ class MarkdownReader {
   Document read() {
     std::size_t at = read_front_matter();
     const MarkdownBlocks found(file_, at, limits_);
-    dialect_.is_myst = dialect_.header.has("jupytext") || dialect_.header.has("kernelspec") ||
-                       text_.find("{exercise}") != kNowhere ||
-                       text_.find("{exercise-start}") != kNowhere ||
-                       text_.find("{code-cell}") != kNowhere;
+    dialect_.is_myst = dialect_.header.has("jupytext") || dialect_.header.has("kernelspec");
+    for (const std::string directive : {"{exercise}", "{exercise-start}", "{code-cell}"}) {
+      for (const std::string fence : {"```", ":::", "~~~"})
+        dialect_.is_myst |= text_.find(fence + directive) != kNowhere;
+    }
     std::size_t paragraph = at;
     while (at < text_.size()) {
       limits_.check_time();
@@ -136,6 +137,7 @@ class MarkdownReader {
     Piece& snippet = outline_.add_snippet(outline_.span(block.fence, block.end), code, options);
     snippet.margin = margin;
     snippet.shown = snippet.shown & visibility_of(tag, dialect_.header);
+    snippet.asked = snippet.asked & conditions_of(tag, dialect_.header);
   }
 
   // Another language's cell stays in Markdown, where its own tool may yet run it. A student's page
@@ -217,6 +219,14 @@ class MarkdownReader {
     const bool is_exercise = tag.has("exercise") || tag.id.starts_with("exr-");
     const bool is_solution = tag.has("solution") || tag.id.starts_with("sol-");
     Visibility shown = visibility_of(tag, dialect_.header);
+    const Visibility asked = conditions_of(tag, dialect_.header);
+    if (const std::string profile = unknown_profile(tag); !profile.empty()) {
+      diagnostics_.add({Severity::Warning, marker,
+                        fmt::format("the profile `{}` may be the students' or the teacher's, so "
+                                    "only the teacher gets this",
+                                    profile),
+                        "give it a name that starts with `student` or `teacher`"});
+    }
     if (is_exercise) {
       Piece& exercise = outline_.open(Division::Exercise, marker, shown, tag.id);
       exercise.title = title;
@@ -236,10 +246,18 @@ class MarkdownReader {
     }
     // A callout's title may be its first line, as a heading or in bold.
     const std::string_view first = line_at(after_blank_lines(marker.end));
-    if (announces_a_solution(title) ||
-        (first.find_first_of("#*") == 0 && announces_a_solution(first)))
-      shown = shown & Visibility::for_teachers();
-    return outline_.open(Division::Other, marker, shown);
+    if (title.empty() && first.find_first_of("#*") == 0) title = first;
+    const bool is_titled_solution = may_announce_a_solution(title) ||
+                                    (first.find_first_of("#*") == 0 && announces_a_solution(first));
+    if (is_titled_solution && !announces_a_solution(title) && !announces_a_solution(first) &&
+        shown.reaches_students()) {
+      diagnostics_.add(
+          {Severity::Warning, marker,
+           "this block is taken for a solution by its title, so only the teacher gets it",
+           "give it the class `answer` if it is one, and else another title"});
+    }
+    if (is_titled_solution) shown = shown & Visibility::for_teachers();
+    return outline_.open(Division::Other, marker, shown, {}, asked);
   }
 
   const SourceFile& file_;

@@ -74,7 +74,13 @@ void warn_of_chances(const NativeCall& call, const List& levels) {
            level.number().value <= 1;
   };
   const auto is_fraction = [](const Value& level) { return !is_whole(level.number().value); };
-  if (levels.size() < 2 || !std::ranges::all_of(levels, is_chance) ||
+  // In parallel with binary parts, a chance would keep the system up for ever.
+  const auto fits = [&](const Value& level) {
+    const auto* term = level.as<eval::Symbolic>();
+    return is_chance(level) || (call.name() != "series" && call.name() != "connected" &&
+                                term != nullptr && (*term->pool)[term->term].range.is_truth());
+  };
+  if (levels.size() < 2 || !std::ranges::all_of(levels, fits) ||
       std::ranges::none_of(levels, is_fraction))
     return;
   call.interpreter().report(

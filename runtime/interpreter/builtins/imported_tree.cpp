@@ -12,23 +12,12 @@ namespace relc::builtins {
 namespace {
 
 // Given a `t`, these need only each event's probability then.
-constexpr std::array kOfMoment{"availability",
-                               "unavailability",
-                               "state_probabilities",
-                               "level_probabilities",
-                               "probability",
-                               "expected",
-                               "expected_utility",
-                               "expected_cost",
-                               "birnbaum",
-                               "criticality",
-                               "griffith",
-                               "fussell_vesely",
-                               "risk_achievement",
-                               "risk_reduction",
-                               "cut_sets",
-                               "bounds",
-                               "utility_bounds"};
+constexpr std::array kOfMoment{"availability",        "unavailability", "state_probabilities",
+                               "level_probabilities", "probability",    "expected",
+                               "expected_utility",    "expected_cost",  "birnbaum",
+                               "criticality",         "griffith",       "fussell_vesely",
+                               "risk_achievement",    "risk_reduction", "cut_sets",
+                               "cut_importance",      "bounds",         "utility_bounds"};
 // These need only each event's probability and frequency at each time.
 constexpr std::array kOfAverages{
     "mean_availability", "mean_unavailability", "total_utility", "total_cost",     "frequency",
@@ -93,6 +82,13 @@ void require_laws(const NativeCall& call, const eval::Map& events) {
     const std::string& event = eval::to_text(events.keys()[i]);
     const builtins::openpsa::EventLaw law =
         builtins::openpsa::law_of(event, events.values()[i], Number{1});
+    if (is_one_of(call, kOfAverages) && !has_end && law.share.value > 0 && !law.recovers()) {
+      call.interpreter().report(
+          Severity::Warning,
+          fmt::format("without a time this is the long run, by which `{}` has occurred for good",
+                      event),
+          "`failure_frequency(Tree, t)` is the frequency at a time");
+    }
     if (is_averaged || law.share.value == 0 || law.share.value == 1 || (has_end && !law.recovers()))
       continue;
     throw Error(fmt::format("`{}` has a share of the probability of a `<{}>`, as a common cause "
