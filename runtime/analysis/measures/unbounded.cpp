@@ -4,9 +4,10 @@
 
 #include <algorithm>
 #include <bit>
-#include <utility>
 
-#include "runtime/solvers/statespace/stepper.h"
+#include "runtime/analysis/measures/far_drift.h"
+#include "runtime/solvers/markov/builder.h"
+#include "runtime/solvers/markov/graph.h"
 #include "runtime/support/base/numbers.h"
 
 namespace relc::measures {
@@ -19,7 +20,6 @@ using statespace::StateSpace;
 // that no sum was known to watch is right too.
 constexpr std::size_t kCheapStates = 8'000;
 constexpr double kHighestThreshold = 2e6;
-constexpr StatePosition kFarOut = 1 << 29;
 
 bool is_unbounded(const model::FlatModel& model, int variable) {
   const model::Order& order = *model.variables[variable].order;
@@ -89,8 +89,16 @@ class TruncatedProcess : public Process {
 
   Solved<Vector> long_run(const markov::Request& request) const override {
     Solved<Vector> solved = chain_->long_run(request);
-    refuse_if_drifting(solved.value, request.limits);
-    accept(high_share(solved.value, request), request, solved.method);
+    const markov::Classes classes = markov::find_classes(space_->chain(), space_->initial());
+    if (std::ranges::any_of(space_->cut_short(),
+                            [&](markov::StateIndex state) { return classes.is_recurrent(state); }))
+      return accepted_for_ever(std::move(solved), request);
+    // The ceiling is left for good, but what would have passed it may never come back.
+    Vector masses = solved.value;
+    if (may_gather(request.limits)) add_chances_of_cuts(masses, request);
+    const double share = high_share(masses, request);
+    if (is_large() && share >= 0.01) refuse_if_escaping(request.limits);
+    accept(share, request, solved.method);
     return solved;
   }
 
@@ -112,7 +120,7 @@ class TruncatedProcess : public Process {
       solved = chain_->total(request);
     } catch (const LimitError&) {  // a chain that drifts to the ceiling stays there for ages
       request.limits.check_time();
-      refuse_if_drifting(Vector(size(), 1), request.limits);
+      if (is_large()) refuse_if_escaping(request.limits);
       throw;
     }
     for (std::size_t state = 0; state < size(); ++state) {
@@ -120,13 +128,12 @@ class TruncatedProcess : public Process {
       solved.method.include(long_run(request).method);
       break;
     }
-    refuse_if_drifting(solved.value, request.limits);
-    accept(high_share(solved.value, request), request, solved.method);
-    return solved;
+    return accepted_for_ever(std::move(solved), request);
   }
 
  private:
   StatePosition ceiling() const { return space_->exploration().ceiling; }
+  bool is_large() const { return ceiling() >= 512 || size() >= 50'000; }
 
   double share_of_sum(const Vector& masses, std::span<const double> weights) const {
     double high = 0;
@@ -186,53 +193,51 @@ class TruncatedProcess : public Process {
     return solved;
   }
 
-  // How fast a variable rises and falls when it is moved far out from the states in the third
-  // quarter of its range. They are weighted by their mass, and are clear of the ceiling's effects.
-  std::pair<double, double> far_speeds(std::size_t entry, const Vector& masses,
-                                       const Limits& limits) const {
-    const statespace::Layout layout(model_, space_->variables());
-    statespace::Stepper stepper(model_, space_->exploration().group, layout, limits);
-    statespace::WeightedStates next(layout.words());
-    std::vector<std::pair<model::State, double>> sample;
-    double total = 0;
-    for (std::size_t state = 0; state < size(); ++state) {
-      model::State positions = space_->positions(state);
-      const StatePosition position = std::exchange(positions[entry], kFarOut);
-      if (position <= ceiling() / 2 || position > ceiling() / 4 * 3) continue;
-      if (space_->is_stopped(state) || std::isinf(masses[state])) continue;
-      total += sample.emplace_back(std::move(positions), masses[state]).second;
-    }
-    std::pair<double, double> speeds;
-    for (const auto& [positions, mass] : sample) {
-      stepper.step(layout.pack(positions).data(), next);
-      for (std::size_t i = 0; i < next.size(); ++i) {
-        const double rise = layout.get(next[i], entry) - kFarOut;
-        const double share = total > 0 ? mass / total : 1 / static_cast<double>(sample.size());
-        (rise > 0 ? speeds.first : speeds.second) += share * next.weight(i) * std::abs(rise);
-      }
-    }
-    return speeds;
+  // Over all time, however unlikely a way out is, it is taken in the end.
+  Solved<Vector> accepted_for_ever(Solved<Vector> solved, const markov::Request& request) const {
+    if (is_large() && share_of_sum(solved.value, {}) >= 0.25) refuse_if_escaping(request.limits);
+    accept(high_share(solved.value, request), request, solved.method);
+    refuse_if_escaping(request.limits);
+    if (may_gather(request.limits)) accept(1, request, solved.method);
+    return solved;
   }
 
-  // A chain whose mass piles up at every ceiling, and that does not drift down even far out, has no
-  // stationary distribution: the sum of Kopocińska's thetas diverges.
-  void refuse_if_drifting(const Vector& masses, const Limits& limits) const {
-    const bool is_large = ceiling() >= 512 || size() >= 50'000;
-    if (!is_large || share_of_sum(masses, {}) < 0.25) return;
-    for (const std::size_t entry : unbounded_) {
-      std::pair<double, double> speeds;
-      try {
-        speeds = far_speeds(entry, masses, limits);
-      } catch (const Error&) {
-        continue;  // the rates have no value so far out
-      }
-      const auto [up, down] = speeds;
-      if (up == 0 || up < down * (1 - 1e-12)) continue;
+  // For each state that lost a move, the chance that it is the first of them to be reached.
+  void add_chances_of_cuts(Vector& masses, const markov::Request& request) const {
+    markov::ChainBuilder builder(size(), false);
+    for (markov::StateIndex state = 0; state < size(); ++state, builder.end_row()) {
+      if (std::ranges::binary_search(space_->cut_short(), state)) continue;
+      markov::for_each_step(space_->chain(), state, [&](markov::StateIndex to, double weight) {
+        if (to != state) builder.add(to, weight);
+      });
+    }
+    const Vector ends =
+        markov::long_run(builder.take(), space_->initial(), {request.limits, 0.1}).value;
+    for (const markov::StateIndex state : space_->cut_short()) masses[state] += ends[state];
+  }
+
+  const std::vector<FarDrift>& drifts(const Limits& limits) const {
+    while (drifts_.size() < unbounded_.size())
+      drifts_.push_back(far_drift(model_, *space_, unbounded_[drifts_.size()], limits));
+    return drifts_;
+  }
+
+  bool may_gather(const Limits& limits) const {
+    return std::ranges::any_of(drifts(limits), &FarDrift::may_gather);
+  }
+
+  // A chain that does not drift down even far out has no stationary distribution: the sum of
+  // Kopocińska's thetas diverges.
+  void refuse_if_escaping(const Limits& limits) const {
+    for (std::size_t i = 0; i < unbounded_.size(); ++i) {
+      const FarDrift& drift = drifts(limits)[i];
+      if (!drift.escapes()) continue;
       throw Error(
           fmt::format(
               "`{}` is not ergodic: far out, `{}` rises at a mean rate of {:.6g} and falls at "
               "{:.6g}, so it never settles",
-              model_.name, model_.variables[space_->variables()[entry]].name, up, down),
+              model_.name, model_.variables[space_->variables()[unbounded_[i]]].name, drift.up,
+              drift.down),
           "make it fall faster than it rises, or give its states an upper end; `reliability` and "
           "the like can be asked at a finite time");
     }
@@ -243,6 +248,7 @@ class TruncatedProcess : public Process {
   ProcessPtr chain_;
   std::vector<std::size_t> unbounded_;  // entries of the space's states
   std::vector<bool> is_high_;
+  mutable std::vector<FarDrift> drifts_;  // of `unbounded_`, once they are needed
 };
 
 }  // namespace

@@ -3,7 +3,8 @@
 // Chains with a variable in `0..inf`. Moves above a ceiling are left out, and the ceiling is
 // doubled until the states in the upper half of the range, and those that lost a move, carry a
 // negligible share of every sum that is asked for. That share is the error estimate: it covers all
-// that lies above the ceiling for any tail that falls as 1 / n^2 or faster.
+// that lies above the ceiling for any tail that falls as 1 / n^2 or faster. Over all time,
+// the drift beyond the ceiling (far_drift.h) must also show that the tail does not rise again.
 
 #include "runtime/analysis/measures/process.h"
 

@@ -20,15 +20,13 @@ simulation::ChainProbe probe_of(const model::FlatModel& model,
   return {model, exploration.group.variables, exploration.start, exploration.stop, limits};
 }
 
-std::optional<double> time_outside(const Analysis& analysis, const StateSpace& space) {
+std::optional<simulation::WayBack> way_back(const Analysis& analysis, const StateSpace& space) {
   constexpr std::size_t kPaths = 128;
   std::vector<model::State> starts;
   for (std::size_t i = 0; i < kPaths; ++i)
     starts.push_back(space.positions(space.frontier()[i * space.frontier().size() / kPaths]));
-  const auto time =
-      simulation::time_to_return(probe_of(analysis.model(), space.exploration(), analysis.limits()),
-                                 starts, space.positions(0));
-  return time && *time > 0 ? std::optional(10 * *time) : std::nullopt;
+  return simulation::way_back(probe_of(analysis.model(), space.exploration(), analysis.limits()),
+                              starts, space.positions(0));
 }
 
 // Unexplored states lead back to the start or, before a failure, on to one more state that keeps
@@ -50,8 +48,9 @@ markov::Chain with_way_out(const StateSpace& space, const Vector& is_outside, do
 std::optional<Bracketed> solve_inside(const Analysis& analysis, const StateSpace& space,
                                       model::TermId term, double greatest, double tolerance) {
   const bool stops = space.exploration().stop != model::TermPool::kZero;
-  const std::optional<double> time = time_outside(analysis, space);
-  if (!time) return std::nullopt;
+  const auto way = way_back(analysis, space);
+  if (!way || way->time == 0) return std::nullopt;
+  const double time = 10 * way->time;
   Vector values = space.values_of(term);
   Vector initial = space.initial();
   Vector is_outside(space.size() + (stops ? 1 : 0));
@@ -61,7 +60,7 @@ std::optional<Bracketed> solve_inside(const Analysis& analysis, const StateSpace
     is_outside[state] = 1;
     values[state] = 0;
   }
-  const markov::Chain chain = with_way_out(space, is_outside, *time, stops);
+  const markov::Chain chain = with_way_out(space, is_outside, time, stops);
   if (!stops && markov::find_classes(chain, initial).count() > 1) return std::nullopt;
   Solved<Vector> solved = (stops ? markov::total_sojourn : markov::long_run)(
       chain, initial, {analysis.limits(), tolerance / 4, {values, is_outside}});
@@ -73,9 +72,14 @@ std::optional<Bracketed> solve_inside(const Analysis& analysis, const StateSpace
   }
   if (std::isinf(value)) return std::nullopt;
   // Before a failure, what comes back has a whole life ahead of it again.
-  const auto leakage = static_cast<double>(stops ? outside / *time : outside);
+  const auto leakage = static_cast<double>(stops ? outside / time : outside);
   const double doubt =
       value > 0 ? static_cast<double>(greatest * outside / value) + 2 * leakage : 1e300;
+  // More states would not narrow this part of the error.
+  const double trapped =
+      way->odds_of_traps * (stops || value == 0 ? 1 : greatest / static_cast<double>(value));
+  if (trapped > kSimulationTolerance) return std::nullopt;
+  solved.method.error += trapped;
   return Bracketed{{{{static_cast<double>(value), 0}}, solved.method}, doubt, leakage};
 }
 

@@ -2,8 +2,8 @@
 //
 // They are solved on the likely states (state_projection.h). What reaches an unexplored state is
 // taken to come back to the start, after ten times as long as simulated paths from there need, and
-// all that it could earn meanwhile is the error. That is an estimate: no path may have met a rare
-// trap.
+// all that it could earn meanwhile is the error. So is what traps further out could earn
+// (simulation/traps.h). Both are estimates.
 #pragma once
 
 #include "runtime/analysis/measures/analysis.h"

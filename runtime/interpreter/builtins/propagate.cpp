@@ -7,6 +7,7 @@
 #include "runtime/interpreter/builtins/binding.h"
 #include "runtime/interpreter/eval/describe.h"
 #include "runtime/interpreter/eval/stand_in.h"
+#include "runtime/solvers/simulation/rare_branches.h"
 #include "runtime/solvers/simulation/sampled_law.h"
 #include "runtime/support/parallel/tasks.h"
 
@@ -44,6 +45,7 @@ class Propagation {
   void extend(simulation::Sample& sample, std::size_t runs) {
     constexpr std::size_t kMostAtOnce = 4096;
     const Limits& limits = interpreter_.limits();
+    if (sample.runs == 0) add_rare_draws(sample);
     for (runs = std::min(runs, most_runs_); sample.runs < runs;) {
       limits.announce(fmt::format("sampling: {} of {} runs", sample.runs, runs));
       for (const std::optional<Draw>& draw :
@@ -72,13 +74,36 @@ class Propagation {
     bool has_message;  // a warning; a run that misses a tolerance is left to the interpreter itself
   };
 
-  List arguments_of(std::size_t run) {
+  List arguments_of(std::size_t run, simulation::RareBranches* branches = nullptr) {
     distributions::Random random(interpreter_.options().seed, std::uint64_t{1} << 32 | place_.begin,
                                  run);
+    random.chooser = branches;
     List arguments;
-    for (const distributions::Sampler& sampler : samplers_)
+    for (const distributions::Sampler& sampler : samplers_) {
+      if (branches != nullptr) branches->expect_law(arguments.size() * simulation::kKindsPerLaw);
       arguments.push_back(Value::exact(sampler.draw(random)));
+    }
+    is_random_ |= random.has_been_used();
     return arguments;
+  }
+
+  // From the light parts of mixtures.
+  void add_rare_draws(simulation::Sample& sample) {
+    constexpr std::size_t kRuns = 128;
+    simulation::RareBranches branches(samplers_.size() * simulation::kKindsPerLaw);
+    for (std::size_t run = 0; run < kRuns; ++run) {
+      std::vector<List> arguments;
+      const std::vector<double>& weights =
+          branches.stratify({interpreter_.options().seed, 0, run},
+                            [&] { arguments.push_back(arguments_of(run, &branches)); });
+      for (std::size_t i = 1; i < weights.size(); ++i) {
+        const Number value = interpreter_.at(
+            place_, [&] { return value_at(interpreter_, function_, arguments[i]); });
+        sample.rare.push_back({value.value, weights[i] / kRuns});
+      }
+    }
+    sample.rare_runs = kRuns;
+    sample.is_certain = !is_random_;
   }
 
   static Number value_at(eval::Interpreter& interpreter, const Value& function,
@@ -120,6 +145,7 @@ class Propagation {
   double size_ = 0;
   double error_ = 0;
   bool has_said_ = false;
+  bool is_random_ = false;
 };
 
 Value propagate(const NativeCall& call) {

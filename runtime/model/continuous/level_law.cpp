@@ -82,7 +82,7 @@ void LevelLaw::add_moments(double a, double b, double from, double to, double sc
   const double coarse = half * std::inner_product(densities.begin(), densities.end(),
                                                   rule.gauss_weights.begin(), 0.0);
   const bool is_right = std::abs(fine - coarse) <= 1e-10 * scale &&
-                        std::abs(fine - mass.value) <= 1e-12 * scale + 4 * mass.error;
+                        std::abs(fine - mass.value) <= 4e-15 * scale + 4 * mass.error;
   // The rule must have degrees to spare for the polynomials.
   if (!is_right || to - from > 0.6 * (b - a)) {
     add_moments(a, b, from, from + half, scale, sum);

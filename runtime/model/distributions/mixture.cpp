@@ -162,9 +162,11 @@ class Mixture final : public GeneralLaw {
     for (const LawPtr& law : laws_)
       error = std::max(error, parts.emplace_back(law->sampler()).error);
     return {[this, parts](Random& random) {
+              double left = random.uniform();
+              if (random.chooser != nullptr)
+                return parts[random.chooser->branch_of_mixture(weights_, left)].draw(random);
               std::size_t i = 0;
-              for (double left = random.uniform(); i + 1 < parts.size() && left > weights_[i]; ++i)
-                left -= weights_[i];
+              for (; i + 1 < parts.size() && left > weights_[i]; ++i) left -= weights_[i];
               return parts[i].draw(random);
             },
             error};

@@ -2,8 +2,17 @@
 
 #include <array>
 #include <cstdint>
+#include <span>
 
 namespace relc::distributions {
+
+// Draws the branches of mixtures in their stead, so that a rare one can be sampled on purpose.
+class BranchChooser {
+ public:
+  virtual ~BranchChooser() = default;
+  // `uniform` lies between 0 and 1.
+  virtual std::size_t branch_of_mixture(std::span<const double> weights, double uniform) = 0;
+};
 
 // Counter-based random numbers (Philox): those of a run depend only on the seed, on the purpose
 // and on the run's number, and not on who draws them or when.
@@ -30,6 +39,8 @@ class Random {
   double gamma(double shape);
 
   bool has_been_used() const { return counter_[1] != 0; }
+
+  BranchChooser* chooser = nullptr;
 
  private:
   void refill();

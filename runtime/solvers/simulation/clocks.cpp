@@ -38,7 +38,10 @@ void Path::read_clock(const Rule& rule, Dice& dice) {
   if (clock.phase == Clock::Phase::Idle) {
     const std::size_t law = rule.first_law + static_cast<std::size_t>(value(rule.selector));
     clock = {Clock::Phase::Started, true, !rules_->laws[law].is_fixed};
-    clock.left = std::max(dice.samplers[law].draw(dice.random), 0.0);
+    const std::size_t taken = dice.branches.taken();
+    clock.left = clock.drawn = std::max(draw_from(law, dice), 0.0);
+    clock.is_rare = dice.branches.taken() != taken;
+    clock.law = law;
     clock.is_sharp =
         !clock.is_random || std::ranges::binary_search(rules_->laws[law].atoms, clock.left);
   } else if (speed == clock.speed) {
@@ -49,7 +52,7 @@ void Path::read_clock(const Rule& rule, Dice& dice) {
   clock.speed = speed;
   clock.is_sharp = clock.is_sharp && is_sharp_;
   clock.slack = speed > 0 ? kSameInstant * clock.left / speed : 0;
-  due_times_.set(rule.place, speed > 0 ? now_ + clock.left / speed : kNever);
+  due_times_.set(rule.place, speed > 0 ? now_ + static_cast<Time>(clock.left) / speed : kNever);
 }
 
 bool Path::collect_due_clocks() {
@@ -78,6 +81,33 @@ void Path::fire_clock(const Rule& rule, Dice& dice) {
     drop_clock(rule.place);
   }
   if (value(rule.pace) != 0) fire_rule(rule, dice);
+}
+
+double Path::clock_speed(std::size_t place) const {
+  if (due_times_[place] == kNever) return 0;
+  return rules_->rules[rules_->clocks[place]].kind == Trigger::Calendar ? 1 : clocks_[place].speed;
+}
+
+const ClockLaw* Path::law_with_hazard(std::size_t place) const {
+  const Clock& clock = clocks_[place];
+  const bool is_running = clock.is_random && due_times_[place] < kNever;
+  return is_running && rules_->laws[clock.law].has_hazard ? &rules_->laws[clock.law] : nullptr;
+}
+
+double Path::clock_age(std::size_t place) const {
+  const Clock& clock = clocks_[place];
+  return std::max(static_cast<double>(clock.drawn - (due_times_[place] - now_) * clock.speed), 0.0);
+}
+
+bool Path::may_end_now(std::size_t place) const {
+  const ClockLaw* law = law_with_hazard(place);
+  return law != nullptr && law->least <= clock_age(place);
+}
+
+std::optional<std::size_t> Path::rare_clock() const {
+  const auto clock = std::ranges::find_if(clocks_, &Clock::is_rare);
+  if (clock == clocks_.end()) return std::nullopt;
+  return clock - clocks_.begin();
 }
 
 bool Path::is_memoryless() const {

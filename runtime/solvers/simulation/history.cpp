@@ -37,18 +37,52 @@ bool follow(Bench& bench, Time until, Earnings& earnings, double most_events) {
   return false;
 }
 
+bool step_on(Bench& bench, Time until, Earnings& earnings, double most_events) {
+  if (!bench.is_within(most_events)) return false;
+  const Time before = bench.path.now();
+  const bool is_due = bench.path.wait(until, bench.dice);
+  earnings.add(bench.rules, bench.path, bench.path.now() - before);
+  if (is_due) bench.path.fire(bench.dice);
+  return is_due;
+}
+
+std::vector<std::uint32_t> come_back(Bench& bench, std::span<const std::vector<double>> goals,
+                                     Time until, Earnings& earnings, double most_events) {
+  const std::vector<double>& state = bench.path.state();
+  std::vector<std::uint32_t> away = bench.foresight.entries_away(state, goals);
+  while (!away.empty() && step_on(bench, until, earnings, most_events)) {
+    std::erase_if(away, [&](std::uint32_t entry) {
+      return std::ranges::any_of(goals,
+                                 [&](const auto& goal) { return goal[entry] == state[entry]; });
+    });
+  }
+  return away;
+}
+
 double flow_of(const Path& path, Bench& bench) {
-  const auto lumps_after = [&](const auto& force) {
+  const Rules& rules = bench.rules;
+  if (rules.is_discrete()) {
     bench.branch = path;
-    force();
+    bench.branch.force(bench.dice);
     bench.branch.fire(bench.dice);
     return bench.branch.earned() - path.earned();
+  }
+  const auto lumps_of = [&](std::uint32_t rule) {
+    bench.branch = path;
+    bench.branch.fire_alone(rules.rules[rule], bench.dice);
+    return bench.branch.earned() - path.earned();
   };
-  if (bench.rules.is_discrete()) return lumps_after([&] { bench.branch.force(bench.dice); });
   double flow = 0;
   for (std::size_t place = 0; place < path.rates().size(); ++place) {
-    if (path.rates()[place] > 0)
-      flow += path.rates()[place] * lumps_after([&] { bench.branch.force_rate(place); });
+    if (path.rates()[place] > 0) flow += path.rates()[place] * lumps_of(rules.rates[place]);
+  }
+  for (std::size_t place = 0; place < rules.clocks.size() && !path.is_stopped(); ++place) {
+    const ClockLaw* clock = path.law_with_hazard(place);
+    const double pace =
+        clock != nullptr ? path.clock_speed(place) * lumps_of(rules.clocks[place]) : 0;
+    if (pace == 0) continue;
+    flow += pace * clock->law->hazard(path.clock_age(place)).value;
+    bench.greatest_flow = std::max(bench.greatest_flow, std::abs(pace) * clock->steepness);
   }
   return flow;
 }
@@ -91,6 +125,24 @@ Estimate slot_estimate(const Runner& runner, const Tally& tally, std::size_t slo
   if (!runner.rules.query.quantity.keys.empty())
     found.unseen = 3 * unseen / static_cast<double>(tally.runs);
   return found;
+}
+
+void widen(const Runner& runner, Estimate& estimate, double share, const std::string& reason) {
+  if (share == 0) return;
+  const Quantity& quantity = runner.rules.query.quantity;
+  const Extremes extremes(runner.rules);
+  const double seen = estimate.total.value;
+  if (!reason.empty()) {
+    estimate.doubt =
+        quantity.keys.empty() ? fmt::format("{}; the runs gave {:.2g}", reason, seen) : reason;
+  }
+  share = std::min(share, 1.0);
+  const double greatest = extremes.rate + extremes.lump / runner.outlook.shortest_time();
+  estimate.total.half_width += share * std::max(greatest, std::abs(seen));
+  for (auto& entry : estimate.by_key) entry.second.half_width += share * greatest;
+  estimate.unseen += share * greatest;
+  estimate.method.error =
+      std::min(std::max(estimate.method.error, estimate.total.relative_width()), 1e300);
 }
 
 void throw_too_long(const Runner& runner, std::string_view what) {

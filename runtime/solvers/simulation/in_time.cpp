@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "runtime/solvers/simulation/flow_window.h"
 #include "runtime/solvers/simulation/rare.h"
 #include "runtime/support/base/numbers.h"
 
@@ -17,7 +18,10 @@ class TimedStudy {
         extremes_(rules_),
         times_(times),
         is_total_(is_total),
-        found_(times.size()) {}
+        found_(times.size()) {
+    if (!has_flow() || !rules_.needs_window()) return;
+    for (const double time : times) windows_.emplace_back(rules_, runner_.outlook, time);
+  }
 
   std::vector<Estimate> run() {
     if (std::isinf(times_.back())) found_.back() = until_the_end();
@@ -31,40 +35,35 @@ class TimedStudy {
  private:
   bool has_flow() const { return !is_total_ && rules_.has_lumps(); }
 
-  // A clock has no rate to read off, so its firings are counted in a narrow window round the time.
-  // One that can fall on the time itself makes the frequency infinite there.
-  double flow_of_clocks(Bench& bench, double time) const {
-    constexpr double kWindow = 0.02;
-    const double scale = runner_.outlook.shortest_law();
-    const double reach =
-        std::isinf(scale) ? 0 : kWindow * (time > 0 ? std::min(scale, time) : kWindow * scale);
-    const double begin = std::max(time - reach, 0.0);
+  // Of those without a hazard. One that can fall on the time itself makes the frequency infinite.
+  double flow_of_clocks(Bench& bench, double time, const FlowWindow& window) const {
     double flow = 0;
     Path& path = bench.excursion = bench.path;
-    while (path.wait(time + reach, bench.dice) && bench.is_within(runner_.longest_run())) {
+    while (path.wait(window.end(), bench.dice) && bench.is_within(runner_.longest_run())) {
       const double before = path.earned();
-      const bool is_clock = path.has_clock_due();
+      const bool is_clock =
+          path.has_clock_due() && path.law_with_hazard(path.next_clock()) == nullptr;
       path.fire(bench.dice);
       const double lumps = path.earned() - before;
       if (!is_clock || lumps == 0) continue;
       if (path.is_at_sharp_instant() && compare_levels(static_cast<double>(path.now()), time) == 0)
         return lumps * kInfinity;
-      if (!path.is_at_sharp_instant() && path.now() >= begin && reach > 0)
-        flow += lumps / (time + reach - begin);
+      if (!path.is_at_sharp_instant())
+        flow += lumps * window.weight_at(static_cast<double>(path.now()));
     }
     return flow;
   }
 
   void run_once(Bench& bench, Tally& tally, std::size_t first, std::size_t end,
                 double most_events) const {
-    const bool has_window = has_flow() && !rules_.clocks.empty() && !rules_.is_discrete();
+    const bool has_window = !windows_.empty();
     bench.start_path();
     Earnings earnings;
     for (std::size_t slot = first; slot < end; ++slot) {
       double flow = 0;
       if (has_window) {
         bench.start_path();
-        flow = flow_of_clocks(bench, times_[slot]);
+        flow = flow_of_clocks(bench, times_[slot], windows_[slot]);
       }
       if (!follow(bench, times_[slot], earnings, most_events)) {
         ++tally.unfinished;
@@ -77,6 +76,7 @@ class TimedStudy {
         moment.add(rules_, bench.path, 1);
         score(tally, slot, moment, flow + (has_flow() ? flow_of(bench.path, bench) : 0));
       }
+      tally.greatest_flow = std::max(tally.greatest_flow, bench.greatest_flow);
       const bool is_random_flow =
           has_flow() && (rules_.is_discrete() || bench.path.total_rate() > 0 ||
                          (has_window && !bench.excursion.is_certain()));
@@ -88,8 +88,11 @@ class TimedStudy {
   Estimate estimate_of(const Tally& tally, std::size_t slot) const {
     const Sums sums = tally.slot_or_zero(slot);
     const double span = std::isinf(times_[slot]) ? std::max(sums.high, -sums.low) : times_[slot];
-    const double flow =
-        sums.hits > 0 || !has_flow() ? 0 : extremes_.lump / runner_.outlook.shortest_time();
+    // Runs that all agree on a flow may yet be joined by one that has none.
+    const double flow = !has_flow()     ? 0
+                        : sums.hits > 0 ? std::max({sums.high, -sums.low, tally.greatest_flow})
+                                        : std::max(extremes_.lump / runner_.outlook.shortest_time(),
+                                                   tally.greatest_flow);
     const double stay = std::isinf(times_[slot]) && sums.hits == 0 ? runner_.outlook.settling_time()
                                                                    : span / tally.events_per_run();
     return slot_estimate(
@@ -182,6 +185,7 @@ class TimedStudy {
   std::span<const double> times_;
   bool is_total_;
   std::vector<std::optional<Estimate>> found_;
+  std::vector<FlowWindow> windows_;  // by time, if any are needed
 };
 
 }  // namespace

@@ -1,27 +1,12 @@
 #include "runtime/solvers/simulation/outlook.h"
 
 #include <algorithm>
-#include <bitset>
 
 #include "runtime/model/flat/slice.h"
 #include "runtime/support/base/numbers.h"
 
 namespace relc::simulation {
 namespace {
-
-constexpr std::size_t kMostGraphStates = 256;
-using StateSet = std::bitset<kMostGraphStates>;
-
-// By state, those that it leads to, itself included.
-std::vector<StateSet> closure_of(std::vector<StateSet> next) {
-  for (std::size_t state = 0; state < next.size(); ++state) next[state].set(state);
-  for (std::size_t via = 0; via < next.size(); ++via) {
-    for (StateSet& reached : next) {
-      if (reached[via]) reached |= next[via];
-    }
-  }
-  return next;
-}
 
 // From a few draws, since a law's own mean may be costly or infinite.
 double typical_time(const distributions::Sampler& sampler) {
@@ -36,6 +21,22 @@ double typical_time(const distributions::Sampler& sampler) {
 }
 
 }  // namespace
+
+Outlook::Graph::Graph(std::size_t size, std::vector<Move> all_moves)
+    : moves(std::move(all_moves)), reach(size) {
+  for (const Move& move : moves) reach[move.from].set(move.to);
+  for (std::size_t state = 0; state < size; ++state) reach[state].set(state);
+  for (std::size_t via = 0; via < size; ++via) {
+    for (StateSet& reached : reach) {
+      if (reached[via]) reached |= reach[via];
+    }
+  }
+  for (std::size_t state = 0; state < size; ++state) {
+    for (std::size_t later = 0; later < size; ++later) {
+      if (reach[state][later] && !reach[later][state]) is_passing.set(state);
+    }
+  }
+}
 
 Outlook::Outlook(const Rules& rules)
     : rules_(rules), shortest_time_(kInfinity), shortest_law_(kInfinity) {
@@ -54,8 +55,11 @@ Outlook::Outlook(const Rules& rules)
     const model::Order& order = *rules.query.model.variables[rules.variables[entry]].order;
     const bool is_small =
         order.size() > 0 && static_cast<std::size_t>(order.size()) <= kMostGraphStates;
-    graphs_.push_back(is_small ? graph_of(entry, moves_of(entry, writers[entry]))
-                               : Graph{.has_one_fate = !writers[entry].empty()});
+    if (is_small) {
+      study(entry, graphs_.emplace_back(order.size(), moves_of(entry, writers[entry])));
+    } else {
+      graphs_.emplace_back(0, std::vector<Move>()).has_one_fate = !writers[entry].empty();
+    }
   }
 }
 
@@ -65,10 +69,10 @@ double Outlook::mean_wait(const Rule& rule) {
     const double high = (*rules_.query.model.terms)[id].range.high;
     return std::isfinite(high) ? std::max(high, 0.0) : 1;
   };
+  double& longest = mean_times_.emplace_back(std::max(timing.first, timing.period));
   if (rule.kind == Trigger::Instant) return 0;
-  if (rule.kind == Trigger::Calendar) return std::max(timing.first, timing.period);
+  if (rule.kind == Trigger::Calendar) return longest;
   if (rule.kind != Trigger::After) return 1 / greatest(timing.intensity);
-  double longest = 0;
   for (std::size_t i = 0; i < timing.law.laws.size(); ++i)
     longest = std::max(longest, typical_time(rules_.samplers[rule.first_law + i]));
   return longest == 0 ? 0 : longest / greatest(timing.speed);
@@ -109,12 +113,10 @@ std::vector<Outlook::Move> Outlook::moves_of(std::uint32_t entry,
 
 // A class that is left takes the wait for its quickest exit. Within a class that is not, one long
 // stay only makes the other states rare, so it is the second longest that sets the rate.
-Outlook::Graph Outlook::graph_of(std::uint32_t entry, const std::vector<Move>& moves) {
+void Outlook::study(std::uint32_t entry, Graph& graph) {
   const model::Variable& variable = rules_.query.model.variables[rules_.variables[entry]];
   const std::size_t size = variable.order->size();
-  std::vector<StateSet> next(size);
-  for (const Move& move : moves) next[move.from].set(move.to);
-  const std::vector<StateSet> reach = closure_of(next);
+  const std::vector<StateSet>& reach = graph.reach;
   StateSet possible;
   for (const auto& start : variable.initial) possible |= reach[start.first];
   for (const auto& start : rules_.query.from) {
@@ -122,15 +124,12 @@ Outlook::Graph Outlook::graph_of(std::uint32_t entry, const std::vector<Move>& m
       possible |= reach[start.first[rules_.variables[entry]]];
   }
 
-  Graph graph{std::vector<bool>(size), std::vector<std::vector<std::uint32_t>>(size)};
-  std::vector<double> stay(size, kInfinity);
+  std::vector<double>& stay = graph.stays = std::vector(size, kInfinity);
   std::vector<double> exit_wait(size, kInfinity);
-  for (const Move& move : moves) {
+  for (const Move& move : graph.moves) {
     stay[move.from] = std::min(stay[move.from], waits_[move.rule]);
     for (std::size_t state = 0; !reach[move.to][move.from] && state < size; ++state) {
       if (!reach[state][move.from] || !reach[move.from][state]) continue;
-      if (graph.exits[state].empty() || graph.exits[state].back() != move.rule)
-        graph.exits[state].push_back(move.rule);
       exit_wait[state] = std::min(exit_wait[state], waits_[move.rule]);
     }
   }
@@ -138,9 +137,8 @@ Outlook::Graph Outlook::graph_of(std::uint32_t entry, const std::vector<Move>& m
   double passing_time = 0;
   std::optional<std::size_t> fate;
   for (std::size_t state = 0; state < size; ++state) {
-    graph.is_absorbing[state] = next[state].none();
     if (!possible[state]) continue;
-    if (!graph.exits[state].empty()) {
+    if (graph.is_passing[state]) {
       passing_time = std::max(passing_time, exit_wait[state]);
       continue;
     }
@@ -150,61 +148,115 @@ Outlook::Graph Outlook::graph_of(std::uint32_t entry, const std::vector<Move>& m
   }
   std::ranges::sort(lasting_stays, std::greater());
   settling_time_ = std::max({settling_time_, passing_time, lasting_stays[1]});
-  return graph;
 }
 
-bool Outlook::is_only_fate(const std::vector<double>& state) const {
-  for (std::size_t entry = 0; entry < state.size(); ++entry) {
-    const Graph& graph = graphs_[entry];
-    if (!graph.has_one_fate ||
-        (!graph.exits.empty() && !graph.exits[static_cast<std::size_t>(state[entry])].empty()))
+double Outlook::least_stay(std::uint32_t entry, double position) const {
+  const std::vector<double>& stays = graphs_[entry].stays;
+  const double stay = stays.empty() ? 0 : stays[static_cast<std::size_t>(position)];
+  return std::isinf(stay) ? 0 : stay;
+}
+
+bool Foresight::is_only_fate(const std::vector<double>& state) {
+  const Prospect& prospect = prospect_in(state);
+  for (std::uint32_t entry = 0; entry < state.size(); ++entry) {
+    const Outlook::Graph& graph = graph_in(&prospect, entry);
+    if (!outlook_.graphs_[entry].has_one_fate ||
+        (!graph.reach.empty() && graph.is_passing[static_cast<std::size_t>(state[entry])]))
       return false;
   }
   return true;
 }
 
-Foresight::Fate Foresight::fate_in(const std::vector<double>& state) {
+bool Foresight::is_dead(const Prospect& prospect, const Rule& rule) {
+  return prospect.roots[rule.pace] == model::TermPool::kZero ||
+         prospect.roots[rule.speed] == model::TermPool::kZero;
+}
+
+const Outlook::Graph& Foresight::graph_in(const Prospect* prospect, std::uint32_t entry) const {
+  return prospect != nullptr && prospect->graphs.contains(entry) ? prospect->graphs.at(entry)
+                                                                 : outlook_.graphs_[entry];
+}
+
+const Foresight::Prospect& Foresight::prospect_of(const Fixed& fixed) {
+  const auto [known, is_new] = prospects_.try_emplace(fixed);
+  Prospect& prospect = known->second;
+  if (!is_new) return prospect;
+  std::unordered_map<TermId, TermId> values;
+  for (const auto& [term, value] : fixed) values[term] = pool_.value().constant(value);
+  prospect.roots = model::substitute(pool_.value(), rules_.roots, values);
+  for (std::uint32_t entry = 0; entry < outlook_.graphs_.size(); ++entry) {
+    const Outlook::Graph& whole = outlook_.graphs_[entry];
+    const auto is_lost = [&](const Outlook::Move& move) {
+      return is_dead(prospect, rules_.rules[move.rule]);
+    };
+    if (std::ranges::none_of(whole.moves, is_lost)) continue;
+    std::vector<Outlook::Move> left = whole.moves;
+    std::erase_if(left, is_lost);
+    prospect.graphs.try_emplace(entry, whole.reach.size(), std::move(left));
+  }
+  return prospect;
+}
+
+const Foresight::Prospect& Foresight::prospect_in(const std::vector<double>& state) {
   constexpr std::size_t kMostKept = 256;
   const model::FlatModel& model = rules_.query.model;
-  std::vector<std::pair<TermId, double>> fixed;
-  for (std::size_t entry = 0; entry < state.size(); ++entry) {
-    const model::Variable& variable = model.variables[rules_.variables[entry]];
-    const std::vector<bool>& is_absorbing = outlook_.graphs_[entry].is_absorbing;
-    if (variable.initial_law ||
-        (!is_absorbing.empty() && is_absorbing[static_cast<std::size_t>(state[entry])]))
-      fixed.emplace_back(variable.term, state[entry]);
-  }
-  if (!pool_ || roots_by_fixed_.size() > kMostKept) {
+  if (!pool_ || prospects_.size() > kMostKept) {
     pool_ = *model.terms;
     pool_->exact_values = nullptr;
-    roots_by_fixed_.clear();
+    prospects_.clear();
   }
-  std::vector<TermId>& roots = roots_by_fixed_[fixed];
-  if (roots.empty()) {
-    std::unordered_map<TermId, TermId> values;
-    for (const auto& [term, value] : fixed) values[term] = pool_->constant(value);
-    roots = model::substitute(*pool_, rules_.roots, values);
+  Fixed fixed;
+  std::vector<bool> is_fixed(state.size());
+  for (const Prospect* prospect = nullptr;; prospect = &prospect_of(fixed)) {
+    const std::size_t count = fixed.size();
+    for (std::uint32_t entry = 0; entry < state.size(); ++entry) {
+      if (is_fixed[entry]) continue;
+      const model::Variable& variable = model.variables[rules_.variables[entry]];
+      const auto& reach = graph_in(prospect, entry).reach;
+      is_fixed[entry] =
+          variable.initial_law ||
+          (!reach.empty() && reach[static_cast<std::size_t>(state[entry])].count() == 1);
+      if (is_fixed[entry]) fixed.emplace_back(variable.term, state[entry]);
+    }
+    if (prospect != nullptr && fixed.size() == count) return *prospect;
   }
+}
 
-  const auto is_dead = [&](const Rule& rule) {
-    return roots[rule.pace] == model::TermPool::kZero ||
-           roots[rule.speed] == model::TermPool::kZero;
-  };
+std::vector<std::uint32_t> Foresight::entries_away(const std::vector<double>& state,
+                                                   std::span<const std::vector<double>> goals) {
+  const Prospect& prospect = prospect_in(state);
+  std::vector<std::uint32_t> away;
+  for (std::uint32_t entry = 0; entry < state.size(); ++entry) {
+    const Outlook::Graph& graph = graph_in(&prospect, entry);
+    const auto is_there = [&](const auto& goal) { return goal[entry] == state[entry]; };
+    const auto may_be_reached = [&](const auto& goal) {
+      return graph.reach.empty() ? graph.has_one_fate
+                                 : graph.reach[static_cast<std::size_t>(state[entry])]
+                                              [static_cast<std::size_t>(goal[entry])];
+    };
+    if (std::ranges::none_of(goals, is_there) && std::ranges::any_of(goals, may_be_reached))
+      away.push_back(entry);
+  }
+  return away;
+}
+
+Foresight::Fate Foresight::fate_in(const std::vector<double>& state) {
+  const Prospect& prospect = prospect_in(state);
+  const std::vector<TermId>& roots = prospect.roots;
+  const model::TermPool& pool = pool_.value();
   Fate fate;
-  fate.is_sealed = pool_->is_constant(roots[Rules::kRate]) &&
-                   pool_->is_constant(roots[Rules::kWorks]) &&
-                   pool_->is_constant(roots[Rules::kStop]) &&
+  fate.is_sealed = pool.is_constant(roots[Rules::kRate]) &&
+                   pool.is_constant(roots[Rules::kWorks]) &&
+                   pool.is_constant(roots[Rules::kStop]) &&
                    std::ranges::all_of(rules_.rules, [&](const Rule& rule) {
-                     return roots[rule.amount] == model::TermPool::kZero || is_dead(rule);
+                     return roots[rule.amount] == model::TermPool::kZero || is_dead(prospect, rule);
                    });
   for (std::size_t key = 0; key < rules_.query.quantity.keys.size(); ++key)
     fate.is_sealed = fate.is_sealed && (roots[Rules::kRate] == model::TermPool::kZero ||
-                                        pool_->is_constant(roots[Rules::kFirstKey + key]));
+                                        pool.is_constant(roots[Rules::kFirstKey + key]));
   for (std::uint32_t entry = 0; entry < state.size() && !fate.is_sealed; ++entry) {
-    const auto& exits = outlook_.graphs_[entry].exits;
-    if (!exits.empty() &&
-        !std::ranges::all_of(exits[static_cast<std::size_t>(state[entry])],
-                             [&](std::uint32_t number) { return is_dead(rules_.rules[number]); }))
+    const Outlook::Graph& graph = graph_in(&prospect, entry);
+    if (!graph.reach.empty() && graph.is_passing[static_cast<std::size_t>(state[entry])])
       fate.unsettled_entry = entry;
   }
   return fate;

@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <numeric>
 #include <utility>
 
 #include "runtime/support/base/numbers.h"
@@ -46,8 +45,12 @@ std::size_t Path::choose(ChoiceId first, std::size_t rivals, Dice& dice) {
   if (std::ranges::count(chances_, 0.0) + 1 == std::ssize(chances_)) return place_of(chances_, 0);
   is_certain_ = false;
   if (dice.change != nullptr) return dice.change->choose(chances_, first, rivals, dice.random);
-  return place_of(chances_,
-                  dice.random.uniform() * std::accumulate(chances_.begin(), chances_.end(), 0.0));
+  return dice.branches.choose(chances_, &rules_->kind_of_choice[first], dice.random.uniform());
+}
+
+double Path::draw_from(std::size_t sampler, Dice& dice) const {
+  dice.branches.expect_law(rules_->kind_of_sampler[sampler]);
+  return dice.samplers[sampler].draw(dice.random);
 }
 
 void Path::draw_start(Dice& dice) {
@@ -64,7 +67,7 @@ void Path::draw_start(Dice& dice) {
     const int index = rules_->variables[entry];
     const model::Variable& variable = rules_->query.model.variables[index];
     if (variable.initial_law) {
-      const double level = dice.samplers[rules_->sampler_of_entry[entry]].draw(dice.random);
+      const double level = draw_from(rules_->sampler_of_entry[entry], dice);
       changes_.emplace_back(entry,
                             std::clamp(level, variable.order->low(), variable.order->high()));
       is_certain_ = false;
@@ -118,8 +121,17 @@ bool Path::wait(Time until, Dice& dice) {
       time = outcome.time;
       due_rate_ = outcome.winner;
     } else {
-      time = dice.random.exponential() / rates_.total();
-      if (time < longest) due_rate_ = rates_.find(dice.random.uniform() * rates_.total());
+      const double total = rates_.total();
+      const auto first = dice.branches.race(rates(), total, longest, dice.random, [&](double from) {
+        const double next = from + dice.random.exponential() / total;
+        return RareBranches::Firing{
+            next, next < longest ? rates_.find(dice.random.uniform() * total) : 0};
+      });
+      dice.events += static_cast<double>(dice.branches.rare_rate_count()) / 256;
+      if (first) {
+        time = first->time;
+        due_rate_ = first->place;
+      }
     }
     if (due_rate_) {
       now_ += time;
@@ -145,6 +157,38 @@ void Path::force(Dice& dice) {
 void Path::force_rate(std::size_t place) {
   due_rate_ = place;
   is_certain_ = false;
+}
+
+void Path::fire_alone(const Rule& rule, Dice& dice) {
+  firings_now_ = 0;
+  is_sharp_ = is_certain_ = false;
+  if (rule.kind == Trigger::Rate || rule.kind == Trigger::Prob) {
+    fire_rule(rule, dice);
+  } else {
+    due_times_.set(rule.place, now_);
+  }
+  come_to_rest(dice);
+}
+
+bool Path::may_fire_alone(const Rule& rule) const {
+  if (rules_->is_discrete()) {
+    return std::ranges::none_of(rules_->rules, [&](const Rule& other) {
+      return other.kind == Trigger::Prob && &other != &rule && terms_[other.pace] >= 1;
+    });
+  }
+  return rule.kind == Trigger::Rate || rule.place == next_clock() || may_end_now(rule.place);
+}
+
+void Path::wait_for(const Rule& rule) {
+  const bool is_clock = rule.kind == Trigger::After || rule.kind == Trigger::Calendar;
+  if (is_clock && !may_end_now(rule.place)) now_ = due_times_.earliest();
+}
+
+bool Path::is_standing() const {
+  return due_times_.earliest() == kNever && total_rate() == 0 &&
+         (!rules_->is_discrete() || std::ranges::all_of(rules_->rules, [&](const Rule& rule) {
+           return terms_[rule.pace] == 0;
+         }));
 }
 
 void Path::fire(Dice& dice) {

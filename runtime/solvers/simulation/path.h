@@ -11,10 +11,13 @@ namespace relc::simulation {
 
 // What one thread draws with.
 struct Dice {
-  explicit Dice(const Rules& rules) : samplers(rules.samplers) {}
+  explicit Dice(const Rules& rules)
+      : samplers(rules.samplers),
+        branches(rules.kind_count, std::span(rules.kind_of_choice).first(rules.rates.size())) {}
 
   distributions::Random random{0, 0, 0};
   std::vector<distributions::Sampler> samplers;
+  RareBranches branches;  // for what is not tilted
   ChangeOfMeasure* change = nullptr;
   Time deadline = kNever;  // under a change of measure: by when the rare thing must have happened
   // Firings, and for a large model its arithmetic, in units that cost about the same.
@@ -36,6 +39,12 @@ class Path {
   void force(Dice& dice);
   // The same for the rate in this place.
   void force_rate(std::size_t place);
+  // Fires a rule that takes time at once, whether or not that could happen.
+  void fire_alone(const Rule& rule, Dice& dice);
+  // Whether it could be the next to fire, without any other.
+  bool may_fire_alone(const Rule& rule) const;
+  // For such a rule: lets time pass if it is a clock that cannot end now.
+  void wait_for(const Rule& rule);
 
   Time now() const { return now_; }
   const std::vector<double>& state() const { return state_; }
@@ -47,6 +56,16 @@ class Path {
   bool is_stopped() const { return is_stopped_; }
   // Whether what is due is a clock, and not a rate or a period.
   bool has_clock_due() const { return !due_rate_ && !rules_->is_discrete(); }
+  // Of the clock in this place: its speed, or 0 if it will not run out.
+  double clock_speed(std::size_t place) const;
+  // Its law, if it is running and ClockLaw::has_hazard; else null.
+  const ClockLaw* law_with_hazard(std::size_t place) const;
+  double clock_age(std::size_t place) const;
+  std::size_t next_clock() const { return due_times_.first(); }
+  // The place of a clock whose time came of a rare branch.
+  std::optional<std::size_t> rare_clock() const;
+  // Whether nothing will ever happen.
+  bool is_standing() const;
   // Whether the future depends on the state alone.
   bool is_memoryless() const;
   // Whether every run is the same so far.
@@ -60,6 +79,9 @@ class Path {
     Phase phase = Phase::Idle;
     bool is_sharp = false;
     bool is_random = false;
+    bool is_rare = false;
+    std::uint32_t law = 0;
+    double drawn = 0;
     double speed = 0;
     double left = 0;   // at speed 1, while it is paused; of a calendar, the turns so far
     double slack = 0;  // it is due together with what comes this much earlier
@@ -67,6 +89,7 @@ class Path {
 
   // path.cpp
   std::size_t choose(ChoiceId first, std::size_t rivals, Dice& dice);
+  double draw_from(std::size_t sampler, Dice& dice) const;
   void draw_start(Dice& dice);
   void draw_changes(const Rule& rule, Dice& dice);
   void apply_changes(Dice& dice);
@@ -81,6 +104,7 @@ class Path {
   void read_clock(const Rule& rule, Dice& dice);
   void drop_clock(std::uint32_t place);
   void set_calendar(std::uint32_t place);
+  bool may_end_now(std::size_t place) const;
   bool collect_due_clocks();
   void fire_clock(const Rule& rule, Dice& dice);
 

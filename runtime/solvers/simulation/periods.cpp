@@ -54,7 +54,8 @@ bool Path::wait_periods(Time until, Dice& dice) {
   }
   now_ = std::min(moving, until);
   if (moving > until || moving == kNever) return false;
-  first_mover_ = place_of(first_chances_, dice.random.uniform() * any);
+  first_mover_ =
+      dice.branches.choose(first_chances_, rules_->kind_of_lottery.data(), dice.random.uniform());
   return true;
 }
 

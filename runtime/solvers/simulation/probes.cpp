@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "runtime/solvers/simulation/runner.h"
+#include "runtime/solvers/simulation/traps.h"
 #include "runtime/support/base/numbers.h"
 
 namespace relc::simulation {
@@ -61,17 +61,16 @@ bool has_far_more_states(const ChainProbe& chain, double count) {
   return meetings < kMeetings / 4;
 }
 
-std::optional<double> time_to_return(const ChainProbe& chain,
-                                     const std::vector<model::State>& states,
-                                     const model::State& home) {
+std::optional<WayBack> way_back(const ChainProbe& chain, const std::vector<model::State>& states,
+                                const model::State& home) {
   constexpr double kLongestWay = 1e5;
   const Query query = query_of(chain);
   const Runner runner(query);
   const std::vector<double> goal(home.begin(), home.end());
-  if (!is_the_chain(runner.rules, chain) ||
-      (chain.stop == model::TermPool::kZero && !runner.outlook.is_only_fate(goal)))
-    return std::nullopt;
   Bench bench(runner.rules, runner.outlook);
+  if (!is_the_chain(runner.rules, chain) ||
+      (chain.stop == model::TermPool::kZero && !bench.foresight.is_only_fate(goal)))
+    return std::nullopt;
   Path& path = bench.path;
   Time total = 0;
   for (std::size_t i = 0; i < states.size(); ++i) {
@@ -83,7 +82,10 @@ std::optional<double> time_to_return(const ChainProbe& chain,
     }
     total += path.now();
   }
-  return static_cast<double>(total / static_cast<Time>(states.size()));
+  const auto time = static_cast<double>(total / static_cast<Time>(states.size()));
+  bench.start_path();
+  path.move_to(goal, bench.dice);
+  return WayBack{time, odds_of_traps(runner, path, 2 * time)};
 }
 
 }  // namespace relc::simulation

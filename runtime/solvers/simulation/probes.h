@@ -19,10 +19,14 @@ struct ChainProbe {
 // with a chance of 1 / N at least, so walks that hardly ever meet show that N is large.
 bool has_far_more_states(const ChainProbe& chain, double count);
 
-// The mean time from these states until `home`, or a stop. Nothing if some path takes very long or
-// comes to a stand, or, without a stop, some variable can change for good.
-std::optional<double> time_to_return(const ChainProbe& chain,
-                                     const std::vector<model::State>& states,
-                                     const model::State& home);
+struct WayBack {
+  double time;           // the mean, from the states given
+  double odds_of_traps;  // for states further out (traps.h)
+};
+
+// From these states to `home`, or a stop. Nothing if some path takes very long or comes to a stand,
+// or, without a stop, some variable can change for good.
+std::optional<WayBack> way_back(const ChainProbe& chain, const std::vector<model::State>& states,
+                                const model::State& home);
 
 }  // namespace relc::simulation

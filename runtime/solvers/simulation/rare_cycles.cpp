@@ -1,6 +1,7 @@
 // Rare events by regeneration.
 
 #include "runtime/solvers/simulation/rare.h"
+#include "runtime/solvers/simulation/traps.h"
 
 namespace relc::simulation {
 namespace {
@@ -35,6 +36,7 @@ void run_cycle(const Path& base, const Tuning& tuning, bool stops, Bench& bench,
   const double top = weight * static_cast<double>(earnings.total + (path.earned() - base.earned()));
   const double bottom =
       weight * (stops ? (path.is_stopped() ? 1 : 0) : static_cast<double>(length));
+  tally.longest = static_cast<double>(path.now() - base.now());
   tally.slot(0).add(top);
   tally.slot(1).add(bottom);
   tally.cross += static_cast<long double>(top) * bottom;
@@ -58,7 +60,9 @@ std::optional<Estimate> cycle_ratio(Runner& runner, const Path& base, bool stops
       [&](const Tally& so_far) { return so_far.ratio().relative_width() / tolerance; },
       0.9 * runner.events_left());
   if (!tally) return std::nullopt;
-  return tilted_estimate(runner, tally->ratio(), *tally, slot);
+  Estimate found = tilted_estimate(runner, tally->ratio(), *tally, slot);
+  allow_for_traps(runner, base, tally->longest, found);
+  return found;
 }
 
 // Scores what a plain path earns until it first is at the base, and `worth` if it gets there.
@@ -83,7 +87,8 @@ void run_way_in(const Path& base, double worth, Bench& bench, Tally& tally) {
 
 std::optional<Estimate> rare_in_long_run(Runner& runner) {
   const std::optional<Path> base = regeneration_point(runner);
-  if (!base || !runner.outlook.is_only_fate(base->state())) return std::nullopt;
+  if (!base || !Foresight(runner.rules, runner.outlook).is_only_fate(base->state()))
+    return std::nullopt;
   Trial way_in =
       runner.trial([&](Bench& bench, Tally& tally) { run_way_in(*base, 0, bench, tally); });
   runner.add_runs(way_in, 256);

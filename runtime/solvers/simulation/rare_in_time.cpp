@@ -152,7 +152,7 @@ class BranchedRun {
 std::optional<Estimate> rare_at_time(Runner& runner, double time, bool is_total,
                                      double most_events) {
   const Rules& rules = runner.rules;
-  const bool has_flow_of_clocks = !is_total && rules.has_lumps() && !rules.clocks.empty();
+  const bool has_flow_of_clocks = !is_total && rules.has_lumps() && rules.needs_window();
   const std::optional<Path> base = base_of(runner, time);
   if (!base || has_flow_of_clocks) return std::nullopt;
 

@@ -3,9 +3,10 @@
 #include <algorithm>
 #include <tuple>
 
-#include "runtime/model/distributions/general_law.h"
+#include "runtime/model/distributions/closed_form.h"
 #include "runtime/model/distributions/traits.h"
 #include "runtime/model/flat/slice.h"
+#include "runtime/solvers/simulation/heavy_tails.h"
 
 namespace relc::simulation {
 
@@ -38,9 +39,11 @@ class Rules::Writer {
       for (Lottery& lottery : *lotteries) {
         lottery.first_choice =
             add_choices(origin_of(slice.events[lottery.rules[0]], 2), lottery.rules.size() + 1);
+        self_.kind_of_lottery.push_back(kind_of(origin_of(slice.events[lottery.rules[0]], -1), 0));
       }
     }
     add_starts();
+    self_.kind_count = kinds_.size();
     self_.terms.emplace(pool_, roots_, self_.variables, watches_);
   }
 
@@ -57,10 +60,13 @@ class Rules::Writer {
     return {event.span.file, event.span.begin, index - first, what};
   }
 
+  BranchKind kind_of(const Origin& origin, std::size_t alternative) {
+    return kinds_.try_emplace({origin, alternative}, kinds_.size()).first->second;
+  }
+
   ChoiceId add_choices(const Origin& origin, std::size_t count) {
     const auto first = static_cast<ChoiceId>(self_.kind_of_choice.size());
-    for (std::size_t i = 0; i < count; ++i)
-      self_.kind_of_choice.push_back(kinds_.try_emplace({origin, i}, kinds_.size()).first->second);
+    for (std::size_t i = 0; i < count; ++i) self_.kind_of_choice.push_back(kind_of(origin, i));
     return first;
   }
 
@@ -91,7 +97,7 @@ class Rules::Writer {
         static_cast<std::uint32_t>(self_.laws.size())};
     if (timing.kind != Trigger::Prob && timing.kind != Trigger::Calendar)
       watches_.insert(watches_.end(), {{rule.pace, number}, {rule.speed, number}});
-    for (const distributions::LawPtr& law : timing.law.laws) add_law(*law);
+    for (const distributions::LawPtr& law : timing.law.laws) add_law(*law, origin_of(index, -2));
     for (const model::Assignment& assignment : event.assignments) {
       if (!std::ranges::binary_search(self_.variables, assignment.variable)) continue;
       const auto count = static_cast<std::uint32_t>(assignment.outcomes.size());
@@ -126,15 +132,30 @@ class Rules::Writer {
   }
 
   // Copies of a part have equal laws, and a table for one may be costly.
-  const distributions::Sampler& sampler_of(const distributions::Law& law) {
+  const distributions::Sampler& add_sampler(const distributions::Law& law, const Origin& origin) {
+    self_.kind_of_sampler.push_back(kind_of(origin, 0));
+    for (BranchKind branch = 1; branch < kKindsPerLaw; ++branch) kind_of(origin, branch);
     const auto known = samplers_.find(&law);
-    return known != samplers_.end() ? known->second : samplers_[&law] = law.sampler();
+    return self_.samplers.emplace_back(
+        known != samplers_.end() ? known->second : samplers_[&law] = sampler_with_tail(law));
   }
 
-  void add_law(const distributions::Law& law) {
+  // Where a density rises as steeply as 1 / sqrt(t), the hazard at a random age has no variance.
+  static void note_hazard(ClockLaw& clock) {
+    if (dynamic_cast<const distributions::ClosedForm*>(clock.law) == nullptr) return;
+    const distributions::Shape shape = clock.law->shape();
+    const double width = shape.bumps.at(0).width;
+    clock.has_hazard =
+        std::isinf(shape.low) || clock.law->cdf(shape.low + 1e-8 * width).value < 1e-5;
+    clock.least = shape.low;
+    clock.steepness = 2 / width;
+  }
+
+  void add_law(const distributions::Law& law, const Origin& origin) {
     distributions::Random unused(0, 0, 0);
-    self_.samplers.emplace_back(sampler_of(law)).draw(unused);
+    add_sampler(law, origin).draw(unused);
     self_.laws.push_back({&law, !unused.has_been_used()});
+    note_hazard(self_.laws.back());
     if (!has_lumps_ || dynamic_cast<const distributions::GeneralLaw*>(&law) == nullptr) return;
     for (const densities::Atom& atom : law.shape().atoms)
       self_.laws.back().atoms.push_back(atom.at);
@@ -159,7 +180,8 @@ class Rules::Writer {
           add_choices({variable.span.file, variable.span.begin, 0, -1}, variable.initial.size()));
       self_.random_start_count += variable.initial.size() > 1 ? 1 : 0;
       self_.sampler_of_entry.push_back(self_.samplers.size());
-      if (variable.initial_law) self_.samplers.push_back(sampler_of(*variable.initial_law));
+      if (variable.initial_law)
+        add_sampler(*variable.initial_law, {variable.span.file, variable.span.begin, 0, -3});
     }
     self_.first_initial_choice.push_back(add_choices({nullptr, 0, 0, -2}, self_.query.from.size()));
   }
@@ -188,6 +210,11 @@ std::uint32_t Rules::entry_of(int variable) const {
 bool Rules::has_lumps() const {
   return query.quantity.works != TermPool::kZero ||
          std::ranges::any_of(query.quantity.amounts, std::identity());
+}
+
+bool Rules::needs_window() const {
+  return !is_discrete() &&
+         (has_clocks_of(Trigger::Calendar) || !std::ranges::all_of(laws, &ClockLaw::has_hazard));
 }
 
 bool Rules::has_clocks_of(Trigger kind) const {

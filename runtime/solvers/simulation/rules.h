@@ -4,6 +4,7 @@
 
 #include "runtime/model/distributions/sampler.h"
 #include "runtime/solvers/simulation/live_terms.h"
+#include "runtime/solvers/simulation/rare_branches.h"
 #include "runtime/solvers/simulation/simulate.h"
 
 namespace relc::simulation {
@@ -37,6 +38,11 @@ struct ClockLaw {
   const distributions::Law* law;
   bool is_fixed;
   std::vector<double> atoms;  // rising; only where lumps are asked for
+  // Whether its hazard is a formula, and mild enough to be averaged over runs. Then, the least time
+  // that it can take, and about the greatest hazard that counts.
+  bool has_hazard = false;
+  double least = 0;
+  double steepness = 0;
 };
 
 // What a period draws at once: a component's transitions, or one event. Nothing may happen too.
@@ -58,6 +64,8 @@ class Rules {
   std::uint32_t entry_of(int variable) const;
   bool is_discrete() const { return query.model.time == model::Time::Discrete; }
   bool has_lumps() const;
+  // Whether some clock has no hazard from which to read how often it fires.
+  bool needs_window() const;
   bool has_clocks_of(Trigger kind) const;
 
   const Query& query;
@@ -80,7 +88,10 @@ class Rules {
   std::vector<ChoiceId> first_initial_choice;  // by entry, and then that of Query::from
   std::size_t random_start_count = 0;
   // By choice: those of a kind come from one line of the model, and are likely to act alike.
-  std::vector<std::uint32_t> kind_of_choice;
+  std::vector<BranchKind> kind_of_choice;
+  std::vector<BranchKind> kind_of_sampler;  // the first, of the branches of its mixtures
+  std::vector<BranchKind> kind_of_lottery;  // that it is the first to end some idle periods
+  std::size_t kind_count = 0;
 
   std::vector<TermId> roots;
   std::optional<LiveTerms> terms;  // a rule watches its pace and its speed

@@ -19,6 +19,8 @@ constexpr std::size_t kFirstRuns = 32;
 void Bench::begin_run(const distributions::Random& random) {
   next_check_ -= dice.events + 1;
   dice.random = random;
+  dice.random.chooser = &dice.branches;
+  greatest_flow = 0;
   dice.events = 0;
   dice.change = nullptr;
   dice.deadline = kNever;
@@ -38,6 +40,20 @@ bool Bench::is_within(double most) {
   return dice.events <= most;
 }
 
+RareBranches::Counts Runner::count_branches(const Trial& trial) {
+  constexpr std::uint64_t kMostRuns = 128;
+  const double most_events = std::min(kPilotEvents / 4, events_left() / 64);
+  Bench bench(rules, outlook);
+  Tally tally;
+  for (; tally.runs == 0 || (tally.runs < kMostRuns && tally.events < most_events); ++tally.runs) {
+    bench.begin_run({rules.query.seed, trial.purpose, ~tally.runs});
+    trial.run(bench, tally);
+    tally.events += bench.dice.events + 1;
+  }
+  events_spent_ += tally.events;
+  return {bench.dice.branches.counts(), static_cast<double>(tally.runs)};
+}
+
 bool Runner::add_runs(Trial& trial, std::size_t count) {
   constexpr std::size_t kMostChunks = 1024;
   const Query& query = rules.query;
@@ -46,12 +62,29 @@ bool Runner::add_runs(Trial& trial, std::size_t count) {
       first == 0 ? count / kFirstRuns
                  : static_cast<std::size_t>(kEventsBetweenChecks / trial.tally.events_per_run());
   const std::size_t size = std::max(worthwhile, count / kMostChunks + 1);
+  if (trial.is_stratified && !trial.branch_counts) trial.branch_counts = count_branches(trial);
+  const auto prepare = [&](Bench& bench) {
+    if (trial.branch_counts) bench.dice.branches.learn(*trial.branch_counts);
+  };
   const auto run_chunk = [&](Bench& bench, std::size_t chunk) {
     Tally tally;
-    for (std::size_t i = chunk * size; i < std::min(count, (chunk + 1) * size); ++i, ++tally.runs) {
-      bench.begin_run({query.seed, trial.purpose, first + i});
-      trial.run(bench, tally);
+    std::array<Tally, RareBranches::kMostInOneRun + 1> parts;
+    std::size_t made = 0;
+    const std::function<void()> run_part = [&] {
+      parts.at(made).clear();
+      bench.begin_run({query.seed, trial.purpose, first + chunk * size + tally.runs});
+      trial.run(bench, parts[made++]);
       tally.events += bench.dice.events + 1;
+    };
+    for (std::size_t i = chunk * size; i < std::min(count, (chunk + 1) * size); ++i, ++tally.runs) {
+      made = 0;
+      if (trial.is_stratified) {
+        tally.add_run(
+            parts, bench.dice.branches.stratify({query.seed, ~trial.purpose, first + i}, run_part));
+      } else {
+        run_part();
+        tally.add(parts[0]);
+      }
     }
     return tally;
   };
@@ -61,12 +94,14 @@ bool Runner::add_runs(Trial& trial, std::size_t count) {
   auto chunks = parallel::results_of<Tally>(
       tasks, query.limits, [&](unsigned, const parallel::NextTask& next, auto& results) {
         Bench bench(rules, outlook);
+        prepare(bench);
         while (const auto chunk = next()) results[*chunk] = run_chunk(bench, *chunk);
       });
   for (std::size_t chunk = 0; chunk < chunks.size(); ++chunk) {
     if (!chunks[chunk]) {
       if (query.limits.must_stop() && trial.tally.runs >= kFirstRuns) return false;
       Bench bench(rules, outlook);
+      prepare(bench);
       chunks[chunk] = run_chunk(bench, chunk);
     }
     trial.tally.add(*chunks[chunk]);

@@ -11,8 +11,9 @@ namespace relc::simulation {
 // What one thread makes its runs with.
 class Bench {
  public:
-  Bench(const Rules& all_rules, const Outlook& outlook)
+  Bench(const Rules& all_rules, const Outlook& its_outlook)
       : rules(all_rules),
+        outlook(its_outlook),
         dice(rules),
         fresh(rules),
         path(fresh),
@@ -27,6 +28,7 @@ class Bench {
   bool is_within(double most);
 
   const Rules& rules;
+  const Outlook& outlook;
   Dice dice;
   const Path fresh;
   Path path;
@@ -35,6 +37,7 @@ class Bench {
   Path excursion;
   ChangeOfMeasure change;
   Foresight foresight;
+  double greatest_flow = 0;  // see flow_of()
 
  private:
   double next_check_ = 0;
@@ -49,6 +52,9 @@ struct Trial {
   Run run;
   std::uint64_t purpose;
   Tally tally;
+  // Whether rare branches are sampled on purpose, and the counts that tell which they are.
+  bool is_stratified = true;
+  std::optional<RareBranches::Counts> branch_counts;
 };
 
 class Runner {
@@ -74,6 +80,8 @@ class Runner {
   const Outlook outlook;
 
  private:
+  RareBranches::Counts count_branches(const Trial& trial);
+
   std::uint64_t trials_ = 0;
   double events_spent_ = 0;
 };

@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <numeric>
 
-#include "runtime/model/distributions/traits.h"
 #include "runtime/solvers/simulation/tally.h"
 #include "runtime/support/base/numbers.h"
 #include "runtime/support/base/unsolvable.h"
@@ -39,6 +38,33 @@ Interval mean_of(Draws draws, const std::function<double(double)>& function, dou
   const auto standard_error =
       static_cast<double>(std::sqrt(spread * blocks / (blocks - 1)) / count);
   return {mean, std::hypot(students_factor(blocks) * standard_error, 3 * largest / count)};
+}
+
+// The same, with what the sample may have missed. If its draws all agree, that is anything of the
+// size `scale`.
+Interval guarded_mean_of(Draws draws, const Sample& sample,
+                         const std::function<double(double)>& function, double scale) {
+  const auto [low, high] = std::ranges::minmax(draws);
+  Interval mean = mean_of(draws, function, low == high && !sample.is_certain ? std::abs(scale) : 0);
+  if (std::isinf(mean.value)) return mean;
+  double shift = 0;
+  double squares = 0;
+  double spread_within = 0;
+  for (const densities::Atom& draw : sample.rare) {
+    const double apart = function(draw.at) - mean.value;
+    if (std::isinf(apart)) return {apart, 0};
+    if (draw.at < low || draw.at > high) {
+      shift += draw.mass * apart;
+      squares += std::pow(draw.mass * apart, 2);
+    } else {
+      spread_within += draw.mass * apart * apart;
+    }
+  }
+  // A sample that has met a branch only once or twice knows little of its spread.
+  const double variance =
+      std::max(squares - shift * shift / static_cast<double>(sample.rare_runs), 0.0) +
+      spread_within / static_cast<double>(draws.size());
+  return {mean.value + shift, std::hypot(mean.half_width, 2 * std::sqrt(variance))};
 }
 
 Interval share_of(Draws draws, const std::function<bool(double)>& holds) {
@@ -105,6 +131,8 @@ class Stages {
     return stage;
   }
 
+  const Sample& sample() const { return sample_; }
+
   const SampleSource source;
 
  private:
@@ -143,19 +171,20 @@ class SampledLaw final : public distributions::Law {
   }
   Solved<double> moment(double k) const override {
     return asked([&](Draws draws) {
-      return mean_of(draws, [&](double x) { return k == 1 ? x : std::pow(x, k); });
+      return mean_over(draws, [&](double x) { return k == 1 ? x : std::pow(x, k); });
     });
   }
   Solved<double> variance() const override {
     return asked([&](Draws draws) {
       const double mean = mean_of(draws, std::identity()).value;
       if (std::isinf(mean)) return Interval{kInfinity, 0};
-      return mean_of(draws, [&](double x) { return (x - mean) * (x - mean); });
+      return guarded_mean_of(
+          draws, stages_->sample(), [&](double x) { return (x - mean) * (x - mean); }, mean * mean);
     });
   }
   Solved<double> laplace(double s) const override {
     return asked([&](Draws draws) {
-      return mean_of(draws, [&](double x) { return s == 0 ? 1 : std::exp(-s * x); });
+      return mean_over(draws, [&](double x) { return s == 0 ? 1 : std::exp(-s * x); });
     });
   }
   Solved<double> quantile(distributions::Chance p) const override {
@@ -174,13 +203,17 @@ class SampledLaw final : public distributions::Law {
   distributions::Sampler sampler() const override {
     if (source_.sampler) return source_.sampler();
     const auto [mean, used] =
-        answer([](Draws all) { return mean_of(all, std::identity()); }, tolerance_ / 2);
+        answer([&](Draws all) { return mean_over(all, std::identity()); }, tolerance_ / 2);
     const auto draws = std::make_shared<const std::vector<double>>(used.begin(), used.end());
     return {[draws](distributions::Random& random) { return (*draws)[random() % draws->size()]; },
             mean.method.error};
   }
 
  private:
+  Interval mean_over(Draws draws, const std::function<double(double)>& function) const {
+    return guarded_mean_of(draws, stages_->sample(), function, function(draws[0]));
+  }
+
   SampledLaw stricter() const { return {stages_, tolerance_ / 2}; }
 
   [[noreturn]] void refuse() const {

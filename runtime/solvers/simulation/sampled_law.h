@@ -3,19 +3,26 @@
 //
 // The interval of a mean comes from its values in 32 consecutive blocks, which allows for draws
 // that depend on their neighbours. That of a quantile comes from the ranks of the binomial law.
+// Rare branches are also taken on purpose. What they give beyond the range of the sample is added
+// to a mean.
 #pragma once
 
 #include <functional>
 #include <memory>
 
 #include "runtime/model/distributions/sampler.h"
+#include "runtime/model/distributions/traits.h"
 
 namespace relc::simulation {
 
 struct Sample {
   std::vector<double> draws;
   std::size_t runs = 0;
-  double error = 0;  // relative, of the draws themselves
+  double error = 0;        // relative, of the draws themselves
+  bool is_certain = true;  // whether no chance went into them
+  // Draws that took a rare branch on purpose, with their chances. The others may have missed these.
+  std::vector<densities::Atom> rare;
+  std::size_t rare_runs = 1;
 };
 
 struct SampleSource {

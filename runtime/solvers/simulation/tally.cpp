@@ -41,13 +41,50 @@ void Tally::add(const Tally& other) {
   for (std::size_t i = 0; i < other.slots.size(); ++i) slot(i).add(other.slots[i]);
   for (const auto& [key, sums] : other.keyed) keyed[key].add(sums);
   cross += other.cross;
-  counts.resize(std::max(counts.size(), other.counts.size()));
-  for (std::size_t i = 0; i < other.counts.size(); ++i) counts[i] += other.counts[i];
+  rare_draws.insert(rare_draws.end(), other.rare_draws.begin(), other.rare_draws.end());
   draws.insert(draws.end(), other.draws.begin(), other.draws.end());
+  add_notes(other, 1);
+}
+
+void Tally::add_notes(const Tally& other, double weight) {
+  counts.resize(std::max(counts.size(), other.counts.size()));
+  for (std::size_t i = 0; i < other.counts.size(); ++i) counts[i] += weight * other.counts[i];
   uncertain_from = std::min(uncertain_from, other.uncertain_from);
   unfinished += other.unfinished;
-  if (unsettled == 0) unsettled_entry = other.unsettled_entry;
-  unsettled += other.unsettled;
+  if (unsettled == 0 && !is_stranded) unsettled_entry = other.unsettled_entry;
+  unsettled += weight * other.unsettled;
+  is_stranded |= other.is_stranded;
+  longest = std::max(longest, other.longest);
+  greatest_flow = std::max(greatest_flow, other.greatest_flow);
+}
+
+void Tally::add_run(std::span<const Tally> parts, std::span<const double> weights) {
+  if (weights.size() == 1) return add(parts[0]);
+  std::vector<long double> scores(2);
+  std::map<std::vector<double>, long double> keyed_scores;
+  for (std::size_t part = 0; part < weights.size(); ++part) {
+    const Tally& own = parts[part];
+    const auto weighed = [&](const Sums& sums) {
+      return std::isinf(sums.sum) ? sums.sum : weights[part] * sums.sum;
+    };
+    scores.resize(std::max(scores.size(), own.slots.size()));
+    for (std::size_t i = 0; i < own.slots.size(); ++i) scores[i] += weighed(own.slots[i]);
+    for (const auto& [key, sums] : own.keyed) keyed_scores[key] += weighed(sums);
+    for (std::size_t i = 0; part > 0 && i < own.draws.size(); ++i)
+      rare_draws.push_back({own.draws[i], weights[part]});
+    add_notes(own, std::abs(weights[part]));
+  }
+  for (std::size_t i = 0; i < scores.size(); ++i) slot(i).add(static_cast<double>(scores[i]));
+  for (const auto& [key, score] : keyed_scores) keyed[key].add(static_cast<double>(score));
+  cross += scores[0] * scores[1];
+  draws.insert(draws.end(), parts[0].draws.begin(), parts[0].draws.end());
+}
+
+void Tally::clear() {
+  slots.clear();
+  counts.clear();
+  Tally empty{.slots = std::move(slots), .counts = std::move(counts)};
+  *this = std::move(empty);
 }
 
 Sums& Tally::slot(std::size_t index) {

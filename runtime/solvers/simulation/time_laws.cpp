@@ -18,10 +18,25 @@ struct Experiment {
   std::optional<Trial> trial;
 };
 
+void add_rare_draws(Runner& runner, const Trial& plain, const char* aim, Sample& sample) {
+  Trial trial = runner.trial(plain.run);
+  const Tally& tally = trial.tally;
+  runner.add_runs(trial, 32);
+  if (!tally.rare_draws.empty() && tally.unfinished == 0 && tally.events < kPilotEvents)
+    runner.add_runs(trial, static_cast<std::size_t>(kPilotEvents / tally.events_per_run()));
+  if (tally.unfinished > 0) throw_too_long(runner, aim);
+  sample.rare_runs = tally.runs;
+  for (const densities::Atom& draw : tally.rare_draws) {
+    const auto count = static_cast<double>(std::max<std::size_t>(tally.draws.size(), 1));
+    sample.rare.push_back({draw.at, draw.mass / count});
+  }
+}
+
 SampleSource source_of(const std::shared_ptr<Experiment>& experiment, Run run,
                        std::string description, const char* aim) {
   constexpr std::size_t kMostDraws = 1 << 22;
   experiment->trial = experiment->runner.trial(std::move(run));
+  experiment->trial->is_stratified = false;
   const auto extend = [experiment, aim](Sample& sample, std::size_t runs) {
     Runner& runner = experiment->runner;
     Trial& trial = experiment->trial.value();
@@ -34,6 +49,9 @@ SampleSource source_of(const std::shared_ptr<Experiment>& experiment, Run run,
     if (tally.unfinished > 0 || sample.draws.size() + tally.draws.size() < 2)
       throw_too_long(runner, aim);
     sample.draws.insert(sample.draws.end(), tally.draws.begin(), tally.draws.end());
+    if (sample.runs == 0 && !runner.rules.query.limits.must_stop())
+      add_rare_draws(runner, trial, aim, sample);
+    sample.is_certain = tally.uncertain_from > 0;
     sample.runs = tally.runs;
     sample.error = runner.estimate({1, 0}, tally, false).method.error;
     tally.draws.clear();
@@ -91,6 +109,7 @@ distributions::LawPtr time_to_stop(const Query& query, std::string description) 
     const std::optional<double> time = draw_stop(bench, runner.longest_run());
     if (time) tally.draws.push_back(*time);
     tally.unfinished += time ? 0 : 1;
+    if (!bench.path.is_certain()) tally.uncertain_from = 0;
   };
   SampleSource source = source_of(experiment, run, std::move(description), kAim);
   // As the life of a part in another model, it is simulated afresh at each draw.
@@ -100,6 +119,7 @@ distributions::LawPtr time_to_stop(const Query& query, std::string description) 
       bench.begin_run(random);
       const std::optional<double> time = draw_stop(bench, runner.longest_run());
       if (!time) throw_too_long(runner, kAim);
+      bench.dice.random.chooser = random.chooser;
       random = bench.dice.random;
       return *time;
     }};
@@ -123,6 +143,7 @@ distributions::LawPtr up_or_down_time_law(const Query& query, bool is_whole_cycl
     const double begin = length * (1 + bench.dice.random.uniform()) / 2;
     draw_up_or_down_times(bench, tally, begin, begin + length, is_whole_cycle,
                           runner.longest_run());
+    if (!bench.path.is_certain()) tally.uncertain_from = 0;
   };
   return sampled_law(source_of(experiment, run, std::move(description), "to see a few failures"));
 }

@@ -49,6 +49,13 @@ class Coverage {
     CHECK(std::abs(share - 0.95) <= 3 * std::sqrt(0.95 * 0.05 / count_));
   }
 
+  // Where some intervals are wider than they need be.
+  void check_at_least(double least_count) const {
+    WARN(fmt::format("{} of {} intervals cover", covered_, count_));
+    REQUIRE(count_ >= least_count);
+    CHECK(covered_ / count_ >= 0.95 - 3 * std::sqrt(0.95 * 0.05 / count_));
+  }
+
   double tilted_share() const { return tilted_ / count_; }
 
  private:
@@ -144,6 +151,53 @@ TEST_CASE("intervals from importance sampling cover the exact values of random r
   }
   coverage.check(80);
   CHECK(coverage.tilted_share() == 1);
+}
+
+TEST_CASE("intervals cover the exact values where a rare branch has a large effect") {
+  Coverage coverage;
+  for (unsigned seed = 1; seed <= 15; ++seed) {
+    std::mt19937 random(seed);
+    const double chance = std::pow(10, -between(random, 3, 9));
+    const double length = between(random, 0.3, 3) / chance;
+    const std::string life = some_law(random, 5);
+    const std::string usual = some_law(random, 1);
+    const std::string rare = some_law(random, length);
+    const std::string model = fmt::format(
+        "let p = {0}\nlet mixed = mixture([{2}, {3}], [1 - p, p])\n"
+        "component Outcome {{ states stuck < down < up; works when state == up\n"
+        "  up -> [down: 1 - p, stuck: p] after {1}; down -> up after {2}\n"
+        "  stuck -> up rate 1 / {4} }}\n"
+        "component Start {{ states 0..2; initial [2: 1 - p, 1: p]; 2 -> 0 after {2}\n"
+        "  1 -> 0 after {3} }}\n",
+        chance, life, usual, rare, length);
+    coverage.ask(model,
+                 {"unavailability(Renewable(" + life + ", mixed)", "mttf(Life(mixed)",
+                  "unavailability(Outcome", "failure_frequency(Outcome", "mttf(Start"},
+                 0.05, seed);
+  }
+  coverage.check_at_least(60);
+}
+
+TEST_CASE("intervals cover the exact frequencies at a time") {
+  Coverage coverage;
+  for (unsigned seed = 1; seed <= 30; ++seed) {
+    std::mt19937 random(seed);
+    const double delay = between(random, 1, 5);
+    const double spread = std::pow(10, -between(random, 1, 3));
+    const double after = spread * between(random, 0, 1.5);
+    const std::string model = fmt::format(
+        "let narrow = normal(10, {})\n"
+        "component Late {{ states 0..2; 2 -> 1 rate 1; 1 -> 0 after fixed({}) }}\n",
+        spread, delay);
+    coverage.ask(
+        model,
+        {fmt::format("failure_frequency(Life(narrow), {}", 10 + after),
+         fmt::format("failure_frequency(Life(mixture([narrow, weibull(2, 9)], [0.5, 0.5])), {}",
+                     10 + after),
+         fmt::format("failure_frequency(Late, {}", delay + after)},
+        0.1, seed);
+  }
+  coverage.check(80);
 }
 
 }  // namespace relc::testing
