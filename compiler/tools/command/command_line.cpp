@@ -56,7 +56,7 @@ void read_operands(std::vector<std::string> words, CommandLine& line) {
   const std::string first = words.empty() ? "" : words.front();
   for (const auto& [word, action] : kCommands) {
     if (first != word) continue;
-    if (line.action == Action::PrintTree)
+    if (line.action == Action::PrintTree || line.run.shows_plans)
       throw Error(fmt::format("`relc {}` takes no --emit", word));
     line.action = action;
     words.erase(words.begin());

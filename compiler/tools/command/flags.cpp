@@ -125,12 +125,13 @@ constexpr auto kFlags = std::to_array<Flag>({
        line.color = static_cast<Color>(value.choice());
      },
      "auto,always,never"},
-    {"--emit", "ast", "Print the syntax tree instead of running",
+    {"--emit", "ast|plan", "Print the syntax tree instead of running, or each question's plan too",
      [](const FlagValue& value, CommandLine& line) {
-       value.choice();
-       line.action = CommandLine::Action::PrintTree;
+       line.run.shows_plans = value.choice() == 1;
+       line.action =
+           line.run.shows_plans ? CommandLine::Action::Run : CommandLine::Action::PrintTree;
      },
-     "ast"},
+     "ast,plan"},
     {"--check", "", "With fmt: change nothing, and list the files that would change",
      [](const FlagValue& /*value*/, CommandLine& line) { line.only_checks = true; }},
     {"--stdio", "", "With lsp: use standard input and output, as it does anyway",

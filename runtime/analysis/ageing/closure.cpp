@@ -7,6 +7,7 @@
 #include "runtime/analysis/measures/first_failure.h"
 #include "runtime/analysis/measures/trend.h"
 #include "runtime/model/distributions/families.h"
+#include "runtime/support/base/attempt.h"
 
 namespace relc::ageing {
 namespace {
@@ -61,7 +62,7 @@ AgeingFacts ageing_of_steps(const FirstLife& life) {
 }
 
 AgeingFacts ageing_of_process(Analysis& analysis, const statespace::Exploration& exploration) {
-  try {
+  const auto prove = [&] {
     const FirstLife life(analysis, exploration);
     AgeingFacts facts = ageing_of_steps(life);
     if (!facts.holds(distributions::kIfr) && is_ifr_by_monotonicity(life)) {
@@ -70,10 +71,9 @@ AgeingFacts ageing_of_process(Analysis& analysis, const statespace::Exploration&
                   "(Bloch-Mercier, Proposition 2.3)");
     }
     return facts;
-  } catch (const Error&) {  // too large, or not a chain of clocks: no theorem applies
-    analysis.limits().check_time();
-    return {};
-  }
+  };
+  // No theorem applies to what is too large, or is not a chain of clocks.
+  return attempt<Error>(analysis.limits(), prove).value_or(AgeingFacts{});
 }
 
 // The time that each part spends above each of its states; nothing unless the parts are independent

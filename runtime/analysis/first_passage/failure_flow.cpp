@@ -5,14 +5,14 @@
 #include "runtime/analysis/first_passage/instant_failures.h"
 #include "runtime/analysis/measures/expectation.h"
 #include "runtime/analysis/measures/independent_totals.h"
-#include "runtime/analysis/measures/lumped.h"
+#include "runtime/analysis/measures/run.h"
+#include "runtime/analysis/measures/thresholds.h"
 #include "runtime/analysis/measures/time_integral.h"
 #include "runtime/analysis/measures/timed_process.h"
 #include "runtime/analysis/measures/trend.h"
 #include "runtime/solvers/decision_diagrams/sensitivity.h"
 #include "runtime/solvers/markov/arithmetic.h"
 #include "runtime/solvers/markov/builder.h"
-#include "runtime/solvers/non_markov/vanishing_states.h"
 #include "runtime/support/base/numbers.h"
 
 namespace relc::first_passage {
@@ -23,9 +23,6 @@ using markov::Vector;
 using measures::Process;
 using measures::ProcessPtr;
 using model::Op;
-
-// Up to here one chain is quicker than quadrature over a diagram.
-constexpr std::size_t kStatesOfQuickChain = 300;
 
 bool is_discrete(const Analysis& analysis) {
   return analysis.model().time == model::Time::Discrete;
@@ -136,7 +133,8 @@ Solved<std::vector<Mean>> flow_over(Analysis& analysis, const measures::Independ
     is_periodic = is_periodic || process->is_periodic();
     is_sudden = is_sudden || may_fail_at_set_times(analysis, *process, works);
   }
-  if (is_sudden || (is_markov && (is_periodic || states <= kStatesOfQuickChain))) {
+  if (is_sudden ||
+      (is_markov && (is_periodic || states <= measures::kThresholds.joint_states_for_failures))) {
     return flow_in_one(analysis, *analysis.process(parts.joint), works, horizon, tolerance);
   }
   return count_by_quadrature(analysis, processes, works, horizon, tolerance);
@@ -274,33 +272,21 @@ bool FailureFlow::goes_on() const {
   return at({}, 1e-3).value[0].value() > 0;
 }
 
-Solved<std::vector<Mean>> failure_frequency(Analysis& analysis, TermId works,
-                                            const Horizon& horizon, const Question& question) {
-  if (has_instant_actions(analysis.model())) {
-    return count_watched_failures(analysis, works, horizon, question);
-  }
-  if (const auto counted =
-          measures::lumped(analysis, works, question.from, measures::Joining::Groups)) {
-    return measures::after_lumping(counted->answer(question, [&](const Question& same) {
-      return failure_frequency(*counted->analysis, counted->term, horizon, same);
-    }));
-  }
-  Solved<std::vector<Mean>> sum{std::vector<Mean>(horizon.size()), {.kind = ErrorKind::Bound}};
-  const std::vector<int> groups = analysis.groups_of(works);
-  const auto is_still = [&](int group) { return analysis.groups()[group].events.empty(); };
-  if (std::ranges::all_of(groups, is_still)) return sum;
-  for (const int group : groups) {
-    if (const auto* event =
-            non_markov::event_of_no_time(analysis.model(), analysis.groups()[group]))
-      non_markov::throw_vanishing_states(*event);
-  }
-  measures::for_each_start(
-      question, groups.size() <= 1, [&](const measures::Start& start, double chance) {
-        const auto parts = measures::independent_groups(analysis, groups, start, horizon.kind);
-        measures::add_weighted(sum, chance,
-                               flow_over(analysis, parts, works, horizon, question.tolerance));
-      });
-  return sum;
+Solved<std::vector<Mean>> failure_frequency(const measures::Plan& plan) {
+  return measures::run(plan, [](const measures::Plan& own) {
+    const measures::Goal& goal = own.goal;
+    if (own.root.kind == measures::Step::Kind::Watch)
+      return count_watched_failures(own.analysis, goal.term, goal.horizon, goal.question);
+    Solved<std::vector<Mean>> sum{std::vector<Mean>(goal.horizon.size()),
+                                  {.kind = ErrorKind::Bound}};
+    measures::for_each_leaf(own, [&](const measures::Leaf& leaf) {
+      measures::add_weighted(sum, leaf.weight,
+                             flow_over(own.analysis, measures::explore_pieces(own, leaf), goal.term,
+                                       goal.horizon, goal.question.tolerance));
+      return true;
+    });
+    return sum;
+  });
 }
 
 }  // namespace relc::first_passage

@@ -9,7 +9,7 @@
 // not after the step", over each process's steps.
 
 #include "runtime/analysis/first_passage/passage_laws.h"
-#include "runtime/analysis/measures/independent.h"
+#include "runtime/analysis/measures/plan.h"
 #include "runtime/solvers/decision_diagrams/indexed_diagram.h"
 
 namespace relc::first_passage {
@@ -46,14 +46,13 @@ class FailureFlow {
 };
 
 // Failures per unit of time or, over a span, their number. Starting failed is not a failure.
-Solved<std::vector<Mean>> failure_frequency(Analysis& analysis, TermId works,
-                                            const Horizon& horizon, const Question& question);
+Solved<std::vector<Mean>> failure_frequency(const measures::Plan& plan);
 
 // The long-run share of time on the up or down time's side, over the frequency
 // (Narasimhamurthi 4.3). Nothing where there are no such up or down times; infinite where the model
 // stays on that side for ever.
-std::optional<Solved<double>> mean_up_or_down_time(Analysis& analysis, TermId works,
-                                                   UpOrDownTime which, const Question& question);
+// `plan` is for that frequency, with half the tolerance.
+std::optional<Solved<double>> mean_up_or_down_time(const measures::Plan& plan, UpOrDownTime which);
 
 // Such failures have no rate, so a quadrature would not see them.
 bool may_fail_at_set_times(Analysis& analysis, const measures::Process& process, TermId works);

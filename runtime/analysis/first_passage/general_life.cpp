@@ -282,7 +282,7 @@ distributions::LawPtr general_life(std::shared_ptr<Analysis> analysis, TermId wo
   measures::for_each_start(
       question, analysis->groups_of(works).size() <= 1,
       [&](const measures::Start& start, double chance) {
-        starts.push_back({chance, measures::plan_first_failure(*analysis, works, start)});
+        starts.push_back({chance, measures::explore_until_failure(*analysis, works, start)});
         for (const measures::ProcessPtr& process : starts.back().plan.parts.processes)
           is_general |= process->solution() != nullptr;
       });

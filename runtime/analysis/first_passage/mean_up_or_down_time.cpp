@@ -28,17 +28,18 @@ std::optional<Solved<double>> mean_of_rare_times(Analysis& analysis, TermId work
 
 }  // namespace
 
-std::optional<Solved<double>> mean_up_or_down_time(Analysis& analysis, TermId works,
-                                                   UpOrDownTime which, const Question& question) {
-  const Question half{question.from, question.tolerance / 2};
+std::optional<Solved<double>> mean_up_or_down_time(const measures::Plan& plan, UpOrDownTime which) {
+  Analysis& analysis = plan.analysis;
+  const TermId works = plan.goal.term;
+  const Question& half = plan.goal.question;
   const auto share_of = [&](bool working) {
     const TermId side = working ? works : analysis.terms().make(model::Op::Not, {works});
     return measures::expectation(analysis, side, {}, half);
   };
-  auto frequency = failure_frequency(analysis, works, {}, half);
+  auto frequency = failure_frequency(plan);
   const double failures = frequency.value[0].value();
   if (failures < 1e-280) {
-    if (auto mean = mean_of_rare_times(analysis, works, which, question)) return mean;
+    if (auto mean = mean_of_rare_times(analysis, works, which, half)) return mean;
     const auto other_side = share_of(which == UpOrDownTime::Down);
     if (other_side.value[0].value() > 0) return std::nullopt;
     return Solved<double>{kInfinity, other_side.method};

@@ -9,6 +9,7 @@
 #include "runtime/analysis/first_passage/general_life.h"
 #include "runtime/analysis/measures/expectation.h"
 #include "runtime/analysis/measures/first_failure.h"
+#include "runtime/analysis/measures/thresholds.h"
 #include "runtime/analysis/measures/time_integral.h"
 #include "runtime/solvers/phase_type/quantile.h"
 #include "runtime/support/base/numbers.h"
@@ -17,8 +18,6 @@ namespace relc::first_passage {
 namespace {
 
 using markov::Vector;
-
-constexpr std::size_t kStatesOfJointChain = 2000;
 
 class SystemLife final : public distributions::Law {
  public:
@@ -182,7 +181,7 @@ bool is_better_apart(Analysis& analysis, const measures::Independent& parts) {
   const auto moves = [](const auto& one) { return one->fastest_rate() > 0; };
   return processes.size() > 1 && std::ranges::any_of(processes, moves) &&
          std::ranges::none_of(processes, is_truncated) &&
-         analysis.small_process(parts.joint, kStatesOfJointChain) == nullptr;
+         analysis.small_process(parts.joint, measures::kThresholds.joint_states_for_law) == nullptr;
 }
 
 }  // namespace
@@ -192,7 +191,7 @@ distributions::LawPtr time_to_failure(const std::shared_ptr<Analysis>& analysis,
   if (distributions::LawPtr general = general_life(analysis, works, question, description))
     return general;
   if (analysis->model().time == model::Time::Continuous && question.from.size() <= 1) {
-    measures::FirstFailure plan = measures::plan_first_failure(*analysis, works, question.from);
+    measures::FirstFailure plan = measures::explore_until_failure(*analysis, works, question.from);
     if (is_better_apart(*analysis, plan.parts)) {
       return std::make_shared<SystemLife>(analysis, std::move(plan), question,
                                           std::move(description));

@@ -7,6 +7,7 @@
 
 #include "runtime/model/flat/evaluator.h"
 #include "runtime/solvers/decision_diagrams/level_function.h"
+#include "runtime/support/base/attempt.h"
 #include "runtime/support/base/numbers.h"
 
 namespace relc::importance {
@@ -47,12 +48,13 @@ std::optional<TermId> own_level(const Study& study, int part) {
 FunctionPtr Study::new_function(TermId term) {
   if (const auto known = refusals_.find(term); known != refusals_.end())
     throw LimitError(known->second.message, known->second.hint);
-  try {
-    return std::make_shared<decision_diagrams::StructureFunction>(model(), term, limits());
-  } catch (const LimitError& error) {
-    if (!limits().must_stop()) refusals_[term] = error.diagnostic();
-    throw;
-  }
+  FunctionPtr made;
+  const auto refusal = refusal_of<LimitError>(limits(), [&] {
+    made = std::make_shared<decision_diagrams::StructureFunction>(model(), term, limits());
+  });
+  if (!refusal) return made;
+  refusals_[term] = refusal->reason;
+  refusal->raise();
 }
 
 FunctionPtr Study::function(TermId term) {

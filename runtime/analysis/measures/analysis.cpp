@@ -3,12 +3,13 @@
 #include <algorithm>
 
 #include "runtime/analysis/measures/state_projection.h"
+#include "runtime/analysis/measures/thresholds.h"
 #include "runtime/analysis/measures/timed_process.h"
 #include "runtime/analysis/measures/unbounded.h"
 #include "runtime/analysis/measures/vast_chains.h"
 #include "runtime/model/continuous/terms.h"
 #include "runtime/solvers/non_markov/vanishing_states.h"
-#include "runtime/support/base/unsolvable.h"
+#include "runtime/support/base/attempt.h"
 
 namespace relc::measures {
 namespace {
@@ -46,20 +47,19 @@ model::FlatModel with_phases(model::FlatModel model, std::optional<model::FlatMo
 std::shared_ptr<const statespace::StateSpace> explored(const model::FlatModel& model,
                                                        const statespace::Exploration& exploration,
                                                        const Limits& limits) {
-  constexpr std::size_t kFewStates = 10'000;
   // A chain would not see a clock that leaves a stopped state at once.
   const model::Event* instant = non_markov::event_of_no_time(model, exploration.group);
   if (instant != nullptr && exploration.stop != model::TermPool::kZero)
     non_markov::throw_vanishing_states(*instant);
-  if (limits.max_states > kFewStates &&
+  if (limits.max_states > kThresholds.states_before_probing &&
       potential_size(model, exploration.group) > static_cast<double>(limits.max_states)) {
     Limits tight = limits;
-    tight.max_states = kFewStates;
-    try {
+    tight.max_states = kThresholds.states_before_probing;
+    const auto small = attempt<TooLarge>(limits, [&] {
       return std::make_shared<statespace::StateSpace>(model, exploration, tight);
-    } catch (const TooLarge&) {
-      if (is_vast(model, exploration, limits)) limits.check_states(limits.max_states + 1);
-    }
+    });
+    if (small) return *small;
+    if (is_vast(model, exploration, limits)) limits.check_states(limits.max_states + 1);
   }
   return std::make_shared<statespace::StateSpace>(model, exploration, limits);
 }
@@ -101,12 +101,11 @@ std::shared_ptr<const statespace::StateSpace> Analysis::space_within(
     for (const auto& [known, states] : too_large_) {
       if (known == exploration) limits.check_states(states + 1);
     }
-    try {
-      spaces_.push_front(explored(model_, exploration, limits));
-    } catch (const TooLarge&) {
+    if (const auto refusal = refusal_of<TooLarge>(
+            limits, [&] { spaces_.push_front(explored(model_, exploration, limits)); })) {
       too_large_.emplace_front(exploration, limits.max_states);
       if (too_large_.size() > kCachedItems) too_large_.pop_back();
-      throw;
+      refusal->raise();
     }
     forget_oldest(spaces_, [](const auto& space) { return space->size(); });
   }
@@ -128,13 +127,10 @@ ProcessPtr Analysis::make_process(const statespace::Exploration& exploration) {
     return timed_process(model_, marked_model(), exploration, limits_);
   }
   // Until it stops, a group with general laws may be a Markov chain all the same.
-  std::shared_ptr<const statespace::StateSpace> chain;
-  try {
-    chain = space(exploration);
-  } catch (const Unsolvable&) {
-    if (!has_laws) throw;
-    return timed_process(model_, marked_model(), exploration, limits_);
-  }
+  const auto chain =
+      has_laws ? attempt<Unsolvable>(limits_, [&] { return space(exploration); }).value_or(nullptr)
+               : space(exploration);
+  if (!chain) return timed_process(model_, marked_model(), exploration, limits_);
   return chain->is_truncated() ? truncated_process(model_, chain) : markov_process(model_, chain);
 }
 
@@ -148,7 +144,6 @@ statespace::Exploration Analysis::with_ceiling(statespace::Exploration explorati
 
 void Analysis::with_growth(const std::function<void()>& work) {
   constexpr int kMostDoublings = 25;
-  constexpr std::size_t kMostStatesDoubled = 600'000;
   if (ceiling_doublings_) return work();
   struct Reset {
     std::optional<int>& doublings;
@@ -160,7 +155,8 @@ void Analysis::with_growth(const std::function<void()>& work) {
     try {
       return work();
     } catch (const CeilingTooLow& too_low) {
-      if (doublings == kMostDoublings || too_low.states() > kMostStatesDoubled) throw;
+      if (doublings == kMostDoublings || too_low.states() > kThresholds.states_before_last_doubling)
+        throw;
     }
   }
 }
@@ -178,17 +174,13 @@ ProcessPtr Analysis::small_process(const statespace::Exploration& exploration,
                                    std::size_t most_states) {
   Limits tight = limits_;
   tight.max_states = std::min(most_states, limits_.max_states);
-  try {
+  const auto within_budget = [&]() -> ProcessPtr {
     if (non_markov::has_event(model_, exploration.group, model::Timing::Kind::Calendar))
       return timed_process(model_, marked_model(), exploration, tight);
     auto small = space_within(exploration, tight);
     return small->size() <= most_states ? markov_process(model_, std::move(small)) : nullptr;
-  } catch (const Unsolvable&) {
-    return nullptr;
-  } catch (const LimitError&) {
-    limits_.check_time();
-    return nullptr;
-  }
+  };
+  return attempt<Unsolvable, LimitError>(limits_, within_budget).value_or(nullptr);
 }
 
 ProcessPtr Analysis::group_process(int group, const Start& start) {

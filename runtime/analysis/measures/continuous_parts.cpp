@@ -7,12 +7,13 @@
 
 #include "runtime/analysis/measures/expectation.h"
 #include "runtime/analysis/measures/independent.h"
+#include "runtime/analysis/measures/thresholds.h"
 #include "runtime/analysis/measures/trend.h"
 #include "runtime/model/continuous/nested.h"
 #include "runtime/model/continuous/recast.h"
 #include "runtime/model/distributions/families.h"
+#include "runtime/support/base/attempt.h"
 #include "runtime/support/base/numbers.h"
-#include "runtime/support/base/unsolvable.h"
 
 namespace relc::measures {
 namespace {
@@ -132,8 +133,6 @@ class LevelMean {
   }
 
   Integral by_bracket(TermId term) {
-    constexpr double kMostWork = 3e5;
-
     if (!is_monotone(term, [](int) { return true; })) {
       throw Unsolvable(
           fmt::format("this is a function of {} continuous parts, too many for quadrature, and it "
@@ -143,29 +142,25 @@ class LevelMean {
     }
     Limits tight = limits_;
     tight.max_states = std::min<std::size_t>(tight.max_states, 1'000'000);
-    // A diagram may grow without bound while it is built, however small it ends.
-    constexpr double kSecondsToRefine = 4;
-    const double stop_refining = seconds_now() + kSecondsToRefine;
     std::optional<Integral> best;
     for (int count = 1; count <= 1 << 14; count += (count + 1) / 2) {
-      if (best && (tight.deadline == 0 || stop_refining < tight.deadline))
-        tight.deadline = stop_refining;
+      if (best) tight.max_nodes = std::min(tight.max_nodes, kThresholds.nodes_of_rounding);
       const auto rounded = [&](continuous::Rounding rounding) {
         return of_recast(continuous::into_steps(continuous::detached(model_), count, rounding),
                          term, tight);
       };
-      try {
+      const auto bracket = [&] {
         const Integral down = rounded(continuous::Rounding::Down);
         const Integral up = rounded(continuous::Rounding::Up);
-        best = {(down.value + up.value) / 2, (down.magnitude + up.magnitude) / 2,
-                std::abs(up.value - down.value) / 2 + down.error + up.error};
-      } catch (const LimitError&) {
-        if (!best) throw;
-        limits_.check_time();
-        break;
-      }
+        return Integral{(down.value + up.value) / 2, (down.magnitude + up.magnitude) / 2,
+                        std::abs(up.value - down.value) / 2 + down.error + up.error};
+      };
+      const std::optional<Integral> finer =
+          best ? attempt<LimitError>(limits_, bracket) : bracket();
+      if (!finer) break;
+      best = finer;
       if (best->error <= tolerance_ * best->magnitude ||
-          static_cast<double>(last_size_) * count > kMostWork)
+          static_cast<double>(last_size_) * count > kThresholds.work_of_rounding)
         break;
     }
 

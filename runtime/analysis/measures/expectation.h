@@ -4,20 +4,22 @@
 
 #include <functional>
 
-#include "runtime/analysis/measures/analysis.h"
-#include "runtime/analysis/measures/horizon.h"
+#include "runtime/analysis/measures/plan.h"
 
 namespace relc::measures {
 
-// The mean of `term`, plus what the events bring where `amounts` has a term for each.
+// Runs a plan for a Mean, a Survival or a Failure.
+Solved<std::vector<Mean>> means(const Plan& plan);
+
+// Plans and runs the mean of `term`, plus what the events bring where `amounts` has a term for
+// each.
 Solved<std::vector<Mean>> expectation(Analysis& analysis, model::TermId term,
                                       const Horizon& horizon, const Question& question,
                                       std::span<const model::TermId> amounts = {});
 
 // At each moment, the chance of each value that the term can take.
-Solved<std::vector<std::map<double, double>>> distribution(Analysis& analysis, model::TermId term,
-                                                           const Horizon& horizon,
-                                                           const Question& question);
+using Distributions = Solved<std::vector<std::map<double, double>>>;
+Distributions distribution(const Plan& plan);
 
 // For a term that takes too many values to list.
 [[noreturn]] void throw_continuum();

@@ -8,6 +8,7 @@
 #include "runtime/solvers/markov/graph.h"
 #include "runtime/solvers/markov/solve.h"
 #include "runtime/solvers/statespace/stepper.h"
+#include "runtime/support/base/attempt.h"
 
 namespace relc::measures {
 namespace {
@@ -115,13 +116,9 @@ FarDrift far_drift(const model::FlatModel& model, const statespace::StateSpace& 
   FarDrift found;
   double log_mass = 0;  // from that at the ceiling; a rise counts twice, to be safe
   for (auto position = space.exploration().ceiling; position <= kFarOut; position += position / 5) {
-    FarDrift here;
-    try {
-      here = held.drift_at(position);
-    } catch (const Error&) {  // the rates have no value so far out
-      limits.check_time();
-      return {.may_gather = found.may_gather};
-    }
+    // The rates may have no value so far out.
+    FarDrift here =
+        attempt<Error>(limits, [&] { return held.drift_at(position); }).value_or(FarDrift{});
     if (here.up == 0) return {.may_gather = found.may_gather};
     const double slope = std::log(here.up / here.down);
     log_mass += (slope > 0 ? 2 : 1) * slope * position / 5;

@@ -19,17 +19,15 @@ struct FirstFailure {
 // The conditions, over independent groups, of which `works` is the conjunction.
 std::vector<model::TermId> independent_conditions(Analysis& analysis, model::TermId works);
 
-// The groups of each chain that has to be explored until it fails.
-std::vector<std::vector<int>> chains_until_failure(Analysis& analysis, model::TermId works,
-                                                   const Start& start);
-
-// `start` has one state at most, unless `works` reads a single group.
-FirstFailure plan_first_failure(Analysis& analysis, model::TermId works, const Start& start);
+// For both, `start` has one state at most, unless `works` reads a single group.
+std::vector<Piece> pieces_until_failure(Analysis& analysis, model::TermId works,
+                                        const Start& start);
+FirstFailure explore_until_failure(Analysis& analysis, model::TermId works, const Start& start);
 
 enum class Side { Survival, Failure };
 
-// The chance of that side at the horizon's times. The total of Survival over all time is the mean
-// time to failure.
+// Plans and runs the chance of that side at the horizon's times. The total of Survival over all
+// time is the mean time to failure.
 Solved<std::vector<Mean>> first_failure(Analysis& analysis, model::TermId works, Side side,
                                         const Horizon& horizon, const Question& question);
 

@@ -158,6 +158,24 @@ std::vector<Vector> class_indicators(const std::vector<Vector>& labels) {
   return indicators;
 }
 
+statespace::Exploration exploration_of(const Analysis& analysis, const Piece& piece,
+                                       const Start& start) {
+  return {analysis.groups().joined(piece.groups), start, piece.stop, piece.stops()};
+}
+
+ProcessPtr process_of(Analysis& analysis, const Piece& piece, const Start& start) {
+  return piece.groups.size() == 1 && !piece.stops()
+             ? analysis.group_process(piece.groups[0], start)
+             : analysis.process(exploration_of(analysis, piece, start));
+}
+
+Independent independent_pieces(Analysis& analysis, std::span<const Piece> pieces,
+                               const Piece& whole, const Start& start) {
+  Independent parts{{}, exploration_of(analysis, whole, start)};
+  for (const Piece& piece : pieces) parts.processes.push_back(process_of(analysis, piece, start));
+  return parts;
+}
+
 Independent independent_groups(Analysis& analysis, std::span<const int> groups, const Start& start,
                                Horizon::Kind kind) {
   Independent parts{{}, {analysis.groups().joined(groups), start}};

@@ -14,11 +14,26 @@ namespace relc::measures {
 // A result below this has lost digits to underflow, or all of them.
 inline constexpr double kSmallestAccurate = 1e-300;
 
+// Some groups, explored as one process.
+struct Piece {
+  std::vector<int> groups;
+  model::TermId stop = model::TermPool::kZero;  // the states where this holds are one, and final
+
+  bool stops() const { return stop != model::TermPool::kZero; }
+};
+
+statespace::Exploration exploration_of(const Analysis& analysis, const Piece& piece,
+                                       const Start& start);
+ProcessPtr process_of(Analysis& analysis, const Piece& piece, const Start& start);
+
 struct Independent {
   std::vector<ProcessPtr> processes;
   // The same variables as one chain, for the questions that are better asked so.
   statespace::Exploration joint;
 };
+
+Independent independent_pieces(Analysis& analysis, std::span<const Piece> pieces,
+                               const Piece& whole, const Start& start);
 
 // The processes of these groups. `start` has one state at most. For the long run, periodic groups
 // are joined into one process.

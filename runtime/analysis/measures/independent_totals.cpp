@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "runtime/analysis/measures/thresholds.h"
 #include "runtime/analysis/measures/timed_process.h"
 #include "runtime/support/base/numbers.h"
 
@@ -9,9 +10,6 @@ namespace relc::measures {
 namespace {
 
 using model::TermId;
-
-// Up to here one chain is quicker than quadrature over a diagram.
-constexpr std::size_t kSmallJointChain = 200;
 
 // The values that the term goes on taking for ever, however small their chances.
 std::vector<double> lasting_values(Analysis& analysis, const Independent& parts, TermId term,
@@ -111,7 +109,7 @@ ProcessPtr joint_chain_if_better(Analysis& analysis, const Independent& parts, d
     return analysis.process(parts.joint);
   // A discrete step of n parts has 2^n outcomes, before the search could give up.
   if (analysis.model().time == model::Time::Discrete && processes.size() > 12) return nullptr;
-  return analysis.small_process(parts.joint, kSmallJointChain);
+  return analysis.small_process(parts.joint, kThresholds.joint_states_for_total);
 }
 
 }  // namespace

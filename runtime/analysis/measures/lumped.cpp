@@ -4,6 +4,7 @@
 #include <tuple>
 
 #include "runtime/analysis/measures/first_failure.h"
+#include "runtime/analysis/measures/thresholds.h"
 #include "runtime/model/symmetry/lump.h"
 
 namespace relc::measures {
@@ -21,13 +22,15 @@ namespace {
 std::vector<std::vector<int>> chains_for(Analysis& analysis, model::TermId term, const Start& start,
                                          Joining joining) {
   if (joining == Joining::All) return {analysis.groups_of(term)};
-  if (joining == Joining::UntilFailure) return chains_until_failure(analysis, term, start);
-  return {};
+  if (joining == Joining::Groups) return {};
+  std::vector<std::vector<int>> chains;
+  for (Piece& piece : pieces_until_failure(analysis, term, start))
+    chains.push_back(std::move(piece.groups));
+  return chains;
 }
 
 std::optional<LumpedQuestion> lump_anew(Analysis& analysis, const symmetry::Question& question,
                                         const Start& start, Joining joining) {
-  constexpr double kFewStates = 256;
   const model::FlatModel& model = analysis.model();
   const statespace::Groups& groups = analysis.groups();
   std::vector<int> chain_of_group = groups.all();
@@ -41,7 +44,7 @@ std::optional<LumpedQuestion> lump_anew(Analysis& analysis, const symmetry::Ques
     double& count = states[chain_of[variable] = chain_of_group[groups.group_of(variable)]];
     const bool has_company = count > 1;
     count *= std::max(model.variables[variable].order->size(), 1);
-    is_worthwhile = is_worthwhile || (has_company && count > kFewStates);
+    is_worthwhile = is_worthwhile || (has_company && count > kThresholds.states_worth_lumping);
   }
   if (!is_worthwhile) return std::nullopt;
   auto found = symmetry::lump(model, question, start.empty() ? model::State() : start[0].first,

@@ -4,7 +4,6 @@
 
 #include "runtime/analysis/measures/lumped.h"
 #include "runtime/support/base/numbers.h"
-#include "runtime/support/base/unsolvable.h"
 
 namespace relc::measures {
 namespace {
@@ -47,16 +46,12 @@ std::optional<simulation::Query> lumped_query(Analysis& analysis, simulation::Qu
 
 }  // namespace
 
-bool is_solved_by(const std::function<void()>& numeric, const Limits& limits) {
-  try {
-    numeric();
-    return true;
-  } catch (const Unsolvable&) {
-    return false;
-  } catch (const TooLarge&) {
-    if (limits.max_states_is_given) throw;
-    return false;
-  }
+simulation::Quantity quantity_of(const Plan& plan) {
+  const Goal& goal = plan.goal;
+  if (goal.measure == Measure::Mean) return {goal.term, goal.amounts};
+  if (goal.measure == Measure::FailureFrequency) return {.works = goal.term};
+  const model::TermId fails = plan.analysis.terms().make(model::Op::Not, {goal.term});
+  return {.rate = goal.measure == Measure::Survival ? goal.term : fails, .stop = fails};
 }
 
 simulation::Query query_for(Analysis& analysis, simulation::Quantity quantity,

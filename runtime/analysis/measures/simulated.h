@@ -1,14 +1,13 @@
 // The planner's last resort.
 #pragma once
 
-#include "runtime/analysis/measures/analysis.h"
-#include "runtime/analysis/measures/horizon.h"
+#include "runtime/analysis/measures/plan.h"
 #include "runtime/solvers/simulation/simulate.h"
 
 namespace relc::measures {
 
-// Runs `numeric`, and gives false where it throws because no method fits or the model is too large.
-bool is_solved_by(const std::function<void()>& numeric, const Limits& limits);
+// What a simulation measures in place of a Mean, Survival, Failure or FailureFrequency.
+simulation::Quantity quantity_of(const Plan& plan);
 
 // `quantity` is about analysis.model(). Copies of a part are lumped where they can be.
 simulation::Query query_for(Analysis& analysis, simulation::Quantity quantity,

@@ -3,14 +3,12 @@
 #include <algorithm>
 #include <cmath>
 
+#include "runtime/analysis/measures/thresholds.h"
 #include "runtime/solvers/markov/state_projection.h"
 #include "runtime/solvers/non_markov/clock_variables.h"
 
 namespace relc::measures {
 namespace {
-
-constexpr std::size_t kSmallChain = 150'000;
-constexpr double kBytesPerState = 1000;
 
 // The term with 0 in the unexplored states, and its greatest value there alone.
 struct Ends {
@@ -86,16 +84,11 @@ std::optional<Solved<std::vector<Mean>>> mean_by_state_projection(
     const Horizon& horizon, double tolerance) {
   const model::Range range = analysis.terms()[term].range;
   const double potential = potential_size(analysis.model(), exploration.group);
-  const bool is_finite =
-      horizon.kind != Horizon::Kind::LongRun && !horizon.is_endless() && !horizon.times.empty();
-  if (!is_finite || potential <= kSmallChain ||
-      !(range.low >= 0 && range.high > 0 && std::isfinite(range.high)) ||
-      exploration.start.size() > kSmallChain || analysis.small_process(exploration, kSmallChain))
+  if (analysis.small_process(exploration, kThresholds.states_without_projection))
     return std::nullopt;
-
   const bool can_explore_whole =
       potential <= std::min(static_cast<double>(analysis.limits().max_states),
-                            static_cast<double>(analysis.limits().max_memory) / kBytesPerState);
+                            kThresholds.states_instead_of_projection);
   double exponent = 8;
   for (bool is_rough = true; exponent < 280;) {
     exploration.least_reach = std::pow(10, -exponent);

@@ -24,7 +24,8 @@ struct Bracketed {
 // that.
 double growth_needed(const Bracketed& found, double aim);
 
-// Nothing where the chain is small, is no Markov chain, or would be needed nearly whole.
+// Of a term that is bounded and not negative. Nothing where the chain proves small, or would be
+// needed nearly whole.
 std::optional<Solved<std::vector<Mean>>> mean_by_state_projection(
     Analysis& analysis, statespace::Exploration exploration, model::TermId term,
     const Horizon& horizon, double tolerance);

@@ -204,11 +204,6 @@ Solved<std::vector<Mean>> weighted_firings(const non_markov::TransientSolution& 
 std::optional<CommonCycle> common_cycle(Analysis& analysis, std::span<const int> groups,
                                         const Start& start) {
   constexpr double kMostInstants = 2e5;
-  const auto by_calendar = [&](int group) {
-    return non_markov::has_event(analysis.model(), analysis.groups()[group],
-                                 model::Timing::Kind::Calendar);
-  };
-  if (std::ranges::count_if(groups, by_calendar) < 2) return std::nullopt;
   CommonCycle common{independent_groups(analysis, groups, start, Horizon::Kind::At)};
   Vector periods;
   double since = 0;

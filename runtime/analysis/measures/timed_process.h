@@ -29,7 +29,7 @@ struct CommonCycle {
 
   Solved<std::vector<Mean>> average(Analysis& analysis, model::TermId term, double tolerance) const;
 };
-// Nothing unless two or more of the groups go by calendars, and each has a cycle of its own.
+// Nothing unless two or more of the groups are periodic, and each has a cycle of its own.
 std::optional<CommonCycle> common_cycle(Analysis& analysis, std::span<const int> groups,
                                         const Start& start);
 

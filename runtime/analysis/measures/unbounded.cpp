@@ -8,6 +8,7 @@
 #include "runtime/analysis/measures/far_drift.h"
 #include "runtime/solvers/markov/builder.h"
 #include "runtime/solvers/markov/graph.h"
+#include "runtime/support/base/attempt.h"
 #include "runtime/support/base/numbers.h"
 
 namespace relc::measures {
@@ -116,12 +117,11 @@ class TruncatedProcess : public Process {
 
   Solved<Vector> total(const markov::Request& request) const override {
     Solved<Vector> solved;
-    try {
-      solved = chain_->total(request);
-    } catch (const LimitError&) {  // a chain that drifts to the ceiling stays there for ages
-      request.limits.check_time();
+    if (const auto refusal =
+            refusal_of<LimitError>(request.limits, [&] { solved = chain_->total(request); })) {
+      // A chain that drifts to the ceiling stays there for ages.
       if (is_large()) refuse_if_escaping(request.limits);
-      throw;
+      refusal->raise();
     }
     for (std::size_t state = 0; state < size(); ++state) {
       if (!is_high_[state] || std::isfinite(solved.value[state])) continue;

@@ -4,11 +4,11 @@
 #include <cmath>
 
 #include "runtime/analysis/measures/state_projection.h"
+#include "runtime/analysis/measures/thresholds.h"
 #include "runtime/solvers/markov/arithmetic.h"
 #include "runtime/solvers/markov/builder.h"
 #include "runtime/solvers/markov/graph.h"
 #include "runtime/solvers/simulation/probes.h"
-#include "runtime/support/base/unsolvable.h"
 
 namespace relc::measures {
 namespace {
@@ -83,32 +83,19 @@ std::optional<Bracketed> solve_inside(const Analysis& analysis, const StateSpace
   return Bracketed{{{{static_cast<double>(value), 0}}, solved.method}, doubt, leakage};
 }
 
+}  // namespace
+
 std::optional<Solved<std::vector<Mean>>> mean_on_vast_chain(Analysis& analysis,
                                                             statespace::Exploration exploration,
-                                                            model::TermId term,
-                                                            const Horizon& horizon,
-                                                            double tolerance) {
-  constexpr std::size_t kMostStates = 1'000'000;
+                                                            model::TermId term, double tolerance) {
   const model::Range range = analysis.terms()[term].range;
-  const bool stops = exploration.stop != model::TermPool::kZero;
-  const bool is_asked =
-      stops ? horizon.is_endless() && horizon.size() == 1 : horizon.kind == Horizon::Kind::LongRun;
-  if (!is_asked || analysis.limits().max_states_is_given || range.low < 0 ||
-      !std::isfinite(range.high) || potential_size(analysis.model(), exploration.group) == 0 ||
-      analysis.model().time != model::Time::Continuous)
-    return std::nullopt;
   Limits limits = analysis.limits();
-  limits.max_states = std::min(limits.max_states, kMostStates);
+  limits.max_states = std::min(limits.max_states, kThresholds.states_of_long_run_projection);
   for (double exponent = 6; exponent < 280;) {
     exploration.least_reach = std::pow(10, -exponent);
-    std::optional<Bracketed> found;
-    try {
-      const StateSpace space(analysis.model(), exploration, limits);
-      if (!space.frontier().empty() && space.initial()[0] == 1)
-        found = solve_inside(analysis, space, term, range.high, tolerance);
-    } catch (const TooLarge&) {
-      return std::nullopt;
-    }
+    const StateSpace space(analysis.model(), exploration, limits);
+    if (space.frontier().empty() || space.initial()[0] != 1) return std::nullopt;
+    std::optional<Bracketed> found = solve_inside(analysis, space, term, range.high, tolerance);
     if (!found) return std::nullopt;
     if (found->doubt <= tolerance / 2) {
       found->means.method.include(
@@ -120,8 +107,6 @@ std::optional<Solved<std::vector<Mean>>> mean_on_vast_chain(Analysis& analysis,
   return std::nullopt;
 }
 
-}  // namespace
-
 bool is_vast(const model::FlatModel& model, const statespace::Exploration& exploration,
              const Limits& limits) {
   constexpr double kQuickSearch = 1e6;
@@ -129,24 +114,6 @@ bool is_vast(const model::FlatModel& model, const statespace::Exploration& explo
   return most >= kQuickSearch && most < 1e9 && exploration.least_reach == 0 &&
          potential_size(model, exploration.group) > 4 * most &&
          simulation::has_far_more_states(probe_of(model, exploration, limits), most);
-}
-
-std::optional<Solved<std::vector<Mean>>> mean_on_large_chain(
-    Analysis& analysis, const statespace::Exploration& exploration, model::TermId term,
-    const Horizon& horizon, double tolerance) {
-  if (auto likely = mean_by_state_projection(analysis, exploration, term, horizon, tolerance))
-    return likely;
-  if (potential_size(analysis.model(), exploration.group) <=
-      static_cast<double>(analysis.limits().max_states))
-    return std::nullopt;
-  try {
-    analysis.space(exploration);
-    return std::nullopt;
-  } catch (const TooLarge&) {
-    if (auto inside = mean_on_vast_chain(analysis, exploration, term, horizon, tolerance))
-      return inside;
-    throw;
-  }
 }
 
 }  // namespace relc::measures

@@ -15,10 +15,10 @@ namespace relc::measures {
 bool is_vast(const model::FlatModel& model, const statespace::Exploration& exploration,
              const Limits& limits);
 
-// The mean on the likely states, where the chain is large over a finite time, or too large for any
-// other. Nothing if the whole chain is to be solved; TooLarge if neither can be.
-std::optional<Solved<std::vector<Mean>>> mean_on_large_chain(
-    Analysis& analysis, const statespace::Exploration& exploration, model::TermId term,
-    const Horizon& horizon, double tolerance);
+// Of a term that is bounded and not negative: its total until the exploration stops, or else its
+// long run. Nothing where the tolerance is out of reach.
+std::optional<Solved<std::vector<Mean>>> mean_on_vast_chain(Analysis& analysis,
+                                                            statespace::Exploration exploration,
+                                                            model::TermId term, double tolerance);
 
 }  // namespace relc::measures

@@ -14,6 +14,7 @@ namespace {
 
 using first_passage::UpOrDownTime;
 using measures::Horizon;
+using measures::Measure;
 
 template <Horizon::Kind kind>
 Value failure_count(const NativeCall& call) {
@@ -22,13 +23,8 @@ Value failure_count(const NativeCall& call) {
     return measure.by_time(kind, [&](const Horizon& horizon) {
       const model::TermId works = measure.model().works(level);
       if (kind == Horizon::Kind::At) warn_of_sudden_failures(measure, works);
-      return measure.means(
-          [&] {
-            return first_passage::failure_frequency(measure.analysis(), works, horizon,
-                                                    measure.question());
-          },
-          {.works = works}, horizon,
-          kind == Horizon::Kind::At ? measure.rate() : eval::Dimension{});
+      return measure.means(measure.plan(Measure::FailureFrequency, works, horizon),
+                           kind == Horizon::Kind::At ? measure.rate() : eval::Dimension{});
     });
   });
 }
@@ -62,11 +58,10 @@ std::optional<Solved<double>> simulated_time(const SimulatedCall& measure, model
 Solved<double> solved_time(const NativeCall& call, const SimulatedCall& measure,
                            std::optional<double> level, UpOrDownTime which) {
   const model::TermId works = measure.model().works(level);
-  const auto mean = measure.either(
-      [&] {
-        return first_passage::mean_up_or_down_time(measure.analysis(), works, which,
-                                                   measure.question());
-      },
+  const auto plan =
+      measure.plan(Measure::FailureFrequency, works, {}, {}, measure.question().tolerance / 2);
+  const auto mean = solve_or_simulate(
+      plan, [&] { return first_passage::mean_up_or_down_time(plan, which); },
       [&] { return simulated_time(measure, works, which); });
   if (!mean) {
     throw Error(
@@ -148,10 +143,12 @@ Value survivor_probabilities(const NativeCall& call) {
                                                                           t, measure.question()));
         };
         if (std::isinf(t)) measure.refuse_simulation();
-        maps.push_back(std::isinf(t) ? numeric() : measure.either(numeric, [&] {
-          return simulated_map(measure, works, negation(measure, works), {Horizon::Kind::At, {t}},
-                               true);
-        }));
+        maps.push_back(std::isinf(t)
+                           ? numeric()
+                           : solve_or_simulate(measure.plan(Measure::ByState, works), numeric, [&] {
+                               return simulated_map(measure, works, negation(measure, works),
+                                                    {Horizon::Kind::At, {t}}, true);
+                             }));
       }
       return maps;
     });
@@ -175,7 +172,7 @@ Value map_by_state(const NativeCall& call) {
                                                          : first_passage::ergodic_exit;
       return noted_map(measure, solve(measure.analysis(), works, measure.question()));
     };
-    return measure.either(numeric, [&] {
+    return solve_or_simulate(measure.plan(Measure::ByState, works), numeric, [&] {
       if (which == ByState::SojournTimes)
         return simulated_map(measure, works, fails, {Horizon::Kind::UpTo, {kInfinity}}, false);
       if (which == ByState::FailureStates) return simulated_map(measure, fails, fails, {}, false);

@@ -6,6 +6,7 @@
 #include "runtime/analysis/importance/cuts.h"
 #include "runtime/interpreter/builtins/continuous_structures.h"
 #include "runtime/interpreter/eval/describe.h"
+#include "runtime/support/base/attempt.h"
 #include "runtime/support/base/numbers.h"
 #include "runtime/support/base/wording.h"
 
@@ -48,11 +49,10 @@ PartStates part_states(const NativeCall& call, const model::FlatModel& model,
     return read;
   }
   for (std::size_t part = 0; part < count; ++part) {
-    try {
-      read.states[part] = eval::to_position(*model.variables[part].order, call[parameter], "");
-    } catch (const Error&) {
-      read.is_lacking[part] = true;
-    }
+    read.states[part] = attempt<Error>(call.interpreter().limits(), [&] {
+      return eval::to_position(*model.variables[part].order, call[parameter], "");
+    });
+    read.is_lacking[part] = !read.states[part];
   }
   if (std::ranges::count(read.is_lacking, false) == 0) {
     call.fail(

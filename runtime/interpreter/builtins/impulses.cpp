@@ -7,6 +7,7 @@
 #include "runtime/analysis/first_passage/failure_flow.h"
 #include "runtime/model/distributions/traits.h"
 #include "runtime/solvers/non_markov/transient_solution.h"
+#include "runtime/support/base/attempt.h"
 
 namespace relc::builtins {
 namespace {
@@ -33,11 +34,8 @@ bool has_impulses(const MeasureCall& measure, const std::vector<int>& groups,
           return has_set_time(measure.model().events[event]);
         }))
       return false;
-    try {
-      return has_impulse(*analysis.group_process(group, {}));
-    } catch (const Error&) {
-      return true;
-    }
+    const auto look = [&] { return has_impulse(*analysis.group_process(group, {})); };
+    return attempt<Error>(analysis.limits(), look).value_or(true);
   });
 }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "runtime/analysis/measures/horizon.h"
+#include "runtime/analysis/measures/plan.h"
 #include "runtime/interpreter/builtins/subject.h"
 
 namespace relc::builtins {
@@ -11,7 +11,7 @@ class MeasureCall {
  public:
   explicit MeasureCall(const NativeCall& call, std::string_view model_parameter = "S");
 
-  enum class Way { Auto, Numeric, Simulation };
+  using Way = measures::Way;
   Way way() const { return way_; }
   // For a function that has only numerical methods.
   void refuse_simulation() const;

@@ -14,6 +14,7 @@ namespace relc::builtins {
 namespace {
 
 using measures::Horizon;
+using measures::Measure;
 using measures::Side;
 using model::TermId;
 
@@ -21,13 +22,8 @@ constexpr Horizon::Kind kAt = Horizon::Kind::At;
 constexpr Horizon::Kind kUpTo = Horizon::Kind::UpTo;
 
 List means_of(const SimulatedCall& measure, TermId term, const Horizon& horizon,
-              std::span<const TermId> amounts = {}, eval::Dimension dimension = {}) {
-  return measure.means(
-      [&] {
-        return measures::expectation(measure.analysis(), term, horizon, measure.question(),
-                                     amounts);
-      },
-      {term, {amounts.begin(), amounts.end()}}, horizon, dimension);
+              std::vector<TermId> amounts = {}, eval::Dimension dimension = {}) {
+  return measure.means(measure.plan(Measure::Mean, term, horizon, std::move(amounts)), dimension);
 }
 
 TermId on_side(const SimulatedCall& measure, Side side, std::optional<double> level) {
@@ -37,14 +33,8 @@ TermId on_side(const SimulatedCall& measure, Side side, std::optional<double> le
 
 List before_failure(const SimulatedCall& measure, std::optional<double> level, Side side,
                     const Horizon& horizon, eval::Dimension dimension = {}) {
-  const auto numeric = [&] {
-    return measures::first_failure(measure.analysis(), measure.model().works(level), side, horizon,
-                                   measure.question());
-  };
-  return measure.means(
-      numeric,
-      {.rate = on_side(measure, side, level), .stop = on_side(measure, Side::Failure, level)},
-      horizon, dimension);
+  const Measure asked = side == Side::Survival ? Measure::Survival : Measure::Failure;
+  return measure.means(measure.plan(asked, measure.model().works(level), horizon), dimension);
 }
 
 template <Side side>
@@ -135,7 +125,7 @@ Value state_probabilities(const NativeCall& call) {
           [&](const model::State& state) { return system_state_value(measure.model(), state); },
           visible_orders(measure.model()));
     };
-    return measure.either(numeric, [&] {
+    return solve_or_simulate(measure.plan(Measure::ByState, {}, horizon), numeric, [&] {
       List maps;
       for (const auto& estimate : measures::simulate(
                measure.query({.rate = model::TermPool::kOne, .keys = measure.state_keys()}),
@@ -146,10 +136,9 @@ Value state_probabilities(const NativeCall& call) {
   });
 }
 
-List solved_levels(const SimulatedCall& measure, const Horizon& horizon) {
+List solved_levels(const SimulatedCall& measure, const measures::Plan& plan) {
   const model::FlatModel& model = measure.model();
-  auto solved = measures::distribution(measure.analysis(), model.required_level(), horizon,
-                                       measure.question());
+  auto solved = measures::distribution(plan);
   for (const double level : measures::declared_levels(model)) {
     for (auto& chances : solved.value) chances.emplace(level, 0);
   }
@@ -180,8 +169,11 @@ List simulated_levels(const SimulatedCall& measure, const Horizon& horizon) {
 Value level_probabilities(const NativeCall& call) {
   const SimulatedCall measure(call);
   return measure.by_time(kAt, [&](const Horizon& horizon) {
-    return measure.either([&] { return solved_levels(measure, horizon); },
-                          [&] { return simulated_levels(measure, horizon); });
+    const auto plan =
+        measure.plan(Measure::Distribution, measure.model().required_level(), horizon);
+    return solve_or_simulate(
+        plan, [&] { return solved_levels(measure, plan); },
+        [&] { return simulated_levels(measure, horizon); });
   });
 }
 

@@ -11,6 +11,7 @@
 #include "runtime/interpreter/builtins/distribution_pair.h"
 #include "runtime/interpreter/builtins/law_verdict.h"
 #include "runtime/interpreter/builtins/measure_call.h"
+#include "runtime/support/base/attempt.h"
 #include "runtime/support/base/numbers.h"
 #include "runtime/support/base/wording.h"
 
@@ -90,18 +91,16 @@ using BoundsFound = std::vector<std::pair<BoundTheorem, Solved<first_passage::Re
 BoundsFound find_bounds(const NativeCall& call, const MeasureCall& measure, model::TermId works,
                         const std::vector<double>& times) {
   BoundsFound found;
-  std::exception_ptr refusal;
+  std::optional<Refusal> first;
   for (const BoundTheorem theorem : theorems_asked(call)) {
-    try {
+    auto refusal = refusal_of<Error>(measure.analysis().limits(), [&] {
       found.emplace_back(
           theorem, first_passage::reliability_bounds(measure.analysis(), works, theorem, times,
                                                      measure.question().tolerance, call.has("by")));
-    } catch (const Error&) {
-      measure.analysis().limits().check_time();
-      if (!refusal) refusal = std::current_exception();
-    }
+    });
+    if (!first) first = std::move(refusal);
   }
-  if (found.empty()) std::rethrow_exception(refusal);
+  if (found.empty() && first) first->raise();
   return found;
 }
 

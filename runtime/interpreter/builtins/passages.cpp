@@ -5,7 +5,6 @@
 #include "runtime/analysis/ageing/closure.h"
 #include "runtime/analysis/first_passage/general_life.h"
 #include "runtime/analysis/first_passage/system_life.h"
-#include "runtime/analysis/measures/lumped.h"
 #include "runtime/interpreter/builtins/simulated_call.h"
 #include "runtime/interpreter/eval/describe.h"
 #include "runtime/solvers/simulation/time_laws.h"
@@ -13,6 +12,9 @@
 
 namespace relc::builtins {
 namespace {
+
+using measures::Measure;
+using measures::Plan;
 
 // "up_time(Plant, level = 2)".
 std::string law_name(const NativeCall& call, std::optional<double> level) {
@@ -30,11 +32,10 @@ std::string law_name(const NativeCall& call, std::optional<double> level) {
 }
 
 // What is later asked of a law is held to the run's tolerance, whatever the law was made with.
-measures::Question law_question(const NativeCall& call, const SimulatedCall& measure) {
-  measures::Question question = measure.question();
-  question.tolerance = std::min(question.tolerance,
-                                call.interpreter().options().tolerance.value_or(kDefaultTolerance));
-  return question;
+Plan law_plan(const SimulatedCall& measure, Measure law, model::TermId term) {
+  const auto& of_run = measure.call().interpreter().options().tolerance;
+  return measure.plan(law, term, {}, {},
+                      std::min(measure.question().tolerance, of_run.value_or(kDefaultTolerance)));
 }
 
 simulation::Query law_query(const SimulatedCall& measure, simulation::Quantity quantity) {
@@ -46,36 +47,27 @@ simulation::Query law_query(const SimulatedCall& measure, simulation::Quantity q
   return query;
 }
 
-// `make` on the lumped model if there is one, or else on the model itself.
-template <class Make>
-distributions::LawPtr solved_law(const SimulatedCall& measure, model::TermId term,
-                                 measures::Joining joining, const Make& make) {
-  const measures::Question question = law_question(measure.call(), measure);
-  const auto counted = measures::lumped(measure.analysis(), term, question.from, joining);
-  if (!counted) return make({measure.subject(), &measure.analysis()}, term, question);
-  return counted->answer(question, [&](const measures::Question& same) -> distributions::LawPtr {
-    return make(counted->analysis, counted->term, same);
-  });
+// A law keeps its model alive.
+std::shared_ptr<measures::Analysis> owned(const SimulatedCall& measure, const Plan& plan) {
+  return plan.owner ? plan.owner
+                    : std::shared_ptr<measures::Analysis>(measure.subject(), &plan.analysis);
 }
-
-using AnalysisPtr = std::shared_ptr<measures::Analysis>;
 
 Value time_to_failure(const NativeCall& call) {
   const SimulatedCall measure(call);
   return measure.by_level([&](std::optional<double> level) -> Value {
-    const std::shared_ptr<measures::Analysis> analysis(measure.subject(), &measure.analysis());
     const model::TermId works = measure.model().works(level);
+    const Plan plan = law_plan(measure, Measure::Life, works);
     const auto numeric = [&] {
-      distributions::LawPtr life = solved_law(
-          measure, works, measures::Joining::UntilFailure,
-          [&](const AnalysisPtr& of, model::TermId term, const measures::Question& question) {
-            return first_passage::time_to_failure(of, term, question, law_name(call, level));
-          });
-      return ageing::with_closure_theorems(std::move(life), analysis, works,
+      distributions::LawPtr life = measures::run(plan, [&](const Plan& own) {
+        return first_passage::time_to_failure(owned(measure, own), own.goal.term, own.goal.question,
+                                              law_name(call, level));
+      });
+      return ageing::with_closure_theorems(std::move(life), owned(measure, plan), works,
                                            measure.question().from);
     };
-    return measure.either(numeric, [&] {
-      const model::TermId fails = analysis->terms().make(model::Op::Not, {works});
+    return solve_or_simulate(plan, numeric, [&] {
+      const model::TermId fails = plan.analysis.terms().make(model::Op::Not, {works});
       return simulation::time_to_stop(law_query(measure, {.stop = fails}), law_name(call, level));
     });
   });
@@ -85,20 +77,19 @@ Value passage_time(const NativeCall& call) {
   const SimulatedCall measure(call);
   const model::TermId target = measure.target("to");
   return measure.by_level([&](std::optional<double> level) -> Value {
-    const auto numeric = [&]() -> distributions::LawPtr {
-      const model::TermId waits = measure.analysis().terms().make(model::Op::Not, {target});
-      return solved_law(measure, waits, measures::Joining::All,
-                        [&](const AnalysisPtr& of, model::TermId term,
-                            const measures::Question& question) -> distributions::LawPtr {
-                          distributions::LawPtr general = first_passage::general_life(
-                              of, term, question, law_name(call, level));
-                          return general ? general
-                                         : first_passage::time_until(
-                                               *of, of->terms().make(model::Op::Not, {term}),
-                                               question, law_name(call, level));
-                        });
+    const Plan plan = law_plan(measure, Measure::Passage,
+                               measure.analysis().terms().make(model::Op::Not, {target}));
+    const auto solve = [&](const Plan& own) -> distributions::LawPtr {
+      const model::TermId waits = own.goal.term;
+      if (auto general = first_passage::general_life(owned(measure, own), waits, own.goal.question,
+                                                     law_name(call, level)))
+        return general;
+      return first_passage::time_until(own.analysis,
+                                       own.analysis.terms().make(model::Op::Not, {waits}),
+                                       own.goal.question, law_name(call, level));
     };
-    return measure.either(numeric, [&] {
+    const auto numeric = [&] { return measures::run(plan, solve); };
+    return solve_or_simulate(plan, numeric, [&] {
       return simulation::time_to_stop(law_query(measure, {.stop = target}), law_name(call, level));
     });
   });
@@ -109,15 +100,14 @@ Value up_or_down_time(const NativeCall& call) {
   const SimulatedCall measure(call);
   return measure.by_level([&](std::optional<double> level) -> Value {
     const model::TermId works = measure.model().works(level);
-    const auto numeric = [&]() -> distributions::LawPtr {
-      return solved_law(measure, works, measures::Joining::All,
-                        [&](const AnalysisPtr& of, model::TermId term,
-                            const measures::Question& question) -> distributions::LawPtr {
-                          return first_passage::up_or_down_time_law(*of, term, which, question,
-                                                                    law_name(call, level));
-                        });
+    const Plan plan = law_plan(measure, Measure::Passage, works);
+    const auto numeric = [&] {
+      return measures::run(plan, [&](const Plan& own) -> distributions::LawPtr {
+        return first_passage::up_or_down_time_law(own.analysis, own.goal.term, which,
+                                                  own.goal.question, law_name(call, level));
+      });
     };
-    distributions::LawPtr law = measure.either(numeric, [&] {
+    distributions::LawPtr law = solve_or_simulate(plan, numeric, [&] {
       const model::TermId side = which == first_passage::UpOrDownTime::Down
                                      ? measure.analysis().terms().make(model::Op::Not, {works})
                                      : works;

@@ -4,30 +4,50 @@
 
 #include <algorithm>
 
+#include "runtime/analysis/first_passage/failure_flow.h"
+#include "runtime/analysis/measures/expectation.h"
 #include "runtime/analysis/measures/state_list.h"
 #include "runtime/interpreter/builtins/state_map.h"
 #include "runtime/support/base/numbers.h"
-#include "runtime/support/base/unsolvable.h"
 
 namespace relc::builtins {
 
-bool SimulatedCall::is_solved_by(const std::function<void()>& numeric) const {
-  if (way() == Way::Auto) return measures::is_solved_by(numeric, analysis().limits());
-  if (way() == Way::Numeric) numeric();
-  return way() == Way::Numeric;
+void note_plan(eval::Interpreter& interpreter, const std::string& function,
+               const measures::Plan& plan) {
+  if (!interpreter.options().shows_plans) return;
+  List rows;
+  for (std::string& line : measures::describe(plan))
+    rows.emplace_back(List{eval::Symbol{std::move(line)}});
+  const std::string title = fmt::format("plan of {}({})", function, plan.analysis.model().name);
+  const Value table = eval::record({{"title", title}, {"columns", List{title}}, {"rows", rows}});
+  if (std::ranges::none_of(interpreter.working,
+                           [&](const Value& shown) { return eval::identical(shown, table); }))
+    interpreter.working.push_back(table);
 }
 
-List SimulatedCall::means(const std::function<Solved<std::vector<measures::Mean>>()>& numeric,
-                          const simulation::Quantity& quantity, const measures::Horizon& horizon,
-                          eval::Dimension dimension) const {
+measures::Plan SimulatedCall::plan(measures::Measure measure, model::TermId term,
+                                   measures::Horizon horizon, std::vector<model::TermId> amounts,
+                                   std::optional<double> tolerance) const {
+  const measures::Question asked{question().from, tolerance.value_or(question().tolerance)};
+  measures::Plan made = measures::plan_for(
+      analysis(), {measure, term, std::move(horizon), asked, std::move(amounts)}, way());
+  note_plan(call().interpreter(), call().name(), made);
+  return made;
+}
+
+List SimulatedCall::means(const measures::Plan& plan, eval::Dimension dimension) const {
+  const auto solve = plan.goal.measure == measures::Measure::FailureFrequency
+                         ? first_passage::failure_frequency
+                         : measures::means;
   Solved<std::vector<measures::Mean>> solved;
-  if (is_solved_by([&] { solved = numeric(); })) {
-    const bool is_rough = way() == Way::Auto && analysis().has_continuous_parts() &&
+  if (measures::is_solved_by(plan, [&] { solved = solve(plan); })) {
+    const bool is_rough = plan.may_simulate && analysis().has_continuous_parts() &&
                           solved.method.error > std::max(kSimulationTolerance, tolerance());
     if (!is_rough) return results(solved, dimension);
   }
   List numbers;
-  for (const simulation::Estimate& estimate : measures::simulate(query(quantity), horizon)) {
+  for (const simulation::Estimate& estimate :
+       measures::simulate(query(measures::quantity_of(plan)), plan.goal.horizon)) {
     note(estimate);
     numbers.emplace_back(number_in(estimate.total, dimension));
   }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "runtime/analysis/measures/run.h"
 #include "runtime/analysis/measures/simulated.h"
 #include "runtime/interpreter/builtins/measure_call.h"
 
@@ -10,17 +11,14 @@ class SimulatedCall : public MeasureCall {
  public:
   explicit SimulatedCall(const NativeCall& call) : MeasureCall(call) {}
 
-  template <class Numeric, class Simulated>
-  auto either(const Numeric& numeric, const Simulated& simulated) const {
-    std::optional<decltype(numeric())> found;
-    return is_solved_by([&] { found = numeric(); }) && found ? std::move(*found) : simulated();
-  }
+  // For the call's model, start and `method`, and its tolerance unless another is given.
+  measures::Plan plan(measures::Measure measure, model::TermId term, measures::Horizon horizon = {},
+                      std::vector<model::TermId> amounts = {},
+                      std::optional<double> tolerance = std::nullopt) const;
 
-  // The means of `quantity`, of which `numeric` is the solution. One that is less accurate than a
-  // simulation would be gives way to that.
-  List means(const std::function<Solved<std::vector<measures::Mean>>()>& numeric,
-             const simulation::Quantity& quantity, const measures::Horizon& horizon,
-             eval::Dimension dimension = {}) const;
+  // Runs a plan for means. A solution that is less accurate than a simulation would be gives way
+  // to that.
+  List means(const measures::Plan& plan, eval::Dimension dimension = {}) const;
 
   double tolerance() const { return call().tolerance(kSimulationTolerance); }
   // The tolerance is this share of the call's.
@@ -36,9 +34,10 @@ class SimulatedCall : public MeasureCall {
   // Notes the method. A component's states where `listed` holds come even if they were not seen.
   Value map_by_state(const simulation::Estimate& estimate, model::TermId listed,
                      eval::Dimension dimension = {}) const;
-
- private:
-  bool is_solved_by(const std::function<void()>& numeric) const;
 };
+
+// Under --emit plan, the statement shows it.
+void note_plan(eval::Interpreter& interpreter, const std::string& function,
+               const measures::Plan& plan);
 
 }  // namespace relc::builtins

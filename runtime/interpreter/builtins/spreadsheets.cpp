@@ -9,6 +9,7 @@
 #include "runtime/interpreter/builtins/binding.h"
 #include "runtime/interpreter/eval/exact.h"
 #include "runtime/interpreter/eval/symbolic.h"
+#include "runtime/support/base/attempt.h"
 #include "runtime/support/files/decode.h"
 #include "runtime/support/files/files.h"
 #include "runtime/support/files/numerals.h"
@@ -116,11 +117,10 @@ class CellReader {
     const auto& numeral = mark == '.' ? with_point : with_comma;
     if (!numeral)
       return fault(fmt::format("holds `{}`, but the decimal mark is `{}`", cell, mark), {});
-    try {
-      return number_of(*numeral);
-    } catch (const Error&) {
-      return fault(fmt::format("holds `{}`, which is outside the range of numbers", cell), {});
-    }
+    if (const auto number =
+            attempt<Error>(call_.interpreter().limits(), [&] { return number_of(*numeral); }))
+      return *number;
+    return fault(fmt::format("holds `{}`, which is outside the range of numbers", cell), {});
   }
 
  private:

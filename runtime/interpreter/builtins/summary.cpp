@@ -5,12 +5,10 @@
 #include <algorithm>
 
 #include "runtime/analysis/measures/expectation.h"
-#include "runtime/analysis/measures/first_failure.h"
-#include "runtime/analysis/measures/simulated.h"
 #include "runtime/analysis/measures/state_list.h"
+#include "runtime/interpreter/builtins/simulated_call.h"
 #include "runtime/interpreter/builtins/subject.h"
 #include "runtime/support/base/numbers.h"
-#include "runtime/support/base/unsolvable.h"
 
 namespace relc::builtins {
 namespace {
@@ -66,14 +64,9 @@ class Summary {
                  analysis_.terms().make(model::Op::Not, {works}));
     if (moves) {
       const measures::Horizon for_ever{measures::Horizon::Kind::UpTo, {kInfinity}};
-      const auto numeric = [&] {
-        return measures::first_failure(analysis_, works, measures::Side::Survival, for_ever,
-                                       question_);
-      };
       add("mttf", [&] {
         return mean(
-            "mttf", numeric,
-            {.rate = works, .stop = analysis_.terms().make(model::Op::Not, {works})}, for_ever,
+            "mttf", {measures::Measure::Survival, works, for_ever, question_},
             model_.time == model::Time::Continuous ? eval::kMeasuredDuration : eval::Dimension{});
       });
     }
@@ -82,26 +75,29 @@ class Summary {
   }
 
   void add_long_run(const std::string& name, model::TermId term,
-                    std::span<const model::TermId> lumps = {}) {
+                    const std::vector<model::TermId>& lumps = {}) {
     add(name, [&] {
-      const auto numeric = [&] {
-        return measures::expectation(analysis_, term, {}, question_, lumps);
-      };
-      return mean(name, numeric, {term, {lumps.begin(), lumps.end()}}, {}, {});
+      return mean(name, {measures::Measure::Mean, term, {}, question_, lumps}, {});
     });
   }
 
+  Number mean(const std::string& name, const measures::Goal& goal, eval::Dimension dimension) {
+    Number found;
+    analysis_.with_growth([&] {
+      found = run(name, measures::plan_for(analysis_, goal, measures::Way::Auto), dimension);
+    });
+    return found;
+  }
+
   // A simulation here is short, and shows the interval that it has reached.
-  Number mean(const std::string& name,
-              const std::function<Solved<std::vector<measures::Mean>>()>& numeric,
-              simulation::Quantity quantity, const measures::Horizon& horizon,
-              eval::Dimension dimension) {
+  Number run(const std::string& name, const measures::Plan& plan, eval::Dimension dimension) {
+    note_plan(interpreter_, name, plan);
     Solved<std::vector<measures::Mean>> solved;
-    if (!measures::is_solved_by([&] { analysis_.with_growth([&] { solved = numeric(); }); },
-                                limits_)) {
-      const auto query = measures::query_for(
-          analysis_, std::move(quantity), {{}, kSimulationTolerance}, interpreter_.options().seed);
-      simulation::Estimate found = measures::simulate(query, horizon).front();
+    if (!measures::is_solved_by(plan, [&] { solved = measures::means(plan); })) {
+      const auto query =
+          measures::query_for(analysis_, measures::quantity_of(plan), {{}, kSimulationTolerance},
+                              interpreter_.options().seed);
+      simulation::Estimate found = measures::simulate(query, plan.goal.horizon).front();
       if (!found.doubt.empty()) throw LimitError(found.doubt);
       found.method.error = std::min(found.method.error, 1.0);
       interpreter_.used({name, found.method});
@@ -116,13 +112,9 @@ class Summary {
 
   void add(const std::string& name, const std::function<Number()>& measure) {
     const auto failure = interpreter_.catching([&] {
-      try {
-        fields_.add(name, measure());
-      } catch (Unsolvable& unsolvable) {
-        if (name == "states") return;  // with several general clocks, there is no chain to count
-        unsolvable.diagnostic().severity = Severity::Limit;
-        throw;
-      }
+      const auto refusal = refusal_of<Unsolvable>(limits_, [&] { fields_.add(name, measure()); });
+      // With several general clocks, there is no chain whose states could be counted.
+      if (refusal && name != "states") throw LimitError(refusal->reason.message);
     });
     if (!failure) return;
     if (failure->severity != Severity::Limit) throw Error(*failure);

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "runtime/solvers/markov/graph.h"
+#include "runtime/support/base/attempt.h"
 #include "runtime/support/base/numbers.h"
 #include "runtime/support/base/wording.h"
 
@@ -265,12 +266,11 @@ std::vector<Step> chain_working(measures::Analysis& analysis, const ChainQuestio
     exploration.stop = analysis.terms().make(model::Op::Not, {*question.works});
   Limits small = analysis.limits();
   small.max_states = kMostStatesWritten;
-  try {
+  const auto write = [&] {
     const statespace::StateSpace space(analysis.model(), exploration, small);
     return ChainWriter(analysis, question, space).steps();
-  } catch (const Error&) {
-    return {};
-  }
+  };
+  return attempt<Error>(small, write).value_or(std::vector<Step>());
 }
 
 }  // namespace relc::explain

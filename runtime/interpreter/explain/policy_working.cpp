@@ -7,6 +7,7 @@
 #include "runtime/interpreter/builtins/control.h"
 #include "runtime/interpreter/eval/describe.h"
 #include "runtime/solvers/decision_processes/decision_space.h"
+#include "runtime/support/base/attempt.h"
 #include "runtime/support/base/numbers.h"
 #include "runtime/support/base/wording.h"
 
@@ -31,7 +32,7 @@ std::vector<Step> option_working(const decision_processes::ControlledModel& cont
       "actions",
       {"state", "action", "c", discrete ? "chances of the next state" : "rates to other states"},
       {}};
-  try {
+  const auto refusal = refusal_of<LimitError>(small, [&] {
     const decision_processes::DecisionSpace space(controlled, {}, small);
     const decision_processes::DecisionProcess& process = space.process();
     const auto name_of = [&](markov::StateIndex state) {
@@ -57,9 +58,8 @@ std::vector<Step> option_working(const decision_processes::ControlledModel& cont
                  words(format_number(process.cost[option])), words(join(moves, ", "))});
       }
     }
-  } catch (const LimitError&) {
-    return {};
-  }
+  });
+  if (refusal) return {};
   return {step};
 }
 

@@ -129,9 +129,12 @@ Outcome run_statement(eval::Interpreter& interpreter, const ir::Output& output) 
   Outcome outcome{.diagnostics = std::exchange(interpreter.diagnostics, {})};
   if (failure) outcome.diagnostics.push_back(*failure);
   // A table that had to stop keeps the rows that it has.
-  if (!is_whole && (result.rows.empty() || !interpreter.limits().must_stop())) return outcome;
-  result.methods = interpreter.methods;
-  outcome.results.push_back(std::move(result));
+  if (is_whole || (!result.rows.empty() && interpreter.limits().must_stop())) {
+    result.methods = interpreter.methods;
+    outcome.results.push_back(std::move(result));
+  } else if (!interpreter.options().shows_plans) {
+    return outcome;
+  }
   for (const eval::Value& step : interpreter.working)
     outcome.results.push_back(working_table(interpreter, step, output.span));
   return outcome;

@@ -146,8 +146,9 @@ void add_rows(eval::Interpreter& interpreter, const ir::Table& table, int module
               std::vector<std::vector<Datum>>& rows) {
   const Span statement = interpreter.place();
   const RowMaker own(interpreter, table, module);
+  const RunOptions& options = interpreter.options();
   const bool stays_here =
-      interpreter.options().explain || interpreter.options().exact || own.count() < 2;
+      options.explain || options.exact || options.shows_plans || own.count() < 2;
   auto made = stays_here ? std::vector<std::optional<Row>>(own.count())
                          : shared_rows(interpreter, own, table, module);
   for (std::size_t turn = 0; turn < made.size(); ++turn) {

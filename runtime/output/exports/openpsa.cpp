@@ -123,7 +123,8 @@ class EventChances {
     const model::Variable& variable = model_.variables[index];
     std::map<double, double> by_position(variable.initial.begin(), variable.initial.end());
     if (!group.events.empty()) {
-      const auto solved = measures::distribution(analysis_, variable.term, mission(), {});
+      const auto solved = measures::distribution(measures::plan_for(
+          analysis_, {measures::Measure::Distribution, variable.term, mission()}));
       if (solved.method.error + rounding_of_mission() > kDefaultTolerance) {
         throw LimitError(
             variable.span,
@@ -245,7 +246,8 @@ Exported to_openpsa(measures::Analysis& analysis, const Request& request) {
   // A tree has no way to say that the structure has no value in some state.
   const model::TermId works = model.works(request.level);
   if (analysis.terms()[works].range.may_fault)
-    static_cast<void>(measures::distribution(analysis, works, chances.mission(), {}));
+    static_cast<void>(measures::distribution(
+        measures::plan_for(analysis, {measures::Measure::Distribution, works, chances.mission()})));
   if (chances.is_tied_to_mission) {
     result.warnings.push_back(fmt::format(
         "some parts have no law in Open-PSA, so the tree holds only for a mission time of {} h",

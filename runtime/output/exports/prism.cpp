@@ -10,6 +10,7 @@
 #include "runtime/output/exports/listing.h"
 #include "runtime/output/exports/prism_modules.h"
 #include "runtime/output/exports/whole_ranges.h"
+#include "runtime/support/base/attempt.h"
 #include "runtime/support/base/numbers.h"
 #include "runtime/support/base/wording.h"
 
@@ -122,18 +123,14 @@ void require_markov(const model::FlatModel& model) {
 bool search_for_faults(const model::FlatModel& model, const std::vector<TermId>& terms,
                        Limits limits, const std::function<Listing(const Limits&)>& list) {
   limits.max_states = std::min<std::size_t>(limits.max_states, 50'000);
-  try {
+  return !refusal_of<LimitError>(limits, [&] {
     const Listing listing = list(limits);
     for (const TermId term : terms) {
       if (std::ranges::any_of(listing.values_of(model, term),
                               [](double x) { return std::isinf(x); }))
         throw Error("the utility is infinite in some state, and PRISM's rewards are finite");
     }
-    return true;
-  } catch (const LimitError&) {
-    limits.check_time();
-    return false;
-  }
+  });
 }
 
 std::string labels(const model::FlatModel& model, const Request& request, PrismTerms& terms,

@@ -8,6 +8,7 @@
 
 #include "runtime/model/flat/evaluator.h"
 #include "runtime/solvers/statespace/state_space.h"
+#include "runtime/support/base/attempt.h"
 #include "runtime/support/base/numbers.h"
 #include "runtime/support/base/wording.h"
 
@@ -250,12 +251,7 @@ std::optional<graphics::Panel> state_panel(const model::FlatModel& model,
   };
   if (group.variables.empty() || std::ranges::any_of(group.variables, is_continuous))
     return std::nullopt;
-  try {
-    return StateGraph(model, group, limits).build(works);
-  } catch (const LimitError&) {
-    limits.check_time();
-    return std::nullopt;
-  }
+  return attempt<LimitError>(limits, [&] { return StateGraph(model, group, limits).build(works); });
 }
 
 }  // namespace relc::model_views

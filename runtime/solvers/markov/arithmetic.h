@@ -68,6 +68,10 @@ class WorkMeter {
   double next_check_ = kBetweenChecks;
 };
 
+// A quicker method is passed over if it would take more than this. The size is fixed, so that a
+// chain is solved in the same way on every machine.
+inline constexpr double kMostBytesForSpeed = 4e9;
+
 // The refusal of work that would pass Request::max_work.
 class TooMuchWork : public TooLarge {
  public:

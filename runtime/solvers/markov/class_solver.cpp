@@ -83,9 +83,11 @@ void ClassSolver::make_plan(Ordering ordering, double max_work) {
   const Limits& limits = request_.limits;
   tried_minimum_degree_ = ordering == Ordering::MinimumDegree;
   const std::size_t bytes = 80 * block_.chain().target.size();
-  if (tried_minimum_degree_ && bytes > limits.max_memory / 2) return;
+  if (tried_minimum_degree_ && static_cast<double>(bytes) > kMostBytesForSpeed) return;
+  if (tried_minimum_degree_ && bytes > kFewBytes) limits.check_memory(bytes, "state elimination");
   plan_ = plan_elimination(block_.chain(), ordering, max_work, limits);
-  if (plan_ && plan_->fill() * kBytesPerFill > limits.max_memory / 2) plan_.reset();
+  if (plan_ && static_cast<double>(plan_->fill() * kBytesPerFill) > kMostBytesForSpeed)
+    plan_.reset();
 }
 
 void ClassSolver::eliminate() {

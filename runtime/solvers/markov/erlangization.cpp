@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 
+#include "runtime/support/base/attempt.h"
 #include "runtime/support/base/numbers.h"
 
 namespace relc::markov {
@@ -93,7 +94,7 @@ std::optional<ErlangStep> Erlangization::erlang_step(const Vector& position, dou
   work_allowed_ = max_work;
   const double stop_at = meter_.done() + max_work;
   std::vector<Vector> row;
-  try {
+  const auto extrapolate = [&]() -> std::optional<ErlangStep> {
     for (const int stages : kStages) {
       if (meter_.done() > stop_at) break;
       const Vector earlier = row.empty() ? Vector() : row.back();
@@ -103,10 +104,12 @@ std::optional<ErlangStep> Erlangization::erlang_step(const Vector& position, dou
       erlang_step.error += kRoundoff * (1000 + 50.0 * stages);
       if (erlang_step.stray <= allowed_stray) return erlang_step;
     }
-  } catch (const TooMuchWork&) {
-    solvers_.pop_front();
-    least_work_ = 4 * max_work;
-  }
+    return std::nullopt;
+  };
+  if (auto found = attempt<TooMuchWork>(problem_.request.limits, extrapolate))
+    return std::move(*found);
+  solvers_.pop_front();
+  least_work_ = 4 * max_work;
   return std::nullopt;
 }
 

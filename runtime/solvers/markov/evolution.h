@@ -33,7 +33,7 @@ Evolution evolution_of(const Chain& chain, std::span<const double> initial,
 // By squaring or by uniformization, whichever is the quicker.
 Evolved evolve_on_all_states(const Evolution& problem);
 
-// Infinite where the matrices would not fit in memory.
+// Infinite where the matrices would pass kMostBytesForSpeed.
 double squaring_work(const Evolution& problem);
 Evolved evolve_by_squaring(const Evolution& problem);
 

@@ -90,8 +90,7 @@ void JumpsLeft::improve_by_multigrid() {
 
 void JumpsLeft::improve(double excursion) {
   const bool is_early = ++steps_ <= kEarlySweeps;
-  if (steps_ == kEarlySweeps + 1 && Multigrid::suits(chain_.target.size(), sweeper_.limits()))
-    start_multigrid();
+  if (steps_ == kEarlySweeps + 1 && Multigrid::suits(chain_.target.size())) start_multigrid();
   if (multigrid_) return improve_by_multigrid();
   // The first sweeps go each way in turn, which suits a chain that drifts back.
   if (!is_early) changes_.resize(g_.size());

@@ -45,20 +45,15 @@ Vector zero_unless_finite(Vector values) {
 
 }  // namespace
 
-bool Multigrid::suits(std::size_t moves, const Limits& limits) {
-  if (moves <= kFewMoves) return false;
-  try {
-    limits.check_memory(kBytesPerMove * moves, "multigrid");
-    return true;
-  } catch (const LimitError&) {
-    return false;
-  }
+bool Multigrid::suits(std::size_t moves) {
+  return moves > kFewMoves && static_cast<double>(kBytesPerMove * moves) <= kMostBytesForSpeed;
 }
 
 Multigrid::Multigrid(const Jumps& fine, Vector visits, bool is_closed, const Limits& limits,
                      WorkMeter& meter)
     : fine_(fine), meter_(meter) {
   constexpr double kSweepsPerAggregation = 8;
+  limits.check_memory(kBytesPerMove * fine.chain.target.size(), "multigrid");
   for (std::size_t size = visits.size();; size = visits.size()) {
     const Jumps jumps = jumps_at(steps_.size());
     meter.add(kSweepsPerAggregation * work_of(jumps.chain, size));

@@ -25,8 +25,8 @@ class Multigrid {
   Multigrid(const Multigrid&) = delete;
   Multigrid& operator=(const Multigrid&) = delete;
 
-  // Whether a chain of this many moves is large enough to gain, and small enough for the memory.
-  static bool suits(std::size_t moves, const Limits& limits);
+  // Whether a chain of this many moves is large enough to gain, and not too large.
+  static bool suits(std::size_t moves);
 
   // The states from here on are left out.
   std::size_t size() const { return steps_.front().of_state.size(); }

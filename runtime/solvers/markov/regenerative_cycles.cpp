@@ -115,7 +115,7 @@ bool RegenerativeCycles::confirm(double aim) {
 void RegenerativeCycles::build_multigrid() {
   multigrid_.reset();
   visits_.extrapolation.restart(1);
-  if (!Multigrid::suits(chain_.row_start[visits_.end], request_.limits)) return;
+  if (!Multigrid::suits(chain_.row_start[visits_.end])) return;
   Vector weights(visits_.end);
   for (std::size_t i = 0; i < weights.size(); ++i) weights[i] = std::abs(visits_.amount[i]);
   multigrid_.emplace(sweeper_.jumps(), std::move(weights), true, request_.limits, meter_);
@@ -143,7 +143,7 @@ void RegenerativeCycles::review() {
     }
   } else if (!is_waiting && steps >= kLeastSweepsSeen && digits < kLeastDigitsPerSweep * steps &&
              sweeps_per_cycle_ <= kMostSweepsPerCycle &&
-             Multigrid::suits(chain_.row_start[visits_.end], request_.limits)) {
+             Multigrid::suits(chain_.row_start[visits_.end])) {
     build_multigrid();
     interval = kFirstCycles;
   }

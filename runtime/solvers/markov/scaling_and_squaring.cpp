@@ -8,7 +8,7 @@
 // to the moves between different states, and not as a gain or loss of mass that the later squarings
 // would double. So a leak of 1e-28 survives beside a diagonal that rounds to 1.
 
-#include <Eigen/Projection>
+#include <Eigen/Core>
 #include <algorithm>
 #include <utility>
 
@@ -115,6 +115,8 @@ Traveller cover_remainder(const Evolution& problem, double time, double step) {
 }
 
 // A relative change e to every move changes a result x by about e (1 + |log x|).
+constexpr std::size_t kBytesPerEntry = 8 * sizeof(double);  // in all the dense matrices
+
 double squaring_error(const Evolution& problem, const Vector& shares) {
   double least = 1;
   for (const double x : shares) least = x > 0 ? std::min(least, x) : least;
@@ -148,9 +150,7 @@ Evolved collect(const Evolution& problem, const std::vector<Traveller>& travelle
 
 double squaring_work(const Evolution& problem) {
   const auto n = static_cast<double>(problem.chain.size());
-  if (n * n * 8 * sizeof(double) > static_cast<double>(problem.request.limits.max_memory) / 2) {
-    return kInfinity;
-  }
+  if (n * n * kBytesPerEntry > kMostBytesForSpeed) return kInfinity;
   const auto times = static_cast<double>(problem.times.size());
   const double terms = problem.chain.discrete ? 1 : 20 + std::min(n / 4, 100.0);
   const double series =
@@ -168,6 +168,7 @@ Evolved evolve_by_squaring(const Evolution& problem) {
   for (const double t : problem.times) travellers.push_back(cover_remainder(problem, t, step));
   if (travellers.back().steps_left == 0) return collect(problem, travellers);
 
+  if (n > 256) limits.check_memory(n * n * kBytesPerEntry, "scaling and squaring");
   Stretch stretch = short_stretch(problem, Rows::Identity(n, n) * kScale, step);
   Rows row;
   Rows matrix;

@@ -5,6 +5,7 @@
 
 #include "runtime/solvers/markov/builder.h"
 #include "runtime/solvers/markov/class_solver.h"
+#include "runtime/support/base/attempt.h"
 #include "runtime/support/base/numbers.h"
 
 namespace relc::markov {
@@ -172,18 +173,16 @@ Vector guess_distribution(const Chain& chain, std::span<const double> initial, d
 
 std::optional<Evolved> evolve_by_state_projection(const Evolution& problem) {
   constexpr std::size_t kLargeChain = 10'000;
-  constexpr double kBytesPerMove = 100;
+  constexpr double kMostMoves = 1.6e8;  // its copies take some 100 bytes for each
   const Chain& chain = problem.chain;
   const Request& request = problem.request;
   if (request.watched.empty() || request.algorithm != Algorithm::Auto ||
       chain.size() < kLargeChain || !is_long_transient(chain, problem.times.back()) ||
-      kBytesPerMove * move_count(chain) > static_cast<double>(request.limits.max_memory))
+      move_count(chain) > kMostMoves)
     return std::nullopt;
-  try {
-    return try_projections(problem);
-  } catch (const TooMuchWork&) {
-    return std::nullopt;  // the whole chain may settle where its core does not
-  }
+  // The whole chain may settle where its projection does not.
+  return attempt<TooMuchWork>(request.limits, [&] { return try_projections(problem); })
+      .value_or(std::nullopt);
 }
 
 }  // namespace relc::markov

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "runtime/support/base/attempt.h"
 #include "runtime/support/base/numbers.h"
 
 namespace relc::markov {
@@ -177,15 +178,15 @@ std::optional<SteadyState> SteadyStateDetector::find(const Vector& position, dou
   if (!has_stopped_changing(position, moving)) return std::nullopt;
   const Request request{
       problem_.request.limits, problem_.request.tolerance / 8, {}, Algorithm::Auto, max_work};
-  try {
-    auto steady = all_absorbed_in_the_end ? in_decay(position, moving, band, request)
-                                          : at_limit(position, band, request);
-    if (!steady || steady->stray > allowed_stray) return std::nullopt;
-    const bool accurate = steady->error_after(problem_.times.back()) < 1e3 * request.tolerance;
-    return accurate ? steady : std::nullopt;
-  } catch (const TooMuchWork&) {
-    return std::nullopt;  // stepping on is then the cheaper way
-  }
+  const auto solve = [&] {
+    return all_absorbed_in_the_end ? in_decay(position, moving, band, request)
+                                   : at_limit(position, band, request);
+  };
+  // Where that is too much work, stepping on is the cheaper way.
+  auto steady = attempt<TooMuchWork>(request.limits, solve).value_or(std::nullopt);
+  if (!steady || steady->stray > allowed_stray) return std::nullopt;
+  const bool accurate = steady->error_after(problem_.times.back()) < 1e3 * request.tolerance;
+  return accurate ? steady : std::nullopt;
 }
 
 }  // namespace relc::markov

@@ -65,9 +65,12 @@ Stepper::Stepper(const Evolution& problem, double allowed_loss, WorkMeter& meter
 
 void Stepper::jump() {
   const Chain& chain = problem_.chain;
+  const std::size_t bytes = 16 * chain.target.size();
   if (!matrix_ && full_steps_ == kStepsBeforeMatrix &&
-      32 * chain.target.size() < problem_.request.limits.max_memory / 2)
+      static_cast<double>(bytes) < kMostBytesForSpeed) {
+    if (bytes > (1 << 22)) problem_.request.limits.check_memory(bytes, "uniformization");
     matrix_.emplace(problem_);
+  }
   // Now and then the other way is tried, which sees how many states are all but empty.
   const bool gathers = matrix_ && full_steps_ > 0 && std::fmod(steps_, 256) != 0;
   gathers ? gather() : scatter();

@@ -67,9 +67,9 @@ Evolved evolve_on_all_states(const Evolution& problem) {
   }
   const double allowed = std::min(squaring, request.max_work);
   auto stepped = evolve_by_uniformization(problem, allowed, allowed / (can_square ? 2 : 40));
-  if (stepped && (stepped->method.error <= request.tolerance || !can_square)) {
-    return std::move(*stepped);
-  }
+  // An error that is only rounding is not worth a long squaring, which would hardly lessen it.
+  const double good_enough = std::max(request.tolerance, squaring > 1e7 ? 1e-12 : 0);
+  if (stepped && (stepped->method.error <= good_enough || !can_square)) return std::move(*stepped);
   if (!can_square) refuse_horizon(problem);
   return evolve_by_squaring(problem);
 }

@@ -4,8 +4,8 @@
 #include <set>
 
 #include "runtime/model/distributions/traits.h"
+#include "runtime/support/base/attempt.h"
 #include "runtime/support/base/numbers.h"
-#include "runtime/support/base/unsolvable.h"
 
 namespace relc::simulation {
 namespace {
@@ -23,15 +23,12 @@ Features features_of(const Rules& rules) {
     const double fastest = (*rules.query.model.terms)[timing.speed].range.high;
     const double speed = fastest > 0 && fastest < kInfinity ? fastest : 1;
     for (const distributions::LawPtr& law : timing.law.laws) {
-      try {
-        const distributions::Shape shape = law->shape();
-        for (const densities::Atom& atom : shape.atoms) found.set_times.insert(atom.at / speed);
-        for (const double corner : shape.corners) found.set_times.insert(corner / speed);
-        for (const densities::Bump& bump : shape.bumps) {
-          if (bump.width > 0) found.narrowest = std::min(found.narrowest, bump.width / speed);
-        }
-      } catch (const Unsolvable&) {
-        continue;  // a law that is known only by a sample
+      const auto shape = attempt<Unsolvable>(rules.query.limits, [&] { return law->shape(); });
+      if (!shape) continue;  // a law that is known only by a sample
+      for (const densities::Atom& atom : shape->atoms) found.set_times.insert(atom.at / speed);
+      for (const double corner : shape->corners) found.set_times.insert(corner / speed);
+      for (const densities::Bump& bump : shape->bumps) {
+        if (bump.width > 0) found.narrowest = std::min(found.narrowest, bump.width / speed);
       }
     }
   }

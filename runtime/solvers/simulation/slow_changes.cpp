@@ -4,7 +4,7 @@
 #include <set>
 
 #include "runtime/model/distributions/traits.h"
-#include "runtime/support/base/unsolvable.h"
+#include "runtime/support/base/attempt.h"
 
 namespace relc::simulation {
 namespace {
@@ -92,13 +92,10 @@ double time_of_slow_changes(const Rules& rules, const Outlook& outlook) {
     beats.push_back(*cycle);
   }
   for (const ClockLaw& clock : rules.laws) {
-    try {
-      const distributions::Shape shape = clock.law->shape();
-      if (shape.never > 0) longest = std::max(longest, outlook.settling_time() / shape.never);
-      if (clock.is_fixed && shape.low > 0 && shape.never == 0) set_times.insert(shape.low);
-    } catch (const Unsolvable&) {
-      continue;  // a law that is known only by a sample
-    }
+    const auto shape = attempt<Unsolvable>(rules.query.limits, [&] { return clock.law->shape(); });
+    if (!shape) continue;  // a law that is known only by a sample
+    if (shape->never > 0) longest = std::max(longest, outlook.settling_time() / shape->never);
+    if (clock.is_fixed && shape->low > 0 && shape->never == 0) set_times.insert(shape->low);
   }
   for (auto longer = set_times.begin(); longer != set_times.end(); ++longer) {
     rules.query.limits.check_time();

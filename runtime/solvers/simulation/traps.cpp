@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "runtime/solvers/simulation/history.h"
+#include "runtime/support/base/attempt.h"
 #include "runtime/support/base/numbers.h"
 
 namespace relc::simulation {
@@ -75,13 +76,11 @@ class TrapSearch {
     const double usual = usual_distance();
     for (int walk = 0; walk < kWalks; ++walk) {
       bench_.begin_run({rules_.query.seed, 1ULL << 33, static_cast<std::uint64_t>(walk)});
-      try {
-        if (!walk_out(walk % 2 == 1) || (walk < kDeadlockTrials && is_deadlocked()))
-          return kInfinity;
-      } catch (const Error&) {  // the model has no value in a state that was forced on it
-        rules_.query.limits.check_time();
-        is_cut_short_ = true;
-      }
+      const auto is_trapped = attempt<Error>(rules_.query.limits, [&] {
+        return !walk_out(walk % 2 == 1) || (walk < kDeadlockTrials && is_deadlocked());
+      });
+      if (is_trapped.value_or(false)) return kInfinity;
+      is_cut_short_ |= !is_trapped;  // the model has no value in a state that was forced on it
     }
     if (shells_.size() < 2) return 0;
     const auto profile = masses_and_returns(shells_);

@@ -169,6 +169,7 @@ void StateSpace::Search::end_row(std::size_t state) {
 // Room that is never filled is never paid for, and spares the copying as the arrays grow.
 void StateSpace::Search::prepare_for_many() {
   constexpr unsigned kMostBits = 27;
+  constexpr double kMostMovesReserved = 3.5e8;
   is_prepared_ = true;
   const Layout& layout = space_.layout_;
   if (layout.words() > 1 || !unbounded_.empty()) return;
@@ -183,8 +184,7 @@ void StateSpace::Search::prepare_for_many() {
   const Layout::Field& last = layout.field(layout.entries() - 1);
   const unsigned bits = last.shift + std::bit_width(last.mask);
   const bool may_be_dense = plan_.stop == model::TermPool::kZero || bits + 4 <= kMostBits;
-  if (bits > kMostBits || !may_be_dense || 12 * moves > static_cast<double>(limits_.max_memory) / 4)
-    return;
+  if (bits > kMostBits || !may_be_dense || moves > kMostMovesReserved) return;
   by_bits_.reset(static_cast<StateIndex*>(std::calloc(std::size_t{1} << bits, sizeof(StateIndex))));
   if (!by_bits_) return;
   for (StateIndex state = 0; state < space_.size(); ++state)

@@ -6,11 +6,11 @@
 
 #include <chrono>
 
+#include "runtime/support/base/attempt.h"
 #include "runtime/support/base/diagnostic.h"
 #include "runtime/support/base/memory.h"
 #include "runtime/support/base/numbers.h"
 #include "runtime/support/base/progress.h"
-#include "runtime/support/base/unsolvable.h"
 
 namespace relc {
 
@@ -39,8 +39,8 @@ void Limits::check_memory(std::size_t more_bytes, std::string_view what) const {
   };
   // The allocator may be keeping what earlier work has freed.
   if (fits() || (malloc_trim(0) == 1 && fits())) return;
-  throw LimitError(fmt::format("{} needs more than {} of memory", what, size_text(max_memory)),
-                   "raise the limit with --max-memory");
+  throw OutOfMemory(fmt::format("{} needs more than {} of memory", what, size_text(max_memory)),
+                    "raise the limit with --max-memory");
 }
 
 bool Limits::must_stop() const {

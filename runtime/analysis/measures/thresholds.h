@@ -1,0 +1,39 @@
+// The sizes at which one route gives way to another. They count states, nodes or terms, never
+// seconds or free memory, so a model takes the same route on every machine.
+#pragma once
+
+#include <cstddef>
+
+namespace relc::measures {
+
+struct Thresholds {
+  // A chain of fewer combinations is solved sooner than its symmetries are found.
+  double states_worth_lumping = 256;
+  // Summands that may cancel are kept in one diagram, until it would have too many totals.
+  std::size_t summands_kept_together = 16;
+  // A group is explored alone, to see if it only wears, while that costs little if it does not.
+  double states_tried_for_wear = 1e5;
+  // Up to here one joint chain is quicker than quadrature over a diagram: for a total, for a
+  // number of failures, whose integrand costs more, and for a law, which is asked many times.
+  std::size_t joint_states_for_total = 200;
+  double joint_states_for_failures = 300;
+  std::size_t joint_states_for_law = 2000;
+  // Up to here the whole chain is quicker than several rounds of finite state projection.
+  std::size_t states_without_projection = 150'000;
+  // A larger chain takes tens of gigabytes, so a projection goes on however slowly it narrows.
+  double states_instead_of_projection = 2e7;
+  // Beyond this a projection of the long run takes longer than a simulation.
+  std::size_t states_of_long_run_projection = 1'000'000;
+  // A search that may pass --max-states goes this far before random paths estimate its size.
+  std::size_t states_before_probing = 10'000;
+  // The ceiling of an unbounded chain is not doubled past this size: its tail falls too slowly.
+  std::size_t states_before_last_doubling = 600'000;
+  // Rounding continuous parts down and up gains only one digit for ten times the steps. It ends
+  // at this many nodes times steps in a finished diagram, or nodes while one is built.
+  double work_of_rounding = 3e5;
+  std::size_t nodes_of_rounding = 4'000'000;
+};
+
+inline constexpr Thresholds kThresholds;
+
+}  // namespace relc::measures
