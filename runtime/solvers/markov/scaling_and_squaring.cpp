@@ -8,7 +8,7 @@
 // to the moves between different states, and not as a gain or loss of mass that the later squarings
 // would double. So a leak of 1e-28 survives beside a diagonal that rounds to 1.
 
-#include <Eigen/Projection>
+#include <Eigen/Core>
 #include <algorithm>
 #include <utility>
 
