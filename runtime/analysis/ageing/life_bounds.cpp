@@ -153,9 +153,9 @@ class BoundFinder {
 
   void search(int part, TermId lasts, PartLife& life) {
     const std::string& name = study_.model().variables[part].name;
-    const std::shared_ptr<Analysis> borrowed(std::shared_ptr<Analysis>(), &analysis_);
+    const auto plan = measures::plan_for(analysis_, {measures::Measure::Life, lasts});
     const Classes classes =
-        classes_of(*first_passage::time_to_failure(borrowed, lasts, {}, "the life of " + name));
+        classes_of(*first_passage::time_to_failure(plan, nullptr, "the life of " + name));
     life.is_ifra = classes[distributions::kIfra].holds && !life.is_dfra;
     life.proved = life.is_dfra || (!life.is_ifra && !classes[distributions::kDfra].holds);
     life.is_dfra = classes[distributions::kDfra].holds;

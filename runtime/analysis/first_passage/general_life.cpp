@@ -272,11 +272,6 @@ distributions::LawPtr general_life(std::shared_ptr<Analysis> analysis, TermId wo
     analysis = cells->analysis;
     works = cells->term;
   }
-  using enum model::Timing::Kind;
-  const statespace::Group whole = analysis->groups().joined(analysis->groups_of(works));
-  if (!has_levels && !non_markov::has_event(analysis->model(), whole, After) &&
-      !non_markov::has_event(analysis->model(), whole, Calendar))
-    return nullptr;
   std::vector<LifeFrom> starts;
   bool is_general = has_levels;
   measures::for_each_start(

@@ -6,10 +6,6 @@
 
 namespace relc::first_passage {
 
-bool has_instant_actions(const model::FlatModel& model) {
-  return std::ranges::any_of(model.events, &model::Event::is_instant_action);
-}
-
 Solved<std::vector<measures::Mean>> count_watched_failures(measures::Analysis& analysis,
                                                            model::TermId works,
                                                            const measures::Horizon& horizon,
@@ -40,7 +36,7 @@ Solved<std::vector<measures::Mean>> count_watched_failures(measures::Analysis& a
 
 bool repairs_at_once(measures::Analysis& analysis, const statespace::StateSpace& space,
                      model::TermId works) {
-  if (!has_instant_actions(analysis.model())) return false;
+  if (std::ranges::none_of(analysis.model().events, &model::Event::is_instant_action)) return false;
   const model::TermId failed = analysis.terms().make(model::Op::Not, {works});
   std::vector<model::TermId> counts;
   for (const model::Event& event : analysis.model().events) {

@@ -7,8 +7,6 @@
 
 namespace relc::first_passage {
 
-bool has_instant_actions(const model::FlatModel& model);
-
 // As failure_frequency, for a model that has such actions. A hidden variable remembers whether the
 // model worked when it was last looked at, and it is looked at before each of them too.
 Solved<std::vector<measures::Mean>> count_watched_failures(measures::Analysis& analysis,

@@ -9,6 +9,7 @@
 #include "runtime/analysis/first_passage/general_life.h"
 #include "runtime/analysis/measures/expectation.h"
 #include "runtime/analysis/measures/first_failure.h"
+#include "runtime/analysis/measures/run.h"
 #include "runtime/analysis/measures/thresholds.h"
 #include "runtime/analysis/measures/time_integral.h"
 #include "runtime/solvers/phase_type/quantile.h"
@@ -179,26 +180,34 @@ bool is_better_apart(Analysis& analysis, const measures::Independent& parts) {
   const auto& processes = parts.processes;
   const auto is_truncated = [](const auto& one) { return one->truncated_space() != nullptr; };
   const auto moves = [](const auto& one) { return one->fastest_rate() > 0; };
-  return processes.size() > 1 && std::ranges::any_of(processes, moves) &&
-         std::ranges::none_of(processes, is_truncated) &&
+  return std::ranges::any_of(processes, moves) && std::ranges::none_of(processes, is_truncated) &&
          analysis.small_process(parts.joint, measures::kThresholds.joint_states_for_law) == nullptr;
 }
 
 }  // namespace
 
-distributions::LawPtr time_to_failure(const std::shared_ptr<Analysis>& analysis, TermId works,
-                                      const Question& question, std::string description) {
-  if (distributions::LawPtr general = general_life(analysis, works, question, description))
-    return general;
-  if (analysis->model().time == model::Time::Continuous && question.from.size() <= 1) {
-    measures::FirstFailure plan = measures::explore_until_failure(*analysis, works, question.from);
-    if (is_better_apart(*analysis, plan.parts)) {
-      return std::make_shared<SystemLife>(analysis, std::move(plan), question,
-                                          std::move(description));
-    }
-  }
-  return time_until(*analysis, analysis->terms().make(model::Op::Not, {works}), question,
-                    std::move(description));
+distributions::LawPtr time_to_failure(const measures::Plan& plan,
+                                      const std::shared_ptr<const void>& owner,
+                                      const std::string& description) {
+  return measures::run(plan, [&](const measures::Plan& own) {
+    const std::shared_ptr<Analysis> analysis(own.owner ? own.owner : owner, &own.analysis);
+    const Question& question = own.goal.question;
+    distributions::LawPtr law;
+    measures::for_each_leaf(own, [&](const measures::Leaf& leaf) {
+      const measures::Step& step = leaf.step;
+      if (step.kind == measures::Step::Kind::GeneralLaw) {
+        law = general_life(analysis, step.term, question, description);
+      } else if (step.kind == measures::Step::Kind::Law) {
+        law = time_until(*analysis, step.whole.stop, question, description);
+      } else if (auto parts = measures::explore_pieces(own, leaf);
+                 is_better_apart(*analysis, parts)) {
+        law = std::make_shared<SystemLife>(
+            analysis, measures::FirstFailure{std::move(parts), step.term}, question, description);
+      }
+      return law != nullptr;
+    });
+    return law;
+  });
 }
 
 }  // namespace relc::first_passage

@@ -5,10 +5,13 @@
 // diagram, and its moments from quadrature.
 
 #include "runtime/analysis/first_passage/passage_laws.h"
+#include "runtime/analysis/measures/plan.h"
 
 namespace relc::first_passage {
 
-distributions::LawPtr time_to_failure(const std::shared_ptr<Analysis>& analysis, TermId works,
-                                      const Question& question, std::string description);
+// Runs a plan for a Life or a Passage. The law keeps `owner`, if any, for the sake of the model.
+distributions::LawPtr time_to_failure(const measures::Plan& plan,
+                                      const std::shared_ptr<const void>& owner,
+                                      const std::string& description);
 
 }  // namespace relc::first_passage

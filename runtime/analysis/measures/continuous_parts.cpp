@@ -144,7 +144,7 @@ class LevelMean {
     tight.max_states = std::min<std::size_t>(tight.max_states, 1'000'000);
     std::optional<Integral> best;
     for (int count = 1; count <= 1 << 14; count += (count + 1) / 2) {
-      if (best) tight.max_nodes = std::min(tight.max_nodes, kThresholds.nodes_of_rounding);
+      if (best) tight.max_diagram_steps = kThresholds.diagram_steps_of_rounding;
       const auto rounded = [&](continuous::Rounding rounding) {
         return of_recast(continuous::into_steps(continuous::detached(model_), count, rounding),
                          term, tight);

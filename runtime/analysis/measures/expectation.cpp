@@ -74,7 +74,7 @@ void add_averages(Analysis& analysis, TermId term, const CommonCycle& cycle, dou
   const std::vector<double> values = analysis.diagram(term, cycle.parts.processes)->values();
   for (const double value : values) {
     const TermId takes_it =
-        analysis.terms().make(Op::Equal, {term, analysis.terms().constant(value)});
+        analysis.terms().make(model::Op::Equal, {term, analysis.terms().constant(value)});
     const auto share = cycle.average(analysis, takes_it, tolerance);
     solved.value[0][value] += weight * share.value[0].gains;
     include_alternative(solved.method, share.method);

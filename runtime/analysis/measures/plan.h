@@ -17,7 +17,8 @@ enum class Measure {
   Failure,           // the chance that it has not
   FailureFrequency,  // how often it ceases to hold
   Life,              // the law of the time until it first does
-  Passage,           // the law of another time that needs the joint chain of all that it reads
+  Passage,           // the same, from the joint chain of all that the term reads
+  UpOrDownTime,      // the law of how long it goes on holding, or not, in the long run
   ByState,           // anything that has a value for each state of the model
 };
 
@@ -50,6 +51,8 @@ struct Step {
     ProjectLongRun,  // the same over all time, which needs no list of all states
     Integrate,       // continuous parts are integrated out of `term`, and the rest planned anew
     Watch,           // a hidden event counts the failures that an instant action would hide
+    GeneralLaw,      // the law of a time, where general laws or a calendar act before it ends
+    LawApart,        // the law of a time from `pieces`, where their joint chain is large
     Law,             // the law of a time in `whole`
     ListStates,
   };

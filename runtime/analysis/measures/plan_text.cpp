@@ -54,8 +54,12 @@ std::string heading_of(const Plan& plan, const Step& step) {
       return "integrate over the continuous parts";
     case Watch:
       return "count the failures before instant actions repair them";
+    case GeneralLaw:
+      return "find the law from the reliability over time";
+    case LawApart:
+      return "find the law by a decision diagram, if the joint chain is large";
     case Law:
-      return "find the law of the time from " + names_in(plan.analysis, step.whole);
+      return "find the phase-type law of the chain of " + names_in(plan.analysis, step.whole);
     case ListStates:
       return "list the states, and solve for each";
   }

@@ -8,6 +8,7 @@
 #include "runtime/analysis/measures/state_projection.h"
 #include "runtime/analysis/measures/thresholds.h"
 #include "runtime/analysis/measures/trend.h"
+#include "runtime/solvers/non_markov/clock_variables.h"
 #include "runtime/solvers/non_markov/vanishing_states.h"
 
 namespace relc::measures {
@@ -71,7 +72,7 @@ class Planner {
     if ((is(Measure::Distribution) || is_first_failure()) && rests_on_levels(analysis_, term))
       return over_levels();
     const Joining joining = is_first_failure() || is(Measure::Life) ? Joining::UntilFailure
-                            : is(Measure::Passage)                  ? Joining::All
+                            : is_law()                              ? Joining::All
                                                                     : Joining::Groups;
     if (auto counted = lumped(analysis_, term, goal_.question.from, joining, goal_.amounts)) {
       // The start is in the lumped model already.
@@ -80,8 +81,7 @@ class Planner {
                       {goal_.measure, counted->term, goal_.horizon, question, counted->amounts},
                       {"lumping", 0, 0, ErrorKind::Bound});
     }
-    if (is(Measure::Life) || is(Measure::Passage))
-      return {.kind = Kind::Law, .term = term, .whole = {analysis_.groups_of(term)}};
+    if (is_law()) return law();
     if (is(Measure::FailureFrequency)) return failure_frequency();
     return is(Measure::Mean) ? mean(term) : from_each_start(term);
   }
@@ -91,6 +91,9 @@ class Planner {
 
   bool is(Measure measure) const { return goal_.measure == measure; }
   bool is_first_failure() const { return is(Measure::Survival) || is(Measure::Failure); }
+  bool is_law() const {
+    return is(Measure::Life) || is(Measure::Passage) || is(Measure::UpOrDownTime);
+  }
   bool moves(int group) const { return !analysis_.groups()[group].events.empty(); }
   TermId on_side(TermId works) const {
     return is(Measure::Failure) ? pool_.make(Op::Not, {works}) : works;
@@ -163,6 +166,27 @@ class Planner {
         non_markov::throw_vanishing_states(*event);
     }
     return from_each_start(goal_.term);
+  }
+
+  Step law() const {
+    const TermId term = goal_.term;
+    Step joint{.kind = Kind::Law, .term = term, .whole = {analysis_.groups_of(term)}};
+    if (is(Measure::UpOrDownTime)) return joint;
+    joint.whole.stop = pool_.make(Op::Not, {term});
+    const statespace::Group all = analysis_.groups().joined(joint.whole.groups);
+    const bool has_levels = rests_on_levels(analysis_, term);
+    Step first{Kind::FirstOf, term};
+    if (has_levels || non_markov::has_event(model_, all, model::Timing::Kind::After) ||
+        non_markov::has_event(model_, all, model::Timing::Kind::Calendar))
+      first.steps.push_back(as(Kind::GeneralLaw, joint));
+    if (is(Measure::Life) && !has_levels && model_.time == model::Time::Continuous &&
+        goal_.question.from.size() <= 1) {
+      Step apart = as(Kind::LawApart, joint);
+      apart.pieces = pieces_until_failure(analysis_, term, goal_.question.from);
+      if (apart.pieces.size() > 1) first.steps.push_back(std::move(apart));
+    }
+    first.steps.push_back(joint);
+    return first.steps.size() > 1 ? first : joint;
   }
 
   // Groups are independent only from one starting state.

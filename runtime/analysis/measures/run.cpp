@@ -1,6 +1,7 @@
 #include "runtime/analysis/measures/run.h"
 
 #include <algorithm>
+#include <stdexcept>
 
 namespace relc::measures {
 namespace {
@@ -23,14 +24,17 @@ void add_leaves(const Limits& limits, const Leaf& at, const std::function<bool(c
   } else if (at.step.kind == Step::Kind::FirstOf) {
     std::optional<Refusal> first;
     for (const Step& step : steps) {
-      // Where a part of the states was too much, all of them would be.
-      if (first && step.kind == Step::Kind::Combine) continue;
+      // Only a projection needs less than the step before it, and that helps only against size.
+      if (first &&
+          (step.kind != Step::Kind::ProjectLongRun || first->reason.severity != Severity::Limit))
+        break;
       bool fits = false;
       auto refusal = try_step(limits, [&] { fits = add({step, at.start, at.weight}); });
       if (fits) return;
       if (!first) first = std::move(refusal);
     }
-    first.value().raise();  // a Combine step either fits or is refused
+    if (first) first->raise();
+    throw std::logic_error("a plan needs a step that either fits or is refused");
   } else {
     add(at);
   }

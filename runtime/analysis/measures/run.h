@@ -52,7 +52,7 @@ struct Leaf {
 // the plan offers is then tried.
 void for_each_leaf(const Plan& plan, const std::function<bool(const Leaf&)>& add);
 
-// The processes of a Combine step. In the long run, the periodic ones are joined.
+// The processes of a step's pieces. In the long run, the periodic ones are joined.
 Independent explore_pieces(const Plan& plan, const Leaf& leaf);
 
 }  // namespace relc::measures

@@ -28,10 +28,11 @@ struct Thresholds {
   std::size_t states_before_probing = 10'000;
   // The ceiling of an unbounded chain is not doubled past this size: its tail falls too slowly.
   std::size_t states_before_last_doubling = 600'000;
-  // Rounding continuous parts down and up gains only one digit for ten times the steps. It ends
-  // at this many nodes times steps in a finished diagram, or nodes while one is built.
+  // Rounding continuous parts down and up gains only one digit for ten times the levels. It ends
+  // at this many nodes times levels in a finished diagram, or operations to build one, since it may
+  // grow without bound on the way.
   double work_of_rounding = 3e5;
-  std::size_t nodes_of_rounding = 4'000'000;
+  std::size_t diagram_steps_of_rounding = 80'000'000;
 };
 
 inline constexpr Thresholds kThresholds;

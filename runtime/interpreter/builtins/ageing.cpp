@@ -45,8 +45,9 @@ ageing::Classes classes_of_model(const NativeCall& call) {
     const model::TermId works = measure.model().works(level);
     ageing::Classes classes;
     analysis->with_growth([&] {
-      const distributions::LawPtr life =
-          first_passage::time_to_failure(analysis, works, {}, "its time to failure");
+      const distributions::LawPtr life = first_passage::time_to_failure(
+          measures::plan_for(*analysis, {measures::Measure::Life, works}), analysis,
+          "its time to failure");
       classes = ageing::classes_of(*ageing::with_closure_theorems(life, analysis, works, {}));
     });
     for (std::size_t i = 0; i < classes.size(); ++i) {

@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include "runtime/analysis/ageing/closure.h"
-#include "runtime/analysis/first_passage/general_life.h"
 #include "runtime/analysis/first_passage/system_life.h"
 #include "runtime/interpreter/builtins/simulated_call.h"
 #include "runtime/interpreter/eval/describe.h"
@@ -47,24 +46,15 @@ simulation::Query law_query(const SimulatedCall& measure, simulation::Quantity q
   return query;
 }
 
-// A law keeps its model alive.
-std::shared_ptr<measures::Analysis> owned(const SimulatedCall& measure, const Plan& plan) {
-  return plan.owner ? plan.owner
-                    : std::shared_ptr<measures::Analysis>(measure.subject(), &plan.analysis);
-}
-
 Value time_to_failure(const NativeCall& call) {
   const SimulatedCall measure(call);
   return measure.by_level([&](std::optional<double> level) -> Value {
     const model::TermId works = measure.model().works(level);
     const Plan plan = law_plan(measure, Measure::Life, works);
     const auto numeric = [&] {
-      distributions::LawPtr life = measures::run(plan, [&](const Plan& own) {
-        return first_passage::time_to_failure(owned(measure, own), own.goal.term, own.goal.question,
-                                              law_name(call, level));
-      });
-      return ageing::with_closure_theorems(std::move(life), owned(measure, plan), works,
-                                           measure.question().from);
+      return ageing::with_closure_theorems(
+          first_passage::time_to_failure(plan, measure.subject(), law_name(call, level)),
+          {measure.subject(), &plan.analysis}, works, measure.question().from);
     };
     return solve_or_simulate(plan, numeric, [&] {
       const model::TermId fails = plan.analysis.terms().make(model::Op::Not, {works});
@@ -79,16 +69,9 @@ Value passage_time(const NativeCall& call) {
   return measure.by_level([&](std::optional<double> level) -> Value {
     const Plan plan = law_plan(measure, Measure::Passage,
                                measure.analysis().terms().make(model::Op::Not, {target}));
-    const auto solve = [&](const Plan& own) -> distributions::LawPtr {
-      const model::TermId waits = own.goal.term;
-      if (auto general = first_passage::general_life(owned(measure, own), waits, own.goal.question,
-                                                     law_name(call, level)))
-        return general;
-      return first_passage::time_until(own.analysis,
-                                       own.analysis.terms().make(model::Op::Not, {waits}),
-                                       own.goal.question, law_name(call, level));
+    const auto numeric = [&] {
+      return first_passage::time_to_failure(plan, measure.subject(), law_name(call, level));
     };
-    const auto numeric = [&] { return measures::run(plan, solve); };
     return solve_or_simulate(plan, numeric, [&] {
       return simulation::time_to_stop(law_query(measure, {.stop = target}), law_name(call, level));
     });
@@ -100,7 +83,7 @@ Value up_or_down_time(const NativeCall& call) {
   const SimulatedCall measure(call);
   return measure.by_level([&](std::optional<double> level) -> Value {
     const model::TermId works = measure.model().works(level);
-    const Plan plan = law_plan(measure, Measure::Passage, works);
+    const Plan plan = law_plan(measure, Measure::UpOrDownTime, works);
     const auto numeric = [&] {
       return measures::run(plan, [&](const Plan& own) -> distributions::LawPtr {
         return first_passage::up_or_down_time_law(own.analysis, own.goal.term, which,

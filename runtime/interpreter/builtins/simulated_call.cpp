@@ -19,7 +19,8 @@ void note_plan(eval::Interpreter& interpreter, const std::string& function,
   for (std::string& line : measures::describe(plan))
     rows.emplace_back(List{eval::Symbol{std::move(line)}});
   const std::string title = fmt::format("plan of {}({})", function, plan.analysis.model().name);
-  const Value table = eval::record({{"title", title}, {"columns", List{title}}, {"rows", rows}});
+  const Value table =
+      eval::record({{"title", title}, {"columns", List{std::string("step")}}, {"rows", rows}});
   if (std::ranges::none_of(interpreter.working,
                            [&](const Value& shown) { return eval::identical(shown, table); }))
     interpreter.working.push_back(table);

@@ -8,6 +8,7 @@
 #include "runtime/solvers/decision_diagrams/compile.h"
 #include "runtime/solvers/decision_diagrams/compile_term.h"
 #include "runtime/solvers/decision_diagrams/evaluation.h"
+#include "runtime/support/base/unsolvable.h"
 
 namespace relc::decision_diagrams {
 namespace {
@@ -75,6 +76,8 @@ TermDiagram::TermDiagram(const model::FlatModel& model, model::TermId term,
       parts->diagram = compile_or_recall(parts->circuit, parts->root, Split::All, meter);
     if (parts->diagram) parts->circuit = {};
   } catch (const LimitError& error) {
+    // Bounds stand in at --max-nodes and --max-memory, and name that flag.
+    if (dynamic_cast<const TooLarge*>(&error) != nullptr) throw;
     limits.check_time();
     parts->limit = error.diagnostic();
   }

@@ -2,12 +2,13 @@
 
 #include <fmt/core.h>
 
-#include "runtime/support/base/diagnostic.h"
+#include "runtime/support/base/unsolvable.h"
 
 namespace relc::decision_diagrams {
 
 void WorkMeter::check() {
   if (steps_ > last_step_) throw OverBudget{};
+  if (steps_ > limits_.max_diagram_steps) throw TooLarge("the decision diagram is too large");
   next_check_ = steps_ + kStepsBetweenChecks;
   limits_.check_time();
   limits_.check_memory(0, kWhat);

@@ -22,10 +22,10 @@ TEST_CASE("independent parts are solved apart, but together until a first failur
   CHECK_THAT(plans_of(pair + "show availability(S)"),
              Contains("plan of availability(S)") &&
                  Contains("solve apart, and combine by a decision diagram\n"
-                          "  explore a\n  explore b\nor else simulate\n"));
+                          "    explore a\n    explore b\n  or else simulate\n"));
   CHECK_THAT(plans_of(pair + "show mttf(S)"),
-             Contains("5150") && Contains("solve\n  explore a, b until the first failure\n"));
-  CHECK_THAT(plans_of(pair + "show failure_frequency(S)"), Contains("  explore a\n  explore b\n"));
+             Contains("5150") && Contains("solve\n    explore a, b until the first failure\n"));
+  CHECK_THAT(plans_of(pair + "show failure_frequency(S)"), Contains("explore a\n    explore b\n"));
   CHECK_THAT(Run({"-"}, pair + "show mttf(S)").out, !Contains("plan"));
 }
 
@@ -34,15 +34,15 @@ TEST_CASE("the method that is asked for leaves no other in the plan") {
   CHECK_THAT(plans_of(pair + "show availability(S, method = \"numeric\")"),
              Contains("explore") && !Contains("simulate"));
   CHECK_THAT(plans_of(pair + "show availability(S, 1, method = \"simulation\")"),
-             Contains("\nsimulate\n") && !Contains("explore"));
+             Contains("\n  simulate\n") && !Contains("explore"));
 }
 
 TEST_CASE("means and laws are lumped alike") {
   const std::string farm =
       "system S { d[1..16] : Repairable(0.01, 1); crews 2 for d; structure k_of_n(14, d) }\n";
-  CHECK_THAT(plans_of(farm + "show mttf(S)"), Contains("lump the copies of a part\n  solve\n"));
+  CHECK_THAT(plans_of(farm + "show mttf(S)"), Contains("lump the copies of a part\n    solve\n"));
   CHECK_THAT(plans_of(farm + "show mean(time_to_failure(S))"),
-             Contains("lump the copies of a part\n  find the law"));
+             Contains("lump the copies of a part\n    find the phase-type law"));
 }
 
 TEST_CASE("a plan is shown once for a table, and also where the statement fails") {
