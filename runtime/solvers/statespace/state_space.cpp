@@ -56,7 +56,7 @@ StateSpace::StateSpace(const model::FlatModel& model, Exploration exploration, c
       layout_(model, variables()),
       states_(layout_.words()) {
   chain_.discrete = model.time == model::Time::Discrete;
-  Search(*this, limits).run();
+  explore(limits);
 }
 
 model::State StateSpace::positions(std::size_t state) const {

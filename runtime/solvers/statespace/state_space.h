@@ -65,6 +65,13 @@ class StateSpace {
 
  private:
   class Search;
+  struct Structure;
+
+  // These three are in chain_structure.cpp.
+  void explore(const Limits& limits);
+  Structure structure(const Limits& limits) const;
+  // Takes that structure with this model's rates. False if they would give another.
+  bool weigh(const Structure& structure);
 
   const model::FlatModel& model_;
   Exploration exploration_;

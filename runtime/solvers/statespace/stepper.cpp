@@ -71,6 +71,19 @@ double Stepper::step(const Word* state, WeightedStates& successors) {
   return amount + instants_.settle(successors);
 }
 
+void Stepper::for_each_jump(const Word* state,
+                            const std::function<void(int, bool, const WeightedStates&)>& visit) {
+  timed_.look_at(state);
+  for (const std::uint32_t event : timed_.candidates()) {
+    if (!timed_.is_enabled(event)) continue;
+    scratch_.truncate(0);
+    const bool has_rate = timed_.intensity(event) != 0;
+    if (has_rate) timed_.fire(event, state, 1, scratch_);
+    instants_.settle(scratch_);
+    visit(timed_.model_index(event), has_rate, scratch_);
+  }
+}
+
 double Stepper::jump(const Word* state, WeightedStates& successors) {
   double amount = 0;
   for (const std::uint32_t event : timed_.candidates()) {

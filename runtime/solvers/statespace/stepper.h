@@ -1,5 +1,7 @@
 #pragma once
 
+#include <functional>
+
 #include "runtime/solvers/statespace/groups.h"
 #include "runtime/solvers/statespace/instant_events.h"
 
@@ -18,6 +20,12 @@ class Stepper {
   // Fills `successors`, in which `state` itself may appear, and returns the amount that the
   // events bring per unit of time. `state` is not read once `successors` is written.
   double step(const Word* state, WeightedStates& successors);
+
+  // In continuous time, each enabled event with the chances of the states that it leads to. One
+  // without a rate leads nowhere.
+  void for_each_jump(
+      const Word* state,
+      const std::function<void(int event, bool has_rate, const WeightedStates&)>& visit);
 
   // Runs the instant events on starting states, and returns their expected amount.
   double settle(WeightedStates& states) { return instants_.settle(states); }

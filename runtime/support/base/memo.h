@@ -13,15 +13,21 @@ class Memo {
   // The thing under `key`, which `make` gives as a shared pointer if it is not there.
   template <class T, class Make>
   std::shared_ptr<const T> get(const std::string& key, const Make& make) {
-    if (auto known = find(key)) return std::static_pointer_cast<const T>(std::move(known));
+    if (auto known = find<T>(key)) return known;
     std::shared_ptr<const T> made = make();
     keep(key, made);
     return made;
   }
+  // Null if there is none.
+  template <class T>
+  std::shared_ptr<const T> find(const std::string& key) {
+    return std::static_pointer_cast<const T>(find_any(key));
+  }
+  // It hides any other under the same key.
+  void keep(std::string key, std::shared_ptr<const void> thing);
 
  private:
-  std::shared_ptr<const void> find(const std::string& key);
-  void keep(std::string key, std::shared_ptr<const void> thing);
+  std::shared_ptr<const void> find_any(const std::string& key);
 
   std::list<std::pair<std::string, std::shared_ptr<const void>>> latest_first_;
 };
