@@ -187,6 +187,8 @@ class ProgramLowering {
     ir::Scope scope;
     for (const Node* statement : declarations) {
       const Node& name = declared_name(*statement);
+      if (statement->is(Kind::Param))
+        program_.params.push_back({name.text, top.module, static_cast<int>(scope.bindings.size())});
       scope.bindings.push_back(
           {ir::Binding::Kind::Value, name.text, name.span,
            imports_trees(*statement) ? next_systems(trees) : value_of(*statement, names)});

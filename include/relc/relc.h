@@ -6,6 +6,7 @@
 // the end of an enum. It needs C++17.
 
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -96,9 +97,34 @@ struct Outcome {
   std::string json;  // everything, as `--format json` prints it
 };
 
-// Every fault becomes a diagnostic. It prints nothing, and throws only std::bad_alloc. Calls from
-// several threads take turns.
+// Every fault becomes a diagnostic. It prints nothing, and throws only std::bad_alloc. Several
+// threads may call it at once.
 Outcome run(std::string_view source, const Options& options = {});
+
+// A value for a `param`. A number stands for its shortest decimal form, as under --set.
+struct Param {
+  Param(std::string param_name, double number);
+  Param(std::string param_name, Value given);
+
+  std::string name;
+  Value value;
+};
+
+// A source that is compiled once, and can then be asked again and again. Several threads may ask
+// at once. As with run(), every fault becomes a diagnostic. A `timeout` holds for each question.
+class Model {
+ public:
+  explicit Model(std::string_view source, const Options& options = {});
+
+  // The source's own output statements, or the options' `expressions`.
+  Outcome run(const std::vector<Param>& params = {}) const;
+  // One expression, which is compiled when it is first asked for.
+  Outcome eval(std::string_view expression, const std::vector<Param>& params = {}) const;
+
+ private:
+  class Handle;
+  std::shared_ptr<Handle> handle_;
+};
 
 // "0.1.0".
 std::string version();

@@ -1,234 +1,34 @@
 #include "compiler/tools/command/session.h"
 
-#include <fmt/core.h>
-
 #include <algorithm>
-#include <iterator>
-#include <utility>
 
-#include "compiler/lower/compile.h"
-#include "compiler/readers/documents/answers.h"
-#include "compiler/syntax/decode.h"
-#include "compiler/syntax/token.h"
-#include "runtime/interpreter/statements/run.h"
-#include "runtime/support/base/stack.h"
+#include "runtime/support/files/files.h"
 
 namespace relc {
-namespace {
-
-std::vector<std::vector<lower::Excerpt>> excerpts_of(const documents::Document& document) {
-  std::vector<std::vector<lower::Excerpt>> excerpts(1);
-  for (const documents::Piece& piece : document.pieces) {
-    if (!piece.runs()) continue;
-    excerpts.resize(std::max<std::size_t>(excerpts.size(), piece.exercise + 1));
-    excerpts[piece.exercise].push_back({piece.span, piece.kind == documents::Piece::Kind::Value});
-  }
-  return excerpts;
-}
-
-// Also the data files that they name for `read_csv`, which a run may fail or skip before it reads.
-std::vector<std::string> inputs_of(const std::vector<const SourceFile*>& files) {
-  std::vector<std::string> inputs;
-  for (const SourceFile* file : files) {
-    inputs.push_back(file->path());
-    const std::string& text = file->text();
-    if (text.find("read_csv") == std::string::npos) continue;
-    const std::string folder = file->path().substr(0, file->path().rfind('/') + 1);
-    for (const syntax::Token& token : syntax::read_tokens(syntax::whole(*file))) {
-      if (token.kind != syntax::TokenKind::Text) continue;
-      const std::string name(token.spelling.substr(1, token.spelling.size() - 2));
-      inputs.push_back(name.starts_with('/') ? name : folder + name);
-    }
-  }
-  return inputs;
-}
-
-// It would give the answer away.
-void drop_working_of_answers(std::vector<Result>& results) {
-  std::vector<Span> answers;
-  for (const Result& result : results) {
-    if (result.kind == Result::Kind::Answer) answers.push_back(result.span);
-  }
-  std::erase_if(results, [&](const Result& result) {
-    return result.is_working && std::ranges::count(answers, result.span) > 0;
-  });
-}
-
-// What cannot be shown is left out: the user did not ask for it.
-std::vector<Result> overview_results(ir::Program& program, std::vector<ir::Output> outputs,
-                                     const RunOptions& options) {
-  if (outputs.empty()) return {};
-  program.outputs = std::move(outputs);
-  std::vector<Result> results;
-  relc::run(program, options, [&](Outcome part) {
-    for (Result& result : part.results) {
-      if (!result.is_working) results.push_back(std::move(result));
-    }
-  });
-  return results;
-}
-
-}  // namespace
-
-void add_once(Outcome& outcome, Diagnostic diagnostic) {
-  const auto is_same = [&](const Diagnostic& said) { return is_same_message(said, diagnostic); };
-  if (std::ranges::none_of(outcome.diagnostics, is_same))
-    outcome.diagnostics.push_back(std::move(diagnostic));
-}
 
 Findings Session::examine(Job job) {
-  Diagnostics diagnostics;
   Findings findings;
-  if (auto fault = fault_in([&] { compile_and_run(job, findings, diagnostics); })) {
-    diagnostics.add(std::move(*fault));
-  }
-  {
-    const std::lock_guard lock(mutex_);
-    findings.outcome = std::exchange(delivered_, {});
-    running_ = {};
-  }
-  const std::vector<Diagnostic> compiler_messages = diagnostics.sorted();
-  std::vector<Diagnostic>& all = findings.outcome.diagnostics;
-  all.insert(all.begin(), compiler_messages.begin(), compiler_messages.end());
+  const RunOptions options = job.options;
+  const auto work = [&] {
+    findings = CompiledModel(std::move(job), library_, sources_).ask(options, {}, delivery_);
+  };
+  if (auto fault = fault_in(work)) findings.outcome.diagnostics.push_back(std::move(*fault));
   return findings;
 }
 
 Outcome Session::abandon(Diagnostic reason) {
-  mutex_.lock();
-  reason.span = running_;
+  delivery_.mutex.lock();
+  reason.span = delivery_.running;
   const auto has_same_hint = [&](const Diagnostic& said) { return said.hint == reason.hint; };
-  if (running_.file != nullptr || std::ranges::none_of(delivered_.diagnostics, has_same_hint))
-    delivered_.diagnostics.push_back(std::move(reason));
-  return std::move(delivered_);
-}
-
-bool Session::run_statements(const ir::Program& program, const RunOptions& options) {
-  std::size_t ended = 0;
-  std::size_t answered = 0;
-  const auto record = [&](Outcome part) {
-    const std::lock_guard lock(mutex_);
-    std::ranges::move(part.results, std::back_inserter(delivered_.results));
-    for (Diagnostic& diagnostic : part.diagnostics) add_once(delivered_, std::move(diagnostic));
-    const bool goes_on = ended < program.outputs.size() && !options.limits.must_stop();
-    running_ = goes_on ? program.outputs[ended].span : Span{};
-  };
-  record({});
-  relc::run(program, options, [&](Outcome part) {
-    ++ended;
-    // A table or a simulation that had to stop has only a part of its result.
-    const bool is_cut_short = exit_status(part) > 1 && options.limits.must_stop();
-    if (!part.results.empty() && !is_cut_short) ++answered;
-    record(std::move(part));
-  });
-  return answered == program.outputs.size();
-}
-
-void Session::compile_and_run(Job& job, Findings& findings, Diagnostics& diagnostics) {
-  const auto decode = [&](const std::string& path, std::string& bytes) {
-    return &syntax::decode_source(path, std::move(bytes), sources_, diagnostics);
-  };
-  CompileRequest request;
-  if (job.model && openpsa::is_xml(job.model->path, job.model->bytes)) {
-    job.more_trees.insert(job.more_trees.begin(), *job.model);
-    for (SourceText& tree : job.more_trees)
-      request.trees.push_back(
-          &openpsa::decode_xml(tree.path, std::move(tree.bytes), sources_, diagnostics));
-  } else if (job.model) {
-    request.file = decode(job.model->path, job.model->bytes);
-  }
-  request.limits = job.options.limits;
-  request.with_tree_details = job.with_tree_details;
-  request.mission_hours = job.mission_hours.value_or(openpsa::kUsualMissionHours);
-  request.export_format = job.export_format;
-  if (!job.export_level.empty()) request.export_level = decode("<--level>", job.export_level);
-  for (std::string& setting : job.settings) request.settings.push_back(decode("<--set>", setting));
-  for (std::string& text : job.expressions)
-    request.expressions.push_back(decode(job.export_format.empty() ? "<-e>" : "<--model>", text));
-
-  request.with_overview = job.with_overview;
-  if (const auto syntax =
-          request.file != nullptr ? documents::syntax_of(request.file->path()) : std::nullopt) {
-    findings.document =
-        *syntax == documents::Syntax::Markdown
-            ? documents::read_markdown(*request.file, sources_, diagnostics, request.limits)
-            : documents::read_latex(*request.file, diagnostics);
-    request.excerpts = excerpts_of(*findings.document);
-  }
-
-  Compilation compilation = compile(request, library_, sources_, diagnostics);
-  findings.files = compilation.files;
-  std::vector<const SourceFile*> texts = compilation.files;
-  for (const auto& more : {request.settings, request.expressions})
-    texts.insert(texts.end(), more.begin(), more.end());
-  if (job.check_inputs) job.check_inputs(inputs_of(texts));
-  {
-    const std::lock_guard lock(mutex_);
-    delivered_.time_unit = compilation.program.time_unit;
-  }
-  if (diagnostics.has_errors()) return;
-  const auto is_tree = [](const SourceFile* file) {
-    return openpsa::is_xml(file->path(), file->text());
-  };
-  if (job.mission_hours && job.export_format != "openpsa" &&
-      std::ranges::none_of(compilation.files, is_tree)) {
-    diagnostics.add({Severity::Warning,
-                     {},
-                     "--mission-time changes nothing here, as it is for Open-PSA models",
-                     "give the measure its time, as in `reliability(S, 100)`"});
-  }
-
-  bool is_complete = run_statements(compilation.program, job.options);
-  for (const ir::Program& exercise : compilation.exercises)
-    is_complete &=
-        (is_complete || !job.options.limits.must_stop()) && run_statements(exercise, job.options);
-  findings.is_complete = is_complete;
-  if (findings.document && request.expressions.empty() && job.export_format.empty()) {
-    const std::lock_guard lock(mutex_);
-    std::ranges::stable_sort(delivered_.results, {},
-                             [](const Result& result) { return result.span.begin; });
-    drop_working_of_answers(delivered_.results);
-    documents::check_answers(delivered_);
-  }
-  findings.parameters =
-      overview_results(compilation.program, std::move(compilation.parameters), job.options);
-  findings.pictures =
-      overview_results(compilation.program, std::move(compilation.pictures), job.options);
+  if (delivery_.running.file != nullptr ||
+      std::ranges::none_of(delivery_.outcome.diagnostics, has_same_hint))
+    delivery_.outcome.diagnostics.push_back(std::move(reason));
+  return std::move(delivery_.outcome);
 }
 
 SourceText read_source(const std::string& path, std::istream& in, const Limits& limits) {
   if (path == "-") return {"<stdin>", files::read_bytes(in, "<stdin>", limits)};
   return {path, files::read_file(path, limits)};
-}
-
-std::optional<Diagnostic> fault_in(const std::function<void()>& work) {
-  try {
-    run_on_deep_stack(work);
-    return std::nullopt;
-  } catch (const Error& error) {
-    return error.diagnostic();
-  } catch (const std::bad_alloc&) {
-    return Diagnostic{Severity::Limit,
-                      {},
-                      "the machine has run out of memory",
-                      "this needs more than any --max-memory could allow here"};
-  } catch (const std::exception& failure) {
-    return Diagnostic{Severity::Error,
-                      {},
-                      fmt::format("internal error: {}", failure.what()),
-                      "this is a fault in relc, not in the model"};
-  }
-}
-
-int exit_status(const Outcome& outcome) {
-  const auto has = [&](Severity severity) {
-    return std::ranges::count(outcome.diagnostics, severity, &Diagnostic::severity) > 0;
-  };
-  const auto is_failure = [](const Result& result) {
-    return result.kind == Result::Kind::Expect && !result.passed;
-  };
-  if (has(Severity::Error)) return 2;
-  if (has(Severity::Limit)) return 3;
-  return std::ranges::any_of(outcome.results, is_failure) ? 1 : 0;
 }
 
 }  // namespace relc

@@ -183,6 +183,11 @@ const FramePtr& Interpreter::frame_of(const ir::Reference& reference, const Fram
   return *holder;
 }
 
+void Interpreter::set_param(const ir::Param& param, const Value& value) {
+  modules_[param.module]->slots[param.slot] = Slot(value);
+  params_.emplace_back(&param, value);
+}
+
 const Value& Interpreter::force(const FramePtr& frame, int slot_index) {
   Slot& slot = frame->slots[slot_index];
   if (slot.state == Slot::State::Running) throw_cycle(*frame, slot_index);

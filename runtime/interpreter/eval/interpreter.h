@@ -6,6 +6,10 @@
 #include "runtime/interpreter/eval/frame.h"
 #include "runtime/interpreter/eval/native.h"
 
+namespace relc::ir {
+struct Param;
+}
+
 namespace relc::eval {
 
 // Evaluates expressions. `let`s are computed when first needed; arguments are computed at the
@@ -19,6 +23,10 @@ class Interpreter : public Context {
 
   const NativeTable& natives() const { return natives_; }
   const FramePtr& module_frame(int module) const { return modules_[module]; }
+
+  // Before anything is evaluated. The value is plain data, which any thread may share.
+  void set_param(const ir::Param& param, const Value& value);
+  const std::vector<std::pair<const ir::Param*, Value>>& given_params() const { return params_; }
 
   Value evaluate(const ir::Expr& expression, const FramePtr& frame);
   // For a part's model: if it is a call, even a function's arguments wait until they are needed.
@@ -84,6 +92,7 @@ class Interpreter : public Context {
 
   const NativeTable& natives_;
   std::vector<FramePtr> modules_;
+  std::vector<std::pair<const ir::Param*, Value>> params_;
   std::unordered_map<const ir::NumberLiteral*, Number> literals_;
   std::vector<Pending> pending_;     // the slots being computed, outermost first
   std::deque<Value> recent_models_;  // so that `Station(1)`, written twice, is solved once

@@ -20,6 +20,7 @@ StandIn::StandIn(const Interpreter& original)
       interpreter_(original.program(), options_, original.natives()) {
   for (int module = 0; module < std::ssize(original.program().modules); ++module)
     frames_[original.module_frame(module).get()] = interpreter_.module_frame(module);
+  for (const auto& [param, value] : original.given_params()) interpreter_.set_param(*param, value);
 }
 
 // A function and the frame that holds it hold each other.

@@ -45,11 +45,18 @@ struct Module {
   Scope scope;
 };
 
+struct Param {
+  std::string name;
+  int module = 0;
+  int slot = 0;
+};
+
 // Points into a SourceSet, which must outlive it.
 struct Program {
   std::deque<Module> modules;
   std::vector<OrderDeclaration> orders;
   std::vector<Output> outputs;
+  std::vector<Param> params;
   std::string time_unit = "h";
   double seconds_per_unit = 3600;
 };

@@ -139,16 +139,21 @@ Outcome run_statement(eval::Interpreter& interpreter, const ir::Output& output) 
 
 }  // namespace
 
-void run(const ir::Program& program, const RunOptions& options,
-         const std::function<void(Outcome)>& deliver) {
+void run(const ir::Program& program, std::span<const ir::Output> outputs, const RunOptions& options,
+         const ParamValues& params, const std::function<void(Outcome)>& deliver) {
   Memo memo;
   RunOptions with_memo = options;
-  with_memo.limits.memo = &memo;
+  if (options.limits.memo == nullptr) with_memo.limits.memo = &memo;
   Progress* progress = options.limits.progress;
   run_on_deep_stack([&] {
     const eval::NativeTable natives = explain::natives_for(options);
     eval::Interpreter interpreter(program, with_memo, natives);
-    for (const ir::Output& output : program.outputs) {
+    for (const auto& [name, value] : params) {
+      for (const ir::Param& param : program.params) {
+        if (param.name == name) interpreter.set_param(param, from_datum(interpreter, value));
+      }
+    }
+    for (const ir::Output& output : outputs) {
       if (progress != nullptr) progress->begin_statement(output.span);
       Outcome outcome = run_statement(interpreter, output);
       const bool was_stopped =

@@ -1,5 +1,7 @@
 #include "runtime/interpreter/statements/to_datum.h"
 
+#include <fmt/core.h>
+
 #include <cmath>
 
 #include "runtime/interpreter/eval/convert.h"
@@ -55,6 +57,36 @@ Datum to_datum(eval::Context& context, const eval::Value& value) {
       if (value.depends_on_state()) eval::throw_expected("a value that can be shown", value);
       return {datum::Name{eval::spell(value)}};
   }
+}
+
+eval::Value from_datum(eval::Context& context, const Datum& datum) {
+  const auto all_from = [&](const std::vector<Datum>& data) {
+    eval::List values;
+    for (const Datum& one : data) values.push_back(from_datum(context, one));
+    return values;
+  };
+  if (const auto* truth = std::get_if<bool>(&datum.content)) return eval::Value::truth(*truth);
+  if (const auto* text = std::get_if<datum::Text>(&datum.content)) return text->text;
+  if (const auto* name = std::get_if<datum::Name>(&datum.content)) return eval::Symbol{name->name};
+  if (const auto* list = std::get_if<datum::List>(&datum.content)) return all_from(list->items);
+  if (const auto* given = std::get_if<datum::Map>(&datum.content)) {
+    const eval::List keys = all_from(given->keys);
+    const eval::List values = all_from(given->values);
+    eval::Map map;
+    for (std::size_t i = 0; i < std::min(keys.size(), values.size()); ++i)
+      map.add(keys[i], values[i]);
+    return map;
+  }
+  const auto* given = std::get_if<datum::Number>(&datum.content);
+  if (given == nullptr) return {};
+  const std::string digits = fmt::format("{}", std::abs(given->value));
+  eval::Number number = eval::parse_number(digits);
+  if (const auto fraction = context.options().exact ? eval::parse_fraction(digits) : std::nullopt)
+    number = eval::with_fraction(number, *fraction);
+  number.error += given->error;
+  number.simulated = given->simulated;
+  number.dimension.power = given->time_power;
+  return given->value < 0 ? -number : number;
 }
 
 }  // namespace relc

@@ -1,4 +1,4 @@
-// Each closed class's stationary distribution, weighted by the chance of steady state in it.
+// Each closed class's stationary distribution, weighted by the chance of ending in it.
 
 #include <algorithm>
 

@@ -83,13 +83,13 @@ double RegenerativeCycles::mend_residual(double harmless) {
       visits_.end = std::max(visits_.end, i + 1);
     }
   }
-  repaired_at_ = visits_.residual_size;
+  mended_at_ = visits_.residual_size;
   if (worst > 0) visits_.extrapolation.restart(visits_.extrapolation.stride());
   had_setback_ |= worst > 0;
   return worst;
 }
 
-// Whether the error is still small with the residual repaired, and the drift that is left counted
+// Whether the error is still small with the residual mended, and the drift that is left counted
 // in. If not, the whole residual is renewed. The updates after that are too small to drift; they
 // only round the last digits of the visits, and that does not spread.
 bool RegenerativeCycles::confirm(double aim) {
@@ -312,8 +312,8 @@ bool RegenerativeCycles::run_until(double work) {
     }
     if (error_ <= aim && (proof_ == Proof::Skipped || confirm(aim))) return true;
     // What drifts is as small as the residual was some digits ago, and would outlast it.
-    repaired_at_ = std::max(repaired_at_, visits_.residual_size);
-    if (visits_.residual_size < 1e-14 * repaired_at_) mend_residual(kPlainDrift);
+    mended_at_ = std::max(mended_at_, visits_.residual_size);
+    if (visits_.residual_size < 1e-14 * mended_at_) mend_residual(kPlainDrift);
     if (earlier_work == 0 && meter_.done() >= halfway) {
       earlier_work = meter_.done();
       earlier_size = visits_.residual_size;

@@ -75,7 +75,7 @@ class RegenerativeCycles {
   double error_ = 1;
   double drift_ = 0;  // of the residual, as a share of the visits
   int renewals_left_ = 0;
-  double repaired_at_ = 0;  // the size of the residual then
+  double mended_at_ = 0;  // the size of the residual then
   double predicted_work_left_ = 0;
   bool had_setback_ = false;  // so the residual of this run says little about its progress
   std::size_t steps_ = 0;

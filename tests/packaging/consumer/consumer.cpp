@@ -5,6 +5,7 @@
 #include <cmath>
 #include <cstdio>
 #include <fstream>
+#include <future>
 
 namespace {
 
@@ -69,6 +70,37 @@ void check_options() {
         "a flag for the output");
 }
 
+void check_model() {
+  const relc::api::Model model(kModel);
+  check(model.run().status == 0 && model.run({{"n", 3}}).status == 1, "other values of a param");
+  const auto life = [&](int n) {
+    return model.eval("mttf(Station)", {{"n", static_cast<double>(n)}}).results.at(0).value.number;
+  };
+  std::vector<std::future<double>> lives;
+  for (int n = 1; n <= 8; ++n) lives.push_back(std::async(std::launch::async, life, n));
+  double expected = 0;
+  for (int n = 1; n <= 8; ++n) {
+    expected += 1000.0 / n;
+    check(std::abs(lives[n - 1].get() / expected - 1) < 1e-9, "questions from several threads");
+  }
+  check(has(model.run({{"m", 1}}).diagnostics.at(0).message, "no param `m`"), "an unknown param");
+  check(model.run({{"n", std::nan("")}}).diagnostics.at(0).message == "a param cannot be NaN",
+        "a param that is no number");
+  check(model.eval("1 +").status == 2 && model.run().status == 0, "a fault leaves the model whole");
+
+  Options options;
+  options.exact = true;
+  const relc::api::Model sums("param xs = []\ntable t for i in 1..2 { y = i * sum(xs) }", options);
+  Value given = run("show [0.1, -0.3]").results.at(0).value;
+  for (Value& item : given.items) item.error = 0;
+  check(sums.run({{"xs", given}}).results.at(0).rows.at(0).at(1).text == "-1/5",
+        "a list of decimals");
+  const relc::api::Model rows("param k = 1\ntable t for i in 1..3000 { y = k * sum(1..i) }");
+  const Outcome doubled = rows.run({{"k", 2}});
+  for (const auto& row : doubled.results.at(0).rows)
+    check(row[1].number == row[0].number * (row[0].number + 1), "a param in every row of a table");
+}
+
 void check_diagnostics() {
   Options options;
   options.path = "plant.rel";
@@ -102,6 +134,7 @@ void check_limits() {
 int main() {
   check_results();
   check_options();
+  check_model();
   check_diagnostics();
   check_limits();
   std::printf("relc %s\n", relc::api::version().c_str());

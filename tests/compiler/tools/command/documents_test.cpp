@@ -144,7 +144,15 @@ TEST_CASE("what Quarto, Pandoc and MyST hide is on the teacher's sheet alone") {
       "```{solution-start} a\n```\n4711\n```{solution-end}\n```\n",
       "- Asked.\n\n  ```{dropdown} Show the answer\n  4711\n  ```\n",
       "Asked.\n\n:::{code-cell} rel\nanswer x = 4711\n:::\n",
-      "Asked.\n\n```{only} teacher\n4711\n```\n");
+      "Asked.\n\n```{only} teacher\n4711\n```\n",
+      "Asked.\n\n```{only} (html or latex or markdown) and not student\n4711\n```\n",
+      exercise + "::: callout-tip\n### 💡 Solution {.unnumbered}\n4711\n:::\n",
+      exercise + "::: {.callout-tip title=\"Solution: use the formula\"}\n4711\n:::\n",
+      exercise + "::: {.content-hidden when-profile=\"handout\"}\n4711\n:::\n",
+      "Asked.\n\n```{rel}\n#| tags: [solution]\nshow 4711\n```\n",
+      "::: exercise\nAsked.\n\n::: {.content-visible when-profile=\"teacher\"}\n```rel\nanswer "
+      "\"4711\" = 1\n```\n:::\n:::\n",
+      "# Asked. [4711]{.solution}\n");
   const std::string format = GENERATE("markdown", "latex", "html");
   INFO(text);
   CHECK_THAT(run_document("a.qmd", text, {"--format", format}).out,
@@ -174,6 +182,17 @@ TEST_CASE("comments and hidden blocks do not reach the student") {
              Contains("Asked.") && !Contains("4711"));
 }
 
+TEST_CASE("ordinary text stays on the student's sheet") {
+  const auto [name, text, kept] = GENERATE(table<std::string, std::string, std::string>({
+      {"a.md", "::: callout-note\n## Answer the question\nKept\n:::\n", "Kept"},
+      {"a.md", "% Kept\n\nWrite `\\begin{exercise}`.\n", "Kept"},
+      {"a.md", "```text\nanswer in hours\n```\n", "answer in hours"},
+      {"a.tex", "\\begin{exercise}\\href{a%20b}{x} Kept\\end{exercise}\n", "{a%20b}{x} Kept"},
+      {"a.tex", "\\begin{exercise}a% gone\nb\\end{exercise}\n", "a%\nb"},
+  }));
+  CHECK_THAT(run_document(name, text).out, Contains(kept));
+}
+
 TEST_CASE("a block may be for one format") {
   const std::string text =
       "[web]{.content-visible when-format=\"html\"} [paper]{.content-hidden unless-format=\"pdf\"}";
@@ -199,6 +218,13 @@ TEST_CASE("a student's sheet is not written with an answer or a solution as plai
       {"a.md", "```rel\n#| eval: false\nanswer x = (1\n```"},
       {"a.md", "\n\n<div class=\"box solution\">1</div>"},
       {"a.md", "\n\n## Key {.solution}"},
+      {"a.md", "\n\n<aside\n class=\"solution\">1</aside>"},
+      {"a.md", "\n<details>\n<summary>\nSolution</summary>"},
+      {"a.md", "::: exercise\n\nSolution\n--------\n1\n:::"},
+      {"a.md", "::: exercise\n\n**Solution.** 1\n:::"},
+      {"a.md", "\n\n+++ {\"tags\": [\"remove-cell\"]}"},
+      {"a.tex", "\\begin{exercise}\n\n\\subsection*{Solution}\n\\end{exercise}"},
+      {"a.tex", "\n\n\\begin{proof}[Solution]1\\end{proof}"},
       {"a.md", "::: exercise\n\n## Solution\n1\n:::"},
       {"a.md", "\n````{unknown}\n```{solution} a\n1\n```\n````"},
       {"a.tex", "\n\n\\begin{solutionbox}1\\end{solutionbox}"},

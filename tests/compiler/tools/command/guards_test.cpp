@@ -44,7 +44,8 @@ TEST_CASE("a large run gives way when the machine is short of memory") {
 TEST_CASE("no number is made of what is none") {
   check_refusal(Severity::Error, "`1e999` is outside the range of numbers, about 1e-308 to 1e308",
                 [] { eval::parse_number("1e999"); });
-  check_refusal(Severity::Limit, "the numbers in this model are beyond the range of squaring",
+  check_refusal(Severity::Limit,
+                "the numbers in this model are beyond the range of scaling and squaring",
                 [] { eval::measured(NAN, {"scaling and squaring"}); });
 }
 
@@ -68,9 +69,9 @@ TEST_CASE("a diagram stops where its labels or its indices end") {
   for (const int hub : {0, 1}) {
     for (int node = 2; node < network.node_count; ++node) network.edges.emplace_back(hub, node);
   }
-  decision_diagrams::Pace pace({});
+  decision_diagrams::WorkMeter meter({});
   check_refusal(Severity::Limit, "this network is too densely meshed to be solved exactly",
-                [&] { decision_diagrams::frontier_automaton(network, pace); });
+                [&] { decision_diagrams::frontier_automaton(network, meter); });
   CHECK_NOTHROW(decision_diagrams::check_index(99, 100));
   check_refusal(Severity::Limit, "the decision diagram is too large",
                 [] { decision_diagrams::check_index(100, 100); });
