@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <set>
 #include <utility>
 
 #include "runtime/model/flat/term_range.h"
@@ -25,6 +26,11 @@ Range narrow_range(const model::TermPool& pool, const model::Term& term,
     std::ranges::transform(operands, values.begin(), &Range::low);
     const double value = pool.apply(term, values);
     if (!std::isnan(value)) return {value, value, false};
+  }
+  if (term.op == Op::And || term.op == Op::Or) {
+    const double decisive = term.op == Op::Or ? 1 : 0;
+    const auto decides = [&](const Range& one) { return is_one_value(one) && one.low == decisive; };
+    if (std::ranges::any_of(operands, decides)) return {decisive, decisive, false};
   }
   Range& first = operands.front();
   const Range& last = operands.back();
@@ -55,16 +61,27 @@ JumpSearch::JumpSearch(const model::TermPool& pool, TermId term, std::vector<int
   for (std::size_t place = 0; place < terms_.size(); ++place) {
     if (std::ranges::count(kSteps, pool[terms_[place]].op) > 0) steps_.push_back(place);
   }
+  const auto is_logic = [&](TermId id) {
+    return pool[id].op == Op::And || pool[id].op == Op::Or || pool[id].op == Op::Not;
+  };
+  std::set<TermId> read_as_numbers{term};
+  for (const TermId id : terms_) {
+    if (!is_logic(id)) read_as_numbers.insert(pool[id].operands.begin(), pool[id].operands.end());
+  }
+  for (std::size_t place = 0; place < terms_.size(); ++place) {
+    if (read_as_numbers.contains(terms_[place]) &&
+        (is_logic(terms_[place]) || std::ranges::binary_search(steps_, place)))
+      outer_steps_.push_back(place);
+  }
 }
 
-std::vector<Range> JumpSearch::steps_over(std::span<const double> point, double from, double to) {
+void JumpSearch::find_ranges(const Box& box) {
   std::vector<Range> operands;
-  for (std::size_t place = 0; place <= steps_.back(); ++place) {
+  for (std::size_t place = 0; place <= outer_steps_.back(); ++place) {
     const model::Term& term = pool_[terms_[place]];
     if (term.op == Op::Variable) {
-      const std::size_t entry = std::ranges::find(variables_, term.detail) - variables_.begin();
-      ranges_[place] = entry + 1 == point.size() ? Range{from, to, false}
-                                                 : Range{point[entry], point[entry], false};
+      const auto [low, high] = box[std::ranges::find(variables_, term.detail) - variables_.begin()];
+      ranges_[place] = {low, high, false};
     } else if (term.op == Op::Constant || term.op == Op::Fault) {
       ranges_[place] = term.range;
     } else {
@@ -74,6 +91,13 @@ std::vector<Range> JumpSearch::steps_over(std::span<const double> point, double 
       ranges_[place] = narrow_range(pool_, term, operands);
     }
   }
+}
+
+std::vector<Range> JumpSearch::steps_over(std::span<const double> point, double from, double to) {
+  Box box;
+  for (const double level : point) box.emplace_back(level, level);
+  box.back() = {from, to};
+  find_ranges(box);
   std::vector<Range> steps;
   steps.reserve(steps_.size());
   for (const std::size_t place : steps_) steps.push_back(ranges_[place]);
@@ -104,6 +128,66 @@ std::vector<double> JumpSearch::cuts(std::span<const double> point, double low, 
   }
   std::ranges::sort(found);
   return found;
+}
+
+bool JumpSearch::may_jump_in(const Box& box) {
+  find_ranges(box);
+  return std::ranges::any_of(outer_steps_,
+                             [&](std::size_t at) { return !is_one_value(ranges_[at]); });
+}
+
+void JumpSearch::add_islands(const Box& box, int depth, std::vector<std::vector<double>>& cuts) {
+  constexpr std::size_t kMostCuts = 64;
+  const std::size_t most_cells = depth == 0 ? 2000 : 200;
+  const std::size_t size = box.size();
+  int halvings = 0;
+  const auto box_of = [&](const Cell& low, const Cell& high) {
+    Box part;
+    for (std::size_t i = 0; i < size; ++i) {
+      const double width = std::ldexp(box[i].second - box[i].first, -halvings);
+      part.emplace_back(box[i].first + width * low[i], box[i].first + width * (high[i] + 1));
+    }
+    return part;
+  };
+  std::set<Cell> open{Cell(size)};
+  do {
+    ++halvings;
+    for (const Cell& cell : std::exchange(open, {})) {
+      for (unsigned corner = 0; corner < 1U << size; ++corner) {
+        Cell child = cell;
+        for (std::size_t i = 0; i < size; ++i) child[i] = 2 * cell[i] + (corner >> i & 1);
+        if (may_jump_in(box_of(child, child))) open.insert(std::move(child));
+      }
+    }
+  } while (!open.empty() && open.size() <= most_cells && halvings < 30);
+  while (!open.empty() && cuts[0].size() < kMostCuts) {
+    std::vector<Cell> region{open.extract(open.begin()).value()};
+    Cell low = region[0];
+    Cell high = region[0];
+    for (std::size_t next = 0; next < region.size(); ++next) {
+      for (std::size_t side = 0; side < 2 * size; ++side) {
+        Cell cell = region[next];
+        low[side / 2] = std::min(low[side / 2], cell[side / 2]);
+        high[side / 2] = std::max(high[side / 2], cell[side / 2]);
+        cell[side / 2] += side % 2 == 0 ? 1 : -1;
+        if (open.erase(cell) > 0) region.push_back(std::move(cell));
+      }
+    }
+    const Box island = box_of(low, high);
+    bool is_coarse = false;
+    for (std::size_t i = 0; i < size; ++i) {
+      if (4 * (high[i] - low[i] + 1) > std::int64_t{1} << halvings) continue;
+      cuts[i].insert(cuts[i].end(), {island[i].first, island[i].second});
+      is_coarse |= high[i] - low[i] < 4;
+    }
+    if (is_coarse && depth < 4) add_islands(island, depth + 1, cuts);
+  }
+}
+
+std::vector<std::vector<double>> JumpSearch::cuts_round_islands(const Box& whole) {
+  std::vector<std::vector<double>> cuts(whole.size());
+  add_islands(whole, 0, cuts);
+  return cuts;
 }
 
 }  // namespace relc::continuous

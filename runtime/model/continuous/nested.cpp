@@ -46,6 +46,10 @@ class NestedMean {
         jumps_(*model.terms, term, variables_),
         may_hide_regions_(!trends.is_monotone_in_each && jumps_.may_jump()) {
     for (const int variable : variables_) laws_.push_back(law_of(model.variables[variable]));
+    if (!may_hide_regions_ || laws_.size() < 2) return;
+    JumpSearch::Box whole;
+    for (const LevelLaw& law : laws_) whole.push_back(law.support());
+    island_cuts_ = jumps_.cuts_round_islands(whole);
   }
 
   Integral over(std::size_t depth, double tolerance) {
@@ -63,15 +67,18 @@ class NestedMean {
   }
 
  private:
-  // Nothing tells where the outer levels meet a small region, so they start from an even grid.
+  // The outer levels start from an even grid, and from the edges of small regions.
   std::vector<double> first_cuts(std::size_t depth) {
     if (!may_hide_regions_) return {};
     const auto [low, high] = laws_[depth].support();
     if (depth + 1 == point_.size()) return jumps_.cuts(point_, low, high);
     const std::size_t outer = point_.size() - 1;
     const int count = outer == 1 ? 64 : outer == 2 && has_one_change_ ? 8 : 1;
-    std::vector<double> cuts;
+    std::vector<double> cuts = island_cuts_[depth];
     for (int i = 1; i < count; ++i) cuts.push_back(low + (high - low) / count * i);
+    std::erase_if(cuts, [from = low, to = high](double cut) { return cut <= from || cut >= to; });
+    std::ranges::sort(cuts);
+    cuts.erase(std::ranges::unique(cuts).begin(), cuts.end());
     return cuts;
   }
 
@@ -172,6 +179,7 @@ class NestedMean {
   JumpSearch jumps_;
   bool may_hide_regions_;
   std::vector<LevelLaw> laws_;
+  std::vector<std::vector<double>> island_cuts_;  // by variable
   std::size_t evaluations_ = 0;
 };
 

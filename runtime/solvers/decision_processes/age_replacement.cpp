@@ -194,8 +194,8 @@ class AgeSearch {
   void offer(const Knot& knot, double age_error) {
     if (best_ && best_->value.cost_rate <= cost(knot)) return;
     best_ = {{knot.age, cost(knot), age_error},
-             {"branch and bound, adaptive quadrature", 0, 2 * noise_ + knot.doubt / knot.service,
-              kind_}};
+             {"branch and bound (which may miss a dip of under 0.1%), adaptive quadrature", 0,
+              2 * noise_ + knot.doubt / knot.service, kind_}};
   }
 
   const distributions::Law& law_;
