@@ -32,7 +32,7 @@ struct Thresholds {
   // at this many nodes times levels in a finished diagram, or operations to build one, since it may
   // grow without bound on the way.
   double work_of_rounding = 3e5;
-  std::size_t diagram_steps_of_rounding = 80'000'000;
+  std::size_t diagram_steps_of_rounding = 20'000'000;
 };
 
 inline constexpr Thresholds kThresholds;
