@@ -121,6 +121,11 @@ void RegenerativeCycles::build_multigrid() {
   multigrid_.emplace(sweeper_.jumps(), std::move(weights), true, request_.limits, meter_);
 }
 
+void RegenerativeCycles::give_up_multigrid() {
+  multigrid_.reset();
+  sweeps_per_cycle_ = kMostSweepsPerCycle + 1;
+}
+
 // At ever longer intervals. Multigrid starts where sweeps alone gain little, and its aggregates
 // follow the visits as those improve. If it gains little too, it gets more sweeps, or is given up.
 void RegenerativeCycles::review() {

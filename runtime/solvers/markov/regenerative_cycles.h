@@ -31,6 +31,9 @@ class RegenerativeCycles {
   // Goes on until the tolerance is met, which gives true, or the work so far passes `work`.
   bool run_until(double work);
 
+  // For comparison: the visits are then found by sweeps alone.
+  void give_up_multigrid();
+
   double work_done() const { return meter_.done(); }
   // From the progress during the last run. It may be infinite.
   double predicted_work_left() const { return predicted_work_left_; }

@@ -79,11 +79,18 @@ TEST_CASE("slow queues are solved in less work than sweeps alone would need") {
   const auto entries = solve({});
   CHECK(worst_gap(entries.value, expected) <= entries.method.error + 1e-13);
 
+  if (load != 0.97) return;
+  const markov::Request request{limits, 1e-9, {full}};
+  markov::RegenerativeCycles plain(chain, request, markov::Proof::Needed);
+  plain.give_up_multigrid();
+  CHECK_FALSE(plain.run_until(work));
+
   Limits no_room_for_multigrid;
   no_room_for_multigrid.max_memory = 1'000'000;
-  const markov::Request plain{no_room_for_multigrid, 1e-9, {full}};
-  if (load == 0.97)
-    CHECK_FALSE(markov::RegenerativeCycles(chain, plain, markov::Proof::Needed).run_until(work));
+  const markov::Request cramped{no_room_for_multigrid, 1e-9, {full}};
+  CHECK_THROWS_WITH(
+      markov::RegenerativeCycles(chain, cramped, markov::Proof::Needed).run_until(work),
+      Catch::Contains("multigrid needs more than"));
 }
 
 TEST_CASE("iteration and elimination agree on rough grids") {
