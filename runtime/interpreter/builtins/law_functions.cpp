@@ -153,7 +153,8 @@ Value law_curve(const NativeCall& call) {
   List values;
   for (std::size_t i = 0, ordinary = 0; i < asked.size(); ++i) {
     const double t = asked[i].value;
-    Solved<double> own = special[i] ? *special[i] : Solved{solved.value[ordinary++], solved.method};
+    Solved<double> own =
+        special[i] ? *special[i] : Solved<double>{solved.value[ordinary++], solved.method};
     if (special[i]) call.used(own.method);
     if (own.method.kind == ErrorKind::Ci95) own.method = law->curve(which, {&t, 1}).method;
     const bool has_underflowed =

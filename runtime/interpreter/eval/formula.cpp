@@ -63,7 +63,7 @@ model::TermId term_of(model::TermPool& pool, const Formula& formula) {
 FormulaRun::FormulaRun(FormulaPtr formula, bool is_exact) : is_exact_(is_exact) {
   add(formula);
   std::ranges::sort(leaves_);
-  leaves_.erase(std::ranges::unique(leaves_).begin(), leaves_.end());
+  leaves_.erase(std::unique(leaves_.begin(), leaves_.end()), leaves_.end());
   precise_.resize(steps_.size());
   plain_.resize(steps_.size());
 }

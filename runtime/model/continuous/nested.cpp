@@ -78,7 +78,7 @@ class NestedMean {
     for (int i = 1; i < count; ++i) cuts.push_back(low + (high - low) / count * i);
     std::erase_if(cuts, [from = low, to = high](double cut) { return cut <= from || cut >= to; });
     std::ranges::sort(cuts);
-    cuts.erase(std::ranges::unique(cuts).begin(), cuts.end());
+    cuts.erase(std::unique(cuts.begin(), cuts.end()), cuts.end());
     return cuts;
   }
 

@@ -42,7 +42,8 @@ std::vector<distributions::BreakPoint> FlatModel::break_points() const {
     return std::tie(one.at, one.width, one.period);
   };
   std::ranges::sort(points, {}, place);
-  points.erase(std::ranges::unique(points, {}, place).begin(), points.end());
+  const auto coincide = [&](const auto& a, const auto& b) { return place(a) == place(b); };
+  points.erase(std::unique(points.begin(), points.end(), coincide), points.end());
   return points;
 }
 
