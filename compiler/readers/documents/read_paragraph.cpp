@@ -71,11 +71,9 @@ class ParagraphReader {
       } else if (text.substr(at).starts_with("<!--") && text.find("-->", at) != kNowhere) {
         const std::size_t start = std::exchange(at, text.find("-->", at) + 3);
         outline_.add_comment(outline_.span(start, at));
-      } else if (is_in_formula) {
-        at += text[at] == '\\' ? 2 : width;
-      } else if (spans_.contains(at)) {
+      } else if (!is_in_formula && spans_.contains(at)) {
         at = read_span(text, at);
-      } else if (text[at] == '%' && dialect_.is_myst && starts_its_line(at)) {
+      } else if (!is_in_formula && text[at] == '%' && dialect_.is_myst && starts_its_line(at)) {
         const std::size_t start = std::exchange(at, std::min(end, line_end(text, at) + 1));
         outline_.add_prose(outline_.span(start, at), Visibility::never());
       } else {

@@ -64,9 +64,9 @@ TermId WholeRanges::weight(TermId term) {
 
 // As in `when x < 3; set x = x + 1`. It is tried only for a term of one variable.
 bool WholeRanges::stays_in_range(TermId term, double last, TermId condition) {
-  constexpr model::StatePosition kMostCases = 10'000;
+  constexpr model::StatePosition kMostStatesTried = 10'000;
   const std::vector<int> read = model::variables_of(pool_, {&term, 1});
-  if (read.size() != 1 || model_.variables[read[0]].order->size() > kMostCases) return false;
+  if (read.size() != 1 || model_.variables[read[0]].order->size() > kMostStatesTried) return false;
   for (model::StatePosition at = 0; at < model_.variables[read[0]].order->size(); ++at) {
     const model::Range range = pool_[cofactor(pool_, term, read[0], at)].range;
     if (!is_within(range, last) && cofactor(pool_, condition, read[0], at) != TermPool::kZero)

@@ -172,12 +172,12 @@ Vector guess_distribution(const Chain& chain, std::span<const double> initial, d
 
 std::optional<Evolved> evolve_by_state_projection(const Evolution& problem) {
   constexpr std::size_t kLargeChain = 10'000;
-  constexpr double kBytesPerMove = 100;
+  constexpr double kProjectionBytesPerMove = 100;
   const Chain& chain = problem.chain;
   const Request& request = problem.request;
   if (request.watched.empty() || request.algorithm != Algorithm::Auto ||
       chain.size() < kLargeChain || !is_long_transient(chain, problem.times.back()) ||
-      kBytesPerMove * move_count(chain) > static_cast<double>(request.limits.max_memory))
+      kProjectionBytesPerMove * move_count(chain) > static_cast<double>(request.limits.max_memory))
     return std::nullopt;
   try {
     return try_projections(problem);

@@ -80,6 +80,7 @@ double time_of_slow_changes(const Rules& rules, const Outlook& outlook) {
       set_times.insert(rule.event->timing.period);
   }
   std::vector<Beat> beats;
+  beats.reserve(set_times.size());
   for (const double period : set_times) beats.push_back({period});
   for (std::uint32_t entry = 0; entry < rules.variables.size(); ++entry) {
     const std::optional<Beat> cycle = cycle_of(rules, outlook, entry);
