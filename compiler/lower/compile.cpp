@@ -191,7 +191,8 @@ class ProgramLowering {
         program_.params.push_back({name.text, top.module, static_cast<int>(scope.bindings.size())});
       scope.bindings.push_back(
           {ir::Binding::Kind::Value, name.text, name.span,
-           imports_trees(*statement) ? next_systems(trees) : value_of(*statement, names)});
+           imports_trees(*statement) ? next_systems(trees) : value_of(*statement, names),
+           statement->is(Kind::Param)});
     }
     check_value_cycles(scope, top.module, diagnostics_);
     program_.modules[top.module].scope = std::move(scope);

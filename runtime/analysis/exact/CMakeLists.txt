@@ -1,1 +1,1 @@
-relc_layer(exact USES measures decision_processes)
+relc_layer(exact USES measures importance decision_processes)

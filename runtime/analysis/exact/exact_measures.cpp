@@ -1,168 +1,175 @@
 #include "runtime/analysis/exact/exact_measures.h"
 
 #include <algorithm>
-#include <cmath>
 
+#include "runtime/analysis/measures/plan.h"
 #include "runtime/solvers/decision_diagrams/evaluation.h"
 
 namespace relc::exact {
 namespace {
 
+using measures::Measure;
+using measures::Step;
+using model::Op;
 using model::TermId;
-using model::TermPool;
 using HorizonKind = measures::Horizon::Kind;
 
-Fraction weighted_sum(const Fractions& weights, const Fractions& values) {
-  for (std::size_t i = 0; i < weights.size(); ++i) {
-    if (weights[i] < 0 && values[i] != 0) throw Inexact();
-  }
-  return dot(weights, values);
+// `follow` of the first step of the plan that is past any lumping, and of the question there.
+template <class Follow>
+Rational by_plan(const Question& question, Measure measure, TermId term,
+                 const std::vector<TermId>& amounts, const Follow& follow) {
+  measures::Horizon horizon{question.moment.kind};
+  if (horizon.kind != HorizonKind::LongRun) horizon.times = {question.moment.t.nearest};
+  const measures::Plan plan =
+      plan_for(question.analysis, {measure, term, horizon, {question.start.states}, amounts});
+  if (plan.root.kind != Step::Kind::Lump) return follow(question, plan.root);
+  return follow(Question{plan.root.inner->analysis, {}, question.moment}, plan.root.inner->root);
 }
 
-Fraction mean_by_diagram(measures::Analysis& analysis, TermId term, std::span<const int> groups,
-                         const Moment& moment, const measures::Start& start) {
-  std::vector<decision_diagrams::Factor> factors;
-  std::vector<Fractions> chances;
-  for (const int group : groups) {
-    const ExactChain chain(analysis.model(), {analysis.groups()[group], start});
-    decision_diagrams::Factor& factor =
-        factors.emplace_back(decision_diagrams::Factor{chain.variables, {}});
-    for (const model::State& state : chain.states)
-      factor.states.insert(factor.states.end(), state.begin(), state.end());
-    chances.push_back(weights_at(analysis.model(), chain, moment));
-  }
-  const decision_diagrams::TermDiagram built(analysis.model(), term, factors, analysis.limits());
-  const decision_diagrams::ModularDiagram& diagram = built.diagram();
-  constexpr double kMostNodesTimesFactors = 2e8;
-  if (static_cast<double>(diagram.node_count() * factors.size()) > kMostNodesTimesFactors)
-    throw Inexact();
-  Fractions values;
-  for (const double value : diagram.values) values.push_back(fraction_in(analysis.model(), value));
-  return dot(decision_diagrams::module_chances<Fraction>(diagram, chances).back(), values);
+// The step itself, or one of the alternatives that it offers.
+const Step& step_of_kind(const Step& step, Step::Kind kind) {
+  if (step.kind == kind) return step;
+  const auto found = std::ranges::find(step.steps, kind, &Step::kind);
+  if (step.kind != Step::Kind::FirstOf || found == step.steps.end()) throw Inexact();
+  return *found;
 }
 
-bool combines_by_diagram(measures::Analysis& analysis, TermId term, std::span<const int> groups,
-                         const Moment& moment, const measures::Start& start) {
+RationalChain chain_of(const Question& question, const measures::Piece& piece,
+                       std::span<const TermId> amounts = {}) {
+  const measures::Analysis& analysis = question.analysis;
+  return {analysis.model(), analysis.limits(), analysis.groups().joined(piece.groups),
+          question.start,   piece.stop,        amounts};
+}
+
+// `use` of the one chain of all that `term` reads, and of what stands for the term in it.
+template <class Use>
+Rational on_joint_chain(const Question& asked, TermId term, bool stops, const Use& use) {
+  return by_plan(
+      asked, Measure::Passage, term, {}, [&](const Question& question, const Step& root) {
+        const Step& step = step_of_kind(root, Step::Kind::Law);
+        const TermId stop =
+            stops ? question.analysis.terms().make(Op::Not, {step.term}) : model::TermPool::kZero;
+        return use(chain_of(question, {step.whole.groups, stop}), step.term);
+      });
+}
+
+Rational joint_mean(const Question& question, TermId term, bool stops) {
+  return on_joint_chain(question, term, stops, [&](const RationalChain& chain, TermId own) {
+    return chain.mean_at(question.moment, chain.values_of(own));
+  });
+}
+
+Rational combined(const Question& question, const Step& step) {
+  measures::Analysis& analysis = question.analysis;
   const auto is_periodic = [&](int group) {
-    return analysis.group_process(group, start)->is_periodic();
+    return analysis.group_process(group, question.start.states)->is_periodic();
   };
-  // A diagram's values are doubles, which only whole numbers survive.
-  return groups.size() > 1 && start.size() <= 1 && moment.kind != HorizonKind::UpTo &&
-         analysis.terms()[term].range.whole &&
-         std::none_of(groups.begin(), groups.end(), is_periodic);
+  const HorizonKind kind = question.moment.kind;
+  // A total is no product, and a diagram's values are doubles, which only whole numbers survive.
+  if (step.pieces.size() < 2 || kind == HorizonKind::UpTo ||
+      !analysis.terms()[step.term].range.whole ||
+      (kind == HorizonKind::LongRun && std::ranges::count_if(step.whole.groups, is_periodic) > 1))
+    return joint_mean(question, step.term, step.whole.stops());
+  std::vector<decision_diagrams::Factor> factors;
+  std::vector<Rationals> chances;
+  for (const measures::Piece& piece : step.pieces) {
+    const RationalChain chain = chain_of(question, piece);
+    auto& states = factors.emplace_back(decision_diagrams::Factor{chain.space.variables()}).states;
+    for (std::size_t state = 0; state < chain.space.size(); ++state)
+      std::ranges::copy(chain.space.positions(state), std::back_inserter(states));
+    chances.push_back(chain.weights_at(question.moment));
+  }
+  const decision_diagrams::TermDiagram built(analysis.model(), step.term, factors,
+                                             analysis.limits());
+  return mean_by_diagram(built.diagram(), chances);
 }
 
-Fraction mean_of_term(measures::Analysis& analysis, TermId term, const Moment& moment,
-                      const measures::Start& start) {
-  const std::vector<int> groups = analysis.groups_of(term);
-  const model::Term node = analysis.terms()[term];
-  if (groups.size() > 1 && (node.op == model::Op::Sum || node.op == model::Op::RoundLevel)) {
-    Fraction sum = 0;
-    for (const TermId operand : node.operands)
-      sum += mean_of_term(analysis, operand, moment, start);
-    return sum;
+// The weights of the plan's summands are doubles, and it keeps those together that would cancel,
+// which fractions need not fear. Nothing if the term is not linear in others.
+std::optional<Rational> by_linearity(const Question& question, TermId term) {
+  const model::TermPool& pool = question.analysis.terms();
+  const model::Term node = pool[term];
+  if (question.analysis.groups_of(term).size() < 2) return std::nullopt;
+  const bool is_sum = node.op == Op::Sum || node.op == Op::RoundLevel;
+  const bool is_scaled = node.op == Op::Product && node.operands.size() == 2 &&
+                         (pool.is_constant(node.operands[0]) || pool.is_constant(node.operands[1]));
+  const bool is_divided = node.op == Op::Divide && pool.is_constant(node.operands[1]);
+  if (!is_sum && !is_scaled && !is_divided) return std::nullopt;
+  Rational result = is_sum ? 0 : 1;
+  for (const TermId operand : node.operands) {
+    const Rational own = pool.is_constant(operand) && !is_sum ? rational_of(*pool.exact(operand))
+                                                              : mean(question, operand);
+    if (is_sum) result += own;
+    if (!is_sum) result *= is_divided && operand == node.operands[1] ? 1 / own : own;
   }
-  if (combines_by_diagram(analysis, term, groups, moment, start))
-    return mean_by_diagram(analysis, term, groups, moment, start);
-  const ExactChain chain = chain_for(analysis, term, start);
-  return weighted_sum(weights_at(analysis.model(), chain, moment),
-                      chain.values_of(analysis.model(), term));
+  return result;
+}
+
+Rational value_of(const Question& question, const Step& step) {
+  Rational sum;
+  switch (step.kind) {
+    case Step::Kind::Sum: {
+      const std::optional<Rational> linear = by_linearity(question, step.term);
+      for (const Step& part : step.steps) {
+        if (!linear || part.kind == Step::Kind::Count)
+          sum += part.weight * value_of(question, part);
+      }
+      return sum + linear.value_or(0);
+    }
+    case Step::Kind::Mixture:
+      for (std::size_t i = 0; i < step.steps.size(); ++i) {
+        const Start one{{{question.start.states[i].first, 1.0}}};
+        sum += question.start.chance(i) *
+               value_of({question.analysis, one, question.moment}, step.steps[i]);
+      }
+      return sum;
+    case Step::Kind::Count:
+      for (const measures::Piece& piece : step.pieces) {
+        const RationalChain chain = chain_of(question, piece, step.amounts);
+        sum += chain.mean_at(question.moment, chain.amount_per_time);
+        if (question.moment.kind == HorizonKind::UpTo) sum += chain.amount_at_start;
+      }
+      return sum;
+    default:
+      return combined(question, step_of_kind(step, Step::Kind::Combine));
+  }
 }
 
 }  // namespace
 
-Fractions weights_at(const model::FlatModel& model, const ExactChain& chain, const Moment& moment) {
-  if (moment.kind == HorizonKind::LongRun) return long_run(chain.moves, chain.initial);
-  const bool total = moment.kind == HorizonKind::UpTo;
-  if (std::isinf(moment.t)) {
-    const Recurrence recurrence = recurrence_of(chain.moves);
-    Fractions times = passage(chain.moves, recurrence.is_transient, chain.initial);
-    for (std::size_t state = 0; state < times.size(); ++state) {
-      if (!recurrence.is_transient[state]) times[state] = -1;
-    }
-    return times;
-  }
-  if (model.time == model::Time::Discrete)
-    return after_periods(chain.moves, chain.initial, moment.t, total);
-  const bool moves = std::any_of(chain.moves.begin(), chain.moves.end(),
-                                 [](const auto& row) { return !row.empty(); });
-  if (moves && moment.t > 0) throw Inexact();
-  Fractions weights = chain.initial;
-  for (Fraction& weight : weights) weight *= total ? fraction_in(model, moment.t) : 1;
-  return weights;
+Rational mean(const Question& question, TermId term, const std::vector<TermId>& amounts) {
+  return by_plan(question, Measure::Mean, term, amounts, value_of);
 }
 
-ExactChain chain_for(measures::Analysis& analysis, TermId term, const measures::Start& start,
-                     TermId stop) {
-  return {analysis.model(), {analysis.groups().joined(analysis.groups_of(term)), start, stop}};
+Rational survival(const Question& question, TermId works) {
+  if (question.analysis.model().time == model::Time::Static) return mean(question, works);
+  if (question.moment.kind != HorizonKind::At) return joint_mean(question, works, true);
+  return by_plan(question, Measure::Survival, works, {}, value_of);
 }
 
-Fraction mean(measures::Analysis& analysis, TermId term, const Moment& moment,
-              const measures::Start& start, const std::vector<TermId>& amounts) {
-  Fraction sum = mean_of_term(analysis, term, moment, start);
-  for (std::size_t group = 0; !amounts.empty() && group < analysis.groups().size(); ++group) {
-    const std::vector<int>& events = analysis.groups()[group].events;
-    if (std::all_of(events.begin(), events.end(),
-                    [&](int event) { return amounts[event] == TermPool::kZero; }))
-      continue;
-    const ExactChain chain(analysis.model(), {analysis.groups()[group], start}, amounts);
-    sum += weighted_sum(weights_at(analysis.model(), chain, moment), chain.amount_per_time);
-    if (moment.kind == HorizonKind::UpTo) sum += chain.amount_at_start;
-  }
-  return sum;
+Rational failure_frequency(const Question& question, TermId works) {
+  return on_joint_chain(question, works, false, [&](const RationalChain& chain, TermId own) {
+    const Rationals working = chain.values_of(own);
+    Rationals failing(working.size());
+    chain.for_each_move([&](std::size_t from, std::size_t to, const Rational& weight) {
+      if (working[to] < working[from]) failing[from] += weight;
+    });
+    return chain.mean_at(question.moment, failing);
+  });
 }
 
-Fraction survival(measures::Analysis& analysis, TermId works, const Moment& moment,
-                  const measures::Start& start) {
-  if (analysis.model().time == model::Time::Static) return mean(analysis, works, moment, start);
-  const ExactChain chain =
-      chain_for(analysis, works, start, analysis.terms().make(model::Op::Not, {works}));
-  return weighted_sum(weights_at(analysis.model(), chain, moment),
-                      chain.values_of(analysis.model(), works));
+Rational passage_moment(const Question& question, TermId running, int k) {
+  return on_joint_chain(question, running, true, [&](const RationalChain& chain, TermId) {
+    return dot(chain.initial, chain.passage_moments(k));
+  });
 }
 
-Fraction failure_frequency(measures::Analysis& analysis, TermId works, const Moment& moment,
-                           const measures::Start& start) {
-  const ExactChain chain = chain_for(analysis, works, start);
-  const Fractions working = chain.values_of(analysis.model(), works);
-  Fractions failing(working.size());
-  for (std::size_t state = 0; state < working.size(); ++state) {
-    for (const auto& [to, weight] : chain.moves[state])
-      failing[state] += working[state] * (1 - working[to]) * weight;
-  }
-  return weighted_sum(weights_at(analysis.model(), chain, moment), failing);
-}
-
-// In continuous time A m_k = k m_(k-1). In discrete time T = 1 + T', so that
-// A m_k = Σ_(j<k) C(k, j) (-1)^(k-j+1) m_j, from the expansion of (T - 1)^k.
-Fraction passage_moment(const ExactChain& chain, const Fractions& running, int k, bool discrete) {
-  std::vector<bool> inside;
-  for (const Fraction& truth : running) inside.push_back(truth != 0);
-  std::vector<Fractions> moments{running};
-  for (int order = 1; order <= k; ++order) {
-    Fractions source(running.size());
-    Fraction coefficient = order;
-    for (int j = order - 1; j >= (discrete ? 0 : order - 1); --j) {
-      for (std::size_t state = 0; state < source.size(); ++state)
-        source[state] += coefficient * moments[j][state];
-      coefficient = -coefficient * j / (order - j + 1);
-    }
-    moments.push_back(solve_onward(chain.moves, inside, std::move(source)));
-  }
-  return dot(chain.initial, moments.back());
-}
-
-mpz_class common_denominator(measures::Analysis& analysis, std::span<const int> groups,
-                             const Moment& moment) {
-  mpz_class product = 1;
-  for (const int group : groups) {
-    mpz_class own = 1;
-    const ExactChain chain(analysis.model(), {analysis.groups()[group]});
-    for (const Fraction& chance : weights_at(analysis.model(), chain, moment))
-      own = lcm(own, chance.get_den());
-    product *= own;
-  }
-  return product;
+Rational mean_by_diagram(const decision_diagrams::ModularDiagram& diagram,
+                         std::span<const Rationals> chances) {
+  Rationals values;
+  for (const double value : diagram.values)
+    values.push_back(rational_of(model::exact_number(value)));
+  return dot(decision_diagrams::module_chances<Rational>(diagram, chances).back(), values);
 }
 
 }  // namespace relc::exact

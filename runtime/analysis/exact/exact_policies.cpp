@@ -1,6 +1,7 @@
 #include "runtime/analysis/exact/exact_policies.h"
 
 #include <algorithm>
+#include <deque>
 
 namespace relc::exact {
 namespace {
@@ -10,36 +11,37 @@ using model::State;
 
 // Per unit of discounted time.
 struct Option {
-  Fraction cost;
-  std::map<std::size_t, Fraction> moves;  // discounted, the state itself included
-  Fraction duration = 1;
+  Rational cost;
+  std::map<std::size_t, Rational> moves;  // discounted, the state itself included
+  Rational duration = 1;
 };
 
 class ExactDecisions {
  public:
   ExactDecisions(const decision_processes::ControlledModel& controlled,
-                 const PolicyQuestion& question)
-      : controlled_(controlled),
+                 const PolicyQuestion& question, const Limits& limits)
+      : limits_(limits),
+        controlled_(controlled),
         model_(controlled.model),
         question_(question),
         discrete_(model_.time == model::Time::Discrete),
-        killing_(discrete_ ? Fraction(1 - question.discount) : question.discount_rate),
+        killing_(discrete_ ? 1 - question.discount : question.discount_rate),
         running_(std::find(controlled.variables.begin(), controlled.variables.end(),
                            controlled.running) -
                  controlled.variables.begin()),
-        terms_(model_, terms_needed(), controlled.variables) {
+        terms_(*model_.terms, terms_needed(), controlled.variables) {
     const std::vector<model::TermId> costs = model_.event_costs();
-    steppers_.reserve(controlled.choices.size());
     for (const decision_processes::ChoiceRule& choice : controlled.choices) {
-      steppers_.emplace_back(model_, statespace::Group{controlled.variables, choice.events}, costs);
+      steppers_.emplace_back(model_, statespace::Group{controlled.variables, choice.events}, limits,
+                             costs);
     }
     for (State state : question.listed) {
       places_.emplace(state, places_.size());
       state.resize(controlled.variables.size());
       Option& entry = entries_.emplace_back();
-      add_moves(entry, steppers_[decision_processes::kWait].settle({{state, 1}}, entry.cost), 1);
+      add_moves(entry, steppers_[decision_processes::kWait].settle(state, entry.cost), 1);
     }
-    while (options_.size() < numbers_.states().size()) add_state();
+    while (options_.size() < states_.size()) add_state();
   }
 
   PolicyCosts solve() {
@@ -70,11 +72,18 @@ class ExactDecisions {
     return terms;
   }
 
-  void add_moves(Option& option, const Spread& reached, const Fraction& scale) {
+  std::size_t number_of(const State& state) {
+    const auto [entry, is_new] = numbers_.emplace(state, states_.size());
+    if (is_new) states_.push_back(state);
+    if (states_.size() > kMostStates) throw Inexact();
+    return entry->second;
+  }
+
+  void add_moves(Option& option, const Spread& reached, const Rational& scale) {
     for (const auto& [state, weight] : reached) {
       State undecided = state;
       undecided[running_] = decision_processes::kUndecided;
-      effort_.count(option.moves[numbers_(undecided)] += scale * weight);
+      option.moves[number_of(undecided)] += scale * weight;
     }
   }
 
@@ -87,23 +96,23 @@ class ExactDecisions {
     const bool may_stick = is_stuck(state) || controlled_.choices[choice].is_instant;
     state[running_] = decision_processes::code_of(choice);
     Option option{0, {}, 0};
-    const Spread beginnings = steppers_[choice].settle({{state, 1}}, option.cost);
-    ExactStepper& stepper =
+    const Spread beginnings = steppers_[choice].settle(state, option.cost);
+    RationalSteps& stepper =
         steppers_[controlled_.choices[choice].is_instant ? decision_processes::kWait : choice];
     for (const auto& [beginning, chance] : beginnings) {
-      terms_.look_at(beginning);
-      Fraction cost = terms_[model_.cost];
+      terms_.run(beginning);
+      Rational cost = terms_.rational(0);
       Spread next = stepper.step(beginning, cost);
-      Fraction rate = killing_;
+      Rational rate = killing_;
       for (const auto& move : next) rate += move.second;
       if (rate == 0 && may_stick) {
         State stuck = beginning;
         stuck[running_] = decision_processes::code_of(decision_processes::kWait);
-        option.moves[numbers_(stuck)] += chance;
+        option.moves[number_of(stuck)] += chance;
         rate = 1;
       }
       if (rate == 0) next[beginning] = rate = 1;  // a jump to itself changes nothing
-      const Fraction time = discrete_ ? chance : Fraction(chance / rate);
+      const Rational time = discrete_ ? chance : chance / rate;
       option.cost += time * cost;
       option.duration += time;
       add_moves(option, next, time * question_.discount);
@@ -114,19 +123,18 @@ class ExactDecisions {
   }
 
   void add_state() {
-    const State state = numbers_.states()[options_.size()];
+    const State state = states_[options_.size()];
     std::map<Choice, Option> options;
     for (Choice choice = 0; choice < std::ssize(controlled_.choices); ++choice) {
-      terms_.look_at(state);
-      if (is_stuck(state) ? choice == decision_processes::kWait
-                          : terms_.plain(controlled_.choices[choice].allowed) != 0)
+      terms_.run(state);
+      if (is_stuck(state) ? choice == decision_processes::kWait : terms_.rational(1 + choice) != 0)
         options[choice] = option_of(state, choice);
     }
     options_.push_back(std::move(options));
   }
 
   const Option& chosen(std::size_t state, std::size_t period) const {
-    State visible = numbers_.states()[state];
+    State visible = states_[state];
     if (is_stuck(visible)) return options_[state].at(decision_processes::kWait);
     visible.resize(model_.visible_count());
     const auto place = places_.find(visible);
@@ -136,20 +144,20 @@ class ExactDecisions {
     return option->second;
   }
 
-  static Fraction reach(const Option& option, const Fractions& values) {
-    Fraction sum = 0;
+  static Rational reach(const Option& option, const Rationals& values) {
+    Rational sum = 0;
     for (const auto& [to, weight] : option.moves) sum += weight * values[to];
     return sum;
   }
 
-  static Fraction drift(std::size_t state, const Option& option, const Fractions& values) {
-    Fraction sum = 0;
+  static Rational drift(std::size_t state, const Option& option, const Rationals& values) {
+    Rational sum = 0;
     for (const auto& [to, weight] : option.moves) sum += weight * (values[to] - values[state]);
     return sum;
   }
 
   // By how much an option is worse than the one chosen, per unit of time.
-  Fraction excess(std::size_t state, const Option& option) const {
+  Rational excess(std::size_t state, const Option& option) const {
     if (question_.has_horizon) return option.cost + reach(option, later_) - value_[state];
     return option.cost - gain_[state] - killing_ * value_[state] + drift(state, option, value_);
   }
@@ -157,7 +165,7 @@ class ExactDecisions {
   void check_optimal(bool compares_values) const {
     for (std::size_t state = 0; question_.must_be_optimal && state < options_.size(); ++state) {
       for (const auto& entry : options_[state]) {
-        const Fraction rise = drift(state, entry.second, gain_);
+        const Rational rise = drift(state, entry.second, gain_);
         if (rise < 0 || (rise == 0 && compares_values && excess(state, entry.second) < 0))
           throw Inexact();
       }
@@ -165,68 +173,79 @@ class ExactDecisions {
   }
 
   void induct() {
-    gain_ = value_ = Fractions(options_.size());
+    gain_ = value_ = Rationals(options_.size());
     for (std::size_t period = question_.choices.size(); period-- > 0;) {
       later_ = value_;
       for (std::size_t state = 0; state < options_.size(); ++state) {
         const Option& option = chosen(state, period);
-        effort_.count(value_[state] = option.cost + reach(option, later_));
+        value_[state] = option.cost + reach(option, later_);
       }
       check_optimal(true);
     }
   }
 
   void evaluate(bool is_average) {
-    Moves moves;
-    Fractions costs;
-    for (std::size_t state = 0; state < options_.size(); ++state) {
-      moves.emplace_back(chosen(state, 0).moves).erase(state);
+    const std::size_t size = options_.size();
+    markov::Chain graph;
+    Rationals weights;
+    Rationals costs;
+    for (std::size_t state = 0; state < size; ++state) {
+      for (const auto& [to, weight] : chosen(state, 0).moves) {
+        if (to == state) continue;
+        graph.target.push_back(static_cast<markov::StateIndex>(to));
+        weights.push_back(weight);
+      }
+      graph.row_start.push_back(graph.target.size());
       costs.push_back(chosen(state, 0).cost);
     }
-    gain_ = Fractions(moves.size());
-    std::vector<bool> unknown(moves.size(), true);
-    const Recurrence recurrence = is_average ? recurrence_of(moves) : Recurrence();
-    for (const std::vector<std::size_t>& members : recurrence.classes) {
-      const Fraction gain = dot(stationary(moves, members), costs);
-      for (const std::size_t member : members) gain_[member] = gain;
-      unknown[members.front()] = false;
-    }
+    const markov::DirectSolver<Rational> solver(graph, weights, limits_);
+    const markov::Classes& classes = solver.classes();
+    gain_ = Rationals(size);
+    std::vector<bool> unknown(size, true);
     if (is_average) {
-      Fractions inflow;
-      for (std::size_t state = 0; state < moves.size(); ++state)
+      Rationals paid = solver.stationary();
+      for (std::size_t state = 0; state < size; ++state) paid[state] *= costs[state];
+      for (std::size_t c = 0; c < classes.count(); ++c) {
+        const Rational gain = solver.total_in(c, paid);
+        for (const std::size_t member : classes.members(c)) gain_[member] = gain;
+        unknown[classes.members(c).front()] = !classes.closed[c];
+      }
+      Rationals inflow;
+      for (std::size_t state = 0; state < size; ++state)
         inflow.push_back(reach(chosen(state, 0), gain_));
-      const Fractions passing = solve_onward(moves, recurrence.is_transient, inflow);
-      for (std::size_t state = 0; state < moves.size(); ++state)
+      const Rationals passing = solver.total_cost(inflow, solver.transient(), 0);
+      for (std::size_t state = 0; state < size; ++state)
         costs[state] -= gain_[state] += passing[state];
     }
-    value_ = solve_onward(moves, unknown, costs, killing_);
+    value_ = solver.total_cost(costs, unknown, killing_);
     // With several classes, relative values are fixed only up to a constant in each.
-    check_optimal(recurrence.classes.size() <= 1);
+    check_optimal(!is_average || std::ranges::count(classes.closed, true) <= 1);
   }
 
+  const Limits& limits_;
   const decision_processes::ControlledModel& controlled_;
   const model::FlatModel& model_;
   const PolicyQuestion& question_;
   bool discrete_;
-  Fraction killing_;
+  Rational killing_;
   std::size_t running_;
-  ExactTerms terms_;
-  std::vector<ExactStepper> steppers_;
-  Effort effort_;
-  StateNumbers numbers_;
+  model::ExactEvaluator terms_;
+  std::deque<RationalSteps> steppers_;
+  std::vector<State> states_;
+  std::map<State, std::size_t> numbers_;
   std::map<State, std::size_t> places_;
   std::vector<Option> entries_;  // from each listed state to where its instant events lead
   std::vector<std::map<Choice, Option>> options_;
-  Fractions gain_;
-  Fractions value_;
-  Fractions later_;  // with a horizon, the values one period on
+  Rationals gain_;
+  Rationals value_;
+  Rationals later_;  // with a horizon, the values one period on
 };
 
 }  // namespace
 
 PolicyCosts policy_costs(const decision_processes::ControlledModel& controlled,
-                         const PolicyQuestion& question) {
-  return ExactDecisions(controlled, question).solve();
+                         const PolicyQuestion& question, const Limits& limits) {
+  return ExactDecisions(controlled, question, limits).solve();
 }
 
 }  // namespace relc::exact

@@ -1,8 +1,8 @@
 #pragma once
 
-// The cost of a policy in fractions, from the equations of maintenance/decision_process.h.
+// The cost of a policy in fractions, from the equations of decision_processes/decision_process.h.
 
-#include "runtime/analysis/exact/exact_chain.h"
+#include "runtime/analysis/exact/rational_chain.h"
 #include "runtime/solvers/decision_processes/controlled_model.h"
 
 namespace relc::exact {
@@ -12,19 +12,19 @@ struct PolicyQuestion {
   // By period, from 0, and then by place in `listed`. One period unless there is a horizon.
   std::vector<std::vector<decision_processes::Choice>> choices;
   std::vector<std::optional<decision_processes::Choice>> next_best;  // in the first period
-  Fraction discount = 1;
-  Fraction discount_rate = 0;
+  Rational discount = 1;
+  Rational discount_rate = 0;
   bool has_horizon = false;
   // Then the answer is Inexact unless no other choice is better, by however little.
   bool must_be_optimal = false;
 };
 
 struct PolicyCosts {
-  Fractions cost;
-  std::vector<std::optional<Fraction>> regret;  // of taking `next_best` once
+  Rationals cost;
+  std::vector<std::optional<Rational>> regret;  // of taking `next_best` once
 };
 
 PolicyCosts policy_costs(const decision_processes::ControlledModel& controlled,
-                         const PolicyQuestion& question);
+                         const PolicyQuestion& question, const Limits& limits);
 
 }  // namespace relc::exact

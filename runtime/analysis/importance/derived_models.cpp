@@ -65,6 +65,7 @@ std::vector<StatePosition> merge_states(model::Variable& variable, const std::ve
   std::map<StatePosition, double> initial;
   for (const auto& [state, chance] : variable.initial) initial[merged(state)] += chance;
   variable.initial.assign(initial.begin(), initial.end());
+  for (auto& start : variable.initial_terms) start.first = merged(start.first);
   return kept;
 }
 

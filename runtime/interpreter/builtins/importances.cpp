@@ -1,5 +1,7 @@
 // How much each part, and each cut, matters.
 
+#include "runtime/interpreter/builtins/importances.h"
+
 #include <fmt/core.h>
 
 #include "runtime/analysis/importance/barlow_proschan.h"
@@ -17,12 +19,6 @@ using importance::ByPart;
 using importance::PartChances;
 using importance::Threshold;
 
-// An argument that gives the parts a state: one for all that have it, or a map by name.
-struct PartStates {
-  std::vector<std::optional<model::StatePosition>> states;
-  std::vector<bool> is_lacking;
-};
-
 void read_named_states(const model::FlatModel& model, const eval::Map& given, PartStates& read) {
   std::vector<std::string> names(read.states.size());
   for (std::size_t part = 0; part < names.size(); ++part) names[part] = model.variables[part].name;
@@ -37,6 +33,8 @@ void read_named_states(const model::FlatModel& model, const eval::Map& given, Pa
     read.states[part] = eval::to_position(*model.variables[part].order, given.values()[i], name);
   }
 }
+
+}  // namespace
 
 PartStates part_states(const NativeCall& call, const model::FlatModel& model,
                        std::string_view parameter) {
@@ -65,11 +63,6 @@ PartStates part_states(const NativeCall& call, const model::FlatModel& model,
   return read;
 }
 
-struct Comparisons {
-  std::vector<importance::Comparison> pairs;
-  std::vector<bool> is_lacking;
-};
-
 Comparisons comparisons_in(const NativeCall& call, const model::FlatModel& model) {
   const PartStates better = part_states(call, model, "better");
   const PartStates worse = part_states(call, model, "worse");
@@ -93,6 +86,8 @@ Comparisons comparisons_in(const NativeCall& call, const model::FlatModel& model
   }
   return read;
 }
+
+namespace {
 
 Value importance_map(const StudyCall& measure, const std::vector<measures::Mean>& means,
                      const Method& method, const std::vector<bool>& is_lacking = {}) {

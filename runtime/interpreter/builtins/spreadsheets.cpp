@@ -126,7 +126,7 @@ class CellReader {
  private:
   Number number_of(const files::Numeral& numeral) const {
     Number number = eval::parse_number(numeral.digits);
-    if (call_.interpreter().exact_values) {
+    if (call_.interpreter().keeps_exact()) {
       if (const auto fraction = eval::parse_fraction(numeral.digits))
         number = eval::with_fraction(number, *fraction);
     }

@@ -66,7 +66,7 @@ Value elementwise(Context& context, const Value& left_given, const Value& right_
 }
 
 Number plain_arithmetic(Context& context, BinaryOp op, const Number& given, const Number& b) {
-  const Number& a = context.exact_values ? promoted(given) : given;
+  const Number& a = context.keeps_exact() ? promoted(given) : given;
   switch (op) {
     case BinaryOp::Add:
       return a + b;
@@ -190,7 +190,7 @@ Value math_function(Context& context, Op op, const Value& value) {
           context.note_switching({.gap = bare + Number{op == Op::Round ? 0.5 : 0}, .period = 1});
         if (op == Op::Log) context.note_switching({.gap = bare - Number{1}});
       }
-      return apply_function(op, context.exact_values ? promoted(number) : number);
+      return apply_function(op, context.keeps_exact() ? promoted(number) : number);
     }
     // Like a comparison, a step is taken at 12 digits, so that floor(0.29 * 100 * x) is not 28.
     const TermId operand = is_step ? term->pool->make(Op::RoundLevel, {term->term}) : term->term;

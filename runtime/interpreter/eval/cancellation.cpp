@@ -6,6 +6,7 @@
 
 #include "runtime/interpreter/eval/convert.h"
 #include "runtime/interpreter/eval/difference_form.h"
+#include "runtime/interpreter/eval/exact.h"
 #include "runtime/support/base/numbers.h"
 
 namespace relc::eval {
@@ -159,7 +160,7 @@ TermId table_of(Context& context, TermPool& pool, const Cases& cases, FormulaRun
 
 // The formula with a term that loses less, if there is one.
 FormulaPtr rewritten(Context& context, TermPool& pool, const FormulaPtr& formula) {
-  const bool is_exact = context.exact_values != nullptr;
+  const bool is_exact = context.keeps_exact();
   FormulaRun run(formula, is_exact);
   const Cases cases(pool, run);
   Losses losses = losses_of(cases, run, run);
@@ -198,7 +199,7 @@ FormulaPtr rewritten(Context& context, TermPool& pool, const FormulaPtr& formula
 // The one value of a formula, if it has the same in every case.
 std::optional<Number> only_value(const Context& context, const TermPool& pool,
                                  const FormulaPtr& formula) {
-  FormulaRun run(formula, context.exact_values != nullptr);
+  FormulaRun run(formula, context.keeps_exact());
   const Cases cases(pool, run);
   std::optional<Number> only;
   for (int i = 0; i < cases.count(); ++i) {
@@ -208,7 +209,7 @@ std::optional<Number> only_value(const Context& context, const TermPool& pool,
     if (only && has_digits(value - *only)) return std::nullopt;
     if (!only) only = value;
   }
-  return only.value_or(Number{pool[formula->term.value_or(0)].value});
+  return only ? *only : number_of(pool, formula->term.value_or(0));
 }
 
 }  // namespace

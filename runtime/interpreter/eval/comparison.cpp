@@ -105,7 +105,7 @@ class Comparer {
     double b = right.number().value;
     if (context_.switching_values != nullptr && op_ != Op::Equal && std::isfinite(a - b))
       context_.note_switching({.gap = left.number() - right.number()});
-    if (a == b && context_.exact_values) {
+    if (a == b && context_.keeps_exact()) {
       const auto first = fraction_of(left.number());
       const auto second = fraction_of(right.number());
       if (first && second) std::tie(a, b) = std::pair(cmp(*first, *second), 0);

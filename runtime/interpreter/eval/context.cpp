@@ -5,16 +5,13 @@
 #include <algorithm>
 #include <cmath>
 
-#include "runtime/interpreter/eval/exact.h"
 #include "runtime/interpreter/eval/symbolic.h"
 #include "runtime/interpreter/ir/program.h"
-#include "runtime/model/flat/exact_values.h"
 
 namespace relc::eval {
 
 Context::Context(const ir::Program& program, const RunOptions& options)
     : program_(program), options_(options) {
-  if (options.exact) exact_values = std::make_shared<model::ExactValues>();
   for (const ir::OrderDeclaration& order : program.orders) {
     orders_.push_back(model::Order::named(order.name, order.states, order.worse_better));
   }
@@ -120,10 +117,6 @@ void Context::used(const MethodUse& use) {
 }
 
 double Context::note_input(const Number& number) {
-  if (exact_values) {
-    const auto fraction = fraction_of(number);
-    exact_values->note(number.value, fraction ? make_rational(*fraction) : nullptr);
-  }
   if (number.value == 0) return 0;
   const double error = number.error / std::abs(number.value);
   note_input_error(error);

@@ -46,6 +46,7 @@ class Context {
   const ir::Program& program() const { return program_; }
   const RunOptions& options() const { return options_; }
   const Limits& limits() const { return options_.limits; }
+  bool keeps_exact() const { return options_.keeps_exact_numbers(); }
 
   const model::OrderPtr& order(int index) const { return orders_[index]; }
   // The order in which two states are to be compared. Throws if there is none, or several that
@@ -94,7 +95,6 @@ class Context {
   std::vector<Diagnostic> diagnostics;
   // From --explain: records {title, columns, rows}, for the statement to show after its result.
   List working;
-  std::shared_ptr<model::ExactValues> exact_values;  // null except under --exact
   Inputs inputs;
   // While a model is built again to see what its inputs' errors do: for each of their values, the
   // share of its error by which it is moved.

@@ -22,10 +22,10 @@ FormulaPtr times(const FormulaPtr& a, const FormulaPtr& b) {
 // exp(x) - 1 or log(1 + x), by its series where x is small.
 FormulaPtr small_change(Op op, const FormulaPtr& x) {
   constexpr int kTerms = 9;
-  // No short fraction, so that --exact does not take the series for the function.
   const double small = std::exp(-4.0);
   FormulaPtr series = number_formula(0);
   for (int k = kTerms; k >= 1; --k) {
+    // As a bare double it has no fraction, so --exact does not take the series for the function.
     const double coefficient =
         op == Op::Exp ? 1 / std::tgamma(k + 1) : (k % 2 == 1 ? 1.0 : -1.0) / k;
     series = times(x, plus(number_formula(coefficient), series));

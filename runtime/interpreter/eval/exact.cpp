@@ -3,45 +3,110 @@
 #include <algorithm>
 #include <vector>
 
-#include "runtime/model/flat/exact_values.h"
+#include "runtime/interpreter/eval/convert.h"
+#include "runtime/model/distributions/law.h"
 #include "runtime/support/base/numbers.h"
 
 namespace relc::eval {
+namespace {
+
+using model::ExactNumber;
+using model::ExactPtr;
+
+// Code that changes a copy's value or error need not know of its exact side.
+bool is_up_to_date(const Number& number) {
+  return number.exact && number.exact->nearest == number.value &&
+         (number.error == 0 || !number.exact->fraction);
+}
+
+ExactPtr exact_of(const Number& number) {
+  if (is_up_to_date(number)) return number.exact;
+  return std::make_shared<const ExactNumber>(ExactNumber{number.value, fraction_of(number)});
+}
+
+Number with_exact(Number number, ExactPtr exact) {
+  if (const auto& fraction = exact->fraction) {
+    const Fraction rest = *fraction - exact->nearest;
+    return {exact->nearest, rest.get_d(), 0, number.dimension, false, std::move(exact)};
+  }
+  number.exact = exact->reads_params() ? std::move(exact) : nullptr;
+  return number;
+}
+
+// It may have rounded to a whole number, which must not pass for exact.
+Number rounded_by(Number number, double share) {
+  if (number.error == 0) number.error = share * std::abs(number.value) + 1e-320;
+  return number;
+}
+
+}  // namespace
 
 std::optional<Fraction> fraction_of(const Number& number) {
-  // Code that changes a copy's value or error need not know of its fraction.
-  if (number.error != 0) return std::nullopt;
-  if (number.exact && number.exact->nearest == number.value) return number.exact->value;
-  const bool is_plain_whole =
-      number.residual == 0 && is_whole(number.value) && std::abs(number.value) <= 0x1p53;
-  return is_plain_whole ? std::optional(Fraction(number.value)) : std::nullopt;
+  if (is_up_to_date(number)) return number.exact->fraction;
+  if (number.error != 0 || number.residual != 0) return std::nullopt;
+  return model::exact_number(number.value).fraction;
 }
 
 Number with_fraction(Number approximation, const Fraction& fraction) {
-  RationalPtr exact = make_rational(fraction);
-  if (!exact) {
-    approximation.error =
-        std::max(approximation.error, kRoundoff * std::abs(approximation.value) + 1e-320);
-    return approximation;
-  }
-  const Fraction rest = fraction - exact->nearest;
-  return {exact->nearest, rest.get_d(), 0, approximation.dimension, false, std::move(exact)};
+  auto exact = std::make_shared<ExactNumber>(model::exact_number(approximation.value, fraction));
+  return with_exact(rounded_by(std::move(approximation), kRoundoff), std::move(exact));
 }
 
 Number exact_if_possible(Number result, model::Op op,
                          std::initializer_list<const Number*> operands) {
   if (std::isinf(result.value)) return result;
-  std::vector<Fraction> fractions;
-  for (const Number* operand : operands) {
-    const auto fraction = fraction_of(*operand);
-    if (!fraction) return result;
-    fractions.push_back(*fraction);
+  std::vector<ExactPtr> read;
+  bool are_rational = true;
+  for (const Number* operand : operands)
+    are_rational &= read.emplace_back(exact_of(*operand))->fraction.has_value();
+  // The operations of one operand come with it twice.
+  if (op >= model::Op::Not) read.resize(1);
+  ExactPtr exact = model::exact_operation(op, std::move(read), result.value);
+  return with_exact(are_rational ? rounded_by(result, 1e-32) : result, std::move(exact));
+}
+
+Value as_param(const Value& value, const std::string& name) {
+  if (value.is_collection() && verdict_truth(value) == nullptr) {
+    List items;
+    for (const Value& item : items_of(value))
+      items.push_back(as_param(item, name + "[" + std::to_string(items.size()) + "]"));
+    return with_items(value, std::move(items));
   }
-  if (const auto exact = model::exact_result(op, fractions, result.value))
-    return with_fraction(result, *exact);
-  // It may have rounded to a whole number, which must not pass for exact.
-  result.error = std::max(result.error, 1e-32 * std::abs(result.value) + 1e-320);
-  return result;
+  if (value.kind() != Kind::Number) return value;
+  const ExactPtr definition = exact_of(value.number());
+  ExactNumber param{definition->nearest, definition->fraction, name};
+  if (definition->reads_params()) param.operands = {definition};
+  return with_exact(value.number(), std::make_shared<ExactNumber>(std::move(param)));
+}
+
+model::TermId constant_term(model::TermPool& pool, double value, const Number& number) {
+  return pool.constant(value, pool.keeps_exact ? exact_of(number) : nullptr);
+}
+
+Number number_of(const model::TermPool& pool, model::TermId constant, Dimension dimension) {
+  const Number plain{pool[constant].value, 0, 0, dimension};
+  if (!pool.keeps_exact || std::isinf(plain.value)) return plain;
+  return with_exact(rounded_by(plain, kRoundoff), pool.exact(constant));
+}
+
+Value with_source(LawSource source) {
+  const distributions::Law* law = source.law.get();
+  return std::shared_ptr<const distributions::Law>(law, std::move(source));
+}
+
+const LawSource* source_of(const Value& law) {
+  return std::get_deleter<LawSource>(law.shared<distributions::Law>());
+}
+
+std::vector<ExactPtr> exact_numbers_in(const Value& value) {
+  if (value.kind() == Kind::Number) return {exact_of(value.number())};
+  if (const LawSource* source = source_of(value)) return source->inputs;
+  std::vector<ExactPtr> all;
+  if (!value.is_collection()) return all;
+  for (const Value& item : items_of(value)) {
+    for (ExactPtr& number : exact_numbers_in(item)) all.push_back(std::move(number));
+  }
+  return all;
 }
 
 Number promoted(const Number& number) {

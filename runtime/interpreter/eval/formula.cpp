@@ -32,7 +32,8 @@ Number precise_result(Op op, const std::vector<Number>& operands) {
 model::TermId term_of(model::TermPool& pool, const Formula& formula,
                       std::unordered_map<const Formula*, model::TermId>& made) {
   if (formula.term) return *formula.term;
-  if (formula.op == Op::Constant) return pool.constant(formula.constant.value);
+  if (formula.op == Op::Constant)
+    return constant_term(pool, formula.constant.value, formula.constant);
   if (const auto known = made.find(&formula); known != made.end()) return known->second;
   std::vector<model::TermId> operands;
   for (const FormulaPtr& operand : formula.operands)

@@ -44,7 +44,7 @@ class Interpreter::NodeVisitor {
     auto known = self_.literals_.find(&node);
     if (known == self_.literals_.end()) {
       const Number number = parse_number(node.digits);
-      const auto fraction = self_.exact_values ? parse_fraction(node.digits) : std::nullopt;
+      const auto fraction = self_.keeps_exact() ? parse_fraction(node.digits) : std::nullopt;
       known = self_.literals_.emplace(&node, fraction ? with_fraction(number, *fraction) : number)
                   .first;
     }
@@ -221,6 +221,8 @@ Value Interpreter::compute_slot(const FramePtr& frame, int slot) {
     return deferred->value.emplace(deferred->compute());
   }
   const ir::Binding& binding = frame->scope->bindings[slot];
+  if (binding.is_param && options().keeps_params)
+    return as_param(evaluate(*binding.value, frame), binding.name);
   if (binding.value) return evaluate(*binding.value, frame);
   throw Error(fmt::format("`{}` does not exist here", binding.name),
               "an `if` or `for` leaves it out, or needs it before the parts are made");

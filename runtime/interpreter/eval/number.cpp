@@ -159,8 +159,9 @@ Number operator+(const Number& a, const Number& b) {
 
 Number operator-(const Number& a) {
   const Number negated{0 - a.value, -a.residual, a.error, a.dimension, a.simulated};
-  const auto fraction = a.exact ? fraction_of(a) : std::nullopt;
-  return fraction ? with_fraction(negated, -*fraction) : negated;
+  if (!a.exact) return negated;
+  const Number minus_one{-1};
+  return exact_if_possible(negated, Op::Product, {&minus_one, &a});
 }
 
 Number operator-(const Number& a, const Number& b) {

@@ -10,7 +10,6 @@
 
 #include "runtime/interpreter/eval/dimension.h"
 #include "runtime/model/flat/term.h"
-#include "runtime/support/base/rational.h"
 
 namespace relc::eval {
 
@@ -20,7 +19,7 @@ struct Number {
   double error = 0;  // absolute
   Dimension dimension;
   bool simulated = false;
-  RationalPtr exact;  // only under --exact; read it through exact.h
+  model::ExactPtr exact;  // only in a run that keeps exact numbers; read it through exact.h
 };
 
 // Of a decimal literal, or "inf". Throws if it is beyond the range of a double.

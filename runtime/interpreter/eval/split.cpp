@@ -8,6 +8,7 @@
 #include "runtime/interpreter/eval/describe.h"
 #include "runtime/interpreter/eval/symbolic.h"
 #include "runtime/model/flat/evaluator.h"
+#include "runtime/model/flat/exact_number.h"
 #include "runtime/support/base/numbers.h"
 
 namespace relc::eval {
@@ -121,7 +122,9 @@ class Splitter {
     model::Evaluator evaluator(pool, {&result, 1}, {});
     evaluator.run(std::span<const model::StatePosition>());
     if (std::isnan(evaluator[0])) throw Error(evaluator.fault(0));
-    return pool.constant(evaluator[0]);
+    if (!pool.keeps_exact || pool[result].range.whole) return pool.constant(evaluator[0]);
+    return pool.constant(evaluator[0],
+                         std::make_shared<model::ExactNumber>(model::ExactNumber{evaluator[0]}));
   }
 
   List fix_all(const List& values, const Replacements& fixed) {

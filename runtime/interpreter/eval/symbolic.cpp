@@ -5,6 +5,7 @@
 
 #include "runtime/interpreter/eval/cancellation.h"
 #include "runtime/interpreter/eval/convert.h"
+#include "runtime/interpreter/eval/exact.h"
 
 namespace relc::eval {
 namespace {
@@ -87,7 +88,8 @@ Value symbolic(Symbolic content) {
   if (!content.pool->is_constant(content.term) || content.formula) return content;
   const double value = (*content.pool)[content.term].value;
   if (content.level_names) return level_value(content.level_names, value);
-  return content.is_truth ? Value::truth(value != 0) : Number{value, 0, 0, content.dimension};
+  return content.is_truth ? Value::truth(value != 0)
+                          : number_of(*content.pool, content.term, content.dimension);
 }
 
 Value symbolic_number(TermPool& pool, TermId term, Dimension dimension) {
@@ -122,10 +124,10 @@ TermId term_by_cases(Context& context, TermPool& pool, const Value& value,
     for (const Value& one : choice->alternatives) faults.push_back(to_term(context, pool, one));
     return pool.make(Op::Select, std::move(faults));
   }
-  const auto number_of = [&](const Value& alternative) {
+  const auto converted = [&](const Value& alternative) {
     return symbolic_number(pool, term_by_cases(context, pool, alternative, convert));
   };
-  return to_term(context, pool, distribute(context, *choice, number_of));
+  return to_term(context, pool, distribute(context, *choice, converted));
 }
 
 TermId to_term(Context& context, TermPool& pool, const Value& value) {
@@ -138,7 +140,8 @@ TermId to_term(Context& context, TermPool& pool, const Value& value) {
     return term_by_cases(context, pool, value,
                          [&](const Value& one) { return to_term(context, pool, one); });
   }
-  return pool.constant(context.note_input(to_number(context, value)));
+  const Number number = to_number(context, value);
+  return constant_term(pool, context.note_input(number), number);
 }
 
 TermId to_truth_term(Context& context, TermPool& pool, const Value& value) {

@@ -26,14 +26,12 @@ class ChainWriter {
         chain_(space.chain()),
         classes_(markov::find_classes(chain_, space.initial())),
         request_{analysis.limits(), kDefaultTolerance, {}} {
-    if (model_.terms->exact_values) {
-      unless_inexact([&] {
-        exact_.emplace(model_, space.exploration());
-        for (const model::State& state : exact_->states)
-          exact_place_.emplace(state, exact_place_.size());
-        return Value();
-      });
-    }
+    if (!model_.terms->keeps_exact) return;
+    unless_inexact(request_.limits, [&] {
+      exact_.emplace(model_, request_.limits, space.exploration().group, question.start,
+                     space.exploration().stop);
+      return Value();
+    });
   }
 
   std::vector<Step> steps() const {
@@ -43,7 +41,6 @@ class ChainWriter {
 
  private:
   std::size_t size() const { return space_.size(); }
-  std::size_t place(std::size_t state) const { return exact_place_.at(space_.positions(state)); }
   bool is_long_run() const { return !question_.t || std::isinf(*question_.t); }
 
   bool is_total() const { return question_.question == Question::TimeSpent; }
@@ -62,19 +59,20 @@ class ChainWriter {
     return from != to ? 0 : chain_.discrete ? chain_.stay[from] : -leaving;
   }
 
-  Fraction exact_weight(const exact::ExactChain& chain, std::size_t from, std::size_t to) const {
-    Fraction diagonal = chain_.discrete ? 1 : 0;
-    for (const auto& [target, rate] : chain.moves[place(from)]) {
-      if (target == place(to)) return rate;
-      diagonal -= rate;
+  Rational exact_weight(const exact::RationalChain& chain, std::size_t from, std::size_t to) const {
+    Rational diagonal = chain_.discrete ? 1 : 0;
+    for (std::size_t move = chain_.row_start[from]; move < chain_.row_start[from + 1]; ++move) {
+      if (chain_.target[move] == to) return chain.weight[move];
+      diagonal -= chain.weight[move];
     }
     return from == to ? diagonal : 0;
   }
 
   // "0.02 p1", without a sign.
   std::string product(std::size_t from, std::size_t to, const std::string& unknown) const {
-    const std::string factor = exact_ ? Fraction(abs(exact_weight(*exact_, from, to))).get_str()
-                                      : format_number(std::abs(weight(from, to)));
+    const std::string factor =
+        exact_ ? Fraction(abs(exact_weight(*exact_, from, to).fraction())).get_str()
+               : format_number(std::abs(weight(from, to)));
     return factor == "1" ? unknown : factor + " " + unknown;
   }
 
@@ -93,8 +91,7 @@ class ChainWriter {
                           variable.order->state_name(positions[i]));
       }
       List row{Value::exact(state), words(join(entries, ", ")),
-               exact_ ? fraction_value(exact_->initial[place(state)])
-                      : rounded(space_.initial()[state])};
+               exact_ ? fraction_value(exact_->initial[state]) : rounded(space_.initial()[state])};
       if (question_.works) {
         row.insert(row.end(), {eval::level_value(model_.level_names, levels[state]),
                                Value::truth(working[state] != 0)});
@@ -139,7 +136,7 @@ class ChainWriter {
     if (is_total() && classes_.is_recurrent(state))
       return unknown(state) + " = inf, as it recurs for ever";
     if (is_total() && space_.initial()[state] > 0)
-      terms.push_back(exact_ ? exact_->initial[place(state)].get_str()
+      terms.push_back(exact_ ? exact_->initial[state].fraction().get_str()
                              : format_number(space_.initial()[state]));
     for (std::size_t from = 0; from < size(); ++from) {
       if (weight(from, state) > 0) terms.push_back(product(from, state, unknown(from)));
@@ -196,45 +193,45 @@ class ChainWriter {
     double total = 0;
     for (std::size_t other = 0; other < size(); ++other)
       total += space_.is_stopped(other) ? 0 : times.value[other];
-    const Value fraction = !exact_ || !question_.works ? Value() : unless_inexact([&] {
-      exact::ExactChain from_here = *exact_;
-      from_here.initial.assign(size(), 0);
-      from_here.initial[place(state)] = 1;
-      return fraction_value(exact::passage_moment(
-          from_here, from_here.values_of(model_, *question_.works), 1, chain_.discrete));
+    return eval::measured(total, times.method);
+  }
+
+  // Empty where there is none.
+  exact::Rationals exact_solution(double t) const {
+    using Kind = measures::Horizon::Kind;
+    const Kind kind = is_total() ? Kind::UpTo : is_long_run() ? Kind::LongRun : Kind::At;
+    exact::Rationals found;
+    unless_inexact(request_.limits, [&] {
+      if (exact_) {
+        found = question_.question == Question::MeanTime ? exact_->passage_moments(1)
+                                                         : exact_->weights_at({kind, {t}});
+      }
+      return Value();
     });
-    return fraction.is_none() ? eval::measured(total, times.method) : fraction;
+    return found;
   }
 
   Step solution() const {
     Step step{"solution", {"no.", "m"}, {}};
+    const double t = question_.t.value_or(kInfinity);
+    const exact::Rationals fractions = exact_solution(t);
     if (question_.question == Question::MeanTime) {
       for (std::size_t state = 0; state < size(); ++state)
-        step.rows.emplace_back(List{Value::exact(state), mean_time_from(state)});
+        step.rows.emplace_back(List{Value::exact(state), fractions.empty()
+                                                             ? mean_time_from(state)
+                                                             : fraction_value(fractions[state])});
       return step;
     }
-    const double t = question_.t.value_or(kInfinity);
     step.columns[1] =
         is_long_run() ? std::string{letter()} : fmt::format("p({})", format_number(t));
     const auto solved = is_total()      ? markov::total_sojourn(chain_, space_.initial(), request_)
                         : is_long_run() ? markov::long_run(chain_, space_.initial(), request_)
                                         : at_time(t);
-    exact::Fractions fractions;
-    unless_inexact([&] {
-      using Kind = measures::Horizon::Kind;
-      if (exact_)
-        fractions = exact::weights_at(model_, *exact_,
-                                      {is_total()      ? Kind::UpTo
-                                       : is_long_run() ? Kind::LongRun
-                                                       : Kind::At,
-                                       t});
-      return Value();
-    });
     for (std::size_t state = 0; state < size(); ++state) {
       step.rows.emplace_back(
           List{Value::exact(state), fractions.empty() || std::isinf(solved.value[state])
                                         ? eval::measured(solved.value[state], solved.method)
-                                        : fraction_value(fractions[place(state)])});
+                                        : fraction_value(fractions[state])});
     }
     return step;
   }
@@ -250,8 +247,7 @@ class ChainWriter {
   const markov::Chain& chain_;
   markov::Classes classes_;
   markov::Request request_;
-  std::optional<exact::ExactChain> exact_;
-  std::map<model::State, std::size_t> exact_place_;
+  std::optional<exact::RationalChain> exact_;  // its states are numbered as those of `space_`
 };
 
 }  // namespace

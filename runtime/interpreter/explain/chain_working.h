@@ -19,6 +19,7 @@ struct ChainQuestion {
   statespace::Exploration exploration;
   std::optional<model::TermId> works;
   std::optional<double> t;
+  exact::Start start;  // that of the exploration
 
   bool stops_at_failure() const {
     return question == Question::Survival || question == Question::MeanTime;

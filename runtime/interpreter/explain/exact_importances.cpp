@@ -1,10 +1,9 @@
-// An importance, times the unavailability where it is a share of that, is a sum of products with
-// whole coefficients and at most one chance from each part. So it is a whole multiple of 1/D, with
-// D the product of the parts' denominators. Where its error is far below 1/D, only one multiple
-// fits, and that is proved to be the value.
+#include "runtime/analysis/exact/exact_importances.h"
 
-#include <cmath>
-
+#include "runtime/analysis/importance/cuts.h"
+#include "runtime/analysis/importance/plain_variables.h"
+#include "runtime/interpreter/builtins/importances.h"
+#include "runtime/interpreter/builtins/study_call.h"
 #include "runtime/interpreter/explain/exact_results.h"
 
 namespace relc::explain {
@@ -13,124 +12,142 @@ namespace {
 using eval::List;
 using eval::Value;
 
-enum class Form {
-  Plain,
-  OverUnavailability,
-  UnavailabilityOver,
-};
+importance::Study& study_in(const Case& one) {
+  return builtins::study_of(*one.measure.subject());
+}
 
-struct Lattice {
-  Form form;
-  mpz_class denominator;
-  Fraction unavailability;
-
-  Value nearest(const eval::Number& number) const {
-    constexpr double kMargin = 1e-2;
-    if (std::isinf(number.value) || (form == Form::UnavailabilityOver && number.value == 0))
-      return {};
-    const Fraction value(number.value);
-    const Fraction plain = form == Form::Plain                ? value
-                           : form == Form::OverUnavailability ? Fraction(value * unavailability)
-                                                              : Fraction(unavailability / value);
-    const double steps = Fraction(plain * denominator).get_d();
-    const double doubt = number.value == 0
-                             ? number.error * denominator.get_d()
-                             : std::abs(steps) * (number.error / std::abs(number.value) + 1e-15);
-    if (!(doubt < kMargin) || std::abs(steps - std::round(steps)) > kMargin) return {};
-    const Fraction exact = Fraction(std::round(steps)) / denominator;
-    if (form == Form::Plain) return fraction_value(exact);
-    if (exact == 0 && form == Form::UnavailabilityOver) return {};
-    return fraction_value(form == Form::OverUnavailability ? Fraction(exact / unavailability)
-                                                           : Fraction(unavailability / exact));
+// `answer` for each part that the ordinary result has, given its value there.
+Value by_part(const Case& one, const std::function<Value(int, const Value&)>& answer) {
+  if (one.result.kind() != eval::Kind::Map) return {};
+  eval::Map map;
+  for (int part = 0; part < study_in(one).part_count(); ++part) {
+    const std::string& name = one.measure.model().variables[part].name;
+    if (const Value* own = one.result.as<eval::Map>()->find(name))
+      map.add(name, answer(part, *own));
   }
+  return map;
+}
 
-  // In records, only `field` is such a number.
-  Value of_all(const Value& result, const char* field) const {
-    if (result.kind() == eval::Kind::Number) return nearest(result.number());
-    if (!result.is_collection()) return {};
-    if (const auto* record = result.as<eval::Map>(); record != nullptr && field != nullptr) {
-      const Value* own = record->find(std::string(field));
-      return own != nullptr ? eval::record({{field, of_all(*own, nullptr)}}) : Value();
+Value compared_importance(const Case& one) {
+  const std::string& name = one.measure.call().name();
+  const auto pairs = builtins::comparisons_in(one.measure.call(), one.measure.model()).pairs;
+  importance::Study& study = study_in(one);
+  exact::PartChances chances;
+  if (name != "structural_importance") chances = exact::part_chances(one);
+  while (std::ssize(chances) < study.part_count()) {
+    const int size = study.order(static_cast<int>(chances.size())).size();
+    chances.emplace_back(size, Rational(1) / size);
+  }
+  exact::PartEffects works(study, one.works(), std::move(chances));
+  const Rational failure = 1 - works.mean();
+  return by_part(one, [&](int part, const Value& plain) {
+    if (std::isinf(plain.number().value)) return Value();
+    const auto& [better, worse] = pairs[part];
+    const model::StatePosition low = worse ? *worse : works.extreme(part, false);
+    const model::StatePosition high = better ? *better : works.extreme(part, true);
+    if (name == "risk_achievement") return fraction_value((1 - works.given(part, low)) / failure);
+    if (name == "risk_reduction") return fraction_value(failure / (1 - works.given(part, high)));
+    const Rational birnbaum = works.given(part, high) - works.given(part, low);
+    return fraction_value(name == "criticality" ? birnbaum * works.chance_up_to(part, low) / failure
+                                                : birnbaum);
+  });
+}
+
+Value fussell_vesely(const Case& one) {
+  constexpr double kMostCutsListed = 2000;
+  constexpr auto kCuts = importance::VectorKind::Cuts;
+  importance::Study& study = study_in(one);
+  const auto held = builtins::part_states(one.measure.call(), study.model(), "state").states;
+  const exact::PartChances chances = exact::part_chances(one);
+  const Rational failure = 1 - exact::PartEffects(study, one.works(), chances).mean();
+  const bool are_few = count_minimal_vectors(study, one.level, kCuts).value <= kMostCutsListed;
+  const auto cuts =
+      are_few ? minimal_vectors(study, one.level, kCuts) : std::vector<model::State>();
+  return by_part(one, [&](int part, const Value& plain) {
+    const double scale = failure.fraction().get_d();
+    return fraction_value((are_few
+                               ? exact::chance_of_holding(study, cuts, chances, part, held[part])
+                               : exact::only_multiple_near(plain.number().value * scale,
+                                                           plain.number().error * scale, chances)) /
+                          failure);
+  });
+}
+
+Value griffith(const Case& one) {
+  importance::Study& study = study_in(one);
+  const model::TermId utility = study.utility();
+  std::optional<exact::PartEffects> effects;
+  if (study.terms()[utility].range.whole) effects.emplace(study, utility, exact::part_chances(one));
+  const auto given = [&](int part, model::StatePosition state) {
+    if (effects) return effects->given(part, state);
+    const model::TermId fixed = study.terms().constant(state);
+    return exact::mean(one, model::substitute(study.terms(), {&utility, 1},
+                                              {{study.model().variables[part].term, fixed}})[0]);
+  };
+  return by_part(one, [&](int part, const Value&) {
+    const auto states = decision_diagrams::rising_states(study.order(part));
+    List steps;
+    for (std::size_t i = 1; i < states.size(); ++i)
+      steps.push_back(fraction_value(given(part, states[i]) - given(part, states[i - 1])));
+    return Value(std::move(steps));
+  });
+}
+
+// A cut's chance is a product over the groups that its parts are in.
+Value cut_sets(const Case& one) {
+  importance::Study& study = study_in(one);
+  const auto orders = importance::orders_from_start(study, *study.works(one.level)).by_part;
+  std::map<std::string, int> parts;
+  for (int part = 0; part < study.part_count(); ++part)
+    parts[study.model().variables[part].name] = part;
+  std::map<model::TermId, Rational> known;
+  List records;
+  for (const Value& record : eval::items_of(one.result)) {
+    const eval::Map& cut = *record.as<eval::Map>()->find(std::string("parts"))->as<eval::Map>();
+    std::map<int, std::vector<model::TermId>> by_group;
+    for (std::size_t i = 0; i < cut.size(); ++i) {
+      const int part = parts.at(eval::to_text(cut.keys()[i]));
+      by_group[one.analysis.groups().group_of(part)].push_back(exact::is_at_most(
+          study, part, *orders[part], eval::to_position(study.order(part), cut.values()[i], "")));
     }
-    List items;
-    for (const Value& item : eval::items_of(result)) items.push_back(of_all(item, field));
-    return items;
+    Rational chance = 1;
+    for (const auto& [group, demands] : by_group) {
+      const model::TermId all = study.terms().make(model::Op::And, demands);
+      if (!known.contains(all)) known[all] = exact::mean(one, all);
+      chance *= known[all];
+    }
+    records.push_back(eval::record({{"probability", fraction_value(chance)}}));
   }
-};
-
-// The answers come for each level in turn and, within it, for each time.
-Value on_lattice(const NativeCall& call, const Value& result, Form form,
-                 const char* field = nullptr) {
-  if (call.has("t") && call["t"].is_collection()) return {};
-  const MeasureCall measure(call);
-  measures::Analysis& analysis = measure.analysis();
-  const bool several = call.has("level") && call["level"].is_collection();
-  std::size_t next = 0;
-  return by_level_and_moment(
-      measure, measures::Horizon::Kind::At, [&](model::TermId works, const exact::Moment& moment) {
-        const Value& own = several ? eval::items_of(result)[next++] : result;
-        Lattice lattice{form, exact::common_denominator(analysis, analysis.groups().all(), moment),
-                        0};
-        if (form != Form::Plain)
-          lattice.unavailability = 1 - exact::mean(analysis, works, moment, {});
-        return form != Form::Plain && lattice.unavailability == 0 ? Value()
-                                                                  : lattice.of_all(own, field);
-      });
+  return records;
 }
 
-template <Form form>
-Value exact_importance(const NativeCall& call, const Value& result) {
-  return on_lattice(call, result, form);
-}
-
-Value exact_griffith(const NativeCall& call, const Value& result) {
-  const MeasureCall measure(call);
-  const bool is_whole = measure.analysis().terms()[measure.model().utility.value_or(0)].range.whole;
-  return is_whole ? on_lattice(call, result, Form::Plain) : Value();
-}
-
-Value exact_cut_sets(const NativeCall& call, const Value& result) {
-  return on_lattice(call, result, Form::Plain, "probability");
-}
-
-// The path-cut and modular bounds multiply chances that share parts, so they are not of this form.
-Value exact_bounds(const NativeCall& call, const Value& result) {
-  const auto* record = result.as<eval::Map>();
+// The path-cut and modular bounds multiply chances that share parts, so they are no such multiples.
+Value bounds(const Case& one) {
+  const exact::PartChances chances = exact::part_chances(one);
+  const eval::Map& record = *one.result.as<eval::Map>();
   eval::Map sides;
-  for (const char* side : {"lower", "upper"}) {
-    const Value* winner = record != nullptr ? record->find(std::string(side) + "_by") : nullptr;
-    if (winner == nullptr) return {};
-    const std::string& theorem = eval::to_text(*winner);
-    const bool fits = theorem.find("path_cut") == std::string::npos &&
-                      theorem.find("modular") == std::string::npos;
-    const Value found = fits ? on_lattice(call, result, Form::Plain, side) : Value();
-    sides.add(std::string(side), found.is_none() ? found : eval::items_of(found).front());
+  for (const std::string side : {"lower", "upper"}) {
+    const auto* theorem = record.find(side + "_by")->as<std::string>();
+    const eval::Number& plain = record.find(side)->number();
+    sides.add(side, unless_inexact(one.analysis.limits(), [&] {
+                if (theorem != nullptr && (*theorem == "path_cut" || *theorem == "modular"))
+                  throw Inexact();
+                return fraction_value(exact::only_multiple_near(plain.value, plain.error, chances));
+              }));
   }
   return sides;
-}
-
-Value exact_structural_importance(const NativeCall& call, const Value& result) {
-  const MeasureCall measure(call);
-  Lattice lattice{Form::Plain, 1, 0};
-  for (const model::Variable& variable : measure.model().variables) {
-    if (!variable.order->is_finite()) return {};
-    lattice.denominator *= variable.order->size();
-  }
-  return lattice.of_all(result, nullptr);
 }
 
 }  // namespace
 
 void add_exact_importances(ExactTable& table) {
-  table["birnbaum"] = exact_importance<Form::Plain>;
-  table["criticality"] = exact_importance<Form::OverUnavailability>;
-  table["fussell_vesely"] = exact_importance<Form::OverUnavailability>;
-  table["risk_achievement"] = exact_importance<Form::OverUnavailability>;
-  table["risk_reduction"] = exact_importance<Form::UnavailabilityOver>;
-  table["griffith"] = exact_griffith;
-  table["cut_sets"] = exact_cut_sets;
-  table["bounds"] = exact_bounds;
-  table["structural_importance"] = exact_structural_importance;
+  for (const char* name :
+       {"birnbaum", "criticality", "structural_importance", "risk_achievement", "risk_reduction"})
+    table[name] = by_case(compared_importance);
+  table["fussell_vesely"] = by_case(fussell_vesely);
+  table["griffith"] = by_case(griffith);
+  table["cut_sets"] = by_case(cut_sets);
+  table["bounds"] = by_case(bounds);
 }
 
 }  // namespace relc::explain

@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "runtime/interpreter/builtins/control.h"
-#include "runtime/interpreter/eval/exact.h"
 #include "runtime/interpreter/explain/exact_results.h"
 
 namespace relc::explain {
@@ -22,10 +21,10 @@ std::optional<decision_processes::Choice> choice_named(
          controlled.choices.begin();
 }
 
-Fraction fraction_argument(const NativeCall& call, std::string_view parameter, int otherwise) {
+Rational fraction_argument(const NativeCall& call, std::string_view parameter, int otherwise) {
   if (!call.has(parameter)) return otherwise;
   const auto fraction = eval::fraction_of(call.number(parameter));
-  if (!fraction) throw exact::Inexact();
+  if (!fraction) throw Inexact();
   return *fraction;
 }
 
@@ -52,12 +51,13 @@ Value exact_policy(const NativeCall& call, const Value& result) {
   question.discount_rate = fraction_argument(call, "discount_rate", 0);
   question.must_be_optimal = call.name() == "optimal_policy";
 
-  const exact::PolicyCosts found = exact::policy_costs(controlled, question);
+  const exact::PolicyCosts found =
+      exact::policy_costs(controlled, question, call.interpreter().limits());
   List costs;
   List regrets;
   List next_best_costs;
   for (std::size_t i = 0; i < found.cost.size(); ++i) {
-    const std::optional<Fraction>& regret = found.regret[i];
+    const std::optional<Rational>& regret = found.regret[i];
     costs.push_back(fraction_value(found.cost[i]));
     regrets.push_back(regret ? fraction_value(*regret) : Value());
     next_best_costs.push_back(regret ? fraction_value(found.cost[i] + *regret) : Value());

@@ -46,17 +46,16 @@ Value sharpened(const Value& result, const Value& fractions, bool& is_all_exact)
   return changed;
 }
 
-Value run_exactly(const NativeCall& call, ExactResult exact_result) {
+Value run_exactly(const NativeCall& call, const ExactResult& exact_result) {
   eval::Interpreter& interpreter = call.interpreter();
   const std::vector<MethodUse> methods = interpreter.methods;
   const std::size_t messages = interpreter.diagnostics.size();
   const Value result = builtins::natives().at(call.name()).run(call);
-  Value fractions = unless_inexact([&] { return exact_result(call, result); });
-  if (fractions.kind() == eval::Kind::Law) return fractions;
+  const Value fractions =
+      unless_inexact(interpreter.limits(), [&] { return exact_result(call, result); });
   bool is_all_exact = !fractions.is_none();
   Value sharp = sharpened(result, fractions, is_all_exact);
-  if (!is_all_exact || interpreter.methods.empty() || result.kind() == eval::Kind::Law)
-    return sharp;
+  if (!is_all_exact || interpreter.methods.empty()) return sharp;
   const std::size_t states = interpreter.methods.back().method.states;
   interpreter.methods = methods;
   interpreter.used({call.name(), {"rational arithmetic", states, 0, ErrorKind::Bound}});
@@ -72,6 +71,9 @@ Value run_in_modes(const NativeCall& call) {
   Value result = options.exact && !is_simulated && exact != exact_results().end()
                      ? run_exactly(call, exact->second)
                      : builtins::natives().at(call.name()).run(call);
+  if (options.keeps_exact_numbers() && !is_simulated && result.kind() == eval::Kind::Law &&
+      eval::source_of(result) == nullptr)
+    return with_its_source(call, result);
   if (options.explain && !is_simulated && !result.number().simulated) add_working(call);
   return result;
 }
@@ -80,7 +82,7 @@ Value run_in_modes(const NativeCall& call) {
 
 eval::NativeTable natives_for(const RunOptions& options) {
   eval::NativeTable table = builtins::natives();
-  if (!options.exact && !options.explain) return table;
+  if (!options.keeps_exact_numbers() && !options.explain) return table;
   for (auto& entry : table) entry.second.run = run_in_modes;
   return table;
 }

@@ -82,7 +82,10 @@ class Working {
   void add_measure(const Reading& reading) {
     const MeasureCall measure(call_);
     measures::Analysis& analysis = measure.analysis();
-    ChainQuestion question{reading.question, whole_model(measure)};
+    const statespace::Group whole_model = analysis.groups().joined(analysis.groups().all());
+    ChainQuestion question{.question = reading.question,
+                           .exploration = {whole_model, measure.question().from},
+                           .start = start_of(measure)};
     if (measure.model().level)
       question.works = measure.model().works(first_of("level", [&](const Value& level) {
         return builtins::to_level(call_.interpreter(), measure.model(), level);

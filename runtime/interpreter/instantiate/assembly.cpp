@@ -11,7 +11,7 @@ namespace relc::instantiate {
 
 Assembly::Assembly(eval::Interpreter& runner, Purpose goal)
     : interpreter(runner), purpose(goal), terms(model.terms), pool(*terms) {
-  pool.exact_values = runner.exact_values;
+  pool.keeps_exact = runner.keeps_exact();
 }
 
 Assembly::~Assembly() {

@@ -4,6 +4,7 @@
 
 #include "runtime/interpreter/eval/convert.h"
 #include "runtime/interpreter/eval/describe.h"
+#include "runtime/interpreter/instantiate/outcomes.h"
 #include "runtime/support/base/numbers.h"
 
 namespace relc::instantiate {
@@ -73,6 +74,9 @@ void set_initial(Assembly& assembly, const VariablePart& variable, const ir::Exp
       auto initial =
           fixed_distribution(assembly.interpreter, variable.order(), value, variable.name());
       assembly.model.variables[variable.index()].initial = std::move(initial);
+      if (assembly.pool.keeps_exact)
+        assembly.model.variables[variable.index()].initial_terms =
+            initial_terms(assembly, variable, value);
       return;
     }
     if (value.kind() != eval::Kind::Law)

@@ -7,6 +7,7 @@
 
 #include "runtime/interpreter/eval/convert.h"
 #include "runtime/interpreter/eval/describe.h"
+#include "runtime/interpreter/eval/exact.h"
 #include "runtime/interpreter/eval/split.h"
 #include "runtime/support/base/numbers.h"
 #include "runtime/support/base/wording.h"
@@ -83,8 +84,12 @@ std::vector<TermId> chance_terms(Assembly& assembly, const eval::OpenCollection&
   eval::Interpreter& interpreter = assembly.interpreter;
   std::vector<TermId> chances;
   if (!eval::holds_state(entries.items) && !eval::holds_state(entries.present)) {
+    eval::Number sum;
+    for (const Value& item : entries.items) sum = sum + eval::to_number(interpreter, item);
+    const bool needs_scaling = pool.keeps_exact && eval::fraction_of(sum) != 1;
     for (const double chance : checked_chances(interpreter, entries.items)) {
-      chances.push_back(pool.constant(chance));
+      const eval::Number share = eval::to_number(interpreter, entries.items[chances.size()]);
+      chances.push_back(eval::constant_term(pool, chance, !needs_scaling ? share : share / sum));
     }
     return chances;
   }
@@ -140,7 +145,7 @@ std::vector<double> checked_chances(eval::Context& context, const List& chances)
   double shift = 0;  // see Context::shifted_inputs
   for (const Value& chance : chances) {
     const eval::Number share = eval::to_number(context, chance) / sum;
-    // One that rounds to 1 is known from the others.
+    // The error of one that rounds to 1 lies in the others.
     scaled.push_back(share.value != 1 ? context.note_input(share) : 1);
     if (scaled.back() < 0) throw Error(fmt::format(kNegativeChance, format_number(scaled.back())));
     shift += scaled.back() - share.value;
@@ -170,6 +175,18 @@ std::vector<std::pair<model::StatePosition, double>> fixed_distribution(
   return {by_position.begin(), by_position.end()};
 }
 
+std::vector<std::pair<model::StatePosition, TermId>> initial_terms(Assembly& assembly,
+                                                                   const VariablePart& variable,
+                                                                   const Value& value) {
+  std::vector<std::pair<model::StatePosition, TermId>> terms;
+  for (const Outcome& outcome : outcomes_of(assembly, variable, value)) {
+    if (!assembly.pool.is_constant(outcome.position)) continue;
+    terms.emplace_back(static_cast<model::StatePosition>(assembly.pool[outcome.position].value),
+                       outcome.chance);
+  }
+  return terms;
+}
+
 std::vector<Outcome> outcomes_of(Assembly& assembly, const VariablePart& variable,
                                  const Value& value) {
   if (variable.order()->kind() == model::Order::Kind::Continuous) {
@@ -191,7 +208,8 @@ std::vector<Outcome> outcomes_of(Assembly& assembly, const VariablePart& variabl
     TermId position = 0;
     const auto failure = assembly.interpreter.catching(
         [&] { position = position_term(assembly, variable, entries.keys[i]); });
-    if (failure && assembly.pool.is_constant(chances[i])) throw Error(*failure);
+    const model::Term& chance = assembly.pool[chances[i]];
+    if (failure && chance.op == Op::Constant && chance.value != 0) throw Error(*failure);
     outcomes.push_back({failure ? assembly.pool.fault(*failure) : position, chances[i]});
   }
   return outcomes;

@@ -8,6 +8,11 @@ namespace relc::instantiate {
 std::vector<model::Outcome> outcomes_of(Assembly& assembly, const VariablePart& variable,
                                         const Value& value);
 
+// fixed_distribution(), which has checked the value, as constants.
+std::vector<std::pair<model::StatePosition, TermId>> initial_terms(Assembly& assembly,
+                                                                   const VariablePart& variable,
+                                                                   const Value& value);
+
 // The states that a list or map by state has entries for, with those entries.
 std::vector<std::pair<model::StatePosition, Value>> entries_by_state(const model::Order& order,
                                                                      const Value& table,

@@ -6,6 +6,7 @@
 #include <map>
 
 #include "runtime/interpreter/eval/convert.h"
+#include "runtime/interpreter/eval/exact.h"
 #include "runtime/interpreter/eval/operators.h"
 #include "runtime/model/distributions/traits.h"
 #include "runtime/support/base/numbers.h"
@@ -158,6 +159,7 @@ Timing TimingClauses::after_law() {
             eval::throw_expected("a law", one, "a delay that is always the same is `fixed(...)`");
           }
           laws.push_back(one.shared<distributions::Law>());
+          if (pool.keeps_exact) timing.law.inputs.push_back(eval::exact_numbers_in(one));
           check_is_a_time(assembly.interpreter, *laws.back());
           assembly.interpreter.note_input_error(laws.back()->parameter_error());
           return pool.constant(static_cast<double>(laws.size() - 1));
@@ -166,7 +168,7 @@ Timing TimingClauses::after_law() {
     for (const distributions::LawPtr& law : laws) {
       const std::optional<double> rate = law->exponential_rate();
       if (!rate) return timing;
-      rates.push_back(pool.constant(*rate));
+      rates.push_back(timing.law.constant(pool, rates.size() - 1, *rate));
     }
     return Timing{.intensity = pool.make(Op::Select, std::move(rates))};
   });

@@ -28,6 +28,7 @@ struct Binding {
   std::string name;
   Span span;
   ExprPtr value;  // evaluated in the frame of the scope that holds it
+  bool is_param = false;
 };
 
 struct Scope {

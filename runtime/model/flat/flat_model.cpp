@@ -4,10 +4,16 @@
 
 #include <algorithm>
 
+#include "runtime/model/flat/exact_number.h"
 #include "runtime/support/base/numbers.h"
 #include "runtime/support/base/wording.h"
 
 namespace relc::model {
+
+TermId LawChoice::constant(TermPool& pool, std::size_t law, double value) const {
+  const bool is_traced = law < inputs.size() && value != 0;
+  return pool.constant(value, is_traced ? traced_to(inputs[law], value) : nullptr);
+}
 
 std::size_t FlatModel::visible_count() const {
   return std::count_if(variables.begin(), variables.end(), [](const Variable& variable) {

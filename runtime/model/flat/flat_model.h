@@ -33,6 +33,8 @@ struct Variable {
   distributions::LawPtr initial_law;                      // of a continuous variable
   Span span;
   std::optional<int> serves;  // of a hidden clock: a variable of the part whose clock it is
+  // Where the terms keep exact numbers: `initial` as constants, in which a position may repeat.
+  std::vector<std::pair<StatePosition, TermId>> initial_terms;
 };
 
 // One possible new state of a variable. `position` is read only where `chance` is positive.
@@ -50,6 +52,11 @@ struct Assignment {
 struct LawChoice {
   TermId selector = TermPool::kZero;
   std::vector<distributions::LawPtr> laws;
+  // Where the terms keep exact numbers: by law, those that it was made of.
+  std::vector<std::vector<ExactPtr>> inputs;
+
+  // A rate or a chance of one of the laws.
+  TermId constant(TermPool& pool, std::size_t law, double value) const;
 };
 
 struct Timing {

@@ -5,7 +5,7 @@
 #include <cmath>
 #include <optional>
 
-#include "runtime/model/flat/exact_values.h"
+#include "runtime/model/flat/exact_number.h"
 #include "runtime/model/flat/term_range.h"
 #include "runtime/support/base/numbers.h"
 
@@ -18,7 +18,7 @@ std::size_t hash_of(const Term& term) {
     hash = (hash ^ word) * 0x9E3779B97F4A7C15ULL;
     hash ^= hash >> 29;
   };
-  mix(term.detail);
+  mix(term.op == Op::Constant ? 0 : term.detail);
   for (const TermId operand : term.operands) mix(operand);
   return hash;
 }
@@ -41,6 +41,10 @@ std::optional<double> neutral_element(Op op) {
   return std::nullopt;
 }
 
+bool is_just(const Term& term, double value) {
+  return term.op == Op::Constant && term.detail == 0 && term.value == value;
+}
+
 // The operand of a Select that makes the selection needless, if there is one.
 std::optional<TermId> selected_operand(const TermPool& pool, const std::vector<TermId>& operands) {
   const Term& selector = pool[operands[0]];
@@ -53,7 +57,7 @@ std::optional<TermId> selected_operand(const TermPool& pool, const std::vector<T
   bool uniform = !selector.range.may_fault;
   for (std::size_t i = 1; i < operands.size(); ++i) {
     const Term& branch = pool[operands[i]];
-    identity &= branch.op == Op::Constant && branch.value == static_cast<double>(i - 1);
+    identity &= is_just(branch, static_cast<double>(i - 1));
     uniform &= operands[i] == operands[1];
   }
   if (identity) return operands[0];
@@ -86,6 +90,44 @@ TermPool::TermPool() {
 TermId TermPool::constant(double value) {
   if (value == 0) value = 0;  // one zero, without a sign
   return intern({Op::Constant, 0, value, {}, {value, value, value == std::floor(value), false}});
+}
+
+TermId TermPool::constant(double value, const ExactPtr& exact) {
+  if (!exact || std::isinf(value)) return constant(value);
+  if (!exact->reads_params() && exact->fraction == exact_number(value).fraction)
+    return constant(value);
+  // Even where its double is whole, it may be a little off, or move with a param.
+  Term term{Op::Constant, 0, value == 0 ? 0 : value, {}, {value, value, false, false}};
+  for (auto [entry, end] = by_hash_.equal_range(hash_of(term)); entry != end; ++entry) {
+    const Term& known = terms_[entry->second];
+    if (known.op == Op::Constant && known.value == value && known.detail > 0 &&
+        exact_[known.detail - 1]->is_same(*exact))
+      return entry->second;
+  }
+  exact_.push_back(exact);
+  term.detail = static_cast<std::int32_t>(exact_.size());
+  return intern(std::move(term));
+}
+
+TermId TermPool::bound_of(const Range& range, bool is_upper) {
+  const double end = is_upper ? range.high : range.low;
+  // The end of a range is rounded, and so may lie just inside a fraction.
+  if (keeps_exact && !range.whole && end != 0) return constant(is_upper ? kInfinity : -kInfinity);
+  return constant(end);
+}
+
+ExactPtr TermPool::exact(TermId constant) const {
+  const Term& term = terms_[constant];
+  return term.detail > 0 ? exact_[term.detail - 1]
+                         : std::make_shared<const ExactNumber>(exact_number(term.value));
+}
+
+std::vector<ExactPtr> TermPool::exact_constants() const {
+  std::vector<ExactPtr> all;
+  for (TermId id = 0; id < size(); ++id) {
+    if (is_constant(id) && std::isfinite(terms_[id].value)) all.push_back(exact(id));
+  }
+  return all;
 }
 
 TermId TermPool::variable(int index, const Range& range) {
@@ -146,8 +188,7 @@ void TermPool::renumber_variables(const std::vector<int>& new_index) {
 TermId TermPool::simplified(Term term, const Span& place) {
   std::vector<TermId>& operands = term.operands;
   if (const auto neutral = neutral_element(term.op)) {
-    std::erase_if(operands,
-                  [&](TermId id) { return is_constant(id) && terms_[id].value == neutral; });
+    std::erase_if(operands, [&](TermId id) { return is_just(terms_[id], *neutral); });
     if (operands.empty()) return constant(*neutral);
   }
   if (is_commutative(term.op)) std::sort(operands.begin(), operands.end());
@@ -157,15 +198,15 @@ TermId TermPool::simplified(Term term, const Span& place) {
   if (std::all_of(operands.begin(), operands.end(), [&](TermId id) { return is_constant(id); })) {
     std::vector<double> values(operands.size());
     for (std::size_t i = 0; i < values.size(); ++i) values[i] = terms_[operands[i]].value;
-    if (const double value = apply(term, values); !std::isnan(value)) {
-      if (exact_values) exact_values->note_result(term.op, values, value);
-      return constant(value);
-    }
+    if (const double value = apply(term, values); !std::isnan(value)) return folded(term, value);
   }
   const auto operand = equivalent_operand(*this, term);
   // Even an operand may have one value, if it is a variable with one state.
   term.range = operand ? terms_[*operand].range : range_of(*this, term);
-  if (!term.range.may_fault && term.range.low == term.range.high) return constant(term.range.low);
+  const bool is_zero = operands[0] == kZero && (term.op == Op::Product || term.op == Op::Divide);
+  if (!term.range.may_fault && term.range.low == term.range.high &&
+      (!keeps_exact || term.range.whole || is_zero))
+    return constant(term.range.low);
   if (operand) return *operand;
   const bool may_fault = term.range.may_fault;
   // The same division, written in two places, may fault in only one of them.
@@ -174,6 +215,21 @@ TermId TermPool::simplified(Term term, const Span& place) {
   const TermId id = intern(std::move(term));
   if (may_fault && place.file != nullptr) places_.emplace(id, place);
   return id;
+}
+
+TermId TermPool::folded(const Term& term, double value) {
+  const Op op = term.op;
+  const bool is_truth = op == Op::And || op == Op::Or || op == Op::Not || op == Op::Less ||
+                        op == Op::LessEqual || op == Op::Equal;
+  if (!keeps_exact || is_truth) return constant(value);
+  if (const auto operand = equivalent_operand(*this, term)) return *operand;
+  std::vector<ExactPtr> operands;
+  for (const TermId operand : term.operands) {
+    // An order statistic is one of the operands that have its value.
+    const bool picks = op == Op::Min || op == Op::Max || op == Op::KthLargest;
+    if (!picks || terms_[operand].value == value) operands.push_back(exact(operand));
+  }
+  return constant(value, exact_operation(op, std::move(operands), value));
 }
 
 TermId TermPool::intern(Term term) {

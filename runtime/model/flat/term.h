@@ -23,7 +23,7 @@ using TermId = std::uint32_t;
 using StatePosition = std::int32_t;
 
 enum class Op : std::uint8_t {
-  Constant,  // `value`
+  Constant,  // `value`; see TermPool::exact for what it stands for
   Variable,  // the position of variable `detail`; of a continuous one, its level
   Fault,     // always NaN; its message shows the operands' values
   // Any number of operands, kept sorted by id.
@@ -88,7 +88,8 @@ struct Network {
   bool operator==(const Network&) const = default;
 };
 
-class ExactValues;
+struct ExactNumber;  // in exact_number.h
+using ExactPtr = std::shared_ptr<const ExactNumber>;
 
 // Equal terms are one node, and constants are folded. Nested Min, Max, And, Or and Sum are not
 // merged, so the subexpressions that the user wrote can still be found.
@@ -105,7 +106,16 @@ class TermPool {
   bool is_constant(TermId id) const { return terms_[id].op == Op::Constant; }
   const Network& network(const Term& term) const { return networks_[term.detail]; }
 
+  // What a constant stands for.
+  ExactPtr exact(TermId constant) const;
+  // The same for all constants.
+  std::vector<ExactPtr> exact_constants() const;
+
   TermId constant(double value);
+  // `exact` may be null. Constants with one double are one node only if they stand for the same.
+  TermId constant(double value, const ExactPtr& exact);
+  // A constant that no value in the range lies below or, for `is_upper`, above.
+  TermId bound_of(const Range& range, bool is_upper);
   TermId variable(int index, const Range& range);
   // Each {} in the message stands for the value of the next of `shown`.
   TermId fault(Diagnostic diagnostic, std::vector<TermId> shown = {});
@@ -126,14 +136,18 @@ class TermPool {
   // Why apply() gave NaN for operands that are all numbers, or what a Fault has to say.
   Diagnostic describe_fault(TermId id, std::span<const double> operands) const;
 
-  std::shared_ptr<ExactValues> exact_values;  // null except under --exact
+  // Whether folding keeps what the constants stand for, and so may not go by their doubles alone.
+  bool keeps_exact = false;
 
  private:
   TermId simplified(Term term, const Span& place);
+  TermId folded(const Term& term, double value);
   TermId intern(Term term);
 
   std::vector<Term> terms_;
   std::unordered_multimap<std::size_t, TermId> by_hash_;
+  // By `detail` - 1, of the constants that are more than their doubles say.
+  std::vector<ExactPtr> exact_;
   std::vector<Network> networks_;
   std::vector<Diagnostic> faults_;
   std::unordered_map<TermId, Span> places_;

@@ -21,7 +21,7 @@ TermId kth_largest_of(TermPool& pool, const model::Term& original,
   } else {
     for (const Operand& operand : operands) candidates.push_back(operand.value);
   }
-  const TermId least = pool.constant(range.low);
+  const TermId least = pool.bound_of(range, false);
   std::vector<TermId> reached{least};
   for (const TermId candidate : candidates) {
     std::vector<TermId> reaching;
@@ -37,18 +37,16 @@ TermId kth_largest_of(TermPool& pool, const model::Term& original,
 }
 
 // A value that changes nothing.
-double idle_value(const model::Term& original) {
+TermId idle_value(TermPool& pool, const model::Term& original) {
   switch (original.op) {
     case Op::Sum:
     case Op::Or:
-      return 0;
+      return TermPool::kZero;
     case Op::Product:
     case Op::And:
-      return 1;
-    case Op::Min:
-      return original.range.high;
+      return TermPool::kOne;
     default:
-      return original.range.low;
+      return pool.bound_of(original.range, original.op == Op::Min);
   }
 }
 
@@ -66,7 +64,7 @@ TermId aggregate_of(TermPool& pool, const model::Term& original, const Multiset&
         counts_times && !range.may_fault && std::isfinite(range.high - range.low);
     const TermId safe = is_harmless ? value
                                     : pool.if_else(pool.make(Op::Less, {TermPool::kZero, times}),
-                                                   value, pool.constant(idle_value(original)));
+                                                   value, idle_value(pool, original));
     listed.push_back({safe, times});
     folded.push_back(!counts_times || times == TermPool::kOne
                          ? safe

@@ -90,8 +90,8 @@ class Survey {
     met.erase(kNobody);
     if (met.size() == 1) member = *met.begin();
 
-    const bool has_detail =
-        term.op == Op::Variable || term.op == Op::KthLargest || term.op == Op::Connected;
+    const bool has_detail = term.op == Op::Constant || term.op == Op::Variable ||
+                            term.op == Op::KthLargest || term.op == Op::Connected;
     Words shape;
     for (const TermId operand : term.operands) shape.push_back(shapes_[operand]);
     if (is_aggregating(term.op) || term.op == Op::Equal) std::ranges::sort(shape);
@@ -235,7 +235,7 @@ void complete_sums(Draft& draft, const Survey& survey, const std::vector<Member>
     operands.push_back(own);
     const TermId rest = pool.make(Op::Sum, {pool.make(Op::Sum, std::move(operands)),
                                             pool.make(Op::Product, {pool.constant(-1), own})});
-    completed[sum] = pool.make(Op::Max, {pool.constant(pool[sum].range.low), rest});
+    completed[sum] = pool.make(Op::Max, {pool.bound_of(pool[sum].range, false), rest});
   }
   draft.substitute(std::move(completed));
 }

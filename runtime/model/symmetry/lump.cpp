@@ -21,7 +21,6 @@ std::optional<Draft> first_draft(const model::FlatModel& original, const Questio
   Draft draft{original, question.term};
   model::FlatModel& model = draft.model;
   model.terms = std::make_shared<TermPool>(*original.terms);
-  model.terms->exact_values = nullptr;
   for (std::size_t index = 0; index < model.events.size(); ++index) {
     model::Event& event = model.events[index];
     if (event.turn && !shared.contains(event.turn->first_member)) event.turn.reset();
@@ -109,8 +108,9 @@ std::optional<Lumped> lump(const model::FlatModel& model, const Question& questi
     if (!draft) return std::nullopt;
     for (std::size_t variable = 0; variable < chain_of.size(); ++variable) {
       draft->standings[variable].chain = chain_of[variable];
-      if (variable < start.size())
-        draft->model.variables[variable].initial = {{start[variable], 1.0}};
+      if (variable >= start.size()) continue;
+      draft->model.variables[variable].initial = {{start[variable], 1.0}};
+      draft->model.variables[variable].initial_terms.clear();
     }
     std::vector<Counted> counted;
     for (const Family& family : families) {

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "runtime/model/flat/exact_number.h"
 #include "runtime/solvers/decision_processes/decision_space.h"
 
 namespace relc::decision_processes {
@@ -11,8 +12,11 @@ namespace {
 void tick_by(model::FlatModel& model, int clock, double rate, double discount_rate) {
   using model::Op;
   model::TermPool& pool = *model.terms;
+  const auto inputs = pool.keeps_exact ? pool.exact_constants() : std::vector<model::ExactPtr>();
   const auto divide = [&](model::TermId& term, double by) {
-    term = pool.make(Op::Divide, {term, pool.constant(by)});
+    term = pool.make(
+        Op::Divide,
+        {term, pool.constant(by, pool.keeps_exact ? model::traced_to(inputs, by) : nullptr)});
   };
   model.time = model::Time::Discrete;
   divide(model.cost, rate + discount_rate);

@@ -9,6 +9,7 @@
 //
 // Number needs +=, *, / and ==, and is made from the weights and from 0 and 1.
 
+#include <type_traits>
 #include <utility>
 
 #include "runtime/solvers/markov/arithmetic.h"
@@ -130,7 +131,12 @@ class Elimination {
     const std::size_t count = plan_->neighbour_start[k + 1] - plan_->neighbour_start[k];
     const StateIndex* target = &plan_->neighbour[plan_->neighbour_start[k]];
     const Number* chance = &onward_[plan_->neighbour_start[k]];
-    if (target[count - 1] - target[0] == count - 1) {  // a dense run, which vectorises
+    if constexpr (!std::is_trivially_copyable_v<Number>) {  // even a product with 0 is costly
+      const Number zero(0);
+      for (std::size_t at = 0; at < count; ++at) {
+        if (chance[at] != zero) space.row[target[at]] += weight * chance[at];
+      }
+    } else if (target[count - 1] - target[0] == count - 1) {  // a dense run, which vectorises
       Number* row = &space.row[target[0]];
       for (std::size_t at = 0; at < count; ++at) row[at] += weight * chance[at];
     } else {

@@ -76,28 +76,39 @@ class ClockWriter {
   void add_phases(int index, const std::vector<distributions::Phases>& choices) {
     const Event& event = original_.events[index];
     std::vector<distributions::Phases::Phase> all(1);
+    std::vector<std::size_t> law_of(1);
     std::vector<model::Outcome> starts;
     for (std::size_t choice = 0; choice < choices.size(); ++choice) {
       const std::size_t first = all.size();
+      const bool has_one_start = std::ranges::count_if(choices[choice].list, [](const auto& phase) {
+                                   return phase.initial > 0;
+                                 }) == 1;
       for (distributions::Phases::Phase phase : choices[choice].list) {
         if (phase.initial > 0) {
-          starts.push_back(
-              {pool_.constant(all.size()),
-               pool_.make(Op::Product, {is_chosen(event, choice), pool_.constant(phase.initial)})});
+          const TermId chance = has_one_start
+                                    ? TermPool::kOne
+                                    : event.timing.law.constant(pool_, choice, phase.initial);
+          starts.push_back({pool_.constant(all.size()),
+                            pool_.make(Op::Product, {is_chosen(event, choice), chance})});
         }
         for (auto& move : phase.moves) move.first += first;
         all.push_back(std::move(phase));
+        law_of.push_back(choice);
       }
     }
     const int clock = add_clock(index, std::ssize(all) - 1, std::move(starts)).variables[0];
-    const auto by_phase = [&](const auto& value) {
+    const auto by_phase = [&](const auto& value, bool is_rate = false) {
       std::vector<TermId> table{term_of(clock)};
-      for (const auto& phase : all) table.push_back(pool_.constant(value(phase)));
+      for (std::size_t i = 0; i < all.size(); ++i) {
+        const auto own = static_cast<double>(value(all[i]));
+        table.push_back(is_rate ? event.timing.law.constant(pool_, law_of[i], own)
+                                : pool_.constant(own));
+      }
       return pool_.make(Op::Select, std::move(table));
     };
     const auto at_rate = [&](const auto& rate) {
       return model::Timing{.intensity =
-                               pool_.make(Op::Product, {event.timing.speed, by_phase(rate)})};
+                               pool_.make(Op::Product, {event.timing.speed, by_phase(rate, true)})};
     };
     own_event(index).timing = at_rate([](const auto& phase) { return phase.finishing; });
     const auto moves_of = [](const auto& phase) { return phase.moves.size(); };

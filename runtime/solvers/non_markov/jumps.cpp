@@ -128,7 +128,7 @@ class Jumps::Mover {
   const Jumps& jumps_;
   std::span<const model::TermId> amounts_;
   EventTable timed_;
-  statespace::InstantEvents instants_;
+  statespace::InstantEvents<double> instants_;
   std::vector<EventTable> calendar_;
 };
 

@@ -202,7 +202,7 @@ const Foresight::Prospect& Foresight::prospect_in(const std::vector<double>& sta
   const model::FlatModel& model = rules_.query.model;
   if (!pool_ || prospects_.size() > kMostKept) {
     pool_ = *model.terms;
-    pool_->exact_values = nullptr;
+    pool_->keeps_exact = false;
     prospects_.clear();
   }
   Fixed fixed;

@@ -3,21 +3,25 @@
 #include <algorithm>
 #include <map>
 
+#include "runtime/model/flat/exact_evaluator.h"
 #include "runtime/support/base/unsolvable.h"
 
 namespace relc::statespace {
 
-EventTable::EventTable(const model::FlatModel& model, std::span<const int> variables,
-                       const Layout& layout, std::vector<int> events,
-                       std::span<const model::TermId> amounts, model::TermId stop)
+template <class Weight>
+BasicEventTable<Weight>::BasicEventTable(const model::FlatModel& model,
+                                         std::span<const int> variables, const Layout& layout,
+                                         std::vector<int> events,
+                                         std::span<const model::TermId> amounts, model::TermId stop)
     : model_(model),
       variables_(variables),
       layout_(layout),
       events_(std::move(events)),
       evaluator_(*model.terms, compile(amounts, stop), variables) {}
 
-std::vector<model::TermId> EventTable::compile(std::span<const model::TermId> amounts,
-                                               model::TermId stop) {
+template <class Weight>
+std::vector<model::TermId> BasicEventTable<Weight>::compile(std::span<const model::TermId> amounts,
+                                                            model::TermId stop) {
   const auto entry_of = [&](int variable) -> std::uint32_t {
     return std::lower_bound(variables_.begin(), variables_.end(), variable) - variables_.begin();
   };
@@ -57,12 +61,14 @@ std::vector<model::TermId> EventTable::compile(std::span<const model::TermId> am
   return roots;
 }
 
-void EventTable::look_at(const Word* state) {
+template <class Weight>
+void BasicEventTable<Weight>::look_at(const Word* state) {
   layout_.unpack(state, positions_);
   evaluator_.run(positions_);
 }
 
-const std::vector<std::uint32_t>& EventTable::candidates() {
+template <class Weight>
+const std::vector<std::uint32_t>& BasicEventTable<Weight>::candidates() {
   candidates_.clear();
   for (const Sources& sources : sources_) {
     for (const std::uint32_t i : sources.anywhere) candidates_.push_back(i);
@@ -77,7 +83,8 @@ const std::vector<std::uint32_t>& EventTable::candidates() {
   return candidates_;
 }
 
-double EventTable::branch_count(std::size_t i) const {
+template <class Weight>
+double BasicEventTable<Weight>::branch_count(std::size_t i) const {
   double count = 1;
   std::size_t root = compiled_[i].first_root + kFirstOutcome;
   for (const Change& change : compiled_[i].changes) {
@@ -89,19 +96,21 @@ double EventTable::branch_count(std::size_t i) const {
   return count;
 }
 
-void EventTable::fire(std::size_t i, const Word* state, double weight, WeightedStates& out) const {
+template <class Weight>
+void BasicEventTable<Weight>::fire(std::size_t i, const Word* state, Weight weight,
+                                   BasicWeightedStates<Weight>& out) const {
   const std::size_t first = out.size();
   if (first + compiled_[i].most_branches > kMostBranches && first + branch_count(i) > kMostBranches)
     throw TooLarge(event(i).span, "this leads to more than 50 million states at once");
-  out.add(state, weight);
+  out.add(state, std::move(weight));
   std::size_t root = compiled_[i].first_root + kFirstOutcome;
   for (const Change& change : compiled_[i].changes) {
     const std::size_t branches = out.size() - first;
     // The last outcome takes over the branches that were there; the others copy them.
     std::size_t last = root + 2 * (change.outcome_count - 1);
-    while (last > root && value(last) == 0) last -= 2;
+    while (last > root && weight_of(last) == 0) last -= 2;
     for (std::size_t outcome = root; outcome <= last; outcome += 2) {
-      const double chance = value(outcome);
+      const Weight chance = weight_of(outcome);
       if (chance == 0) continue;
       const auto position = static_cast<model::StatePosition>(value(outcome + 1));
       for (std::size_t branch = first; branch < first + branches; ++branch) {
@@ -115,8 +124,12 @@ void EventTable::fire(std::size_t i, const Word* state, double weight, WeightedS
   }
 }
 
-void EventTable::raise(Diagnostic fault) const {
+template <class Weight>
+void BasicEventTable<Weight>::raise(Diagnostic fault) const {
   model_.raise(std::move(fault), variables_, positions_);
 }
+
+template class BasicEventTable<double>;
+template class BasicEventTable<Rational>;
 
 }  // namespace relc::statespace

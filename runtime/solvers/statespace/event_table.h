@@ -5,20 +5,29 @@
 #include "runtime/model/flat/evaluator.h"
 #include "runtime/solvers/statespace/state_store.h"
 
+namespace relc::model {
+class ExactEvaluator;
+}
+
 namespace relc::statespace {
 
 // The most states to which one step may lead.
 inline constexpr std::size_t kMostBranches = 50'000'000;
 
 // Some events, compiled over the entries of a layout. After look_at(), it answers for that state,
-// and throws, naming the state, where a term that it needs faults.
-class EventTable {
+// and throws, naming the state, where a term that it needs faults. A Weight, here and in the
+// stepper, is a double or a Rational.
+template <class Weight>
+class BasicEventTable {
+  static constexpr bool kIsExact = !std::is_same_v<Weight, double>;
+
  public:
   // `amounts` has a term for each event of the model, or is empty for all 0. Instant actions do not
   // fire where `stop` holds.
-  EventTable(const model::FlatModel& model, std::span<const int> variables, const Layout& layout,
-             std::vector<int> events, std::span<const model::TermId> amounts,
-             model::TermId stop = model::TermPool::kZero);
+  BasicEventTable(const model::FlatModel& model, std::span<const int> variables,
+                  const Layout& layout, std::vector<int> events,
+                  std::span<const model::TermId> amounts,
+                  model::TermId stop = model::TermPool::kZero);
 
   std::size_t size() const { return events_.size(); }
   // The model's index of the table's i-th event.
@@ -31,13 +40,14 @@ class EventTable {
   // The events whose `source`, if they have one, is met; a component's come together.
   const std::vector<std::uint32_t>& candidates();
   bool is_enabled(std::size_t i) const { return value(compiled_[i].first_root + kGuard) != 0; }
-  double intensity(std::size_t i) const { return value(compiled_[i].first_root + kIntensity); }
-  double miss(std::size_t i) const { return value(compiled_[i].first_root + kMiss); }
-  double amount(std::size_t i) const { return value(compiled_[i].first_root + kAmount); }
+  Weight intensity(std::size_t i) const { return weight_of(compiled_[i].first_root + kIntensity); }
+  Weight miss(std::size_t i) const { return weight_of(compiled_[i].first_root + kMiss); }
+  Weight amount(std::size_t i) const { return weight_of(compiled_[i].first_root + kAmount); }
 
   // Adds the states to which the event takes `state`, sharing `weight` among them. Its targets
   // are read in the state looked at, which `state` need not be.
-  void fire(std::size_t i, const Word* state, double weight, WeightedStates& out) const;
+  void fire(std::size_t i, const Word* state, Weight weight,
+            BasicWeightedStates<Weight>& out) const;
 
   [[noreturn]] void raise(Diagnostic fault) const;
 
@@ -65,6 +75,13 @@ class EventTable {
     if (std::isnan(result)) raise(evaluator_.fault(root));
     return result;
   }
+  Weight weight_of(std::size_t root) const {
+    if constexpr (kIsExact) {
+      return evaluator_.rational(root);
+    } else {
+      return value(root);
+    }
+  }
 
   const model::FlatModel& model_;
   std::span<const int> variables_;
@@ -73,9 +90,10 @@ class EventTable {
   std::vector<Compiled> compiled_;
   std::vector<Sources> sources_;
   std::vector<std::uint32_t> without_component_;
-  model::Evaluator evaluator_;
+  std::conditional_t<kIsExact, model::ExactEvaluator, model::Evaluator> evaluator_;
   model::State positions_;
   std::vector<std::uint32_t> candidates_;
 };
+using EventTable = BasicEventTable<double>;
 
 }  // namespace relc::statespace

@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "runtime/model/flat/exact_evaluator.h"
+#include "runtime/solvers/markov/direct_solver.h"
 #include "runtime/solvers/markov/solve.h"
 
 namespace relc::statespace {
@@ -15,7 +17,8 @@ constexpr std::size_t kLongestInstantRun = 2'000'000;
 
 }  // namespace
 
-std::optional<std::size_t> InstantEvents::first_enabled(const Word* state, int end) {
+template <class Weight>
+std::optional<std::size_t> InstantEvents<Weight>::first_enabled(const Word* state, int end) {
   table_.look_at(state);
   for (std::size_t i = 0; i < table_.size() && table_.model_index(i) < end; ++i) {
     if (table_.is_enabled(i)) return i;
@@ -23,11 +26,12 @@ std::optional<std::size_t> InstantEvents::first_enabled(const Word* state, int e
   return std::nullopt;
 }
 
-double InstantEvents::settle(WeightedStates& states, int end) {
+template <class Weight>
+Weight InstantEvents<Weight>::settle(BasicWeightedStates<Weight>& states, int end) {
   if (empty()) return 0;
   std::swap(states, open_);
   states.truncate(0);
-  double amount = 0;
+  Weight amount = 0;
   for (std::size_t round = 0; open_.size() > 0; ++round) {
     if (round > kPlainRounds + table_.size()) return amount + settle_loops(states, end);
     next_.truncate(0);
@@ -46,11 +50,12 @@ double InstantEvents::settle(WeightedStates& states, int end) {
 }
 
 // The states between instant events form a discrete chain, whose expected visits give the rest.
-double InstantEvents::settle_loops(WeightedStates& settled, int end) {
+template <class Weight>
+Weight InstantEvents<Weight>::settle_loops(BasicWeightedStates<Weight>& settled, int end) {
   StateStore seen(words_);
   open_.merge();
-  std::vector<double> initial;
-  double total = 0;
+  std::vector<Weight> initial;
+  Weight total = 0;
   for (std::size_t i = 0; i < open_.size(); ++i) total += open_.weight(i);
   for (std::size_t i = 0; i < open_.size(); ++i) {
     seen.add(open_[i]);
@@ -58,7 +63,8 @@ double InstantEvents::settle_loops(WeightedStates& settled, int end) {
   }
   markov::Chain chain;
   chain.discrete = true;
-  std::vector<std::optional<double>> amounts;  // nothing for a state at rest
+  std::vector<Weight> weight;
+  std::vector<std::optional<Weight>> amounts;  // nothing for a state at rest
   for (std::size_t state = 0; state < seen.size(); ++state) {
     if (state > kLongestInstantRun && first_enabled(seen[state], end))
       throw_endless(seen[state], end);
@@ -71,42 +77,55 @@ double InstantEvents::settle_loops(WeightedStates& settled, int end) {
     for (std::size_t i = 0; i < next_.size(); ++i) {
       const auto known = seen.find(next_[i]);
       if (known == state) {
-        chain.stay.back() = next_.weight(i);
+        if constexpr (std::is_same_v<Weight, double>) chain.stay.back() = next_.weight(i);
       } else {
         chain.target.push_back(known ? *known : seen.add(next_[i]));
-        chain.weight.push_back(next_.weight(i));
+        weight.push_back(next_.weight(i));
       }
     }
     chain.row_start.push_back(chain.target.size());
   }
   initial.resize(seen.size());
-  constexpr double kTolerance = 1e-12;
-  const auto visits = markov::total_sojourn(chain, initial, {limits_, kTolerance, {}});
-  std::vector<double> arrivals = initial;
-  double amount = 0;
+  std::vector<Weight> visits;
+  if constexpr (std::is_same_v<Weight, double>) {
+    constexpr double kTolerance = 1e-12;
+    chain.weight = weight;
+    auto solved = markov::total_sojourn(chain, initial, {limits_, kTolerance, {}});
+    for (std::size_t state = 0; state < seen.size(); ++state) {
+      if (amounts[state] && std::isinf(solved.value[state])) throw_endless(seen[state], end);
+    }
+    if (solved.method.error > 100 * kTolerance) {
+      throw LimitError(table_.event(0).span,
+                       "the instant events form too large a loop to be solved accurately");
+    }
+    visits = std::move(solved.value);
+  } else {
+    visits = markov::DirectSolver<Weight>(chain, weight, limits_).passage(initial);
+  }
+  std::vector<Weight> arrivals = initial;
+  Weight amount = 0;
   for (std::size_t state = 0; state < seen.size(); ++state) {
     if (!amounts[state]) continue;
-    if (std::isinf(visits.value[state])) throw_endless(seen[state], end);
-    amount += total * visits.value[state] * amounts[state].value_or(0);
+    amount += total * visits[state] * amounts[state].value_or(0);
     for (std::size_t move = chain.row_start[state]; move < chain.row_start[state + 1]; ++move) {
-      arrivals[chain.target[move]] += visits.value[state] * chain.weight[move];
+      arrivals[chain.target[move]] += visits[state] * weight[move];
     }
   }
-  if (visits.method.error > 100 * kTolerance) {
-    throw LimitError(table_.event(0).span,
-                     "the instant events form too large a loop to be solved accurately");
-  }
   for (std::size_t state = 0; state < seen.size(); ++state) {
-    if (!amounts[state] && arrivals[state] > 0) settled.add(seen[state], total * arrivals[state]);
+    if (!amounts[state] && arrivals[state] != 0) settled.add(seen[state], total * arrivals[state]);
   }
   return amount;
 }
 
-void InstantEvents::throw_endless(const Word* state, int end) {
+template <class Weight>
+void InstantEvents<Weight>::throw_endless(const Word* state, int end) {
   const model::Event& event = table_.event(first_enabled(state, end).value_or(0));
   table_.raise({Severity::Error, event.span,
                 fmt::format("the instant event `{}` fires without end", event.name),
                 "what an instant event sets has to make its `when` false sooner or later"});
 }
+
+template class InstantEvents<double>;
+template class InstantEvents<Rational>;
 
 }  // namespace relc::statespace

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <bit>
 
+#include "runtime/support/base/rational.h"
+
 namespace relc::statespace {
 
 Layout::Layout(const model::FlatModel& model, std::span<const int> variables) {
@@ -60,15 +62,17 @@ StateIndex StateStore::add(const Word* state) {
   return index;
 }
 
-void WeightedStates::add_copy(std::size_t index, double weight) {
+template <class Weight>
+void BasicWeightedStates<Weight>::add_copy(std::size_t index, Weight weight) {
   states_.resize(states_.size() + words_);
-  weights_.push_back(weight);
+  weights_.push_back(std::move(weight));
   std::copy_n((*this)[index], words_, (*this)[size() - 1]);
 }
 
-void WeightedStates::merge() {
+template <class Weight>
+void BasicWeightedStates<Weight>::merge() {
   StateStore distinct(words_);
-  WeightedStates merged(words_);
+  BasicWeightedStates merged(words_);
   for (std::size_t i = 0; i < size(); ++i) {
     if (const auto known = distinct.find((*this)[i])) {
       merged.weights_[*known] += weights_[i];
@@ -79,5 +83,8 @@ void WeightedStates::merge() {
   }
   *this = std::move(merged);
 }
+
+template class BasicWeightedStates<double>;
+template class BasicWeightedStates<Rational>;
 
 }  // namespace relc::statespace

@@ -91,22 +91,23 @@ class StateStore {
 };
 
 // Packed states with weights; a state may come more than once.
-class WeightedStates {
+template <class Weight>
+class BasicWeightedStates {
  public:
-  explicit WeightedStates(std::size_t words) : words_(words) {}
+  explicit BasicWeightedStates(std::size_t words) : words_(words) {}
 
   std::size_t size() const { return weights_.size(); }
   Word* operator[](std::size_t index) { return &states_[index * words_]; }
   const Word* operator[](std::size_t index) const { return &states_[index * words_]; }
-  double& weight(std::size_t index) { return weights_[index]; }
-  double weight(std::size_t index) const { return weights_[index]; }
+  Weight& weight(std::size_t index) { return weights_[index]; }
+  const Weight& weight(std::size_t index) const { return weights_[index]; }
 
   // `state` does not point into this list.
-  void add(const Word* state, double weight) {
+  void add(const Word* state, Weight weight) {
     for (std::size_t i = 0; i < words_; ++i) states_.push_back(state[i]);
-    weights_.push_back(weight);
+    weights_.push_back(std::move(weight));
   }
-  void add_copy(std::size_t index, double weight);
+  void add_copy(std::size_t index, Weight weight);
   void truncate(std::size_t size) {
     states_.resize(size * words_);
     weights_.resize(size);
@@ -117,7 +118,8 @@ class WeightedStates {
  private:
   std::size_t words_;
   std::vector<Word> states_;
-  std::vector<double> weights_;
+  std::vector<Weight> weights_;
 };
+using WeightedStates = BasicWeightedStates<double>;
 
 }  // namespace relc::statespace

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "runtime/model/flat/exact_evaluator.h"
 #include "runtime/support/base/numbers.h"
 #include "runtime/support/base/unsolvable.h"
 
@@ -47,8 +48,10 @@ bool is_chance_event(const model::Event& event) {
 
 }  // namespace
 
-Stepper::Stepper(const model::FlatModel& model, const Group& group, const Layout& layout,
-                 const Limits& limits, std::span<const model::TermId> amounts, model::TermId stop)
+template <class Weight>
+BasicStepper<Weight>::BasicStepper(const model::FlatModel& model, const Group& group,
+                                   const Layout& layout, const Limits& limits,
+                                   std::span<const model::TermId> amounts, model::TermId stop)
     : discrete_(model.time == model::Time::Discrete),
       timed_(model, group.variables, layout, events_where(model, group, moves_first), amounts),
       instants_(
@@ -60,19 +63,21 @@ Stepper::Stepper(const model::FlatModel& model, const Group& group, const Layout
   }
 }
 
-double Stepper::step(const Word* state, WeightedStates& successors) {
+template <class Weight>
+Weight BasicStepper<Weight>::step(const Word* state, States& successors) {
   successors.truncate(0);
   timed_.look_at(state);
-  double amount = discrete_ ? step_components(state, successors) : jump(state, successors);
-  for (EventTable& event : chance_events_) {
+  Weight amount = discrete_ ? step_components(state, successors) : jump(state, successors);
+  for (BasicEventTable<Weight>& event : chance_events_) {
     amount += instants_.settle(successors, event.model_index(0));
     amount += try_event(event, successors);
   }
   return amount + instants_.settle(successors);
 }
 
-void Stepper::for_each_jump(const Word* state,
-                            const std::function<void(int, bool, const WeightedStates&)>& visit) {
+template <class Weight>
+void BasicStepper<Weight>::for_each_jump(
+    const Word* state, const std::function<void(int, bool, const States&)>& visit) {
   timed_.look_at(state);
   for (const std::uint32_t event : timed_.candidates()) {
     if (!timed_.is_enabled(event)) continue;
@@ -84,10 +89,11 @@ void Stepper::for_each_jump(const Word* state,
   }
 }
 
-double Stepper::jump(const Word* state, WeightedStates& successors) {
-  double amount = 0;
+template <class Weight>
+Weight BasicStepper<Weight>::jump(const Word* state, States& successors) {
+  Weight amount = 0;
   for (const std::uint32_t event : timed_.candidates()) {
-    const double rate = timed_.is_enabled(event) ? timed_.intensity(event) : 0;
+    const Weight rate = timed_.is_enabled(event) ? timed_.intensity(event) : 0;
     if (rate == 0) continue;
     if (timed_.event(event).timing.kind == Trigger::After) throw_general_law(timed_.event(event));
     amount += rate * timed_.amount(event);
@@ -96,9 +102,10 @@ double Stepper::jump(const Word* state, WeightedStates& successors) {
   return amount;
 }
 
-double Stepper::step_components(const Word* state, WeightedStates& successors) {
+template <class Weight>
+Weight BasicStepper<Weight>::step_components(const Word* state, States& successors) {
   successors.add(state, 1);
-  double amount = 0;
+  Weight amount = 0;
   std::span<const std::uint32_t> rest = timed_.candidates();
   while (!rest.empty()) {
     const auto of_another = [&](std::uint32_t event) {
@@ -111,29 +118,33 @@ double Stepper::step_components(const Word* state, WeightedStates& successors) {
   return amount;
 }
 
-double Stepper::step_component(std::span<const std::uint32_t> transitions,
-                               WeightedStates& successors) {
-  const auto chance_of = [&](std::uint32_t event) {
+template <class Weight>
+Weight BasicStepper<Weight>::step_component(std::span<const std::uint32_t> transitions,
+                                            States& successors) {
+  const auto chance_of = [&](std::uint32_t event) -> Weight {
     return timed_.is_enabled(event) ? timed_.intensity(event) : 0;
   };
-  long double moving = 0;
+  constexpr bool kIsRounded = std::is_same_v<Weight, double>;
+  std::conditional_t<kIsRounded, long double, Weight> moving = 0;
   bool has_leftover = false;
   for (const std::uint32_t event : transitions) {
     moving += chance_of(event);
     has_leftover |= timed_.event(event).is_leftover && timed_.is_enabled(event);
   }
-  if (moving > 1 + 1e-9) {
-    timed_.raise(
-        {Severity::Error, timed_.event(transitions.back()).span,
-         fmt::format("the probabilities of one period's transitions add up to {}, more than 1",
-                     format_number(static_cast<double>(moving)))});
+  if constexpr (kIsRounded) {
+    if (moving > 1 + 1e-9) {
+      timed_.raise(
+          {Severity::Error, timed_.event(transitions.back()).span,
+           fmt::format("the probabilities of one period's transitions add up to {}, more than 1",
+                       format_number(static_cast<double>(moving)))});
+    }
   }
-  const bool stays = !has_leftover && moving < 1 - 4 * kRoundoff;
-  const double scale = stays ? 1 : static_cast<double>(1 / moving);
-  double amount = 0;
+  const bool stays = !has_leftover && moving < 1 - (kIsRounded ? 4 * kRoundoff : 0);
+  const Weight scale = stays ? 1 : static_cast<Weight>(1 / moving);
+  Weight amount = 0;
   scratch_.truncate(0);
   for (const std::uint32_t event : transitions) {
-    const double chance = scale * chance_of(event);
+    const Weight chance = scale * chance_of(event);
     if (chance == 0) continue;
     amount += chance * timed_.amount(event);
     for (std::size_t i = 0; i < successors.size(); ++i) {
@@ -141,20 +152,21 @@ double Stepper::step_component(std::span<const std::uint32_t> transitions,
     }
   }
   for (std::size_t i = 0; stays && i < successors.size(); ++i) {
-    scratch_.add(successors[i], successors.weight(i) * static_cast<double>(1 - moving));
+    scratch_.add(successors[i], successors.weight(i) * static_cast<Weight>(1 - moving));
   }
   std::swap(successors, scratch_);
   return amount;
 }
 
-double Stepper::try_event(EventTable& event, WeightedStates& states) {
-  double amount = 0;
+template <class Weight>
+Weight BasicStepper<Weight>::try_event(BasicEventTable<Weight>& event, States& states) {
+  Weight amount = 0;
   scratch_.truncate(0);
   for (std::size_t i = 0; i < states.size(); ++i) {
     event.look_at(states[i]);
-    const double chance = event.is_enabled(0) ? event.intensity(0) : 0;
-    const double miss = chance > 0 ? event.miss(0) : 1;
-    if (miss > 0) scratch_.add(states[i], states.weight(i) * miss);
+    const Weight chance = event.is_enabled(0) ? event.intensity(0) : 0;
+    const Weight miss = chance != 0 ? event.miss(0) : 1;
+    if (miss != 0) scratch_.add(states[i], states.weight(i) * miss);
     if (chance == 0) continue;
     amount += states.weight(i) * chance * event.amount(0);
     event.fire(0, states[i], states.weight(i) * chance, scratch_);
@@ -163,5 +175,8 @@ double Stepper::try_event(EventTable& event, WeightedStates& states) {
   std::swap(states, scratch_);
   return amount;
 }
+
+template class BasicStepper<double>;
+template class BasicStepper<Rational>;
 
 }  // namespace relc::statespace

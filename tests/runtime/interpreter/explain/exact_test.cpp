@@ -3,7 +3,7 @@
 #include <catch2/catch.hpp>
 
 #include "compiler/tools/command/session.h"
-#include "runtime/support/base/fraction.h"
+#include "runtime/support/base/rational.h"
 #include "runtime/support/base/wording.h"
 #include "tests/support/close.h"
 #include "tests/support/random_model.h"
@@ -118,11 +118,69 @@ TEST_CASE("what is not rational is marked, even where it rounds to a simple numb
   CHECK(fractions_of("mttf(Exponential(sqrt(2)))") == "~");
   CHECK(fractions_of("mttf(Exponential(exp(1e-30)))") == "~");
   CHECK(fractions_of("mttf(C)", "component C { states 0..1; 1 -> 0 rate sqrt(state + 1) }") == "~");
-  // Two different fractions that are one double.
+  CHECK(fractions_of("mttf(Exponential(sqrt(2)^2))") == "~");
+  CHECK(fractions_of("mttf(Life(exponential(sqrt(2)^2)))") == "~");
+}
+
+TEST_CASE("what is not rational keeps the digits that it has without --exact") {
+  const std::string source = "show mttf(Exponential(1 - exp(-1e-35)))";
+  CHECK(relative_gap(numbers_shown(source, true).at(0).value, 1e35) < 1e-12);
+}
+
+TEST_CASE("two fractions that are one double stay apart") {
   CHECK(fractions_of("mttf(S)",
                      "system S { a : Exponential(1/3); b : Exponential(1/3 + 1e-25); structure "
-                     "series(a, b) }") == "~");
-  CHECK(fractions_of("mttf(Exponential(1 + 1e-25))") == "~");
+                     "series(a, b) }") == "30000000000000000000000000/20000000000000000000000003");
+  CHECK(fractions_of("mttf(Exponential(1 + 1e-25))") ==
+        "10000000000000000000000000/10000000000000000000000001");
+  // Nor are the two taken for copies: the first failure comes at the rate 10 + 5e-25.
+  CHECK(fractions_of("mttf(S)",
+                     "system S { a[1..5] : Exponential(1); b[1..5] : Exponential(1 + 1e-25); "
+                     "structure series(a, b) }") ==
+        "2000000000000000000000000/20000000000000000000000001");
+}
+
+TEST_CASE("no statement's exactness depends on an earlier one") {
+  CHECK(fractions_of("mttf(Repairable(0.7, 3))", "show availability(Repairable(0.3, sqrt(2)^2))") ==
+        "~ 10/7");
+  CHECK(fractions_of("mttf(Exponential(0.1))", "show mttf(Exponential(sqrt(0.1)^2))") == "~ 10");
+}
+
+TEST_CASE("exact results gain from lumping") {
+  // The mean time from k failed disks to k + 1 is (1 + μ_k m_(k-1)) / λ_k.
+  Fraction step = 0;
+  Fraction total = 0;
+  for (int failed = 0; failed < 8; ++failed) {
+    step = (1 + Fraction(std::min(failed, 2)) / 10 * step) * 1000 / (16 - failed);
+    total += step;
+  }
+  CHECK(fractions_of("mttf(S)",
+                     "system S { disk[1..16] : Repairable(0.001, 0.1); crews 2 for disk; "
+                     "structure k_of_n(9, disk) }") == total.get_str());
+  CHECK(fractions_of("mttf(S)", "system S { a[1..20] : Exponential(1); structure parallel(a) }") ==
+        "55835135/15519504");
+}
+
+TEST_CASE("the numbers of laws and of starts stay exact") {
+  CHECK(fractions_of("mttf(Life(erlang(3, 0.7)))") == "30/7");
+  CHECK(fractions_of("mttf(Life(mixture([exponential(0.1), exponential(0.3)], [0.4, 0.6])))") ==
+        "6");
+  CHECK(fractions_of("mttf(Repairable(0.3, 1), from = [up: 0.7, down: 0.3])") == "7/3");
+}
+
+TEST_CASE("exact importances need no common denominator") {
+  const std::string three =
+      "system S { a : BasicEvent(1e-20); b : BasicEvent(1/7); c : BasicEvent(1/3); "
+      "structure series(a, parallel(b, c)) }";
+  CHECK(fractions_of("birnbaum(S)", three) ==
+        "20/21 33333333333333333333/100000000000000000000 "
+        "99999999999999999999/700000000000000000000");
+  CHECK(fractions_of("fussell_vesely(S)", three) ==
+        "7/33333333333333333340 5000000000000000000/5000000000000000001 "
+        "5000000000000000000/5000000000000000001");
+  require_exact_and_equal(three +
+                          "\nshow [criticality(S), risk_achievement(S), risk_reduction(S), "
+                          "griffith(S), structural_importance(S), cut_sets(S)]");
 }
 
 TEST_CASE("exact and floating results agree on random models") {

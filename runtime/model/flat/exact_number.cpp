@@ -1,4 +1,4 @@
-#include "runtime/model/flat/exact_values.h"
+#include "runtime/model/flat/exact_number.h"
 
 #include <algorithm>
 #include <vector>
@@ -9,10 +9,6 @@ namespace relc::model {
 namespace {
 
 constexpr long kLargestExactExponent = 20'000;
-
-bool stands_for_itself(double value) {
-  return is_whole(value) && std::abs(value) <= 0x1p53;
-}
 
 Fraction floor_of(const Fraction& x) {
   mpz_class whole;
@@ -51,12 +47,19 @@ std::optional<Fraction> exact_binomial(const Fraction& n, const Fraction& k) {
   return Fraction(ways);
 }
 
-// The operand that an order statistic picked.
+// The operand that an order statistic picked, unless the doubles cannot tell which it was.
 std::optional<Fraction> picked_operand(std::span<const Fraction> operands, double plain) {
+  std::optional<Fraction> picked;
   for (const Fraction& operand : operands) {
-    if (compare_levels(operand.get_d(), plain) == 0) return operand;
+    if (compare_levels(operand.get_d(), plain) != 0) continue;
+    if (picked && *picked != operand) return std::nullopt;
+    picked = operand;
   }
-  return plain == 0 ? std::optional(Fraction(0)) : std::nullopt;
+  return !picked && plain == 0 ? Fraction(0) : picked;
+}
+
+std::size_t bits_of(const Fraction& x) {
+  return mpz_sizeinbase(x.get_num_mpz_t(), 2) + mpz_sizeinbase(x.get_den_mpz_t(), 2);
 }
 
 }  // namespace
@@ -110,37 +113,61 @@ std::optional<Fraction> exact_result(Op op, std::span<const Fraction> operands, 
   }
 }
 
-void ExactValues::note(double value, RationalPtr exact) {
-  if (std::isinf(value)) return;
-  if (stands_for_itself(value)) {
-    spoilt_ |= !exact || exact->value != value;
-    return;
-  }
-  const auto [entry, is_new] = known_.emplace(value, exact);
-  if (!is_new && !(entry->second && exact && entry->second->value == exact->value))
-    entry->second = nullptr;
+bool ExactNumber::is_same(const ExactNumber& other) const {
+  const auto alike = [](const ExactPtr& a, const ExactPtr& b) { return a == b || a->is_same(*b); };
+  return nearest == other.nearest && fraction == other.fraction && param == other.param &&
+         op == other.op && std::ranges::equal(operands, other.operands, alike);
 }
 
-void ExactValues::note_result(Op op, std::span<const double> operands, double result) {
-  const bool only_picks =
-      op == Op::Select || op == Op::Min || op == Op::Max || op == Op::KthLargest;
-  const bool is_truth = op == Op::Less || op == Op::LessEqual || op == Op::Equal;
-  if (only_picks || is_truth) return;
+ExactNumber exact_number(double plain, std::optional<Fraction> fraction) {
+  constexpr std::size_t kMostBits = 100'000;
+  if (!fraction || bits_of(*fraction) > kMostBits) return {plain};
+  const double truncated = fraction->get_d();
+  if (!(std::abs(truncated) < 1e308)) return {plain};
+  const Fraction rest = *fraction - truncated;
+  return {truncated + rest.get_d(), std::move(fraction)};
+}
+
+ExactNumber exact_number(double plain) {
+  if (!is_whole(plain) || std::abs(plain) > 0x1p53) return {plain};
+  return {plain, Fraction(plain)};
+}
+
+ExactPtr exact_operation(Op op, std::vector<ExactPtr> operands, double plain) {
   std::vector<Fraction> fractions;
-  for (const double operand : operands) {
-    if (const auto fraction = find(operand)) fractions.push_back(*fraction);
+  bool reads_params = false;
+  for (const ExactPtr& operand : operands) {
+    if (const auto& fraction = operand->fraction) fractions.push_back(*fraction);
+    reads_params |= operand->reads_params();
   }
-  const auto exact =
-      fractions.size() == operands.size() ? exact_result(op, fractions, result) : std::nullopt;
-  note(result, exact ? make_rational(*exact) : nullptr);
+  ExactNumber result =
+      exact_number(plain, fractions.size() < operands.size() ? std::nullopt
+                                                             : exact_result(op, fractions, plain));
+  if (reads_params) {
+    result.op = op;
+    result.operands = std::move(operands);
+  }
+  return std::make_shared<const ExactNumber>(std::move(result));
 }
 
-std::optional<Fraction> ExactValues::find(double value) const {
-  if (spoilt_) return std::nullopt;
-  if (stands_for_itself(value)) return Fraction(value);
-  const auto entry = known_.find(value);
-  if (entry == known_.end() || !entry->second) return std::nullopt;
-  return entry->second->value;
+ExactPtr traced_to(std::span<const ExactPtr> inputs, double value) {
+  constexpr std::size_t kFewBits = 24;
+  ExactPtr found;
+  bool are_short = !inputs.empty();
+  for (const ExactPtr& input : inputs) {
+    const auto& fraction = input->fraction;
+    are_short &= fraction && bits_of(*fraction) <= kFewBits;
+    if (input->nearest != value) continue;
+    if (found && !found->is_same(*input)) return std::make_shared<ExactNumber>(ExactNumber{value});
+    found = input;
+  }
+  if (found) return found;
+  return std::make_shared<ExactNumber>(are_short ? exact_number(value) : ExactNumber{value});
+}
+
+Rational rational_of(const ExactNumber& number) {
+  if (!number.fraction) throw Inexact();
+  return *number.fraction;
 }
 
 }  // namespace relc::model
