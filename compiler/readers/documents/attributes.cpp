@@ -5,15 +5,12 @@
 #include <cctype>
 
 #include "compiler/readers/documents/read_paragraph.h"
+#include "runtime/support/base/sequences.h"
 
 namespace relc::documents {
 namespace {
 
 using pages::Language;
-
-bool is_one_of(std::string_view word, std::initializer_list<std::string_view> words) {
-  return std::ranges::count(words, word) > 0;
-}
 
 std::vector<std::string> words_between(std::string_view text, std::string_view separators) {
   std::vector<std::string> words;

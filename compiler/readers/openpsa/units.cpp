@@ -9,6 +9,7 @@
 #include <set>
 
 #include "runtime/interpreter/ir/failure_laws.h"
+#include "runtime/support/base/sequences.h"
 #include "runtime/support/base/wording.h"
 
 namespace relc::openpsa {
@@ -68,10 +69,6 @@ bool may_be_conversion(double factor, const Scale& scale) {
          (scale.fit != 0 && digits / (scale.fit * std::log10(kFit)) > 0.5);
 }
 
-bool is_among(std::string_view tag, std::initializer_list<std::string_view> tags) {
-  return std::ranges::count(tags, tag) > 0;
-}
-
 class ConversionPlanner {
  public:
   explicit ConversionPlanner(Diagnostics& diagnostics) : diagnostics_(diagnostics) {}
@@ -99,7 +96,7 @@ class ConversionPlanner {
       return {.factor = std::abs(std::strtod(expression.at("value").c_str(), nullptr))};
     if (tag == "system-mission-time") return stated_unit(expression).value_or(Quantity{1});
     if (tag == "parameter") return of_parameter(*expression.target);
-    if (is_among(tag, {"mul", "div", "gamma-deviate"})) return of_product(expression);
+    if (is_one_of(tag, {"mul", "div", "gamma-deviate"})) return of_product(expression);
     if (tag == "pow") return of_power(expression);
     if (const std::vector<int> powers = ir::powers_of_time(tag, arguments.size()); !powers.empty())
       return of_law(expression, powers);
@@ -109,9 +106,10 @@ class ConversionPlanner {
       convert(arguments[0], given, {});
       return {};
     }
-    const bool is_comparison = is_among(tag, {"eq", "df", "lt", "gt", "leq", "geq"});
-    const bool are_alike = is_comparison || is_among(tag, {"add", "sub", "neg", "abs", "min", "max",
-                                                           "mean", "mod", "uniform-deviate"});
+    const bool is_comparison = is_one_of(tag, {"eq", "df", "lt", "gt", "leq", "geq"});
+    const bool are_alike =
+        is_comparison || is_one_of(tag, {"add", "sub", "neg", "abs", "min", "max", "mean", "mod",
+                                         "uniform-deviate"});
     const bool is_mean_first =
         tag == "normal-deviate" || (tag == "lognormal-deviate" && arguments.size() == 3);
     std::vector<const Element*> terms;

@@ -4,8 +4,9 @@
 
 #include <numeric>
 
-#include "runtime/model/densities/rule.h"
 #include "runtime/support/base/numbers.h"
+#include "runtime/support/numerics/bisection.h"
+#include "runtime/support/numerics/rules.h"
 
 namespace relc::ageing {
 namespace {
@@ -124,7 +125,7 @@ class CounterexampleSearch {
 
   // The integral of the survival over each stretch. On whole periods it lies between two sums.
   std::vector<Known> areas() const {
-    const densities::KronrodRule& rule = densities::kronrod_rule();
+    const numerics::KronrodRule& rule = numerics::kronrod_rule();
     std::vector<double> nodes;
     for (std::size_t i = 0; i < times_.size(); ++i) {
       for (const double node : rule.nodes)
@@ -134,14 +135,10 @@ class CounterexampleSearch {
     std::vector<Known> areas;
     for (std::size_t i = 0; i < times_.size(); ++i) {
       const auto values = std::span(found.value).subspan(i * rule.nodes.size(), rule.nodes.size());
-      const double fine =
-          std::inner_product(values.begin(), values.end(), rule.weights.begin(), 0.0);
-      const double coarse =
-          std::inner_product(values.begin(), values.end(), rule.gauss_weights.begin(), 0.0);
+      const auto [fine, gap] = rule.sums(values);
       const double length = times_[i] - time_before(i);
       const double doubt =
-          std::abs(fine - coarse) +
-          (law_.on_whole_periods() ? (values.front() - values.back()) / length : 0);
+          gap + (law_.on_whole_periods() ? (values.front() - values.back()) / length : 0);
       areas.push_back(
           Known::within(fine * length / 2, found.method.error + (fine > 0 ? doubt / fine : 0)));
     }
@@ -191,13 +188,8 @@ class CounterexampleSearch {
 
 // The x > 0 with 1 - exp(-x) = x / ratio, for a ratio above 1.
 double ifra_exponent(double ratio) {
-  long double low = 0;
-  long double high = ratio;
-  for (int halving = 0; halving < 128; ++halving) {
-    const long double x = (low + high) / 2;
-    (-std::expm1(-x) * ratio > x ? low : high) = x;
-  }
-  return static_cast<double>(low);
+  const auto is_beyond = [&](long double x) { return -std::expm1(-x) * ratio <= x; };
+  return static_cast<double>(numerics::bisect<long double>(0, ratio, is_beyond).first);
 }
 
 }  // namespace

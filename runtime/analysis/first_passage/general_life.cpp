@@ -13,6 +13,7 @@
 #include "runtime/model/distributions/traits.h"
 #include "runtime/support/base/numbers.h"
 #include "runtime/support/base/unsolvable.h"
+#include "runtime/support/numerics/bisection.h"
 
 namespace relc::first_passage {
 namespace {
@@ -208,10 +209,8 @@ class GeneralLife final : public distributions::GeneralLaw {
   double time_of(double chance, double start) const {
     double high = start;
     while (high < 1e290 && cdf(high).value < chance) high *= 4;
-    double low = 0;
-    for (int halving = 0; halving < 200 && high - low > 1e-3 * high; ++halving)
-      (cdf((low + high) / 2).value < chance ? low : high) = (low + high) / 2;
-    return high;
+    const auto is_reached = [&](double t) { return cdf(t).value >= chance; };
+    return numerics::bisect(0.0, high, is_reached, 1e-3).second;
   }
 
   distributions::Shape find_shape() const {

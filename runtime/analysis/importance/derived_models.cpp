@@ -6,6 +6,7 @@
 #include <numeric>
 
 #include "runtime/analysis/importance/coherence.h"
+#include "runtime/model/flat/rewriting.h"
 #include "runtime/solvers/decision_diagrams/level_function.h"
 
 namespace relc::importance {
@@ -69,22 +70,13 @@ std::vector<StatePosition> merge_states(model::Variable& variable, const std::ve
 }
 
 void replace_in_measures(model::FlatModel& model, const Replacements& replacements) {
-  std::vector<TermId*> places{&model.cost};
-  const auto note = [&](std::optional<TermId>& term) {
-    if (term) places.push_back(&*term);
-  };
-  note(model.level);
-  note(model.utility);
+  model::TermPlaces places;
+  places.add(model.cost, model.level, model.utility);
   for (model::Unit& unit : model.units) {
-    note(unit.level);
-    places.push_back(&unit.own_cost);
+    places.add(unit.level, unit.own_cost);
     unit.level_is_height = false;
   }
-  std::vector<TermId> terms;
-  terms.reserve(places.size());
-  for (const TermId* place : places) terms.push_back(*place);
-  terms = model::substitute(*model.terms, terms, replacements);
-  for (std::size_t i = 0; i < places.size(); ++i) *places[i] = terms[i];
+  places.substitute(*model.terms, replacements);
 }
 
 void require_plain_level(const Study& study) {

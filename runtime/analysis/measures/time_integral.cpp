@@ -2,12 +2,13 @@
 
 #include <algorithm>
 #include <array>
-#include <boost/math/quadrature/gauss_kronrod.hpp>
 #include <numeric>
 #include <optional>
 
 #include "runtime/support/base/diagnostic.h"
 #include "runtime/support/base/numbers.h"
+#include "runtime/support/base/sequences.h"
+#include "runtime/support/numerics/rules.h"
 
 namespace relc::measures {
 namespace {
@@ -21,10 +22,6 @@ struct Panel {
   Mean value;
   double error = 0;
 };
-
-double gap_between(const Mean& a, const Mean& b) {
-  return std::abs(a.gains - b.gains) + std::abs(a.losses - b.losses);
-}
 
 // Neville's extrapolation in the square of the stride, from kStrides + 1 samples `stride` apart.
 // Gives the sum over the periods of the panel, and its change in the last step.
@@ -168,22 +165,18 @@ class TimeIntegrator {
   }
 
   Panel kronrod(double from, double to) {
-    using Kronrod = boost::math::quadrature::gauss_kronrod<double, 31>;
-    using Gauss = boost::math::quadrature::gauss<double, 15>;
-    const auto last = static_cast<int>(Kronrod::abscissa().size()) - 1;
+    const auto& rule = numerics::kronrod_rule<31>();
     const double half = (to - from) / 2;
-    std::vector<double> times;
-    for (int i = -last; i <= last; ++i) {
-      times.push_back(from + half * (1 + std::copysign(Kronrod::abscissa()[std::abs(i)], i)));
-    }
+    std::vector<double> times(rule.nodes.begin(), rule.nodes.end());
+    for (double& time : times) time = from + half * (1 + time);
     const std::vector<Mean> means = sample(times);
     Mean fine;
     Mean coarse;
-    for (int i = -last; i <= last; ++i) {
-      fine.add(half * Kronrod::weights()[std::abs(i)], means[i + last]);
-      if (i % 2 == 0) coarse.add(half * Gauss::weights()[std::abs(i) / 2], means[i + last]);
+    for (std::size_t i = 0; i < means.size(); ++i) {
+      fine.add(half * rule.weights[i], means[i]);
+      coarse.add(half * rule.gauss_weights[i], means[i]);
     }
-    return {fine, gap_between(fine, coarse)};
+    return {fine, std::abs(fine.gains - coarse.gains) + std::abs(fine.losses - coarse.losses)};
   }
 
   // The periods from `from` up to `to`, whose number is at most kStrides or a power of 2.
@@ -202,9 +195,7 @@ class TimeIntegrator {
     // Strides cannot see an oscillation from one period to the next, but a difference can.
     const std::vector<Mean> near = sample({from, from + 1, from + 2, from + 3, from + 4});
     for (double Mean::*side : {&Mean::gains, &Mean::losses}) {
-      std::vector<double> samples(means.size());
-      std::transform(means.begin(), means.end(), samples.begin(),
-                     [&](const Mean& mean) { return mean.*side; });
+      const auto samples = mapped<double>(means, [&](const Mean& mean) { return mean.*side; });
       const auto [sum, change] = strided_sum(samples, stride);
       const double ripple =
           near[0].*side - 4 * near[1].*side + 6 * near[2].*side - 4 * near[3].*side + near[4].*side;

@@ -3,6 +3,8 @@
 #include <unordered_map>
 
 #include "runtime/model/flat/evaluator.h"
+#include "runtime/solvers/decision_diagrams/part_order.h"
+#include "runtime/support/base/sequences.h"
 
 namespace relc::measures {
 namespace {
@@ -10,11 +12,7 @@ namespace {
 using model::Op;
 using model::TermId;
 
-// What a term may do when a variable gets better.
-using Trend = unsigned;
 constexpr Trend kStill = 0;
-constexpr Trend kRises = 1;
-constexpr Trend kFalls = 2;
 constexpr Trend kEither = kRises | kFalls;
 
 Trend opposite(Trend trend) {
@@ -28,11 +26,12 @@ Trend scaled_by(Trend trend, const model::Range& range) {
 
 class TrendFinder {
  public:
-  TrendFinder(const model::FlatModel& model, const std::function<bool(int)>& moves)
-      : model_(model), pool_(*model.terms), moves_(moves) {}
+  TrendFinder(const model::FlatModel& model, std::function<bool(int)> moves, bool is_by_rank)
+      : model_(model), pool_(*model.terms), moves_(std::move(moves)), is_by_rank_(is_by_rank) {}
 
-  Trend of_root(TermId root) {
+  Trend operator()(TermId root) {
     for (const TermId id : model::reachable_terms(pool_, {&root, 1})) {
+      if (known_.contains(id)) continue;
       const model::Term& term = pool_[id];
       Facts facts{from_form(term), term.op == Op::Variable ? term.detail : kNoVariable};
       for (const TermId operand : term.operands) {
@@ -66,20 +65,23 @@ class TrendFinder {
   Trend from_table(TermId id, int variable) const {
     constexpr int kMostTabled = 256;
     const model::Order& order = *model_.variables[variable].order;
-    if (!order.is_finite() || order.size() > kMostTabled) return kEither;
-    model::Evaluator evaluator(pool_, {&id, 1}, {&variable, 1});
-    std::vector<double> values;
-    for (model::StatePosition position = 0; position < order.size(); ++position) {
-      evaluator.run(std::span<const model::StatePosition>(&position, 1));
-      values.push_back(evaluator[0]);
-    }
+    if (!order.is_finite() || (order.size() > kMostTabled && !is_by_rank_)) return kEither;
+    const std::vector<double> values = values_by_rank(model_, id, variable);
+    const auto step = [&](std::size_t worse, std::size_t better) {
+      return (values[worse] < values[better] ? kRises : kStill) |
+             (values[worse] > values[better] ? kFalls : kStill);
+    };
     Trend found = kStill;
-    for (int worse = 0; worse < order.size(); ++worse) {
-      for (int better = 0; better < order.size(); ++better) {
-        if (!order.below(worse, better)) continue;
-        found |= values[worse] < values[better]   ? kRises
-                 : values[worse] > values[better] ? kFalls
-                                                  : kStill;
+    if (is_by_rank_) {
+      // Neighbours say nothing of the states on the two sides of a fault.
+      for (std::size_t i = 1; i < values.size(); ++i)
+        found |= std::isunordered(values[i - 1], values[i]) ? kEither : step(i - 1, i);
+      return found;
+    }
+    const std::vector<model::StatePosition> states = decision_diagrams::rising_states(order);
+    for (std::size_t worse = 0; worse < states.size(); ++worse) {
+      for (std::size_t better = 0; better < states.size(); ++better) {
+        if (order.below(states[worse], states[better])) found |= step(worse, better);
       }
     }
     return found;
@@ -153,7 +155,8 @@ class TrendFinder {
 
   const model::FlatModel& model_;
   const model::TermPool& pool_;
-  const std::function<bool(int)>& moves_;
+  std::function<bool(int)> moves_;
+  bool is_by_rank_;
   std::unordered_map<TermId, Facts> known_;
 };
 
@@ -161,7 +164,21 @@ class TrendFinder {
 
 bool falls_with_wear(const model::FlatModel& model, TermId term,
                      const std::function<bool(int)>& moves) {
-  return (TrendFinder(model, moves).of_root(term) & kFalls) == 0;
+  return (TrendFinder(model, moves, false)(term) & kFalls) == 0;
+}
+
+std::function<Trend(TermId)> trends_by_rank(const model::FlatModel& model) {
+  const auto all_move = [](int) { return true; };
+  return TrendFinder(model, all_move, true);
+}
+
+std::vector<double> values_by_rank(const model::FlatModel& model, TermId term, int variable) {
+  model::Evaluator evaluator(*model.terms, {&term, 1}, {&variable, 1});
+  const auto states = decision_diagrams::rising_states(*model.variables[variable].order);
+  return mapped<double>(states, [&](const model::StatePosition& position) {
+    evaluator.run(std::span(&position, 1));
+    return evaluator[0];
+  });
 }
 
 }  // namespace relc::measures

@@ -7,6 +7,7 @@
 #include <cmath>
 
 #include "runtime/interpreter/builtins/openpsa/event_law.h"
+#include "runtime/support/base/sequences.h"
 
 namespace relc::builtins {
 namespace {
@@ -49,10 +50,6 @@ constexpr std::array kOfHistories{"mttf",
                                   "complete_repair_optimal",
                                   "best_restart"};
 
-bool is_one_of(const NativeCall& call, std::span<const char* const> names) {
-  return std::ranges::count(names, call.name()) > 0;
-}
-
 bool is_chain_export(const NativeCall& call) {
   return call.name() == "exported" &&
          (call.text("format") == "prism" || call.text("format") == "mtx");
@@ -76,13 +73,13 @@ SubjectPtr with_mission_time(eval::Interpreter& interpreter, const eval::ModelVa
 // That gives each moment's probability and frequency. Only for an event that cannot end does it
 // give the histories too, and even then the file's shares are not meant to hold for ever.
 void require_laws(const NativeCall& call, const eval::Map& events) {
-  const bool is_averaged = is_one_of(call, kOfAverages) || is_one_of(call, kOfMoment);
+  const bool is_averaged = is_one_of(call.name(), kOfAverages) || is_one_of(call.name(), kOfMoment);
   const bool has_end = call.has("t") || is_chain_export(call);
   for (std::size_t i = 0; i < events.size(); ++i) {
     const std::string& event = eval::to_text(events.keys()[i]);
     const builtins::openpsa::EventLaw law =
         builtins::openpsa::law_of(event, events.values()[i], Number{1});
-    if (is_one_of(call, kOfAverages) && !has_end && law.share.value > 0 && !law.recovers()) {
+    if (is_one_of(call.name(), kOfAverages) && !has_end && law.share.value > 0 && !law.recovers()) {
       call.interpreter().report(
           Severity::Warning,
           fmt::format("without a time this is the long run, by which `{}` has occurred for good",
@@ -123,11 +120,11 @@ Value moving_events(eval::Interpreter& interpreter, const Value& model) {
 SubjectPtr subject_in_time(const NativeCall& call, const Value& model, SubjectPtr given) {
   eval::Interpreter& interpreter = call.interpreter();
   const eval::ModelValue* tree = tree_in_time(model);
-  if (!call.has("t") && !is_one_of(call, kOfAverages) && !is_one_of(call, kOfHistories) &&
-      (tree == nullptr || !is_chain_export(call)))
+  if (!call.has("t") && !is_one_of(call.name(), kOfAverages) &&
+      !is_one_of(call.name(), kOfHistories) && (tree == nullptr || !is_chain_export(call)))
     return given;
   if (tree != nullptr) {
-    if (is_one_of(call, kOfMoment) && !call.has("from") && !call["t"].is_collection()) {
+    if (is_one_of(call.name(), kOfMoment) && !call.has("from") && !call["t"].is_collection()) {
       // The function itself refuses what is no time.
       if (!call["t"].is_numeric() || call.duration("t") < 0) return given;
       if (std::isfinite(call.duration("t")))
@@ -141,7 +138,7 @@ SubjectPtr subject_in_time(const NativeCall& call, const Value& model, SubjectPt
 }
 
 Value with_moments_in_turn(const NativeCall& call, NativeFunction run) {
-  if (!call.has("t") || !call["t"].is_collection() || !is_one_of(call, kOfMoment) ||
+  if (!call.has("t") || !call["t"].is_collection() || !is_one_of(call.name(), kOfMoment) ||
       call.has("from") || tree_in_time(call["S"]) == nullptr)
     return run(call);
   const char* listed = call.has("level") && call["level"].is_collection() ? "level" : "t";

@@ -11,15 +11,15 @@
 #include "runtime/interpreter/builtins/misses.h"
 #include "runtime/model/densities/landmarks.h"
 #include "runtime/model/densities/profile.h"
-#include "runtime/model/densities/rule.h"
 #include "runtime/support/base/numbers.h"
+#include "runtime/support/numerics/rules.h"
 
 namespace relc::builtins {
 namespace {
 
 // The polynomial through the values at Kronrod's nodes, in its barycentric form.
-double interpolated(const densities::KronrodRule::Values& values, double x) {
-  const densities::KronrodRule::Values& nodes = densities::kronrod_rule().nodes;
+double interpolated(const numerics::KronrodRule::Values& values, double x) {
+  const numerics::KronrodRule::Values& nodes = numerics::kronrod_rule().nodes;
   double sum = 0;
   double weights = 0;
   for (std::size_t i = 0; i < nodes.size(); ++i) {
@@ -142,16 +142,15 @@ class UserIntegral {
           std::max(piece.noise, std::min(2 * half, has_underflowed ? 1e30 : kInfinity) * y.error);
       return half * y.value;
     };
-    const densities::KronrodRule& rule = densities::kronrod_rule();
-    densities::KronrodRule::Values values{};
-    double coarse = 0;
+    const numerics::KronrodRule& rule = numerics::kronrod_rule();
+    numerics::KronrodRule::Values values{};
     for (std::size_t i = 0; i < values.size(); ++i) {
       values[i] = sample(rule.nodes[i]);
-      piece.value += rule.weights[i] * values[i];
       piece.magnitude += rule.weights[i] * std::abs(values[i]);
-      coarse += rule.gauss_weights[i] * values[i];
     }
-    piece.error = std::max(std::abs(piece.value - coarse), 2 * kRoundoff * piece.magnitude);
+    const auto sums = rule.sums(values);
+    piece.value = sums.value;
+    piece.error = std::max(sums.gap, 2 * kRoundoff * piece.magnitude);
     // The two rules can agree on a step, which shows between the ends and the nodes' polynomial.
     const double inset = std::max(
         1e-12, 4 * densities::kSameTime * std::abs(anchor.at.value + direction * far) / half);

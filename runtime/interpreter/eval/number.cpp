@@ -9,8 +9,8 @@
 
 #include "runtime/interpreter/eval/exact.h"
 #include "runtime/model/flat/operations.h"
-#include "runtime/support/base/double_double.h"
 #include "runtime/support/base/numbers.h"
+#include "runtime/support/numerics/double_double.h"
 
 namespace relc::eval {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "runtime/interpreter/instantiate/assembly.h"
-#include "runtime/support/base/double_double.h"
+#include "runtime/support/numerics/double_double.h"
 
 namespace relc::instantiate {
 

@@ -8,7 +8,7 @@ namespace relc::continuous {
 namespace {
 
 using Curve = distributions::Law::Curve;
-using densities::ChebyshevRule;
+using numerics::ChebyshevRule;
 
 void add_polynomials(double x, double weight, ChebyshevRule::Values& sum) {
   double before = x;
@@ -68,7 +68,7 @@ Integral LevelLaw::smooth_chance(double a, double b) const {
 // Halves [from, to] until the rule finds the mass that the cdf gives.
 void LevelLaw::add_moments(double a, double b, double from, double to, double scale,
                            Moments& sum) const {
-  const densities::KronrodRule& rule = densities::kronrod_rule();
+  const numerics::KronrodRule& rule = numerics::kronrod_rule();
   const Integral mass = smooth_chance(from, to);
   const double half = (to - from) / 2;
   const auto place_of = [&](double offset) { return 2 * ((from - a) + offset) / (b - a) - 1; };
@@ -77,12 +77,9 @@ void LevelLaw::add_moments(double a, double b, double from, double to, double sc
   std::vector<double> offsets;
   for (const double node : rule.nodes) offsets.push_back(half * (1 + node));
   const std::vector<double> densities = law_->curve_near(Curve::Density, from, offsets).value;
-  const double fine =
-      half * std::inner_product(densities.begin(), densities.end(), rule.weights.begin(), 0.0);
-  const double coarse = half * std::inner_product(densities.begin(), densities.end(),
-                                                  rule.gauss_weights.begin(), 0.0);
-  const bool is_right = std::abs(fine - coarse) <= 1e-10 * scale &&
-                        std::abs(fine - mass.value) <= 4e-15 * scale + 4 * mass.error;
+  const auto [fine, gap] = rule.sums(densities);
+  const bool is_right = half * gap <= 1e-10 * scale &&
+                        std::abs(half * fine - mass.value) <= 4e-15 * scale + 4 * mass.error;
   // The rule must have degrees to spare for the polynomials.
   if (!is_right || to - from > 0.6 * (b - a)) {
     add_moments(a, b, from, from + half, scale, sum);
@@ -105,7 +102,7 @@ std::pair<double, double> LevelLaw::support() const {
 Integral LevelLaw::mean_of(const std::function<Integral(double)>& integrand, double tolerance,
                            std::span<const double> cuts) const {
   constexpr std::size_t kMostStretches = 2000;
-  const ChebyshevRule& rule = densities::chebyshev_rule();
+  const ChebyshevRule& rule = numerics::chebyshev_rule();
   const double first = support().first;
   const double last = support().second;
   const auto measured = [&](double from, double to) {

@@ -9,9 +9,9 @@
 #include <functional>
 #include <map>
 
-#include "runtime/model/densities/rule.h"
 #include "runtime/model/distributions/law.h"
 #include "runtime/model/distributions/traits.h"
+#include "runtime/support/numerics/rules.h"
 
 namespace relc::continuous {
 
@@ -41,7 +41,7 @@ class LevelLaw {
                    std::span<const double> cuts = {}) const;
 
  private:
-  using Moments = densities::ChebyshevRule::Values;
+  using Moments = numerics::ChebyshevRule::Values;
   const Moments& moments_of(double a, double b) const;
   void add_moments(double a, double b, double from, double to, double scale, Moments& sum) const;
   Integral smooth_chance(double a, double b) const;

@@ -4,6 +4,7 @@
 
 #include "runtime/model/continuous/nested.h"
 #include "runtime/model/distributions/families.h"
+#include "runtime/model/flat/rewriting.h"
 #include "runtime/support/base/numbers.h"
 
 namespace relc::continuous {
@@ -11,38 +12,13 @@ namespace {
 
 using model::Op;
 
-std::vector<TermId*> places_of_terms(model::FlatModel& model) {
-  std::vector<TermId*> places{&model.cost};
-  const auto note = [&](std::optional<TermId>& term) {
-    if (term) places.push_back(&*term);
-  };
-  const auto note_timing = [&](model::Timing& timing) {
-    places.insert(places.end(),
-                  {&timing.intensity, &timing.miss, &timing.speed, &timing.law.selector});
-  };
-  const auto note_rule = [&](auto& rule) {
-    places.insert(places.end(), {&rule.guard, &rule.cost});
-    for (model::Assignment& assignment : rule.assignments) {
-      for (model::Outcome& outcome : assignment.outcomes)
-        places.insert(places.end(), {&outcome.position, &outcome.chance});
-    }
-  };
-  note(model.level);
-  note(model.utility);
+model::TermPlaces places_of_terms(model::FlatModel& model) {
+  model::TermPlaces places;
+  places.add(model.cost, model.level, model.utility, model.events, model.actions);
   for (model::Unit& unit : model.units) {
-    note(unit.level);
-    places.insert(places.end(), {&unit.own_cost, &unit.may_wait});
+    places.add(unit.level, unit.own_cost, unit.may_wait);
     unit.level_is_height &=
         unit.variables.empty() || !is_continuous(model.variables[unit.variables[0]]);
-  }
-  for (model::Event& event : model.events) {
-    note_rule(event);
-    note_timing(event.timing);
-  }
-  for (model::Action& action : model.actions) {
-    note_rule(action);
-    if (action.timing) note_timing(*action.timing);
-    places.insert(places.end(), {&action.success, &action.failure, &action.cost_rate});
   }
   return places;
 }
@@ -80,17 +56,13 @@ class Recaster {
   }
 
   Recast finish() {
-    std::vector<TermId> terms;
-    terms.reserve(places_.size());
-    for (const TermId* place : places_) terms.push_back(*place);
-    terms = model::substitute(*made_.model.terms, terms, made_.levels);
-    for (std::size_t i = 0; i < places_.size(); ++i) *places_[i] = terms[i];
+    places_.substitute(*made_.model.terms, made_.levels);
     return std::move(made_);
   }
 
  private:
   Recast made_;
-  std::vector<TermId*> places_;
+  model::TermPlaces places_;
 };
 
 double atom_near(const LevelLaw& law, double level) {

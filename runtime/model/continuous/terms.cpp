@@ -5,7 +5,9 @@
 
 #include "runtime/model/distributions/traits.h"
 #include "runtime/model/flat/evaluator.h"
+#include "runtime/model/flat/rewriting.h"
 #include "runtime/support/base/numbers.h"
+#include "runtime/support/numerics/bisection.h"
 
 namespace relc::continuous {
 namespace {
@@ -67,11 +69,7 @@ class Crossings {
   void bisect(Box box, std::vector<double>& found) {
     const int first = side_at(box.first);
     if (first == side_at(box.second)) return;
-    for (int step = 0; step < 200; ++step) {
-      const double middle = box.first + (box.second - box.first) / 2;
-      if (middle == box.first || middle == box.second) break;
-      (side_at(middle) == first ? box.first : box.second) = middle;
-    }
+    box = numerics::bisect(box.first, box.second, [&](double x) { return side_at(x) != first; });
     found.push_back(first == 0 ? box.first : box.second);
   }
 
@@ -212,15 +210,9 @@ std::vector<int> levels_read(const model::FlatModel& model, std::span<const Term
 }
 
 TermId unrounded(TermPool& pool, TermId term) {
-  std::unordered_map<TermId, TermId> image;
-  for (const TermId id : model::reachable_terms(pool, {&term, 1})) {
-    std::vector<TermId> operands = pool[id].operands;
-    for (TermId& operand : operands) operand = image[operand];
-    const TermId made =
-        pool[id].op == Op::RoundLevel ? operands[0] : pool.remake(id, std::move(operands));
-    image[id] = made;
-  }
-  return image[term];
+  return model::rewrite(pool, term, [&](TermId id, std::vector<TermId> operands) {
+    return pool[id].op == Op::RoundLevel ? operands[0] : pool.remake(id, std::move(operands));
+  });
 }
 
 TermId on_steps(const model::FlatModel& model, TermId term) {

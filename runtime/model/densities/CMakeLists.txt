@@ -1,1 +1,1 @@
-relc_layer(densities NUMERICAL USES base LIBRARIES Boost::boost)
+relc_layer(densities NUMERICAL USES numerics)

@@ -109,7 +109,7 @@ class CellSum {
   }
 
   double measure(std::size_t index, double from, double to) {
-    const KronrodRule& rule = kronrod_rule();
+    const KronrodRule& rule = numerics::kronrod_rule();
     const Cell& cell = cells_[index];
     const double half = (to - from) / 2;
     KronrodRule::Values steps;
@@ -125,15 +125,12 @@ class CellSum {
       }
       view.panel->add_logs(distances, logs);
     }
-    double fine = 0;
-    double coarse = 0;
-    for (std::size_t i = 0; i < steps.size(); ++i) {
-      const double value = std::exp(std::min(logs[i], 700.0)) * slopes[i] * half;
-      fine += rule.weights[i] * value;
-      coarse += rule.gauss_weights[i] * value;
-    }
+    KronrodRule::Values values;
+    for (std::size_t i = 0; i < steps.size(); ++i)
+      values[i] = std::exp(std::min(logs[i], 700.0)) * slopes[i] * half;
+    const auto [fine, difference] = rule.sums(values);
     // Kronrod's rule has about 3/2 as many right digits as Gauss's.
-    const double gap = fine > 0 ? std::abs(fine - coarse) / fine : 0;
+    const double gap = fine > 0 ? difference / fine : 0;
     open_.push({index, from, to, fine, fine * std::min(1.0, 20 * gap * std::sqrt(gap)), true});
     return fine;
   }

@@ -11,9 +11,12 @@
 #include <span>
 
 #include "runtime/model/densities/landmarks.h"
-#include "runtime/model/densities/rule.h"
+#include "runtime/support/numerics/rules.h"
 
 namespace relc::densities {
+
+using numerics::ChebyshevRule;
+using numerics::KronrodRule;
 
 // Results below this may have lost mass to underflow, and are given as 0.
 inline constexpr double kLeastResult = 1e-200;

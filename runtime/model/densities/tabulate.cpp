@@ -76,7 +76,7 @@ class Tabulator {
 
   std::vector<double> distances_to_try(const Panel& panel) const {
     std::vector<double> distances;
-    for (const double node : chebyshev_rule().nodes) {
+    for (const double node : numerics::chebyshev_rule().nodes) {
       const double along = (1 + Panel::kReach * node) / 2;
       distances.push_back(panel.near == 0
                               ? panel.far * along
@@ -117,7 +117,8 @@ class Tabulator {
     const auto [low, high] = std::ranges::minmax(rest);
     if (high - low > 30 + std::abs(top) / 6) return fit;
     fit.noise = 64 * kRoundoff * (high - low) * panel.far / (panel.far - panel.near);
-    const auto& coefficients = fit.panel.coefficients = chebyshev_rule().coefficients(rest);
+    const auto& coefficients = fit.panel.coefficients =
+        numerics::chebyshev_rule().coefficients(rest);
     double error =
         std::max(std::abs(coefficients[kNodes - 1]), std::abs(coefficients[kNodes - 2]) / 3);
     for (std::size_t j = kNodes; j < distances.size(); ++j) {

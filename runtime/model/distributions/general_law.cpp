@@ -3,29 +3,14 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <bit>
-#include <cstdint>
 
 #include "runtime/model/densities/tabulate.h"
 #include "runtime/model/distributions/delay.h"
 #include "runtime/support/base/diagnostic.h"
 #include "runtime/support/base/numbers.h"
+#include "runtime/support/numerics/bisection.h"
 
 namespace relc::distributions {
-namespace {
-
-// The doubles, numbered in their order.
-std::int64_t rank_of(double x) {
-  const auto bits = std::bit_cast<std::int64_t>(std::abs(x));
-  return x < 0 ? -bits : bits;
-}
-
-double double_of_rank(std::int64_t rank) {
-  const auto size = std::bit_cast<double>(std::abs(rank));
-  return rank < 0 ? -size : size;
-}
-
-}  // namespace
 
 Solved<double> GeneralLaw::point(Curve which, double t) const {
   const double offset = 0;
@@ -73,13 +58,7 @@ Solved<double> GeneralLaw::quantile(Chance p) const {
   };
   double high = form.bumps.empty() ? 1 : std::abs(form.bumps[0].at) + form.bumps[0].width;
   while (high < kInfinity && !is_reached(high)) high *= 4;
-  std::int64_t below = rank_of(form.low) - (form.low > -kInfinity ? 1 : 0);
-  std::int64_t above = rank_of(high);
-  while (below + 1 < above) {
-    const std::int64_t middle = (below >> 1) + (above >> 1) + (below & above & 1);
-    (is_reached(double_of_rank(middle)) ? above : below) = middle;
-  }
-  double t = double_of_rank(above);
+  double t = numerics::first_holding(std::nextafter(form.low, -kInfinity), high, is_reached);
   for (const densities::Atom& atom : form.atoms) {
     if (std::abs(atom.at - t) <= 2 * densities::kSameTime * std::abs(t)) return {atom.at, exact};
   }

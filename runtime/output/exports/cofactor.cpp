@@ -3,20 +3,16 @@
 #include <algorithm>
 #include <functional>
 
+#include "runtime/model/flat/rewriting.h"
+
 namespace relc::exports {
 
 using model::Op;
 using model::TermId;
 
 TermId cofactor(model::TermPool& pool, TermId term, int variable, model::StatePosition position) {
-  std::unordered_map<TermId, TermId> image;
-  for (const TermId id : model::reachable_terms(pool, {&term, 1})) {
-    if (pool[id].op == Op::Variable && pool[id].detail == variable) {
-      image[id] = pool.constant(position);
-      continue;
-    }
-    std::vector<TermId> operands = pool[id].operands;
-    for (TermId& operand : operands) operand = image.at(operand);
+  return model::rewrite(pool, term, [&](TermId id, std::vector<TermId> operands) {
+    if (pool[id].op == Op::Variable && pool[id].detail == variable) return pool.constant(position);
     const auto is_constant = [&](TermId one) { return pool.is_constant(one); };
     if (pool[id].op == Op::Sum && std::ranges::count_if(operands, is_constant) > 1) {
       const auto constants =
@@ -25,9 +21,8 @@ TermId cofactor(model::TermPool& pool, TermId term, int variable, model::StatePo
       operands.erase(constants, operands.end());
       operands.push_back(sum);
     }
-    image[id] = pool.remake(id, std::move(operands));
-  }
-  return image.at(term);
+    return pool.remake(id, std::move(operands));
+  });
 }
 
 }  // namespace relc::exports

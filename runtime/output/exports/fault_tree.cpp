@@ -7,8 +7,9 @@
 #include <numeric>
 #include <tuple>
 
+#include "runtime/analysis/measures/trend.h"
+#include "runtime/model/flat/term_form.h"
 #include "runtime/output/exports/cofactor.h"
-#include "runtime/output/exports/trends.h"
 #include "runtime/support/base/stack.h"
 
 namespace relc::exports {
@@ -27,7 +28,7 @@ constexpr model::StatePosition kMostStates = 2000;
 class TreeBuilder {
  public:
   TreeBuilder(const model::FlatModel& model, const Limits& limits)
-      : model_(model), pool_(*model.terms), limits_(limits), trends_(model) {
+      : model_(model), pool_(*model.terms), limits_(limits) {
     for (const model::Unit& unit : model.units) {
       if (unit.level && !unit.name.empty()) unit_names_.emplace(*unit.level, unit.name);
     }
@@ -63,8 +64,8 @@ class TreeBuilder {
     const model::Term term = pool_[id];
     if (test.holds(term.range.low) == test.holds(term.range.high) || term.op == Op::Fault)
       return test.holds(term.range.low) ? kAlways : kNever;
-    if (trends_.sole_variable(id) == model::SoleVariables::kNone) return kNever;  // a fault
-    if (trends_.sole_variable(id) != model::SoleVariables::kSeveral) return of_one_part(id, test);
+    if (sole_variables_.of(id) == model::SoleVariables::kNone) return kNever;  // a fault
+    if (sole_variables_.of(id) != model::SoleVariables::kSeveral) return of_one_part(id, test);
     if (const auto inner = checked_value(pool_, term)) return of(*inner, test);
     if (const auto side = as_threshold(pool_, term, test.is_negated))
       return of(side->first, side->second);
@@ -103,10 +104,11 @@ class TreeBuilder {
   }
 
   std::size_t of_one_part(TermId term, Threshold test) {
+    const int variable = sole_variables_.of(term);
     std::vector<std::size_t> cases;
-    for (const double value : trends_.ranked_values(term))
+    for (const double value : measures::values_by_rank(model_, term, variable))
       cases.push_back(test.holds(value) ? kAlways : kNever);
-    return joined(trends_.sole_variable(term), cases, std::ranges::is_sorted(cases, std::greater()),
+    return joined(variable, cases, std::ranges::is_sorted(cases, std::greater()),
                   std::ranges::is_sorted(cases));
   }
 
@@ -114,13 +116,15 @@ class TreeBuilder {
   std::size_t by_cases(TermId term, Threshold test) {
     const int variable = model::variables_of(pool_, {&term, 1}).front();
     std::vector<std::size_t> cases;
-    for (const model::StatePosition position : ranked_states(*model_.variables[variable].order)) {
+    for (const model::StatePosition position : rising_states(*model_.variables[variable].order)) {
       count_case();
       cases.push_back(of(cofactor(pool_, term, variable, position), test));
     }
-    const auto [may_rise, may_fall] = trends_.trend(term);
-    return joined(variable, cases, test.is_negated ? !may_fall : !may_rise,
-                  test.is_negated ? !may_rise : !may_fall);
+    const measures::Trend trend = trend_of_(term);
+    const bool never_rises = (trend & measures::kRises) == 0;
+    const bool never_falls = (trend & measures::kFalls) == 0;
+    return joined(variable, cases, test.is_negated ? never_falls : never_rises,
+                  test.is_negated ? never_rises : never_falls);
   }
 
   // `cases` is by rank. Where each implies those of the worse states, or of the better ones, its
@@ -192,7 +196,8 @@ class TreeBuilder {
   const model::FlatModel& model_;
   model::TermPool& pool_;
   const Limits& limits_;
-  Trends trends_;
+  model::SoleVariables sole_variables_{pool_};
+  std::function<measures::Trend(TermId)> trend_of_ = measures::trends_by_rank(model_);
   std::vector<FaultTree::Node> nodes_{{Kind::Never}, {Kind::Always}};
   std::map<std::tuple<Kind, std::size_t, std::vector<std::size_t>, int, std::size_t>, std::size_t>
       places_;
@@ -204,18 +209,10 @@ class TreeBuilder {
 
 }  // namespace
 
-std::vector<model::StatePosition> ranked_states(const model::Order& order) {
-  std::vector<model::StatePosition> positions(order.size());
-  std::iota(positions.begin(), positions.end(), 0);
-  std::ranges::stable_sort(positions, {},
-                           [&](model::StatePosition one) { return order.height(one); });
-  return positions;
-}
-
 std::string event_label(const model::FlatModel& model, const FaultTree::Node& event) {
   const model::Variable& variable = model.variables[event.variable];
   return fmt::format("{} is {}{}", variable.name,
-                     variable.order->state_name(ranked_states(*variable.order)[event.rank]),
+                     variable.order->state_name(rising_states(*variable.order)[event.rank]),
                      event.rank == 0 ? "" : ", if no worse");
 }
 

@@ -8,6 +8,7 @@
 // structure gives a tree without negations.
 
 #include "runtime/model/flat/flat_model.h"
+#include "runtime/solvers/decision_diagrams/part_order.h"
 #include "runtime/support/base/limits.h"
 
 namespace relc::exports {
@@ -26,8 +27,7 @@ struct FaultTree {
   std::vector<Node> nodes;  // each before its inputs, so that the top comes first
 };
 
-// A variable's positions, from worst to best.
-std::vector<model::StatePosition> ranked_states(const model::Order& order);
+using decision_diagrams::rising_states;
 
 // "pump[2] is down", or "pump[2] is worn, if no worse".
 std::string event_label(const model::FlatModel& model, const FaultTree::Node& event);

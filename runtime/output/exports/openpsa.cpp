@@ -80,7 +80,7 @@ class EventChances {
     const model::Variable& variable = model_.variables[index];
     const model::TermPool& pool = *model_.terms;
     if (variable.order->size() != 2 || group.events.empty()) return std::nullopt;
-    const model::StatePosition down = ranked_states(*variable.order)[0];
+    const model::StatePosition down = rising_states(*variable.order)[0];
     double failure = 0;
     double repair = 0;
     for (const int number : group.events) {
@@ -134,7 +134,7 @@ class EventChances {
       is_tied_to_mission |= model_.time != model::Time::Static;
     }
     std::vector<double> chances;
-    for (const model::StatePosition position : ranked_states(*variable.order))
+    for (const model::StatePosition position : rising_states(*variable.order))
       chances.push_back(std::min(1.0, by_position[position]));
     return chances;
   }
@@ -195,7 +195,7 @@ class TreeWriter {
     const model::Variable& variable = model_.variables[event.variable];
     if (variable.order->size() == 2) return variable.name;
     return variable.name + " " +
-           variable.order->state_name(ranked_states(*variable.order)[event.rank]);
+           variable.order->state_name(rising_states(*variable.order)[event.rank]);
   }
 
   std::string reference(std::size_t index) const {

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "runtime/model/flat/rewriting.h"
 #include "runtime/model/flat/term_form.h"
 #include "runtime/output/exports/cofactor.h"
 #include "runtime/support/base/numbers.h"
@@ -26,17 +27,12 @@ bool is_within(const model::Range& range, double last) {
 
 TermId WholeRanges::unchecked(TermId term) {
   if (!pool_[term].range.may_fault) return term;
-  std::unordered_map<TermId, TermId> image;
-  for (const TermId id : model::reachable_terms(pool_, {&term, 1})) {
-    std::vector<TermId> operands = pool_[id].operands;
-    for (TermId& operand : operands) operand = image.at(operand);
-    const auto inner = checked_value(pool_, pool_[id]);
-    const TermId plain = inner                       ? image.at(*inner)
-                         : pool_[id].op == Op::Fault ? TermPool::kZero
-                                                     : pool_.remake(id, std::move(operands));
-    image[id] = plain;
-  }
-  return image.at(term);
+  return model::rewrite(pool_, term, [&](TermId id, std::vector<TermId> operands) {
+    const std::vector<TermId>& before = pool_[id].operands;
+    if (const auto inner = checked_value(pool_, pool_[id]))
+      return operands[std::ranges::find(before, *inner) - before.begin()];
+    return pool_[id].op == Op::Fault ? TermPool::kZero : pool_.remake(id, std::move(operands));
+  });
 }
 
 TermId WholeRanges::is_positive(TermId term) {

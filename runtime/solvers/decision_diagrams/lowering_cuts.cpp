@@ -1,38 +1,15 @@
 #include <algorithm>
-#include <bit>
 
 #include "runtime/solvers/decision_diagrams/lowering.h"
 #include "runtime/solvers/decision_diagrams/network_gate.h"
 #include "runtime/support/base/numbers.h"
+#include "runtime/support/numerics/bisection.h"
 
 namespace relc::decision_diagrams {
 namespace {
 
 using model::Op;
 using model::Term;
-
-constexpr std::uint64_t kSignBit = 1ULL << 63;
-
-// Numbers the doubles in their order.
-std::uint64_t rank_of(double x) {
-  const auto bits = std::bit_cast<std::uint64_t>(x);
-  return (bits & kSignBit) != 0 ? ~bits : bits | kSignBit;
-}
-
-double of_rank(std::uint64_t rank) {
-  return std::bit_cast<double>((rank & kSignBit) != 0 ? rank ^ kSignBit : ~rank);
-}
-
-// The least double that passes, given that `low` fails and `high` passes.
-double first_passing(double low, double high, const std::function<bool(double)>& passes) {
-  std::uint64_t failing = rank_of(low);
-  std::uint64_t passing = rank_of(high);
-  while (passing - failing > 1) {
-    const std::uint64_t middle = failing + (passing - failing) / 2;
-    (passes(of_rank(middle)) ? passing : failing) = middle;
-  }
-  return of_rank(passing);
-}
 
 bool is_exactly_whole(const model::Range& range) {
   return range.whole && range.low > -1e15 && range.high < 1e15;
@@ -124,8 +101,9 @@ std::optional<Wire> Lowering::where(TermId id, double low,
   const auto holds = [&](double x) { return monotone(range.whole ? std::floor(x) : x) >= cut; };
   const bool holds_at_top = holds(range.high);
   if (holds(low) == holds_at_top) return holds_at_top ? kTrueWire : kFalseWire;
-  const Wire is_high = reaches(
-      id, first_passing(low, range.high, [&](double x) { return holds(x) == holds_at_top; }));
+  const Wire is_high = reaches(id, numerics::first_holding(low, range.high, [&](double x) {
+                                 return holds(x) == holds_at_top;
+                               }));
   return holds_at_top ? is_high : negated(is_high);
 }
 

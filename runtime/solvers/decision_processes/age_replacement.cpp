@@ -10,6 +10,7 @@
 #include "runtime/solvers/decision_processes/race.h"
 #include "runtime/support/base/diagnostic.h"
 #include "runtime/support/base/numbers.h"
+#include "runtime/support/numerics/bisection.h"
 
 namespace relc::decision_processes {
 namespace {
@@ -169,13 +170,13 @@ class AgeSearch {
     }
     if (slope(from, kJustAfter).first >= 0) return;
     Knot falling = from;
-    for (double rising = to.age; rising - falling.age > 4 * kRoundoff * rising;) {
-      const Knot middle = knot_after(falling, (falling.age + rising) / 2);
-      if (slope(middle, 0).first < 0)
-        falling = middle;
-      else
-        rising = middle.age;
-    }
+    const auto rises_at = [&](double age) {
+      const Knot middle = knot_after(falling, age);
+      const bool falls = slope(middle, 0).first < 0;
+      if (falls) falling = middle;
+      return !falls;
+    };
+    numerics::bisect(from.age, to.age, rises_at, 4 * kRoundoff);
     offer(falling, doubt_of_root(stretch, falling.age));
   }
 

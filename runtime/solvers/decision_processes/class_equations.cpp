@@ -15,7 +15,7 @@ constexpr double kRoundingOnly = 4 * kRoundoff;
 constexpr double kWantedError = 4e-15;
 constexpr double kAcceptedError = 1e-13;
 // An equation with no cost in it may have all its terms 0. Its size is then taken to include this
-// share of x, of which a Precise holds about the square.
+// share of x, of which a DoubleDouble holds about the square.
 constexpr double kResolution = 1e-15;
 constexpr double kHopelessError = 1e-4;
 constexpr int kMostPasses = 60;
@@ -34,14 +34,14 @@ ClassEquations::ClassEquations(const markov::Chain& chain, const markov::Classes
       effort_(effort) {}
 
 ClassEquations::Residual ClassEquations::residual(StateIndex state, Source source,
-                                                  const std::vector<Precise>& x,
+                                                  const std::vector<DoubleDouble>& x,
                                                   double average) const {
-  const double killed = killing_ * x[state].high;
+  const double killed = killing_ * x[state].value;
   long double value = static_cast<long double>(source.cost) - killed - average;
   double size = source.size + std::abs(killed) + std::abs(average);
-  const double blur = size == 0 ? kResolution * std::abs(x[state].high) : 0;
+  const double blur = size == 0 ? kResolution * std::abs(x[state].value) : 0;
   for (std::size_t move = chain_.row_start[state]; move < chain_.row_start[state + 1]; ++move) {
-    const double step = x[chain_.target[move]] - x[state];
+    const double step = rounded_difference(x[chain_.target[move]], x[state]);
     value += chain_.weight[move] * step;
     size += chain_.weight[move] * (std::abs(step) + blur);
   }
@@ -49,7 +49,7 @@ ClassEquations::Residual ClassEquations::residual(StateIndex state, Source sourc
   return {static_cast<double>(value), size};
 }
 
-double ClassEquations::solve_single(Source source, std::vector<Precise>& x) const {
+double ClassEquations::solve_single(Source source, std::vector<DoubleDouble>& x) const {
   const StateIndex state = members_[0];
   x[state] = {};
   if (has_average()) return source.cost;
@@ -66,10 +66,10 @@ double ClassEquations::solve_single(Source source, std::vector<Precise>& x) cons
   return 0;
 }
 
-bool ClassEquations::is_costless(const Sources& source, const std::vector<Precise>& x) const {
+bool ClassEquations::is_costless(const Sources& source, const std::vector<DoubleDouble>& x) const {
   return std::all_of(members_.begin(), members_.end(), [&](StateIndex state) {
     const auto brings_nothing = [&](StateIndex target) {
-      return classes_.of_state[target] == class_ || x[target].high == 0;
+      return classes_.of_state[target] == class_ || x[target].value == 0;
     };
     return source(state).cost == 0 &&
            std::all_of(chain_.target.begin() + chain_.row_start[state],
@@ -94,13 +94,13 @@ void ClassEquations::choose_corrector() {
 }
 
 // Relative values are free of a constant, which is best spent where their differences are least.
-void ClassEquations::measure_from(StateIndex origin, std::vector<Precise>& x) const {
-  const Precise offset = x[origin];
-  for (const StateIndex state : members_) (x[state] += -offset.high) += -offset.low;
+void ClassEquations::measure_from(StateIndex origin, std::vector<DoubleDouble>& x) const {
+  const DoubleDouble offset = x[origin];
+  for (const StateIndex state : members_) (x[state] += -offset.value) += -offset.residual;
 }
 
 // Gives the backward error that is left.
-double ClassEquations::refine(const Sources& source, std::vector<Precise>& x, double& average,
+double ClassEquations::refine(const Sources& source, std::vector<DoubleDouble>& x, double& average,
                               int most_passes) const {
   constexpr int kMostSetbacks = 3;
   constexpr double kRoughAccuracy = 1e-2;
@@ -138,7 +138,7 @@ double ClassEquations::refine(const Sources& source, std::vector<Precise>& x, do
   }
 }
 
-double ClassEquations::solve(const Sources& source, std::vector<Precise>& x, double average) {
+double ClassEquations::solve(const Sources& source, std::vector<DoubleDouble>& x, double average) {
   if (members_.size() == 1) return solve_single(source(members_[0]), x);
   const auto clear = [&] {
     for (const StateIndex state : members_) x[state] = {};

@@ -11,8 +11,8 @@
 #include <functional>
 
 #include "runtime/solvers/decision_processes/corrector.h"
-#include "runtime/solvers/decision_processes/precise.h"
 #include "runtime/solvers/markov/graph.h"
+#include "runtime/support/numerics/double_double.h"
 
 namespace relc::decision_processes {
 
@@ -43,7 +43,7 @@ class ClassEquations {
   // Sets x, which is by state of the chain, on the class, and returns g. An iteration starts from
   // the x that is there, and from `average`.
   using Sources = std::function<Source(markov::StateIndex)>;
-  double solve(const Sources& source, std::vector<Precise>& x, double average = 0);
+  double solve(const Sources& source, std::vector<DoubleDouble>& x, double average = 0);
 
  private:
   struct Residual {
@@ -51,13 +51,13 @@ class ClassEquations {
     double size;
   };
 
-  Residual residual(markov::StateIndex state, Source source, const std::vector<Precise>& x,
+  Residual residual(markov::StateIndex state, Source source, const std::vector<DoubleDouble>& x,
                     double average) const;
-  double solve_single(Source source, std::vector<Precise>& x) const;
-  bool is_costless(const Sources& source, const std::vector<Precise>& x) const;
-  double refine(const Sources& source, std::vector<Precise>& x, double& average,
+  double solve_single(Source source, std::vector<DoubleDouble>& x) const;
+  bool is_costless(const Sources& source, const std::vector<DoubleDouble>& x) const;
+  double refine(const Sources& source, std::vector<DoubleDouble>& x, double& average,
                 int most_passes) const;
-  void measure_from(markov::StateIndex origin, std::vector<Precise>& x) const;
+  void measure_from(markov::StateIndex origin, std::vector<DoubleDouble>& x) const;
   void choose_corrector();
   ClassMatrix matrix() const { return {block_->chain(), leak_, direction_, effort_.limits}; }
 

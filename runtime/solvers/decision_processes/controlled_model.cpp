@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <functional>
 
+#include "runtime/model/flat/rewriting.h"
 #include "runtime/solvers/decision_processes/action_events.h"
 
 namespace relc::decision_processes {
@@ -16,31 +17,6 @@ using model::Op;
 using model::TermId;
 using model::TermPool;
 using Trigger = model::Timing::Kind;
-
-using Places = std::vector<TermId*>;
-
-// For an event or an action.
-template <class Rule>
-void list_shared_terms(Rule& rule, model::Timing* timing, Places& places) {
-  places.insert(places.end(), {&rule.guard, &rule.cost});
-  if (timing != nullptr) {
-    places.insert(places.end(),
-                  {&timing->intensity, &timing->miss, &timing->speed, &timing->law.selector});
-  }
-  for (model::Assignment& assignment : rule.assignments) {
-    for (model::Outcome& outcome : assignment.outcomes) {
-      places.insert(places.end(), {&outcome.position, &outcome.chance});
-    }
-  }
-}
-
-void substitute_in(TermPool& pool, const Places& places,
-                   const std::unordered_map<TermId, TermId>& replacements) {
-  std::vector<TermId> roots;
-  for (const TermId* place : places) roots.push_back(*place);
-  roots = model::substitute(pool, roots, replacements);
-  for (std::size_t i = 0; i < places.size(); ++i) *places[i] = roots[i];
-}
 
 bool stops_its_unit(const Action& action) {
   return !action.continues_wear && !takes_no_time(action);
@@ -103,16 +79,13 @@ class Controller {
       may_wait.push_back(unit.may_wait);
       if (unit.stopped) result_.stopped_flags.push_back(*unit.stopped);
     }
-    Places places;
-    for (Action& action : actions_) {
-      list_shared_terms(action, action.timing ? &*action.timing : nullptr, places);
-      places.insert(places.end(), {&action.success, &action.failure, &action.cost_rate});
-    }
+    model::TermPlaces places;
+    places.add(actions_);
     std::unordered_map<TermId, TermId> at_rest;
     for (const int flag : result_.stopped_flags) {
       at_rest[model_.variables[flag].term] = TermPool::kZero;
     }
-    substitute_in(pool_, places, at_rest);
+    places.substitute(pool_, at_rest);
     result_.choices = {{"wait", result_.at_rest(pool_.make(Op::And, std::move(may_wait)))}};
     for (const Action& action : actions_) {
       result_.choices.push_back({action.name, action.guard, takes_no_time(action)});
@@ -124,11 +97,10 @@ class Controller {
 
   void read_flags_from_code() {
     std::unordered_map<TermId, TermId> flags;
-    Places places;
+    model::TermPlaces places;
     for (int index = 0; index < std::ssize(model_.units); ++index) {
       model::Unit& unit = model_.units[index];
-      places.push_back(&unit.own_cost);
-      if (unit.level) places.push_back(&*unit.level);
+      places.add(unit.own_cost, unit.level);
       if (!unit.stopped) continue;
       flags[model_.variables[*unit.stopped].term] =
           by_action(TermPool::kZero, [&](const Action& action) {
@@ -136,10 +108,8 @@ class Controller {
                                                                   : TermPool::kZero;
           });
     }
-    if (model_.level) places.push_back(&*model_.level);
-    if (model_.utility) places.push_back(&*model_.utility);
-    for (Event& event : model_.events) list_shared_terms(event, &event.timing, places);
-    substitute_in(pool_, places, flags);
+    places.add(model_.level, model_.utility, model_.events);
+    places.substitute(pool_, flags);
   }
 
   void gate_costs() {

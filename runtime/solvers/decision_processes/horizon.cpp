@@ -3,17 +3,17 @@
 #include <algorithm>
 #include <cmath>
 
-#include "runtime/solvers/decision_processes/precise.h"
 #include "runtime/solvers/decision_processes/ties.h"
 #include "runtime/solvers/markov/arithmetic.h"
 #include "runtime/support/base/numbers.h"
+#include "runtime/support/numerics/double_double.h"
 
 namespace relc::decision_processes {
 namespace {
 
 // The cost of the periods that are left.
 struct Outlook {
-  Precise cost;
+  DoubleDouble cost;
   double magnitude = 0;  // with gains counted as costs
   double error = 0;
   double size = 0;  // of the terms of the latest step
@@ -58,7 +58,7 @@ class Induction {
     Solved<Appraisal> solved{{policy}, {"backward induction", process_.size()}};
     for (StateIndex state = 0; state < process_.size(); ++state) {
       const Outlook own = outlook(state, policy[state]);
-      solved.value.cost.push_back({own.cost.high, own.error});
+      solved.value.cost.push_back({own.cost.value, own.error});
       if (own.error > 0) {
         solved.method.error = std::max(solved.method.error, own.error / own.magnitude);
       }
@@ -68,9 +68,10 @@ class Induction {
            option < process_.option_start[state + 1]; ++option) {
         if (option == policy[state]) continue;
         const Outlook other = outlook(state, option);
-        const Figure gap = other.is_tied_with(own)
-                               ? Figure{}
-                               : Figure{other.cost - own.cost, other.error + own.error};
+        const Figure gap =
+            other.is_tied_with(own)
+                ? Figure{}
+                : Figure{rounded_difference(other.cost, own.cost), other.error + own.error};
         if (next_best != kNoOption && gap.value + gap.error >= regret.value) continue;
         next_best = option;
         regret = gap;
@@ -86,15 +87,15 @@ class Induction {
     const Outlook& here = later_[state];
     const double cost = process_.cost[option];
     const double stay = moves.stay[option];
-    double total = cost + stay * here.cost.high;
-    double change = cost - process_.killing * here.cost.high;
+    double total = cost + stay * here.cost.value;
+    double change = cost - process_.killing * here.cost.value;
     Outlook next{here.cost, std::abs(cost) + stay * here.magnitude, stay * here.error,
-                 std::abs(cost) + process_.killing * std::abs(here.cost.high)};
+                 std::abs(cost) + process_.killing * std::abs(here.cost.value)};
     for (std::size_t move = moves.row_start[option]; move < moves.row_start[option + 1]; ++move) {
       const Outlook& there = later_[moves.target[move]];
       const double weight = moves.weight[move];
-      const double step = there.cost - here.cost;
-      total += weight * there.cost.high;
+      const double step = rounded_difference(there.cost, here.cost);
+      total += weight * there.cost.value;
       change += weight * step;
       next.size += weight * std::abs(step);
       next.magnitude += weight * there.magnitude;

@@ -79,7 +79,7 @@ class PolicyIteration {
     Solved<Appraisal> solved{{policy_}, {std::move(name), process_.size(), error}};
     Appraisal& result = solved.value;
     for (StateIndex state = 0; state < process_.size(); ++state) {
-      result.cost.push_back({values_.cost()[state].high, error * magnitude[state]});
+      result.cost.push_back({values_.cost()[state].value, error * magnitude[state]});
       const auto [option, regret] = next_best(state, error);
       result.next_best.push_back(option);
       result.regret.push_back(regret);
@@ -107,12 +107,12 @@ class PolicyIteration {
 
   double drift_of(StateIndex state, OptionIndex option) const {
     const markov::Chain& moves = process_.moves;
-    const Precise& gain = values_.gain[state];
+    const DoubleDouble& gain = values_.gain[state];
     double drift = 0;
     double size = 0;
     for (std::size_t move = moves.row_start[option]; move < moves.row_start[option + 1]; ++move) {
-      const double step = values_.gain[moves.target[move]] - gain;
-      if (std::abs(step) <= 1e-2 * kTie * (std::abs(gain.high) + values_.cancelled)) continue;
+      const double step = rounded_difference(values_.gain[moves.target[move]], gain);
+      if (std::abs(step) <= 1e-2 * kTie * (std::abs(gain.value) + values_.cancelled)) continue;
       drift += moves.weight[move] * step;
       size += moves.weight[move] * std::abs(step);
     }
@@ -121,16 +121,16 @@ class PolicyIteration {
 
   Excess excess_of(StateIndex state, OptionIndex option) const {
     const markov::Chain& moves = process_.moves;
-    const Precise& value = values_.value[state];
+    const DoubleDouble& value = values_.value[state];
     const bool average = !values_.gain.empty();
-    const double running = average ? values_.gain[state].high : killing_ * value.high;
+    const double running = average ? values_.gain[state].value : killing_ * value.value;
     Excess excess{average && !values_.has_one_gain ? drift_of(state, option) : 0,
                   process_.cost[option] - running,
                   std::abs(process_.cost[option]) + std::abs(running) + values_.cancelled};
     // Without a running cost, nothing else says how small a difference is rounding.
-    const double blur = (running == 0 ? 1e-3 : 1e-15) * std::abs(value.high);
+    const double blur = (running == 0 ? 1e-3 : 1e-15) * std::abs(value.value);
     for (std::size_t move = moves.row_start[option]; move < moves.row_start[option + 1]; ++move) {
-      const double step = values_.value[moves.target[move]] - value;
+      const double step = rounded_difference(values_.value[moves.target[move]], value);
       excess.cost += moves.weight[move] * step;
       excess.size += moves.weight[move] * (std::abs(step) + blur);
     }
@@ -207,8 +207,8 @@ class PolicyIteration {
       evaluate(process_, policy_, unsigned_cost, killing_, unsigned_values, effort_);
     }
     std::vector<double> magnitude;
-    for (const Precise& cost : (mixed ? unsigned_values : values_).cost()) {
-      magnitude.push_back(std::abs(cost.high));
+    for (const DoubleDouble& cost : (mixed ? unsigned_values : values_).cost()) {
+      magnitude.push_back(std::abs(cost.value));
     }
     return magnitude;
   }

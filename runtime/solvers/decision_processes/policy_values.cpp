@@ -50,8 +50,9 @@ class PolicyEquations {
         solve_closed(c, equations);
       } else {
         solve_gains(c, equations, effort);
-        equations.solve([&](StateIndex state) { return net_cost(state, values_.gain[state].high); },
-                        values_.value);
+        equations.solve(
+            [&](StateIndex state) { return net_cost(state, values_.gain[state].value); },
+            values_.value);
       }
     }
   }
@@ -65,14 +66,14 @@ class PolicyEquations {
   void solve_closed(std::size_t c, ClassEquations& equations) {
     const auto members = classes_.members(c);
     const double gain = equations.solve([&](StateIndex state) { return net_cost(state, 0); },
-                                        values_.value, values_.gain[members[0]].high);
+                                        values_.value, values_.gain[members[0]].value);
     for (const StateIndex state : members) values_.gain[state] = {gain};
     note_cancellation(members, gain, equations);
     if (values_.has_one_gain || members.size() == 1) return;
     scratch_.resize(policy_.size());
     const double mean = equations.solve(
         [&](StateIndex state) {
-          return Source{values_.value[state].high, std::abs(values_.value[state].high)};
+          return Source{values_.value[state].value, std::abs(values_.value[state].value)};
         },
         scratch_);
     for (const StateIndex state : members) values_.value[state] += -mean;
@@ -96,13 +97,13 @@ class PolicyEquations {
   }
 
   void solve_gains(std::size_t c, ClassEquations& equations, Effort& effort) {
-    std::optional<Precise> shared;
+    std::optional<DoubleDouble> shared;
     bool differ = false;
     for (const StateIndex state : classes_.members(c)) {
       for (std::size_t move = chain_.row_start[state]; move < chain_.row_start[state + 1]; ++move) {
         const StateIndex target = chain_.target[move];
         if (classes_.of_state[target] == c) continue;
-        differ |= shared && *shared - values_.gain[target] != 0;
+        differ |= shared && rounded_difference(*shared, values_.gain[target]) != 0;
         shared = values_.gain[target];
       }
     }
@@ -121,7 +122,7 @@ class PolicyEquations {
   double killing_;
   markov::Chain chain_;
   markov::Classes classes_;
-  std::vector<Precise> scratch_;
+  std::vector<DoubleDouble> scratch_;
 };
 
 }  // namespace

@@ -8,16 +8,18 @@
 
 namespace relc::decision_processes {
 
+// Costs to go are large and nearly equal where the discount is near 1, and decisions rest on their
+// differences. So they are kept as sums of two doubles, and subtracted before any rounding.
 struct PolicyValues {
   // V, or h. Where several classes are closed, h has the long-run mean 0 in each.
-  std::vector<Precise> value;
-  std::vector<Precise> gain;  // g; empty where costs are discounted
+  std::vector<DoubleDouble> value;
+  std::vector<DoubleDouble> gain;  // g; empty where costs are discounted
   bool has_one_gain = true;
   // Where costs and gains all but cancel in a closed class, their mean size. It sets the rounding
   // of g.
   double cancelled = 0;
 
-  const std::vector<Precise>& cost() const { return gain.empty() ? value : gain; }
+  const std::vector<DoubleDouble>& cost() const { return gain.empty() ? value : gain; }
 };
 
 // `cost`, which is by option, and `killing` stand for the process's own. `values` may hold those of

@@ -7,6 +7,7 @@
 #include "runtime/model/densities/landmarks.h"
 #include "runtime/support/base/numbers.h"
 #include "runtime/support/base/unsolvable.h"
+#include "runtime/support/numerics/bisection.h"
 
 namespace relc::non_markov {
 namespace {
@@ -152,17 +153,9 @@ std::size_t Timetable::count_until(double t) const {
                                  format_number(t)),
                      "leave the time out, to get the long run");
   }
-  std::size_t low = 0;
-  std::size_t high = prelude_.size() + static_cast<std::size_t>(cycles) * cycle_.size();
-  while (low < high) {
-    const std::size_t middle = (low + high) / 2;
-    if (densities::snapped_gap(time_of(middle), t) <= 0) {
-      low = middle + 1;
-    } else {
-      high = middle;
-    }
-  }
-  return low;
+  const auto most = std::ssize(prelude_) + static_cast<std::int64_t>(cycles) * std::ssize(cycle_);
+  const auto is_later = [&](std::size_t i) { return densities::snapped_gap(time_of(i), t) > 0; };
+  return numerics::bisect<std::int64_t>(-1, most, is_later).second;
 }
 
 }  // namespace relc::non_markov

@@ -4,7 +4,7 @@
 // Dates are held to 31 digits, so that the gap between two close ones keeps its own.
 
 #include "runtime/model/flat/flat_model.h"
-#include "runtime/support/base/double_double.h"
+#include "runtime/support/numerics/double_double.h"
 
 namespace relc::non_markov {
 

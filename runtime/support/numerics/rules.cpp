@@ -1,27 +1,30 @@
-#include "runtime/model/densities/rule.h"
+#include "runtime/support/numerics/rules.h"
 
 #include <boost/math/quadrature/gauss_kronrod.hpp>
 #include <cmath>
 #include <numbers>
 
-namespace relc::densities {
+namespace relc::numerics {
 
-const KronrodRule& kronrod_rule() {
-  static const KronrodRule rule = [] {
-    using Kronrod = boost::math::quadrature::gauss_kronrod<double, KronrodRule::kSize>;
-    using Gauss = boost::math::quadrature::gauss<double, KronrodRule::kSize / 2>;
-    constexpr int kMiddle = KronrodRule::kSize / 2;
-    KronrodRule made{};
+template <std::size_t size>
+const GaussKronrod<size>& kronrod_rule() {
+  static const auto rule = [] {
+    using Kronrod = boost::math::quadrature::gauss_kronrod<double, size>;
+    using Gauss = boost::math::quadrature::gauss<double, size / 2>;
+    constexpr int kMiddle = size / 2;
+    GaussKronrod<size> made{};
     for (int i = -kMiddle; i <= kMiddle; ++i) {
       const int outward = std::abs(i);
       made.nodes[kMiddle + i] = std::copysign(Kronrod::abscissa()[outward], i);
       made.weights[kMiddle + i] = Kronrod::weights()[outward];
-      made.gauss_weights[kMiddle + i] = outward % 2 == 1 ? Gauss::weights()[outward / 2] : 0;
+      made.gauss_weights[kMiddle + i] = (kMiddle + i) % 2 == 1 ? Gauss::weights()[outward / 2] : 0;
     }
     return made;
   }();
   return rule;
 }
+template const GaussKronrod<21>& kronrod_rule<21>();
+template const GaussKronrod<31>& kronrod_rule<31>();
 
 const ChebyshevRule& chebyshev_rule() {
   static const ChebyshevRule rule = [] {
@@ -52,4 +55,4 @@ ChebyshevRule::Values ChebyshevRule::coefficients(const Values& values) const {
   return result;
 }
 
-}  // namespace relc::densities
+}  // namespace relc::numerics

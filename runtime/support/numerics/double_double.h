@@ -27,6 +27,16 @@ inline DoubleDouble operator-(DoubleDouble a, DoubleDouble b) {
   return a + DoubleDouble{-b.value, -b.residual};
 }
 
+inline DoubleDouble& operator+=(DoubleDouble& a, double x) {
+  const DoubleDouble high = two_sum(a.value, x);
+  return a = two_sum(high.value, high.residual + a.residual);
+}
+
+// a - b as a double. Where the two are close, their first parts cancel without rounding.
+inline double rounded_difference(DoubleDouble a, DoubleDouble b) {
+  return (a.value - b.value) + (a.residual - b.residual);
+}
+
 inline DoubleDouble operator*(double factor, DoubleDouble a) {
   const double high = factor * a.value;
   return two_sum(high, std::fma(factor, a.value, -high) + factor * a.residual);

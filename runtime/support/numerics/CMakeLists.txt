@@ -1,0 +1,1 @@
+relc_layer(numerics NUMERICAL USES base LIBRARIES Boost::boost)
