@@ -1,7 +1,5 @@
 #include "compiler/lower/symbols.h"
 
-#include <algorithm>
-
 namespace relc::lower {
 namespace {
 

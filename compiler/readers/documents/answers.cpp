@@ -7,7 +7,6 @@
 #include <cstdlib>
 
 #include "compiler/readers/documents/outline.h"
-#include "compiler/syntax/token.h"
 #include "runtime/output/pages/escape.h"
 #include "runtime/output/results/data.h"
 #include "runtime/output/results/terminal.h"

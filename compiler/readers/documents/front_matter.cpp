@@ -1,7 +1,5 @@
 #include "compiler/readers/documents/front_matter.h"
 
-#include <algorithm>
-
 #include "compiler/readers/documents/attributes.h"
 #include "compiler/readers/documents/outline.h"
 

@@ -8,6 +8,7 @@
 
 #include "compiler/readers/openpsa/definitions.h"
 #include "compiler/readers/openpsa/units.h"
+#include "runtime/support/base/sequences.h"
 #include "runtime/support/base/wording.h"
 #include "runtime/support/files/numerals.h"
 
@@ -257,9 +258,7 @@ class Resolver {
 
   static std::string hint_for(const std::string& name,
                               const std::unordered_map<std::string, Definition*>& table) {
-    std::vector<std::string> names;
-    names.reserve(table.size());
-    for (const auto& entry : table) names.push_back(entry.second->name);
+    auto names = mapped<std::string>(table, [](const auto& entry) { return entry.second->name; });
     std::ranges::sort(names);
     for (const std::string& known : names) {
       if (known.ends_with("." + name))

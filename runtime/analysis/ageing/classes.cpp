@@ -2,8 +2,6 @@
 
 #include <fmt/core.h>
 
-#include <numeric>
-
 #include "runtime/support/base/numbers.h"
 #include "runtime/support/numerics/bisection.h"
 #include "runtime/support/numerics/rules.h"

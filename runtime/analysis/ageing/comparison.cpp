@@ -5,6 +5,7 @@
 #include "runtime/model/densities/profile.h"
 #include "runtime/model/distributions/traits.h"
 #include "runtime/support/base/numbers.h"
+#include "runtime/support/base/sequences.h"
 
 namespace relc::ageing {
 namespace {
@@ -15,8 +16,7 @@ constexpr double kFarTail = 1e-30;
 
 void sort_times(std::vector<double>& times, bool are_whole) {
   for (double& t : times) t = are_whole ? std::floor(t) : t;
-  std::ranges::sort(times);
-  times.erase(std::unique(times.begin(), times.end()), times.end());
+  sort_unique(times);
 }
 
 std::vector<double> first_times(const distributions::Law& law) {

@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include <numeric>
-#include <set>
 
 #include "runtime/analysis/ageing/classes.h"
 #include "runtime/analysis/ageing/closure.h"

@@ -9,6 +9,7 @@
 #include "runtime/model/distributions/traits.h"
 #include "runtime/support/base/diagnostic.h"
 #include "runtime/support/base/numbers.h"
+#include "runtime/support/base/sequences.h"
 
 namespace relc::ageing {
 namespace {
@@ -126,8 +127,7 @@ Verdict compare_laws(StochasticOrder order, const distributions::Law& a,
   if (order == Star) return compare_quantiles(a, b);
   std::vector<double> times = times_to_search(a);
   for (const double t : times_to_search(b)) times.push_back(t);
-  std::ranges::sort(times);
-  times.erase(std::unique(times.begin(), times.end()), times.end());
+  sort_unique(times);
   const Tails first(a, times);
   const Tails second(b, times);
   std::optional<Verdict> found =

@@ -3,13 +3,13 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <numeric>
 
 #include "runtime/analysis/measures/expectation.h"
 #include "runtime/analysis/measures/first_failure.h"
 #include "runtime/analysis/measures/state_list.h"
 #include "runtime/model/flat/evaluator.h"
 #include "runtime/support/base/numbers.h"
+#include "runtime/support/base/sequences.h"
 
 namespace relc::ageing {
 namespace {
@@ -199,8 +199,7 @@ class WorkingChain {
 
 std::vector<State> working_states(Analysis& analysis, TermId works) {
   const model::FlatModel& model = analysis.model();
-  std::vector<int> variables(model.variables.size());
-  std::iota(variables.begin(), variables.end(), 0);
+  auto variables = first_numbers<int>(model.variables.size());
   model::Evaluator evaluator(analysis.terms(), {&works, 1}, variables);
   std::vector<State> states = measures::state_list(analysis);
   std::erase_if(states, [&](State state) {

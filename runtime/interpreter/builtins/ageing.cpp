@@ -16,6 +16,7 @@
 #include "runtime/interpreter/builtins/study_call.h"
 #include "runtime/interpreter/eval/describe.h"
 #include "runtime/support/base/numbers.h"
+#include "runtime/support/base/sequences.h"
 
 namespace relc::builtins {
 namespace {
@@ -147,9 +148,7 @@ Value survival_bounds(const NativeCall& call) {
     return eval::record({{"lower", number(best.lower)}, {"upper", number(best.upper)}}, "bounds");
   };
   if (!call["t"].is_collection()) return at_time(call["t"]);
-  List answers;
-  for (const Value& t : call.list("t")) answers.push_back(at_time(t));
-  return answers;
+  return mapped<Value>(call.list("t"), at_time);
 }
 
 Value life_bounds_record(const NativeCall& call, const StudyCall& measure,

@@ -1,7 +1,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <numeric>
 #include <utility>
 
 #include "runtime/interpreter/builtins/operands.h"
@@ -10,6 +9,7 @@
 #include "runtime/interpreter/eval/split.h"
 #include "runtime/interpreter/eval/symbolic.h"
 #include "runtime/support/base/numbers.h"
+#include "runtime/support/base/sequences.h"
 
 namespace relc::builtins {
 namespace {
@@ -103,14 +103,11 @@ Value in_order(const NativeCall& call, const List& items) {
   if (call.has("by")) {
     for (Value& rank : ranks) rank = call.interpreter().call(call.function("by"), {rank});
   }
-  std::vector<std::size_t> order(items.size());
-  std::iota(order.begin(), order.end(), 0);
+  auto order = first_numbers<std::size_t>(items.size());
   std::stable_sort(order.begin(), order.end(), [&](std::size_t a, std::size_t b) {
     return sorts_before(call.interpreter(), ranks[a], ranks[b]);
   });
-  List result;
-  for (const std::size_t i : order) result.push_back(items[i]);
-  return result;
+  return mapped<Value>(order, [&](std::size_t i) { return items[i]; });
 }
 
 // An empty cell in a record matters only if the record is sorted by it.

@@ -2,11 +2,9 @@
 
 #include <fmt/core.h>
 
-#include <algorithm>
 #include <unordered_map>
 
 #include "runtime/analysis/measures/state_list.h"
-#include "runtime/interpreter/eval/describe.h"
 #include "runtime/interpreter/eval/split.h"
 #include "runtime/interpreter/eval/symbolic.h"
 #include "runtime/interpreter/instantiate/instantiate.h"

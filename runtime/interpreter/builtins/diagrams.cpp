@@ -6,6 +6,7 @@
 
 #include "runtime/interpreter/builtins/subject.h"
 #include "runtime/output/model_views/diagram.h"
+#include "runtime/support/base/sequences.h"
 #include "runtime/support/base/wording.h"
 
 namespace relc::builtins {
@@ -75,9 +76,7 @@ Value draw_diagram(const NativeCall& call) {
     return picture_record(model_views::structure_picture(model, kind, level));
   };
   if (!call["level"].is_collection()) return at_level(call["level"]);
-  List pictures;
-  for (const Value& level : call.list("level")) pictures.push_back(at_level(level));
-  return pictures;
+  return mapped<Value>(call.list("level"), at_level);
 }
 
 }  // namespace

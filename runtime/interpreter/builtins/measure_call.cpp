@@ -10,6 +10,7 @@
 #include "runtime/interpreter/eval/symbolic.h"
 #include "runtime/model/continuous/terms.h"
 #include "runtime/support/base/numbers.h"
+#include "runtime/support/base/sequences.h"
 #include "runtime/support/base/wording.h"
 
 namespace relc::builtins {
@@ -68,9 +69,7 @@ Value for_each_level(const NativeCall& call, const model::FlatModel& model,
         call.span("level"), [&] { return to_level(call.interpreter(), model, level); }));
   };
   if (!call["level"].is_collection()) return at_level(call["level"]);
-  List answers;
-  for (const Value& level : call.list("level")) answers.push_back(at_level(level));
-  return answers;
+  return mapped<Value>(call.list("level"), at_level);
 }
 
 Value MeasureCall::by_level(const std::function<Value(std::optional<double>)>& answer) const {
@@ -108,8 +107,7 @@ Value MeasureCall::by_time(Horizon::Kind kind,
   for (const Value& time : given.is_collection() ? eval::items_of(given) : List{given})
     asked.push_back(checked_time(time));
   Horizon horizon{kind, asked};
-  std::sort(horizon.times.begin(), horizon.times.end());
-  horizon.times.erase(std::unique(horizon.times.begin(), horizon.times.end()), horizon.times.end());
+  sort_unique(horizon.times);
   const bool also_long_run =
       kind == Horizon::Kind::At && !asked.empty() && std::isinf(horizon.times.back());
   if (also_long_run) horizon.times.pop_back();

@@ -1,13 +1,10 @@
 // What a model is, as against how it behaves.
 
-#include <fmt/core.h>
-
-#include <numeric>
-
 #include "runtime/analysis/measures/state_list.h"
 #include "runtime/interpreter/builtins/control.h"
 #include "runtime/model/flat/evaluator.h"
 #include "runtime/support/base/numbers.h"
+#include "runtime/support/base/sequences.h"
 
 namespace relc::builtins {
 namespace {
@@ -81,8 +78,7 @@ Value structure_at(const NativeCall& call) {
   const model::FlatModel& model = subject->analysis.model();
   const std::vector<double> point =
       call.interpreter().at(call.span("system_state"), [&] { return point_in(call, model); });
-  std::vector<int> variables(point.size());
-  std::iota(variables.begin(), variables.end(), 0);
+  auto variables = first_numbers<int>(point.size());
   const model::TermId level = model.required_level();
   model::Evaluator evaluator(*model.terms, {&level, 1}, variables);
   evaluator.run(point);

@@ -1,10 +1,9 @@
 #include "runtime/interpreter/builtins/policy_record.h"
 
 #include <algorithm>
-#include <cmath>
-#include <numeric>
 
 #include "runtime/interpreter/builtins/state_map.h"
+#include "runtime/support/base/sequences.h"
 
 namespace relc::builtins {
 namespace {
@@ -94,8 +93,7 @@ class PolicyRecord {
   Value regions() const {
     if (states_.key_orders.size() != 1 || !states_.key_orders[0]->is_chain()) return {};
     const model::Order& order = *states_.key_orders[0];
-    std::vector<std::size_t> places(count_);
-    std::iota(places.begin(), places.end(), 0);
+    auto places = first_numbers<std::size_t>(count_);
     if (order.is_named()) {
       const int sign = order.height(0) == order.size() - 1 ? -1 : 1;
       const auto rank = [&](std::size_t place) {

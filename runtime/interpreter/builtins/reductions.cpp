@@ -2,8 +2,6 @@
 
 #include <fmt/core.h>
 
-#include <algorithm>
-
 #include "runtime/interpreter/builtins/operands.h"
 #include "runtime/interpreter/eval/cancellation.h"
 #include "runtime/interpreter/eval/operators.h"

@@ -2,8 +2,6 @@
 
 #include <fmt/core.h>
 
-#include <algorithm>
-
 #include "runtime/analysis/importance/coherence.h"
 #include "runtime/analysis/importance/cuts.h"
 #include "runtime/analysis/importance/derived_models.h"

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include "runtime/support/base/sequences.h"
+
 namespace relc::builtins {
 
 importance::Study& study_of(eval::Subject& subject) {
@@ -22,11 +24,9 @@ Value StudyCall::by_moment(const importance::Study& stand_in, model::TermId term
                            const MomentAnswer& answer) const {
   return by_time(measures::Horizon::Kind::At, [&](const measures::Horizon& horizon) {
     const auto moments = importance::part_chances(stand_in, term, horizon, part_tolerance());
-    List answers;
-    for (const importance::PartChances& chances : moments.value) {
-      answers.push_back(answer(chances, moments.method));
-    }
-    return answers;
+    return mapped<Value>(moments.value, [&](const importance::PartChances& chances) {
+      return answer(chances, moments.method);
+    });
   });
 }
 

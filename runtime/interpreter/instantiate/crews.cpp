@@ -5,8 +5,6 @@
 #include <algorithm>
 #include <unordered_set>
 
-#include "runtime/interpreter/eval/convert.h"
-
 namespace relc::instantiate {
 namespace {
 

@@ -5,7 +5,6 @@
 #include "runtime/interpreter/eval/action_names.h"
 #include "runtime/interpreter/eval/convert.h"
 #include "runtime/interpreter/instantiate/assembly.h"
-#include "runtime/support/base/numbers.h"
 #include "runtime/support/base/wording.h"
 
 namespace relc::instantiate {

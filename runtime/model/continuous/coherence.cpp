@@ -3,12 +3,12 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <numeric>
 #include <random>
 #include <utility>
 
 #include "runtime/model/flat/evaluator.h"
 #include "runtime/support/base/numbers.h"
+#include "runtime/support/base/sequences.h"
 
 namespace relc::continuous {
 namespace {
@@ -16,9 +16,7 @@ namespace {
 using model::Op;
 
 std::vector<int> every_variable(const model::FlatModel& model) {
-  std::vector<int> variables(model.variables.size());
-  std::iota(variables.begin(), variables.end(), 0);
-  return variables;
+  return first_numbers<int>(model.variables.size());
 }
 
 // From worst to best: a grid of levels, or all the positions.

@@ -7,6 +7,7 @@
 #include "runtime/model/distributions/sampler.h"
 #include "runtime/model/distributions/traits.h"
 #include "runtime/support/base/numbers.h"
+#include "runtime/support/base/sequences.h"
 
 namespace relc::distributions {
 namespace {
@@ -135,9 +136,7 @@ class Mixture final : public GeneralLaw {
       whole.never += weights_[i] * part.never;
     }
     densities::tidy(whole.atoms);
-    std::ranges::sort(whole.corners);
-    whole.corners.erase(std::unique(whole.corners.begin(), whole.corners.end()),
-                        whole.corners.end());
+    sort_unique(whole.corners);
     return shape_.emplace(std::move(whole));
   }
 

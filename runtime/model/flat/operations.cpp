@@ -10,6 +10,7 @@
 
 #include "runtime/support/base/disjoint_sets.h"
 #include "runtime/support/base/numbers.h"
+#include "runtime/support/base/sequences.h"
 
 namespace relc::model {
 namespace {
@@ -163,8 +164,7 @@ double kth_largest_of(int k, std::span<const double> levels) {
 // Kruskal's rule: the edge that first joins the two ends, best edges first, is the bottleneck.
 double best_path_level(const Network& network, std::span<const double> edge_levels) {
   if (has_fault(edge_levels)) return kFault;
-  std::vector<int> best_first(edge_levels.size());
-  std::iota(best_first.begin(), best_first.end(), 0);
+  auto best_first = first_numbers<int>(edge_levels.size());
   std::sort(best_first.begin(), best_first.end(),
             [&](int a, int b) { return edge_levels[a] > edge_levels[b]; });
   DisjointSets joined(network.node_count);

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "runtime/support/base/sequences.h"
+
 namespace relc::model {
 namespace {
 
@@ -47,9 +49,7 @@ class Slicer {
       slice_.variables.push_back(term.detail);
       for (const int event : writers_[term.detail]) add_event(event);
     }
-    std::ranges::sort(slice_.variables);
-    slice_.variables.erase(std::unique(slice_.variables.begin(), slice_.variables.end()),
-                           slice_.variables.end());
+    sort_unique(slice_.variables);
     std::ranges::sort(slice_.events);
     return std::move(slice_);
   }

@@ -7,6 +7,7 @@
 
 #include "runtime/model/symmetry/aggregates.h"
 #include "runtime/model/symmetry/local_states.h"
+#include "runtime/support/base/sequences.h"
 
 namespace relc::symmetry {
 namespace {
@@ -74,9 +75,7 @@ class Counter {
         standing.origins.insert(standing.origins.end(), own.origins.begin(), own.origins.end());
       }
     }
-    std::ranges::sort(standing.origins);
-    standing.origins.erase(std::unique(standing.origins.begin(), standing.origins.end()),
-                           standing.origins.end());
+    sort_unique(standing.origins);
 
     const auto size = static_cast<double>(copy_class.members.size());
     std::vector<TermId> rest{pool_.constant(size)};

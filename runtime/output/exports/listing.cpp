@@ -4,11 +4,11 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 #include "runtime/analysis/measures/state_list.h"
 #include "runtime/model/flat/evaluator.h"
 #include "runtime/solvers/decision_processes/sojourns.h"
+#include "runtime/support/base/sequences.h"
 #include "runtime/support/base/wording.h"
 
 namespace relc::exports {
@@ -18,8 +18,7 @@ namespace {
 constexpr std::size_t kBytesPerMove = 200;
 
 void sort_entries(Listing& listing) {
-  std::vector<std::size_t> order(listing.entries.size());
-  std::iota(order.begin(), order.end(), 0);
+  auto order = first_numbers<std::size_t>(listing.entries.size());
   std::ranges::sort(order, [&](std::size_t a, std::size_t b) {
     return listing.entries[a].state < listing.entries[b].state;
   });

@@ -1,9 +1,8 @@
 #include <fmt/core.h>
 
-#include <numeric>
-
 #include "runtime/output/model_views/diagram.h"
 #include "runtime/output/model_views/table.h"
+#include "runtime/support/base/sequences.h"
 #include "runtime/support/base/wording.h"
 
 namespace relc::model_views {
@@ -43,8 +42,7 @@ graphics::Picture order_picture(const model::Order& order) {
 
 graphics::Picture order_picture(const model::FlatModel& model, std::optional<double> level) {
   graphics::Picture picture{"Order of the states of " + model.name};
-  std::vector<int> variables(model.visible_count());
-  std::iota(variables.begin(), variables.end(), 0);
+  auto variables = first_numbers<int>(model.visible_count());
   model::TermId works = model.level ? model.works(level) : model::TermPool::kOne;
   const std::vector<int> read = model::variables_of(*model.terms, {&works, 1});
   if (!read.empty() && read.back() >= std::ssize(variables)) works = model::TermPool::kOne;

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "runtime/output/results/terminal.h"
+#include "runtime/support/base/sequences.h"
 
 namespace relc::results {
 namespace {
@@ -38,11 +39,9 @@ std::vector<std::size_t> pads_before_points(const Column& column) {
   for (const Cell& cell : column) {
     if (cell.is_number) point = std::max(point, whole_part_width(cell));
   }
-  std::vector<std::size_t> pads;
-  pads.reserve(column.size());
-  for (const Cell& cell : column)
-    pads.push_back(cell.is_number ? point - whole_part_width(cell) : 0);
-  return pads;
+  return mapped<std::size_t>(column, [&](const Cell& cell) {
+    return cell.is_number ? point - whole_part_width(cell) : 0;
+  });
 }
 
 Lines lay_out_grid(const std::vector<std::string>& headings, const std::vector<Column>& columns) {

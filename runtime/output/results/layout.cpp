@@ -10,6 +10,7 @@
 #include "runtime/output/results/digits.h"
 #include "runtime/output/results/pictures.h"
 #include "runtime/output/results/terminal.h"
+#include "runtime/support/base/sequences.h"
 #include "runtime/support/base/wording.h"
 
 namespace relc::results {
@@ -51,10 +52,7 @@ int shared_time_power(const std::vector<const Datum*>& values) {
 }
 
 std::vector<const Datum*> addresses(const std::vector<Datum>& values) {
-  std::vector<const Datum*> all;
-  all.reserve(values.size());
-  for (const Datum& value : values) all.push_back(&value);
-  return all;
+  return mapped<const Datum*>(values, [](const Datum& value) { return &value; });
 }
 
 }  // namespace

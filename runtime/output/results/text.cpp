@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cmath>
 
 #include "runtime/output/results/chart.h"
 #include "runtime/output/results/presentation.h"

@@ -1,11 +1,11 @@
 #include "runtime/solvers/decision_diagrams/bands.h"
 
 #include <algorithm>
-#include <numeric>
 #include <random>
 
 #include "runtime/solvers/decision_diagrams/compile.h"
 #include "runtime/solvers/decision_diagrams/evaluation.h"
+#include "runtime/support/base/sequences.h"
 
 namespace relc::decision_diagrams {
 namespace {
@@ -55,8 +55,7 @@ std::optional<Bands> Bands::of(const LevelFunction& term, const std::vector<Fact
   for (std::size_t i = 0; i < levels.size(); ++i) {
     if (is_possible[i]) bands.values_.push_back(bands.band_values_[i]);
   }
-  std::ranges::sort(bands.values_);
-  bands.values_.erase(std::unique(bands.values_.begin(), bands.values_.end()), bands.values_.end());
+  sort_unique(bands.values_);
   return bands;
 }
 

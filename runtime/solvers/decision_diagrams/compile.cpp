@@ -1,6 +1,5 @@
 #include "runtime/solvers/decision_diagrams/compile.h"
 
-#include <algorithm>
 #include <cmath>
 
 #include "runtime/solvers/decision_diagrams/modules.h"

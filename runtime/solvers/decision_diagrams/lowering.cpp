@@ -5,6 +5,7 @@
 #include "runtime/model/flat/evaluator.h"
 #include "runtime/solvers/decision_diagrams/compile.h"
 #include "runtime/support/base/numbers.h"
+#include "runtime/support/base/sequences.h"
 
 namespace relc::decision_diagrams {
 
@@ -199,8 +200,7 @@ const std::vector<double>& Lowering::possible_values(TermId id) {
     values = compile(circuit_, wire, Split::All, meter_).values;
   }
   std::erase_if(values, [](double x) { return std::isnan(x); });
-  std::ranges::sort(values);
-  values.erase(std::unique(values.begin(), values.end()), values.end());
+  sort_unique(values);
   values.shrink_to_fit();
   return possible_values_[id] = std::move(values);
 }

@@ -3,6 +3,7 @@
 #include "runtime/solvers/decision_diagrams/lowering.h"
 #include "runtime/solvers/decision_diagrams/network_gate.h"
 #include "runtime/support/base/numbers.h"
+#include "runtime/support/base/sequences.h"
 #include "runtime/support/numerics/bisection.h"
 
 namespace relc::decision_diagrams {
@@ -34,10 +35,7 @@ Wire Lowering::reaches(TermId id, double cut) {
 }
 
 std::vector<Wire> Lowering::each_reaches(const std::vector<TermId>& ids, double cut) {
-  std::vector<Wire> wires;
-  wires.reserve(ids.size());
-  for (const TermId id : ids) wires.push_back(reaches(id, cut));
-  return wires;
+  return mapped<Wire>(ids, [&](TermId id) { return reaches(id, cut); });
 }
 
 Wire Lowering::new_reaches(TermId id, double cut) {

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "runtime/support/base/sequences.h"
+
 namespace relc::decision_diagrams {
 
 SetFamily MinimalVectors::sets_up_to(std::size_t size) const {
@@ -44,9 +46,7 @@ std::vector<Odds> MinimalVectors::item_odds(FactorProbabilities chances) const {
 std::optional<long double> MinimalVectors::total_of_pairs(FactorProbabilities chances,
                                                           std::size_t most_steps) const {
   const std::vector<Odds> odds = item_odds(chances);
-  std::vector<int> parts;
-  parts.reserve(entries_.size());
-  for (const Entry& entry : entries_) parts.push_back(entry.part);
+  auto parts = mapped<int>(entries_, [](const Entry& entry) { return entry.part; });
   const auto joint = [&](Item a, Item b) {
     const PartOrder& order = orders_[parts[a]];
     if (order.at_most(entries_[a].state, entries_[b].state)) return odds[a].yes;

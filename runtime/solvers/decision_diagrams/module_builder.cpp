@@ -1,9 +1,9 @@
 #include "runtime/solvers/decision_diagrams/module_builder.h"
 
 #include <algorithm>
-#include <numeric>
 
 #include "runtime/solvers/decision_diagrams/automaton.h"
+#include "runtime/support/base/sequences.h"
 
 namespace relc::decision_diagrams {
 namespace {
@@ -15,10 +15,8 @@ constexpr std::uint64_t kMostRecursiveSteps = 1 << 13;
 
 std::vector<std::uint32_t> arities_in(const ModulePlan& plan,
                                       const std::vector<std::uint32_t>& order) {
-  std::vector<std::uint32_t> arities;
-  arities.reserve(order.size());
-  for (const std::uint32_t variable : order) arities.push_back(plan.variables[variable].arity);
-  return arities;
+  return mapped<std::uint32_t>(
+      order, [&](std::uint32_t variable) { return plan.variables[variable].arity; });
 }
 
 bool has_only_truths(const ModulePlan& plan) {
@@ -159,8 +157,7 @@ std::optional<Edge> ModuleBuilder::both(Edge f, Edge g) {
 }
 
 Edge ModuleBuilder::build_sum(const Gate& gate, const std::vector<Edge>& inputs) {
-  std::vector<std::size_t> turns(inputs.size());
-  std::iota(turns.begin(), turns.end(), 0);
+  auto turns = first_numbers<std::size_t>(inputs.size());
   // Constants come first: their level wraps round to 0.
   std::ranges::stable_sort(turns, {}, [&](std::size_t i) { return mdd_.level(inputs[i]) + 1; });
   std::vector<Edge> ordered;

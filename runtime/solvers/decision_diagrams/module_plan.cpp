@@ -1,7 +1,8 @@
 #include "runtime/solvers/decision_diagrams/module_plan.h"
 
 #include <algorithm>
-#include <numeric>
+
+#include "runtime/support/base/sequences.h"
 
 namespace relc::decision_diagrams {
 namespace {
@@ -40,8 +41,7 @@ Trend trend_of_input(const Gate& gate, std::size_t input, Trend own) {
 
 // Empty unless the branches' merits, compared entry by entry, form a chain.
 std::vector<std::uint32_t> ranks_by(const std::vector<std::vector<double>>& merits) {
-  std::vector<std::uint32_t> rising(merits.size());
-  std::iota(rising.begin(), rising.end(), 0);
+  auto rising = first_numbers<std::uint32_t>(merits.size());
   std::ranges::sort(rising, [&](auto a, auto b) { return merits[a] < merits[b]; });
   std::vector<std::uint32_t> ranks(merits.size());
   for (std::size_t i = 1; i < rising.size(); ++i) {

@@ -3,7 +3,8 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
-#include <numeric>
+
+#include "runtime/support/base/sequences.h"
 
 namespace relc::decision_diagrams {
 namespace {
@@ -20,8 +21,7 @@ void add_link(Circuit& circuit, Links& links, int a, int b, Wire truth) {
 }
 
 void reduce_series_and_parallel(Circuit& circuit, Links& links, int source, int sink) {
-  std::vector<int> waiting(links.size());
-  std::iota(waiting.begin(), waiting.end(), 0);
+  auto waiting = first_numbers<int>(links.size());
   while (!waiting.empty()) {
     const int node = waiting.back();
     waiting.pop_back();

@@ -1,13 +1,13 @@
 #include "runtime/solvers/decision_diagrams/part_order.h"
 
 #include <algorithm>
-#include <numeric>
+
+#include "runtime/support/base/sequences.h"
 
 namespace relc::decision_diagrams {
 
 std::vector<StatePosition> rising_states(const model::Order& order) {
-  std::vector<StatePosition> states(order.size());
-  std::iota(states.begin(), states.end(), 0);
+  auto states = first_numbers<StatePosition>(order.size());
   std::ranges::stable_sort(states, {}, [&](StatePosition state) { return order.height(state); });
   return states;
 }

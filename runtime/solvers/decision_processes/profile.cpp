@@ -8,6 +8,7 @@
 #include "runtime/solvers/decision_processes/action_events.h"
 #include "runtime/solvers/decision_processes/sojourns.h"
 #include "runtime/support/base/numbers.h"
+#include "runtime/support/base/sequences.h"
 
 namespace relc::decision_processes {
 namespace {
@@ -140,9 +141,7 @@ std::optional<TailExcess> first_excess(Entry heavy, Entry heavy_end, Entry light
 }
 
 std::vector<Row> waiting_rows(const Profile& profile) {
-  std::vector<Row> rows;
-  for (const StateProfile& state : profile.states) rows.push_back(state.moves);
-  return rows;
+  return mapped<Row>(profile.states, [](const StateProfile& state) { return state.moves; });
 }
 
 }  // namespace

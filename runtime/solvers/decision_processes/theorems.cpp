@@ -5,6 +5,8 @@
 #include <array>
 #include <variant>
 
+#include "runtime/support/base/sequences.h"
+
 namespace relc::decision_processes {
 namespace {
 
@@ -64,13 +66,9 @@ Finding finding_of(const Theorem& theorem, const Check& breach, const Profile& p
 std::vector<Finding> check_theorems(const ControlledModel& controlled, const Limits& limits) {
   const Check shape = check_shape(controlled);
   const Profile profile = shape ? Profile{} : profile_of(controlled, limits);
-  std::vector<Finding> findings;
-  findings.reserve(kTheorems.size());
-  for (const Theorem& theorem : kTheorems) {
-    findings.push_back(
-        finding_of(theorem, shape ? shape : check_hypotheses(theorem, profile, limits), profile));
-  }
-  return findings;
+  return mapped<Finding>(kTheorems, [&](const Theorem& theorem) {
+    return finding_of(theorem, shape ? shape : check_hypotheses(theorem, profile, limits), profile);
+  });
 }
 
 Finding check_control_limit(const ControlledModel& controlled, const Limits& limits) {

@@ -1,6 +1,5 @@
 #include "runtime/solvers/markov/extrapolation.h"
 
-#include <algorithm>
 #include <array>
 #include <cmath>
 

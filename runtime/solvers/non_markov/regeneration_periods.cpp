@@ -9,6 +9,7 @@
 #include "runtime/solvers/markov/arithmetic.h"
 #include "runtime/solvers/markov/builder.h"
 #include "runtime/support/base/numbers.h"
+#include "runtime/support/base/sequences.h"
 #include "runtime/support/base/unsolvable.h"
 
 namespace relc::non_markov {
@@ -131,8 +132,7 @@ void RegenerationPeriod::learn_inner_chances(double base, std::span<const double
   for (const double offset : offsets) {
     if (!inner_chances_.contains(base + offset)) ages.push_back(base + offset);
   }
-  std::ranges::sort(ages);
-  ages.erase(std::unique(ages.begin(), ages.end()), ages.end());
+  sort_unique(ages);
   if (states_.size() == 1 || ages.empty()) {
     for (const double age : ages) inner_chances_[age] = {std::exp(-leaving_rate_ * age)};
     return;

@@ -5,6 +5,7 @@
 #include "runtime/solvers/non_markov/lasting.h"
 #include "runtime/solvers/non_markov/renewal_equations.h"
 #include "runtime/support/base/numbers.h"
+#include "runtime/support/base/sequences.h"
 
 namespace relc::non_markov {
 namespace {
@@ -120,9 +121,7 @@ class RenewalSolution final : public TransientSolution {
 
   std::vector<bool> possible_at(double t) const override {
     if (lasting_since_.empty()) lasting_since_ = lasting_since(periods_, *jumps_);
-    std::vector<bool> possible;
-    for (const double since : lasting_since_) possible.push_back(since < t);
-    return possible;
+    return mapped<bool>(lasting_since_, [&](double since) { return since < t; });
   }
 
  private:

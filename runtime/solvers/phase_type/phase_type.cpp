@@ -12,6 +12,7 @@
 #include "runtime/solvers/phase_type/survivors.h"
 #include "runtime/solvers/phase_type/wide_transient.h"
 #include "runtime/support/base/numbers.h"
+#include "runtime/support/base/sequences.h"
 
 namespace relc::phase_type {
 namespace {
@@ -147,8 +148,7 @@ Solved<std::vector<double>> PhaseType::curve(Curve which, std::span<const double
     }
   }
   if (stops.empty()) return with_basis(std::move(result));
-  std::ranges::sort(stops);
-  stops.erase(std::unique(stops.begin(), stops.end()), stops.end());
+  sort_unique(stops);
   const bool is_hazard = which == Curve::Hazard;
   auto found =
       tails_at(stops, {which == Curve::Cdf, which == Curve::Survival || is_hazard, !is_tail});

@@ -1,6 +1,5 @@
 #include "runtime/solvers/simulation/probes.h"
 
-#include <algorithm>
 #include <cmath>
 
 #include "runtime/solvers/simulation/traps.h"

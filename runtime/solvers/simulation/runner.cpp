@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "runtime/support/base/numbers.h"
 #include "runtime/support/parallel/tasks.h"
 
 namespace relc::simulation {

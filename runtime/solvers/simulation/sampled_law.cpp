@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <numeric>
 
 #include "runtime/solvers/simulation/tally.h"
 #include "runtime/support/base/numbers.h"

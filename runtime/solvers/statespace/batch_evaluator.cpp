@@ -1,7 +1,6 @@
 #include "runtime/solvers/statespace/batch_evaluator.h"
 
 #include <algorithm>
-#include <cmath>
 #include <limits>
 
 #include "runtime/model/flat/evaluator_step.h"

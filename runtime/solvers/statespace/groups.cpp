@@ -1,9 +1,9 @@
 #include "runtime/solvers/statespace/groups.h"
 
 #include <algorithm>
-#include <numeric>
 
 #include "runtime/support/base/disjoint_sets.h"
+#include "runtime/support/base/sequences.h"
 
 namespace relc::statespace {
 
@@ -55,15 +55,12 @@ Groups::Groups(const model::FlatModel& model) : group_of_(model.variables.size()
 std::vector<int> Groups::holding(std::span<const int> variables) const {
   std::vector<int> groups;
   for (const int variable : variables) groups.push_back(group_of_[variable]);
-  std::sort(groups.begin(), groups.end());
-  groups.erase(std::unique(groups.begin(), groups.end()), groups.end());
+  sort_unique(groups);
   return groups;
 }
 
 std::vector<int> Groups::all() const {
-  std::vector<int> groups(size());
-  std::iota(groups.begin(), groups.end(), 0);
-  return groups;
+  return first_numbers<int>(size());
 }
 
 Group Groups::joined(std::span<const int> groups) const {

@@ -1,7 +1,5 @@
 #include "runtime/solvers/stochastic_order/chain_order.h"
 
-#include <algorithm>
-
 #include "runtime/solvers/markov/arithmetic.h"
 #include "runtime/solvers/markov/builder.h"
 

@@ -1,11 +1,11 @@
 // If a set holds every state one step above (or every state one step below) each of its members,
 // then those steps generate its order. Any other set has its covering pairs worked out in full.
 
-#include <algorithm>
 #include <unordered_map>
 
 #include "runtime/solvers/markov/arithmetic.h"
 #include "runtime/solvers/stochastic_order/state_set.h"
+#include "runtime/support/base/sequences.h"
 
 namespace relc::stochastic_order {
 namespace {
@@ -48,8 +48,7 @@ Steps steps_of(const StateSet& states, std::size_t variable, const Limits& limit
     const StatePosition position = states[i][variable];
     if (taken.empty() || taken.back() != position) taken.push_back(position);
   }
-  std::ranges::sort(taken);
-  taken.erase(std::unique(taken.begin(), taken.end()), taken.end());
+  sort_unique(taken);
   const StateSet alone(ProductOrder({states.order()[variable]}), taken);
   Steps steps;
   for (const auto& [worse, better] : generating_pairs(alone, limits)) {

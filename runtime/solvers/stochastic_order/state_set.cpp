@@ -2,7 +2,8 @@
 
 #include <algorithm>
 #include <bit>
-#include <numeric>
+
+#include "runtime/support/base/sequences.h"
 
 namespace relc::stochastic_order {
 namespace {
@@ -34,8 +35,7 @@ std::vector<StateIndex> StateSet::rising() const {
   for (std::size_t i = 0; i < ranks.size(); ++i) {
     for (std::size_t v = 0; v < order_.width(); ++v) ranks[i] += order_.rank(v, (*this)[i][v]);
   }
-  std::vector<StateIndex> states(size());
-  std::iota(states.begin(), states.end(), 0);
+  auto states = first_numbers<StateIndex>(size());
   std::ranges::stable_sort(states, {}, [&](StateIndex i) { return ranks[i]; });
   return states;
 }
