@@ -4,6 +4,7 @@
 
 #include "runtime/interpreter/builtins/control.h"
 #include "runtime/interpreter/builtins/imported_tree.h"
+#include "runtime/interpreter/ir/program.h"
 #include "runtime/output/exports/exports.h"
 #include "runtime/support/base/stack.h"
 

@@ -7,6 +7,7 @@
 #include "runtime/interpreter/builtins/binding.h"
 #include "runtime/interpreter/builtins/openpsa/event_law.h"
 #include "runtime/interpreter/builtins/openpsa/operations.h"
+#include "runtime/interpreter/ir/program.h"
 #include "runtime/support/base/numbers.h"
 
 namespace relc::builtins {

@@ -19,7 +19,7 @@ struct Outlook {
   double size = 0;  // of the terms of the latest step
 
   bool is_tied_with(const Outlook& other) const {
-    return std::abs(cost - other.cost) <= kTie * std::max(size, other.size);
+    return std::abs(rounded_difference(cost, other.cost)) <= kTie * std::max(size, other.size);
   }
 };
 
@@ -36,9 +36,10 @@ class Induction {
       for (OptionIndex option = first; option < process_.option_start[state + 1]; ++option) {
         options_.push_back(outlook(state, option));
       }
-      const Outlook& least =
-          *std::min_element(options_.begin(), options_.end(),
-                            [](const Outlook& a, const Outlook& b) { return a.cost - b.cost < 0; });
+      const Outlook& least = *std::min_element(options_.begin(), options_.end(),
+                                               [](const Outlook& a, const Outlook& b) {
+                                                 return rounded_difference(a.cost, b.cost) < 0;
+                                               });
       for (std::size_t i = 0; i < options_.size(); ++i) {
         is_best_[first + i] = options_[i].is_tied_with(least);
       }
