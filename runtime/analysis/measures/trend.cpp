@@ -3,6 +3,7 @@
 #include <unordered_map>
 
 #include "runtime/model/flat/evaluator.h"
+#include "runtime/model/flat/term_form.h"
 #include "runtime/solvers/decision_diagrams/part_order.h"
 #include "runtime/support/base/sequences.h"
 
@@ -40,6 +41,11 @@ class TrendFinder {
           facts.variable =
               facts.variable == kNoVariable || facts.variable == read ? read : kSeveral;
       }
+      // A state in which the term faults keeps its rank, so the form must not pass over it.
+      const bool may_skip_fault =
+          (term.op == Op::Select || term.op == Op::Power) && !checked_value(pool_, term);
+      if (is_by_rank_ && term.range.may_fault && (facts.variable >= 0 || may_skip_fault))
+        facts.trend = kEither;
       if (facts.trend == kEither && facts.variable >= 0)
         facts.trend = from_table(id, facts.variable);
       known_[id] = facts;

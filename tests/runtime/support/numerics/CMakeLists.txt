@@ -1,0 +1,1 @@
+relc_test(numerics USES numerics)
