@@ -16,7 +16,7 @@ std::vector<model::OrderPtr> orders_by_effect(const Study& study,
 struct CutOrders {
   std::vector<model::OrderPtr> by_part;
   bool are_declared = true;
-  // A variable that can mend the system by leaving its start.
+  // A variable that can restore the system by leaving its start.
   std::optional<int> mending;
 };
 

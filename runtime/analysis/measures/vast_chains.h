@@ -1,8 +1,8 @@
 // The long run and the mean time to failure of a chain that has too many states to list.
 //
-// They are solved on the likely states (state_projection.h). What reaches an unexplored state is
-// taken to come back to the start, after ten times as long as simulated paths from there need, and
-// all that it could earn meanwhile is the error. So is what traps further out could earn
+// They are solved by finite state projection (state_projection.h). What reaches an unexplored state
+// is taken to come back to the start, after ten times as long as simulated paths from there need,
+// and all that it could earn meanwhile is the error. So is what traps further out could earn
 // (simulation/traps.h). Both are estimates.
 #pragma once
 

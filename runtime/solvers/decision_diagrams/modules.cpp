@@ -65,7 +65,8 @@ class DatedWalk {
   std::vector<Dates> factor_visits_;
 };
 
-// Inputs whose extents overlap form a cluster, which is a module if it lies inside the gate's stay.
+// Inputs whose extents overlap form a cluster, which is a module if it lies inside the gate's
+// extent.
 Wire with_clusters_gated(Circuit& circuit, Wire root) {
   const DatedWalk walk(circuit, root);
   const auto clustered = [&](Wire gate, Rewriter& rewriter) {

@@ -140,7 +140,7 @@ Solved<Vector> EmbeddedChain::stopping_moments(int order) const {
   const std::size_t count = periods_.list.size();
   Solved<Vector> solved{{}, method_};
   double worst = 0;
-  std::vector<std::vector<Vector>> kernels(1);  // by power and stay
+  std::vector<std::vector<Vector>> kernels(1);  // by power and period
   std::vector<Vector> sums;                     // by power: v times the length of each period
   for (int k = 0; k <= order; ++k) {
     Vector source = k == 0 ? periods_.initial : Vector(count);

@@ -20,7 +20,7 @@ class EmbeddedChain {
   // l-th moments of the kernel: v^k = Σ_l C(k, l) v^(k-l) K^l, one linear system for each k.
   Solved<Vector> stopping_moments(int order) const;
 
-  // A bound on the mean time until the last closed class, from the start of any stay.
+  // A bound on the mean time until the last closed class, from the start of any period.
   double longest_unsettled_time() const;
   // By state: whether it can be left for good.
   std::vector<bool> transient_states() const;

@@ -32,7 +32,7 @@ class RegenerationPeriod {
   };
 
   // Where no general clock runs, `joins_markov_states` says whether all the states up to the start
-  // of the next one make one stay. Throws Unsolvable if a clock outlives it.
+  // of the next one make one period. Throws Unsolvable if a clock outlives it.
   RegenerationPeriod(Jumps& jumps, StateIndex entry, bool joins_markov_states,
                      const Limits& limits);
 

@@ -42,7 +42,7 @@ class RenewalEquations {
   double horizon_;
   densities::Algebra algebra_;
   bool has_cycles_ = false;
-  std::vector<Profile> entries_;  // by stay
+  std::vector<Profile> entries_;  // by period
   mutable std::map<std::array<std::size_t, 3>, Profile> tables_;
   mutable Vector corners_;
 };

@@ -1,7 +1,7 @@
 // Rare events, by importance sampling (change_of_measure.h) of regenerative cycles from the state
 // in which the model spends the most time. Only exponential times and discrete choices are tilted,
 // so the rare thing must come of those; other clocks may run meanwhile. Each function gives nothing
-// where it does not apply, or no tilt finds the event.
+// where it does not apply, or no change of measure finds the event.
 #pragma once
 
 #include "runtime/solvers/simulation/history.h"

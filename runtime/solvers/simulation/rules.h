@@ -11,7 +11,7 @@ namespace relc::simulation {
 
 using Trigger = model::Timing::Kind;
 using Root = std::uint32_t;  // of Rules::terms
-// Each alternative of each random choice has a number, by which its tilt is learnt.
+// Each alternative of each random choice has a number, by which its change of measure is learnt.
 using ChoiceId = std::uint32_t;
 
 struct Change {
