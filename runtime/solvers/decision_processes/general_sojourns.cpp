@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "runtime/model/flat/slice.h"
+
 namespace relc::decision_processes {
 namespace {
 
@@ -27,6 +29,7 @@ GeneralSojourns::GeneralSojourns(const ControlledModel& controlled,
       killing_(killing),
       limits_(limits),
       markovian_(controlled.model),
+      owners_(model::units_of_events(markovian_)),
       evaluator_(*markovian_.terms, list_clocks(), controlled.variables) {}
 
 std::vector<model::TermId> GeneralSojourns::list_clocks() {
@@ -77,16 +80,8 @@ bool GeneralSojourns::runs_on(int clock, int fired) const {
   const model::Event& own = markovian_.events[clock];
   const model::Event& other = markovian_.events[fired];
   if (clock == fired || (own.component && own.component == other.component)) return false;
-  const auto is_renewed = [&](int variable) {
-    return std::count(other.renewed.begin(), other.renewed.end(), variable) > 0;
-  };
-  if (own.component) return !is_renewed(*own.component) && is_on(clock);
-  const auto renews_it = [&](const model::Unit& unit) {
-    return std::count(unit.events.begin(), unit.events.end(), clock) > 0 &&
-           !unit.variables.empty() &&
-           std::all_of(unit.variables.begin(), unit.variables.end(), is_renewed);
-  };
-  return std::none_of(markovian_.units.begin(), markovian_.units.end(), renews_it) && is_on(clock);
+  return (other.renewed.empty() || !model::renews(markovian_, owners_, fired, clock)) &&
+         is_on(clock);
 }
 
 // An exponential jump that changes nothing, as a failed attempt does, is struck out.

@@ -49,6 +49,7 @@ class GeneralSojourns {
   double killing_;
   const Limits& limits_;
   model::FlatModel markovian_;  // with a rate of 1 in place of each law
+  std::vector<int> owners_;     // by event, its unit
   std::vector<int> instants_;
   std::map<int, std::size_t> first_root_;
   model::Evaluator evaluator_;
