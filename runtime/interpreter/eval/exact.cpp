@@ -84,7 +84,7 @@ model::TermId constant_term(model::TermPool& pool, double value, const Number& n
 }
 
 Number number_of(const model::TermPool& pool, model::TermId constant, Dimension dimension) {
-  const Number plain{pool[constant].value, 0, 0, dimension};
+  Number plain{pool[constant].value, 0, 0, dimension};
   if (!pool.keeps_exact || std::isinf(plain.value)) return plain;
   return with_exact(rounded_by(plain, kRoundoff), pool.exact(constant));
 }

@@ -158,7 +158,7 @@ Number operator+(const Number& a, const Number& b) {
 }
 
 Number operator-(const Number& a) {
-  const Number negated{0 - a.value, -a.residual, a.error, a.dimension, a.simulated};
+  Number negated{0 - a.value, -a.residual, a.error, a.dimension, a.simulated};
   if (!a.exact) return negated;
   const Number minus_one{-1};
   return exact_if_possible(negated, Op::Product, {&minus_one, &a});
