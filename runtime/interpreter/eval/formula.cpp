@@ -5,6 +5,7 @@
 
 #include "runtime/interpreter/eval/exact.h"
 #include "runtime/model/flat/operations.h"
+#include "runtime/support/base/sequences.h"
 
 namespace relc::eval {
 namespace {
@@ -63,8 +64,7 @@ model::TermId term_of(model::TermPool& pool, const Formula& formula) {
 
 FormulaRun::FormulaRun(FormulaPtr formula, bool is_exact) : is_exact_(is_exact) {
   add(formula);
-  std::ranges::sort(leaves_);
-  leaves_.erase(std::unique(leaves_.begin(), leaves_.end()), leaves_.end());
+  sort_unique(leaves_);
   precise_.resize(steps_.size());
   plain_.resize(steps_.size());
 }

@@ -5,6 +5,7 @@
 #include "runtime/model/continuous/jump_search.h"
 #include "runtime/model/flat/evaluator.h"
 #include "runtime/support/base/numbers.h"
+#include "runtime/support/base/sequences.h"
 #include "runtime/support/base/wording.h"
 
 namespace relc::continuous {
@@ -77,8 +78,7 @@ class NestedMean {
     std::vector<double> cuts = island_cuts_[depth];
     for (int i = 1; i < count; ++i) cuts.push_back(low + (high - low) / count * i);
     std::erase_if(cuts, [from = low, to = high](double cut) { return cut <= from || cut >= to; });
-    std::ranges::sort(cuts);
-    cuts.erase(std::unique(cuts.begin(), cuts.end()), cuts.end());
+    sort_unique(cuts);
     return cuts;
   }
 
