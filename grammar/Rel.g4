@@ -64,14 +64,17 @@ indices     : '[' index (',' index)* ']' ;
 index       : generator | expression ;
 crews       : 'crews' expression 'for' expression (',' expression)* ('by' NAME)? ;
 reaction    : ('event' | 'action') NAME indices? block ;
-transition  : range '->' expression qualifier* ;
+transition  : range '->' expression (qualifier | keeping)* ;
 qualifier   : ('rate' | 'after' | 'speed' | 'prob' | 'cost' | 'when') expression ;
+keeping     : 'keeping' expression ('of' NAME)? ;
 clause
   : ( 'initial' | 'structure' | 'utility' | 'cost' | 'when' | 'rate' | 'prob' | 'speed' | 'to'
     | 'first' | 'at' | 'success' | 'cost_rate' ) expression
   ;
 condition   : ('works' | 'fails' | 'recovers' | 'wait') 'when' expression ;
-listClause  : ('renew' | 'continues') expression (',' expression)* ;
+listClause
+  : 'renew' expression (',' expression)* keeping? | 'continues' expression (',' expression)*
+  ;
 instant     : 'instant' ;
 calendar    : 'every' expression (','? 'first' expression)? ;
 delay       : 'after' expression ('speed' expression)? ;

@@ -66,7 +66,8 @@ void check_transition_clauses(const Span& span, std::span<const Node> clauses,
   }
   for (auto clause = clauses.begin(); clause != clauses.end(); ++clause) {
     const auto earlier = std::find_if(clauses.begin(), clause, [&](const Node& other) {
-      return other.text == clause->text || (is_timing(other) && is_timing(*clause));
+      return other.text == clause->text || (is_timing(other) && is_timing(*clause)) ||
+             (other.text.starts_with("keeping") && clause->text.starts_with("keeping"));
     });
     if (earlier == clause) continue;
     diagnostics.error(clause->span, fmt::format("this transition already has `{}`", earlier->text));

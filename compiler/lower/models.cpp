@@ -146,6 +146,11 @@ class ModelLowering {
     if (kind == Instant) out.push_back({clause.span, ir::Clause{kind}});
     names_.set_in_utility(kind == Utility);
     for (const Node& value : clause.children) {
+      if (value.is(Kind::Clause)) {
+        out.push_back(
+            {clause.span, ir::Clause{clause_kind(value.text), expressions_.lower(value[0])}});
+        continue;
+      }
       ir::Clause lowered{kind};
       if (kind == ContinuesPart && value.is(Kind::Name, "cost"))
         lowered.kind = ContinuesCost;

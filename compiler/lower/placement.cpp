@@ -50,6 +50,8 @@ constexpr auto kClauseRules = std::to_array<ClauseRule>({
     {"first", ClauseKind::First, only(Place::Event)},
     {"at", ClauseKind::At, only(Place::Event)},
     {"renew", ClauseKind::Renew, kInRules},
+    {"keeping", ClauseKind::Keeping, kInRules},
+    {"keeping of last", ClauseKind::KeepingOfLast, kInRules},
     {"success", ClauseKind::Success, only(Place::Action)},
     {"cost_rate", ClauseKind::CostRate, only(Place::Action)},
     {"continues", ClauseKind::ContinuesPart, only(Place::Action)},

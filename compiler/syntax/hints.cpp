@@ -82,7 +82,8 @@ std::string transition_hint(const Slip& slip) {
     return fmt::format("name the state to go to before `{}`", previous.spelling);
   }
   if (found.spelling == "probability") return "write `prob`";
-  const std::string near = did_you_mean(found.spelling, {"rate", "prob", "after", "cost", "when"});
+  const std::string near =
+      did_you_mean(found.spelling, {"rate", "prob", "after", "keeping", "cost", "when"});
   return near.empty() || found.kind != TokenKind::Name ? std::string(kTransitionHint) : near;
 }
 

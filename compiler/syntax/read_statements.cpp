@@ -97,6 +97,14 @@ Node RuleReader::model_statement() {
     }
     case Grammar::RuleTransition:
       return rest(Kind::Transition);
+    case Grammar::RuleKeeping: {
+      Node share = child_after("keeping");
+      const Node scope = child_after("of");
+      if (scope.is_present() && scope.text != "last")
+        throw Error(scope.span, "only `last` can follow `of`", "write `keeping 0.5 of last`");
+      return make_node(Kind::Clause, span(), scope.is_present() ? "keeping of last" : "keeping",
+                       std::move(share));
+    }
     case Grammar::RuleCondition:
       return rest(Kind::Clause, fmt::format("{} when", word()));
     case Grammar::RuleCalendar:

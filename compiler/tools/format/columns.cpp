@@ -48,8 +48,8 @@ class Aligner {
     const syntax::Token& token = words_[at].token;
     if (words_[at].is_comment || spacing_[at].spaces == 0) return {};
     if (token.is_any({"rate", "prob", "after"})) return "rate";
-    if (token.is_any(
-            {"->", ":", "=", "==", "{", "when", "cost", "speed", "within", "then", "else"}))
+    if (token.is_any({"->", ":", "=", "==", "{", "when", "cost", "speed", "keeping", "within",
+                      "then", "else"}))
       return token.spelling;
     const syntax::Token& previous = words_[at - 1].token;
     if (previous.is(":")) return "value";

@@ -8,7 +8,7 @@
 #include "runtime/analysis/measures/unbounded.h"
 #include "runtime/analysis/measures/vast_chains.h"
 #include "runtime/model/continuous/terms.h"
-#include "runtime/solvers/non_markov/vanishing_states.h"
+#include "runtime/solvers/non_markov/clock_variables.h"
 #include "runtime/support/base/attempt.h"
 
 namespace relc::measures {
@@ -47,10 +47,6 @@ model::FlatModel with_phases(model::FlatModel model, std::optional<model::FlatMo
 std::shared_ptr<const statespace::StateSpace> explored(const model::FlatModel& model,
                                                        const statespace::Exploration& exploration,
                                                        const Limits& limits) {
-  // A chain would not see a clock that leaves a stopped state at once.
-  const model::Event* instant = non_markov::event_of_no_time(model, exploration.group);
-  if (instant != nullptr && exploration.stop != model::TermPool::kZero)
-    non_markov::throw_vanishing_states(*instant);
   if (limits.max_states > kThresholds.states_before_probing &&
       potential_size(model, exploration.group) > static_cast<double>(limits.max_states)) {
     Limits tight = limits;

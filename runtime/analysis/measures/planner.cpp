@@ -9,7 +9,6 @@
 #include "runtime/analysis/measures/thresholds.h"
 #include "runtime/analysis/measures/trend.h"
 #include "runtime/solvers/non_markov/clock_variables.h"
-#include "runtime/solvers/non_markov/vanishing_states.h"
 
 namespace relc::measures {
 namespace {
@@ -161,10 +160,6 @@ class Planner {
   Step failure_frequency() const {
     const std::vector<int> groups = analysis_.groups_of(goal_.term);
     if (std::ranges::none_of(groups, [&](int group) { return moves(group); })) return {Kind::Sum};
-    for (const int group : groups) {
-      if (const auto* event = non_markov::event_of_no_time(model_, analysis_.groups()[group]))
-        non_markov::throw_vanishing_states(*event);
-    }
     return from_each_start(goal_.term);
   }
 

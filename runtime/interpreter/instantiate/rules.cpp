@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <stdexcept>
 #include <tuple>
 
@@ -78,6 +79,23 @@ class Rules::Body {
     return indices;
   }
 
+  // Of a transition's own component, or else of the parts that `renew` names.
+  std::vector<model::Keeping> kept(std::optional<int> component = std::nullopt) {
+    std::vector<model::Keeping> kept;
+    for (auto placed = others_.begin(); placed != others_.end(); ++placed) {
+      if (!is_clause(*placed, Keyword::Keeping) && !is_clause(*placed, Keyword::KeepingOfLast))
+        continue;
+      assembly_.interpreter.at(placed->span(), [&] {
+        const TermId share = share_of(*placed);
+        if (share == TermPool::kZero) return;
+        const bool is_of_last = is_clause(*placed, Keyword::KeepingOfLast);
+        for (const int variable : component ? std::vector{*component} : renewed_with(placed))
+          kept.push_back({variable, share, is_of_last});
+      });
+    }
+    return kept;
+  }
+
   bool has(Keyword keyword) {
     bool found = false;
     each(keyword, [&](const Placed& placed, const ir::Clause&) {
@@ -107,6 +125,44 @@ class Rules::Body {
   TimingClauses timing;
 
  private:
+  static bool is_clause(const Placed& placed, Keyword keyword) {
+    return placed.as<ir::Clause>() != nullptr && placed.as<ir::Clause>()->kind == keyword;
+  }
+
+  TermId share_of(const Placed& placed) {
+    if (assembly_.model.time == model::Time::Discrete)
+      throw Error("`keeping` needs continuous time, since a `prob` has no age");
+    TermPool& pool = assembly_.pool;
+    return assembly_.read(*placed.as<ir::Clause>()->value, placed.frame, [&](const Value& value) {
+      const TermId share = eval::to_term(assembly_.interpreter, pool, value);
+      const TermId valid = pool.make(Op::And, {pool.make(Op::LessEqual, {TermPool::kZero, share}),
+                                               pool.make(Op::LessEqual, {share, TermPool::kOne})});
+      return assembly_.checked(
+          share, valid,
+          "the share of its age that a part keeps lies between 0 and 1, but this is {}",
+          "1 is as bad as old, and 0 as good as new");
+    });
+  }
+
+  // The variables of the `renew` statement that ends in this clause.
+  std::vector<int> renewed_with(std::vector<Placed>::iterator keeping) {
+    const std::vector<int> all = variables(Keyword::Renew);
+    std::vector<int> named;
+    for (auto placed = std::make_reverse_iterator(keeping);
+         placed != others_.rend() && is_clause(*placed, Keyword::Renew) &&
+         placed->span().begin == keeping->span().begin;
+         ++placed) {
+      for (const VariablePart* variable :
+           assembly_.read(*placed->as<ir::Clause>()->value, placed->frame, variables_in)) {
+        named.push_back(variable->index());
+        if (std::ranges::count(all, named.back()) == 1) continue;
+        throw Error(fmt::format("`{}` is renewed twice, so it is unclear what it keeps",
+                                assembly_.model.variables[named.back()].name));
+      }
+    }
+    return named;
+  }
+
   void each(Keyword keyword, const std::function<void(const Placed&, const ir::Clause&)>& visit) {
     for (const Placed& placed : others_) {
       const auto* clause = placed.as<ir::Clause>();
@@ -199,6 +255,7 @@ void Rules::add_transition(const Placed& placed) {
   const auto sources = sources_of(instance_, placed);
   if (sources.empty()) return;
   event.cost = body.total(Keyword::Cost);
+  event.kept = body.kept(event.component);
   event.assignments = {{instance_.state->index(),
                         assembly_.read(*transition.target, placed.frame, [&](const Value& target) {
                           return outcomes_of(assembly_, *instance_.state, target);
@@ -275,6 +332,7 @@ void Rules::add_event(Body& body, std::string name, const Placed& placed) {
     event.timing.miss = body.complement_term(body.timing.chance());
   event.assignments = body.assignments();
   event.renewed = body.variables(Keyword::Renew);
+  event.kept = body.kept();
   event.cost = body.total(Keyword::Cost);
   append(std::move(event));
 }
@@ -290,6 +348,7 @@ void Rules::add_action(Body& body, std::string name, const Placed& placed) {
     if (!action.timing) assembly_.use_time(model::Time::Discrete, instance_);
     action.assignments = body.assignments();
     action.renewed = body.variables(Keyword::Renew);
+    action.kept = body.kept();
     std::tie(action.success, action.failure) = body.success();
     action.cost = body.total(Keyword::Cost);
     action.cost_rate = body.total(Keyword::CostRate);

@@ -93,6 +93,9 @@ struct Clause {
     After,
     Speed,
     Prob,
+    // In transitions, or after the Renew clauses that have the same span.
+    Keeping,
+    KeepingOfLast,
     // In events and actions.
     Instant,  // no expression
     To,

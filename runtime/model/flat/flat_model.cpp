@@ -112,6 +112,7 @@ std::vector<TermId> terms_of(const Event& event) {
       terms.push_back(outcome.chance);
     }
   }
+  for (const Keeping& keeping : event.kept) terms.push_back(keeping.share);
   return terms;
 }
 

@@ -73,6 +73,14 @@ struct Timing {
   double period_residual = 0;
 };
 
+// `keeping`: the clocks of a variable that an event starts or renews begin with a share of the age
+// that they had. See keeping_of() in slice.h.
+struct Keeping {
+  int variable = 0;
+  TermId share = TermPool::kOne;  // read before the event; it faults outside 0 to 1
+  bool is_of_last = false;        // only the age gained since the clock last started is scaled
+};
+
 // A component's transition, or an event.
 struct Event {
   std::string name;  // "pair.shock", "begin[2]"; empty for a transition and for a hidden event
@@ -99,6 +107,7 @@ struct Event {
   std::optional<Turn> turn;
   // Discrete time: this transition is all that the component's others leave over.
   bool is_leftover = false;
+  std::vector<Keeping> kept;
 };
 
 struct Action {
@@ -109,6 +118,7 @@ struct Action {
   std::optional<Timing> timing;  // Rate, After or Instant; none for one period
   std::vector<Assignment> assignments;
   std::vector<int> renewed;
+  std::vector<Keeping> kept;
   TermId success = TermPool::kOne;
   TermId failure = TermPool::kZero;  // 1 - success, to full relative accuracy
   TermId cost = TermPool::kZero;

@@ -26,10 +26,13 @@ class TermPlaces {
   }
   void add(Outcome& outcome) { add(outcome.position, outcome.chance); }
   void add(Assignment& assignment) { add(assignment.outcomes); }
-  void add(Event& event) { add(event.guard, event.cost, event.timing, event.assignments); }
+  void add(Keeping& keeping) { add(keeping.share); }
+  void add(Event& event) {
+    add(event.guard, event.cost, event.timing, event.assignments, event.kept);
+  }
   void add(Action& action) {
     add(action.guard, action.cost, action.timing, action.assignments, action.success,
-        action.failure, action.cost_rate);
+        action.failure, action.cost_rate, action.kept);
   }
   template <class Holder>
   void add(std::optional<Holder>& holder) {

@@ -120,4 +120,32 @@ bool renews(const FlatModel& model, std::span<const int> units, int renewing, in
   return is_component || units[renewing] < units[renewed];
 }
 
+const Keeping* keeping_of(const FlatModel& model, std::span<const int> units, int event,
+                          int clock) {
+  const Event& cause = model.events[event];
+  const Event& timed = model.events[clock];
+  if (cause.kept.empty() || timed.timing.kind != Timing::Kind::After) return nullptr;
+  if (!timed.component && !renews(model, units, event, clock)) return nullptr;
+  const int variable = timed.component ? *timed.component : model.units[units[clock]].variables[0];
+  const auto keeping = std::ranges::find(cause.kept, variable, &Keeping::variable);
+  if (keeping == cause.kept.end()) return nullptr;
+  if (cause.component != variable || !timed.source) return &*keeping;
+  const auto may_enter = [&](const Outcome& outcome) {
+    const Range& range = (*model.terms)[outcome.position].range;
+    return range.low <= *timed.source && *timed.source <= range.high;
+  };
+  return std::ranges::any_of(cause.assignments[0].outcomes, may_enter) ? &*keeping : nullptr;
+}
+
+std::vector<bool> clocks_with_memory(const FlatModel& model) {
+  const std::vector<int> units = units_of_events(model);
+  std::vector<bool> remembers(model.events.size());
+  for (int event = 0; event < std::ssize(model.events); ++event) {
+    if (model.events[event].kept.empty()) continue;
+    for (int clock = 0; clock < std::ssize(model.events); ++clock)
+      remembers[clock] = remembers[clock] || keeping_of(model, units, event, clock) != nullptr;
+  }
+  return remembers;
+}
+
 }  // namespace relc::model

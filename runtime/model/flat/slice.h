@@ -23,5 +23,9 @@ TermId full_guard(const FlatModel& model, const Event& event);
 std::vector<int> units_of_events(const FlatModel& model);
 // Whether one event restarts the clock of another. `units` is from units_of_events.
 bool renews(const FlatModel& model, std::span<const int> units, int renewing, int renewed);
+// What an event may keep of the age of a clock with a general law, or null.
+const Keeping* keeping_of(const FlatModel& model, std::span<const int> units, int event, int clock);
+// By event: whether some event may keep the age of its clock.
+std::vector<bool> clocks_with_memory(const FlatModel& model);
 
 }  // namespace relc::model

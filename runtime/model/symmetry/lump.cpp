@@ -39,6 +39,7 @@ std::optional<Draft> first_draft(const model::FlatModel& original, const Questio
     event.guard = model::full_guard(model, event);
     event.component = event.source = std::nullopt;
     event.renewed.clear();
+    event.kept.clear();
     std::erase_if(event.assignments, [&](const model::Assignment& assignment) {
       return !draft.standings[assignment.variable].is_in_use;
     });

@@ -198,8 +198,13 @@ class StateGraph {
       if (event.timing.kind == Timing::Instant) break;
     }
     for (const model::Event* event : due) {
-      const std::string text = timing_text(states_[from], event->timing);
-      if (!text.empty()) add_rule(from, event->assignments, text, "");
+      std::string text = timing_text(states_[from], event->timing);
+      if (text.empty()) continue;
+      if (event->component && !event->kept.empty()) {
+        text += " keeping " + weight_text(value_in(states_[from], event->kept[0].share)) +
+                (event->kept[0].is_of_last ? " of last" : "");
+      }
+      add_rule(from, event->assignments, text, "");
     }
   }
 

@@ -108,6 +108,7 @@ class ActionEvents {
     carrier.assignments = action.assignments;
     carrier.assignments.push_back(result_.set_running(next));
     carrier.renewed = action.renewed;
+    carrier.kept = action.kept;
     if (!certain) {
       attempt.assignments = {
           {result_.running,

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "runtime/model/flat/slice.h"
+
 namespace relc::decision_processes {
 namespace {
 
@@ -39,6 +41,13 @@ Sojourns::Sojourns(const ControlledModel& controlled, double killing, const Limi
                 "with an event by the calendar, the best action would depend on the date",
                 "a policy sees only the state: count the periods in a part of a discrete-time "
                 "model, or compare given policies with `expected_cost(under(...))`");
+  }
+  const std::vector<bool> remembers = model::clocks_with_memory(model_);
+  if (const auto clock = std::ranges::find(remembers, true); clock != remembers.end()) {
+    throw Error(
+        model_.events[clock - remembers.begin()].span,
+        "`keeping` gives this clock a memory, so the best action would depend on its age",
+        "a policy sees only the state: compare given policies with `expected_cost(under(...))`");
   }
   if (has_laws) general_.emplace(controlled, layout_, costs_, killing, limits);
 }

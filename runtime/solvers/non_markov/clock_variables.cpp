@@ -186,6 +186,8 @@ std::optional<model::FlatModel> expand_phases(const model::FlatModel& model) {
   // A policy decides after each jump, and the end of a phase must not pass for one.
   if (!model.actions.empty() || std::ranges::none_of(model.events, is_general)) return std::nullopt;
   const statespace::Groups groups(model);
+  // A phase does not tell the age.
+  const std::vector<bool> remembers = model::clocks_with_memory(model);
   std::vector<std::pair<int, std::vector<distributions::Phases>>> expanded;
   for (const int index : groups.all()) {
     const std::size_t known = expanded.size();
@@ -194,7 +196,8 @@ std::optional<model::FlatModel> expand_phases(const model::FlatModel& model) {
     for (const int event : groups[index].events) {
       has_only_transitions &= model.events[event].component.has_value();
       if (!is_general(model.events[event])) continue;
-      std::vector<distributions::Phases> choices = phases_of(model.events[event]);
+      std::vector<distributions::Phases> choices;
+      if (!remembers[event]) choices = phases_of(model.events[event]);
       stays_general |= choices.empty();
       if (!choices.empty()) expanded.emplace_back(event, std::move(choices));
     }

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "runtime/model/distributions/traits.h"
+#include "runtime/model/flat/slice.h"
 #include "runtime/solvers/non_markov/vanishing_states.h"
 #include "runtime/support/base/unsolvable.h"
 
@@ -141,12 +142,17 @@ Jumps::Jumps(std::shared_ptr<const MarkedModel> marked, statespace::Exploration 
       layout_(model(), group_.variables),
       states_(layout_.words()),
       stop_(*model().terms, {&exploration_.stop, 1}, group_.variables),
-      mover_(std::make_unique<Mover>(*this, std::span<const model::TermId>())),
-      has_instant_laws_(event_of_no_time(model(), group_) != nullptr) {
+      mover_(std::make_unique<Mover>(*this, std::span<const model::TermId>())) {
+  const std::vector<bool> remembers = model::clocks_with_memory(model());
+  for (const int event : group_.events) {
+    if (remembers[event])
+      throw Unsolvable(
+          model().events[event].span,
+          "no numerical method fits this question: `keeping` gives this clock a memory");
+  }
   WeightedStates first(layout_.words());
   mover_->start(first);
   for (std::size_t i = 0; i < first.size(); ++i) {
-    refuse_vanishing_stop(first[i], {});
     const StateIndex state = index_of(first[i]);
     initial_.resize(size());
     initial_[state] += first.weight(i);
@@ -182,11 +188,11 @@ bool Jumps::stops(const Word* state) {
   return stop_[0] != 0;
 }
 
-// A state does not count if it is left at the instant when it is entered. That can come of a new
-// clock that takes no time, or of an old one that is `tied` with the one that has just run out.
+// The state between two clocks that run out together does not count. These are `tied` with the one
+// that has just run out.
 void Jumps::refuse_vanishing_stop(const Word* state, const std::vector<int>& tied) {
   constexpr std::size_t kMostStates = 2000;
-  if ((tied.empty() && !has_instant_laws_) || !stops(state)) return;
+  if (tied.empty() || !stops(state)) return;
   statespace::StateStore passed(layout_.words());
   passed.add(state);
   WeightedStates next(layout_.words());
@@ -198,9 +204,7 @@ void Jumps::refuse_vanishing_stop(const Word* state, const std::vector<int>& tie
       const int event = table.model_index(i);
       if (marked_->clock_of[event] < 0 || !table.is_enabled(i) || table.intensity(i) == 0) continue;
       const model::StatePosition mark = table.positions()[entry_of_clock(event)];
-      if (mark % 2 == 1 ? may_take_no_time(*table.event(i).timing.law.laws[mark / 2])
-                        : std::ranges::count(tied, event) > 0)
-        due.push_back(event);
+      if (mark % 2 == 0 && std::ranges::count(tied, event) > 0) due.push_back(event);
     }
     for (const int event : due) {
       mover_->fire({event}, passed[from], next);

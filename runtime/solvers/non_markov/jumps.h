@@ -96,7 +96,6 @@ class Jumps {
   statespace::StateStore states_;
   model::Evaluator stop_;
   std::unique_ptr<Mover> mover_;
-  bool has_instant_laws_;
   std::optional<StateIndex> sink_;
   std::vector<double> initial_;
   std::vector<Known> known_;

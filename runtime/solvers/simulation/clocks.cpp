@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "runtime/solvers/simulation/path.h"
+#include "runtime/solvers/simulation/residual_life.h"
 
 namespace relc::simulation {
 namespace {
@@ -26,12 +27,14 @@ void Path::set_calendar(std::uint32_t place) {
 
 void Path::drop_clock(std::uint32_t place) {
   mark_unread(rules_->clocks[place]);
+  if (!ages_.empty()) ages_[place] = {};
   if (clocks_[place].phase == Clock::Phase::Idle) return;
   clocks_[place] = {};
   due_times_.set(place, kNever);
 }
 
 void Path::read_clock(const Rule& rule, Dice& dice) {
+  if (!ages_.empty()) ages_[rule.place] = value(rule.pace) == 0 ? Age{} : age_now(rule.place);
   if (value(rule.pace) == 0) return;
   Clock& clock = clocks_[rule.place];
   const double speed = value(rule.speed);
@@ -39,11 +42,16 @@ void Path::read_clock(const Rule& rule, Dice& dice) {
     const std::size_t law = rule.first_law + static_cast<std::size_t>(value(rule.selector));
     clock = {Clock::Phase::Started, true, !rules_->laws[law].is_fixed};
     const std::size_t taken = dice.branches.taken();
-    clock.left = clock.drawn = std::max(draw_from(law, dice), 0.0);
+    const double age = ages_.empty() ? 0 : ages_[rule.place].at_start;
+    clock.drawn = std::max(
+        age, age > 0 && clock.is_random
+                 ? draw_beyond(age, *rules_->laws[law].law, dice.samplers[law], dice.random)
+                 : draw_from(law, dice));
+    clock.left = clock.drawn - age;
     clock.is_rare = dice.branches.taken() != taken;
     clock.law = law;
     clock.is_sharp =
-        !clock.is_random || std::ranges::binary_search(rules_->laws[law].atoms, clock.left);
+        !clock.is_random || std::ranges::binary_search(rules_->laws[law].atoms, clock.drawn);
   } else if (speed == clock.speed) {
     return;
   } else if (clock.speed > 0) {
@@ -77,10 +85,11 @@ void Path::fire_clock(const Rule& rule, Dice& dice) {
     ++clock.left;
     set_calendar(rule.place);
     ++dice.events;
-  } else {
-    drop_clock(rule.place);
   }
-  if (value(rule.pace) != 0) fire_rule(rule, dice);
+  if (value(rule.pace) != 0)
+    fire_rule(rule, dice);
+  else if (rule.kind == Trigger::After)
+    drop_clock(rule.place);
 }
 
 double Path::clock_speed(std::size_t place) const {
@@ -111,8 +120,9 @@ std::optional<std::size_t> Path::rare_clock() const {
 }
 
 bool Path::is_memoryless() const {
-  return std::ranges::all_of(clocks_,
-                             [](const Clock& clock) { return clock.phase == Clock::Phase::Idle; });
+  return !rules_->keeps_ages && std::ranges::all_of(clocks_, [](const Clock& clock) {
+    return clock.phase == Clock::Phase::Idle;
+  });
 }
 
 }  // namespace relc::simulation

@@ -21,6 +21,7 @@ Path::Path(const Rules& rules)
       state_(rules.variables.size()),
       rates_(rules.rates.size()),
       clocks_(rules.clocks.size()),
+      ages_(rules.keeps_ages ? rules.clocks.size() : 0),
       due_times_(rules.clocks.size()),
       instant_is_enabled_((rules.instants.size() + 63) / 64),
       is_unread_(rules.rules.size()) {
@@ -253,8 +254,10 @@ void Path::fire_rule(const Rule& rule, Dice& dice) {
   }
   if (rule.event->is_instant_action) note_level();
   draw_changes(rule, dice);
+  if (rules_->keeps_ages) keep_ages(rule);
   for (const std::uint32_t clock : rule.renewed_clocks) drop_clock(clock);
   apply_changes(dice);
+  for (const auto& [place, age] : kept_ages_) ages_[place] = {age, age};
 }
 
 // The first enabled one in declaration order fires, and then the search starts again.
@@ -278,7 +281,8 @@ void Path::note_level() {
   if (std::exchange(was_working_, works) && !works) ++earned_;
 }
 
-// A clock that starts here may take no time, and then belongs to the same instant.
+// A clock that starts here may take no time. That is the limit of a short time, so the state in
+// which it starts counts.
 void Path::come_to_rest(Dice& dice) {
   collect_due_clocks();
   do {
@@ -298,8 +302,8 @@ void Path::come_to_rest(Dice& dice) {
       }
     }
     unread_.clear();
-  } while (collect_due_clocks());
-  note_level();
+    note_level();
+  } while (!is_stopped_ && collect_due_clocks());
 }
 
 }  // namespace relc::simulation

@@ -87,6 +87,19 @@ class Path {
     double slack = 0;  // it is due together with what comes this much earlier
   };
 
+  // A clock's age, where `keeping` needs it. An idle clock will start with it.
+  struct Age {
+    double at_start = 0;
+    double at_mark = 0;
+    Time mark = 0;  // when its speed last changed
+  };
+  // The age that a clock had when its component last left a state.
+  struct Memory {
+    std::uint32_t place;
+    double position;
+    Age age;
+  };
+
   // path.cpp
   std::size_t choose(ChoiceId first, std::size_t rivals, Dice& dice);
   double draw_from(std::size_t sampler, Dice& dice) const;
@@ -108,6 +121,11 @@ class Path {
   bool collect_due_clocks();
   void fire_clock(const Rule& rule, Dice& dice);
 
+  // ages.cpp
+  Age age_now(std::uint32_t place) const;
+  Age& remembered(std::uint32_t place, double position);
+  void keep_ages(const Rule& rule);
+
   // periods.cpp
   bool wait_periods(Time until, Dice& dice);
   void fire_period(Dice& dice);
@@ -127,6 +145,9 @@ class Path {
   SumTree rates_;
   std::optional<std::uint32_t> due_rate_;
   std::vector<Clock> clocks_;
+  std::vector<Age> ages_;  // empty unless the rules keep ages
+  std::vector<Memory> memories_;
+  std::vector<std::pair<std::uint32_t, double>> kept_ages_;
   EarliestTree due_times_;
   std::vector<std::uint32_t> due_rules_;
   std::vector<std::uint64_t> instant_is_enabled_;  // a bit for each

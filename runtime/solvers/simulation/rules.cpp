@@ -163,13 +163,21 @@ class Rules::Writer {
   }
 
   void add_renewals(const std::vector<int>& events, std::size_t renewing) {
-    if (model_.events[events[renewing]].renewed.empty()) return;
+    Rule& cause = self_.rules[renewing];
+    if (cause.kind == Trigger::After) cause.renewed_clocks.push_back(cause.place);
+    const bool renews = !cause.event->renewed.empty();
+    if (!renews && cause.event->kept.empty()) return;
     if (owners_.empty()) owners_ = model::units_of_events(model_);
     for (const std::uint32_t clock : self_.clocks) {
       const Rule& rule = self_.rules[clock];
-      if (rule.kind == Trigger::After &&
-          model::renews(model_, owners_, events[renewing], events[clock]))
-        self_.rules[renewing].renewed_clocks.push_back(rule.place);
+      if (rule.kind != Trigger::After) continue;
+      if (renews && model::renews(model_, owners_, events[renewing], events[clock]))
+        cause.renewed_clocks.push_back(rule.place);
+      if (const auto* keeping =
+              model::keeping_of(model_, owners_, events[renewing], events[clock])) {
+        cause.kept_clocks.push_back({rule.place, add_root(keeping->share), keeping->is_of_last});
+        self_.keeps_ages = true;
+      }
     }
   }
 

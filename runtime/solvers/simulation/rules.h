@@ -21,6 +21,13 @@ struct Change {
   ChoiceId first_choice;
 };
 
+// A clock whose age a rule may keep.
+struct KeptClock {
+  std::uint32_t place;
+  Root share;
+  bool is_of_last;
+};
+
 struct Rule {
   const model::Event* event;
   Trigger kind;
@@ -31,7 +38,8 @@ struct Rule {
   Root amount;
   std::uint32_t first_law;
   std::vector<Change> changes;
-  std::vector<std::uint32_t> renewed_clocks;
+  std::vector<std::uint32_t> renewed_clocks;  // its own too
+  std::vector<KeptClock> kept_clocks;
 };
 
 struct ClockLaw {
@@ -78,6 +86,8 @@ class Rules {
   std::vector<Lottery> components;
   std::vector<Lottery> chance_events;
   std::vector<std::vector<std::uint32_t>> clocks_of_entry;  // a change of state drops these
+
+  bool keeps_ages = false;
 
   std::vector<ClockLaw> laws;
   // Of `laws`, and then of each continuous variable. A thread takes a copy.

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "runtime/model/distributions/sampler.h"
+
+namespace relc::simulation {
+
+// A time T of the law, given that T > age; `age` itself if the law cannot last so long.
+double draw_beyond(double age, const distributions::Law& law, const distributions::Sampler& sampler,
+                   distributions::Random& random);
+
+}  // namespace relc::simulation
