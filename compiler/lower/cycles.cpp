@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "runtime/support/base/sequences.h"
 #include "runtime/support/base/wording.h"
 
 namespace relc::lower {
@@ -107,9 +108,7 @@ void check_value_cycles(const ir::Scope& scope, int module, Diagnostics& diagnos
     CertainReads(module, reads[slot]).walk(scope.bindings[slot].value);
   }
   for (const std::vector<int>& cycle : find_cycles(reads)) {
-    std::vector<std::string> names;
-    names.reserve(cycle.size());
-    for (const int slot : cycle) names.push_back(scope.bindings[slot].name);
+    auto names = mapped<std::string>(cycle, [&](int slot) { return scope.bindings[slot].name; });
     const ir::Binding& first = scope.bindings[cycle.front()];
     diagnostics.error(
         first.span,

@@ -16,9 +16,6 @@
 namespace relc::lower {
 namespace {
 
-using syntax::Kind;
-using syntax::Node;
-
 constexpr auto kSoundStates = std::to_array<std::string_view>(
     {"up", "ok", "okay", "good", "fine", "new", "perfect", "intact", "healthy", "alive", "normal",
      "nominal", "works", "working", "running", "operating", "operational", "functioning",

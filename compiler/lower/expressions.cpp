@@ -11,9 +11,6 @@
 namespace relc::lower {
 namespace {
 
-using syntax::Kind;
-using syntax::Node;
-
 constexpr double kSecondsPerFit = 1e9 * 3600;
 
 ir::BinaryOp binary_operator(std::string_view sign) {

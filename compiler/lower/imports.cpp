@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <iterator>
 #include <map>
-#include <optional>
 
 #include "compiler/syntax/decode.h"
 #include "compiler/syntax/literals.h"

@@ -5,8 +5,6 @@
 namespace relc::lower {
 namespace {
 
-using syntax::Kind;
-using syntax::Node;
 using BindingKind = ir::Binding::Kind;
 
 enum class Callable { Never, Perhaps, Surely };

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "compiler/lower/cycles.h"
+#include "runtime/support/base/sequences.h"
 
 namespace relc::lower {
 namespace {
@@ -39,9 +40,7 @@ class OrderBuilder {
       better[worse_state].push_back(better_state);
     }
     for (const std::vector<int>& cycle : find_cycles(better)) {
-      std::vector<std::string> names;
-      names.reserve(cycle.size());
-      for (const int state : cycle) names.push_back(order_.states[state]);
+      auto names = mapped<std::string>(cycle, [&](int state) { return order_.states[state]; });
       diagnostics_.error(first_places_[cycle.front()],
                          fmt::format("this order has a cycle: {}", cycle_text(names, " < ")),
                          "no state can be worse than itself");

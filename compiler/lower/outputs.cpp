@@ -9,9 +9,6 @@
 namespace relc::lower {
 namespace {
 
-using syntax::Kind;
-using syntax::Node;
-
 class OutputLowering {
  public:
   OutputLowering(Names& names, Diagnostics& diagnostics)

@@ -3,9 +3,6 @@
 namespace relc::lower {
 namespace {
 
-using syntax::Kind;
-using syntax::Node;
-
 void collect_chain_names(const Node& node, std::string_view noun, Symbols& symbols) {
   if (node.is(Kind::Name)) add_symbol(symbols, node.text, {noun, node.span});
   for (const Node& child : node.children) collect_chain_names(child, noun, symbols);

@@ -8,6 +8,9 @@
 
 namespace relc::lower {
 
+using syntax::Kind;
+using syntax::Node;
+
 struct Symbol {
   std::string_view noun;  // "state", "level" or "action"
   Span span;

@@ -12,9 +12,6 @@
 namespace relc::lower {
 namespace {
 
-using syntax::Kind;
-using syntax::Node;
-
 // Names from other languages and from textbooks.
 constexpr auto kForeignNames = std::to_array<std::pair<std::string_view, std::string_view>>({
     {"True", "write `true`"},

@@ -14,9 +14,6 @@
 namespace relc::lower {
 namespace {
 
-using syntax::Kind;
-using syntax::Node;
-
 struct StateNames {
   std::set<std::string> names;
   bool may_be_any = false;

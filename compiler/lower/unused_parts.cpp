@@ -16,8 +16,6 @@
 namespace relc::lower {
 namespace {
 
-using syntax::Kind;
-using syntax::Node;
 using NameSet = std::unordered_set<std::string>;
 
 bool has_node(const Node& node, const auto& is_wanted) {

@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cctype>
 
 #include "compiler/readers/documents/attributes.h"
 #include "runtime/support/base/wording.h"

@@ -235,9 +235,8 @@ bool CommonCause::has_level(std::size_t size) const {
 
 void refuse_element(const Element& element, std::string_view where,
                     const std::vector<std::string>& known) {
-  const std::string near = did_you_mean(element.tag, known);
   throw Error(element.span, fmt::format("expected {}, but this is `<{}>`", where, element.tag),
-              near.empty() ? "it may be " + quoted_list(known, "or") : near);
+              did_you_mean(element.tag, known, "it may be " + quoted_list(known, "or")));
 }
 
 std::size_t count_in(const Element& element, std::string_view attribute) {

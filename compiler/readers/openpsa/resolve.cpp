@@ -54,16 +54,14 @@ void check_arity(const Element& element, const Arities& arities, std::string_vie
   check_depth(element);
   const auto found = arities.find(element.tag);
   if (found == arities.end()) {
-    std::vector<std::string> known;
-    for (const auto& entry : arities) known.push_back(entry.first);
+    auto known = mapped<std::string>(arities, [&](const auto& entry) { return entry.first; });
     refuse_element(element, what, known);
   }
   const std::size_t count = element.children.size();
   const std::vector<std::size_t>& allowed = found->second;
   if (allowed.empty() ? count > 0 : std::ranges::count(allowed, count) > 0) return;
-  std::vector<std::string> numbers;
-  numbers.reserve(allowed.size());
-  for (const std::size_t number : allowed) numbers.push_back(std::to_string(number));
+  auto numbers =
+      mapped<std::string>(allowed, [&](std::size_t number) { return std::to_string(number); });
   throw Error(element.span,
               fmt::format("`<{}>` has {}, but takes {}", element.tag, counted(count, "argument"),
                           allowed.empty() ? "1 or more" : join(numbers, " or ")));
@@ -264,8 +262,7 @@ class Resolver {
       if (known.ends_with("." + name))
         return fmt::format("`{}` is private, and goes by that path", known);
     }
-    const std::string near = did_you_mean(name, names);
-    return near.empty() ? "if it is in another file, name that file too" : near;
+    return did_you_mean(name, names, "if it is in another file, name that file too");
   }
 
   void refuse_cycles_from(const Definition& definition) {

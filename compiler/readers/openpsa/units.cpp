@@ -194,9 +194,8 @@ class ConversionPlanner {
   }
 
   Quantity of_law(const Element& law, const std::vector<int>& powers) {
-    std::vector<Quantity> given;
-    given.reserve(powers.size());
-    for (const Element& argument : law.children) given.push_back(of(argument));
+    auto given =
+        mapped<Quantity>(law.children, [&](const Element& argument) { return of(argument); });
     const auto foreign = std::ranges::find_if_not(given, &Quantity::is_in_hours);
     const auto may_have_left_hours = [](const Quantity& one) {
       return one.is_in_hours() && may_be_conversion(one.factor, {.years = -one.power});

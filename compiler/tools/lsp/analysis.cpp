@@ -9,9 +9,6 @@
 namespace relc::lsp {
 namespace {
 
-using syntax::Kind;
-using syntax::Node;
-
 // Declarations may refer to each other in a circle while they are being typed.
 constexpr int kMostStepsToAModel = 16;
 

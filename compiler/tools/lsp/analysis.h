@@ -7,6 +7,9 @@
 
 namespace relc::lsp {
 
+using syntax::Kind;
+using syntax::Node;
+
 // From a file's root down to a name or a text; empty if there is none.
 using Path = std::vector<const syntax::Node*>;
 

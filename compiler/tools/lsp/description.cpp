@@ -5,9 +5,6 @@
 namespace relc::lsp {
 namespace {
 
-using syntax::Kind;
-using syntax::Node;
-
 // Without what is in its block, and cut short at a line end.
 std::string head_of(const Node& node) {
   constexpr std::size_t kLongest = 400;

@@ -8,9 +8,6 @@
 namespace relc::lsp {
 namespace {
 
-using syntax::Kind;
-using syntax::Node;
-
 std::optional<Description> describe_keyword(const std::string& word) {
   for (Description& keyword : describe_keywords()) {
     if (keyword.name == word) return std::move(keyword);

@@ -14,8 +14,6 @@
 namespace relc::first_passage {
 namespace {
 
-using markov::StateIndex;
-using markov::Vector;
 using statespace::StateSpace;
 
 constexpr double kMostListedStates = 1e5;

@@ -11,7 +11,6 @@
 namespace relc::first_passage {
 namespace {
 
-using markov::Vector;
 using model::Op;
 
 constexpr double kAffordableCuts = 20'000;

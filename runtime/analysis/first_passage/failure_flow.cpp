@@ -1,7 +1,5 @@
 #include "runtime/analysis/first_passage/failure_flow.h"
 
-#include <algorithm>
-
 #include "runtime/analysis/first_passage/instant_failures.h"
 #include "runtime/analysis/measures/expectation.h"
 #include "runtime/analysis/measures/independent_totals.h"
@@ -18,8 +16,6 @@
 namespace relc::first_passage {
 namespace {
 
-using markov::StateIndex;
-using markov::Vector;
 using measures::Process;
 using measures::ProcessPtr;
 using model::Op;

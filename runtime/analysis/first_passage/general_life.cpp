@@ -18,8 +18,6 @@
 namespace relc::first_passage {
 namespace {
 
-using markov::Vector;
-
 // One of the states that the model may start in.
 struct LifeFrom {
   double chance = 1;

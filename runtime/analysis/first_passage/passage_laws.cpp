@@ -10,8 +10,6 @@
 namespace relc::first_passage {
 namespace {
 
-using markov::StateIndex;
-using markov::Vector;
 using statespace::StateSpace;
 
 PhaseTypePtr law_of(Analysis& analysis, std::string description, phase_type::Absorption absorption,

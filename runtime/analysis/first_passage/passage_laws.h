@@ -7,6 +7,8 @@
 
 namespace relc::first_passage {
 
+using markov::StateIndex;
+using markov::Vector;
 using measures::Analysis;
 using measures::Question;
 using model::TermId;

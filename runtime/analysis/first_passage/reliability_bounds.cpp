@@ -15,8 +15,6 @@
 namespace relc::first_passage {
 namespace {
 
-using markov::StateIndex;
-using markov::Vector;
 using stochastic_order::OrderedChain;
 
 // What the default choice of bounds will take on.

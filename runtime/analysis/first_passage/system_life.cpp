@@ -18,8 +18,6 @@
 namespace relc::first_passage {
 namespace {
 
-using markov::Vector;
-
 class SystemLife final : public distributions::Law {
  public:
   SystemLife(std::shared_ptr<Analysis> analysis, measures::FirstFailure plan, Question question,

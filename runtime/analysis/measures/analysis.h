@@ -8,6 +8,7 @@
 
 namespace relc::measures {
 
+using model::TermId;
 using statespace::Start;
 
 struct Lumpings;

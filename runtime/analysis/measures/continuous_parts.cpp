@@ -6,7 +6,6 @@
 #include <utility>
 
 #include "runtime/analysis/measures/expectation.h"
-#include "runtime/analysis/measures/independent.h"
 #include "runtime/analysis/measures/thresholds.h"
 #include "runtime/analysis/measures/trend.h"
 #include "runtime/model/continuous/nested.h"
@@ -20,7 +19,6 @@ namespace {
 
 using continuous::Integral;
 using model::Op;
-using model::TermId;
 
 std::vector<TermId> with_moving_terms(const Analysis& analysis, TermId term) {
   std::vector<TermId> roots{term};

@@ -12,8 +12,6 @@
 namespace relc::measures {
 namespace {
 
-using model::TermId;
-
 void add_events(const Plan& plan, const Leaf& leaf, Solved<std::vector<Mean>>& sum) {
   const Horizon& horizon = plan.goal.horizon;
   const Limits& limits = plan.analysis.limits();

@@ -12,7 +12,6 @@ namespace relc::measures {
 namespace {
 
 using model::Op;
-using model::TermId;
 using model::TermPool;
 
 // The conditions of which a conjunction is made, or none for any other.

@@ -10,8 +10,6 @@
 namespace relc::measures {
 namespace {
 
-using model::TermId;
-
 // Beyond this many states, holding every one of them to the tolerance can cost much more.
 constexpr std::size_t kWatchedByState = 64;
 

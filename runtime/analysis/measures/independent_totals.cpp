@@ -9,8 +9,6 @@
 namespace relc::measures {
 namespace {
 
-using model::TermId;
-
 // The values that the term goes on taking for ever, however small their chances.
 std::vector<double> lasting_values(Analysis& analysis, const Independent& parts, TermId term,
                                    double tolerance) {

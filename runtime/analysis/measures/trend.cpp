@@ -1,6 +1,5 @@
 #include "runtime/analysis/measures/trend.h"
 
-#include <cmath>
 #include <unordered_map>
 
 #include "runtime/model/flat/evaluator.h"

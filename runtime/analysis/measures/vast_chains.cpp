@@ -5,7 +5,6 @@
 
 #include "runtime/analysis/measures/state_projection.h"
 #include "runtime/analysis/measures/thresholds.h"
-#include "runtime/solvers/markov/arithmetic.h"
 #include "runtime/solvers/markov/builder.h"
 #include "runtime/solvers/markov/graph.h"
 #include "runtime/solvers/simulation/probes.h"

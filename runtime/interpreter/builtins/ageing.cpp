@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cctype>
 
 #include "runtime/analysis/ageing/classes.h"
 #include "runtime/analysis/ageing/closure.h"
@@ -17,14 +16,13 @@
 #include "runtime/interpreter/eval/describe.h"
 #include "runtime/support/base/numbers.h"
 #include "runtime/support/base/sequences.h"
+#include "runtime/support/files/ascii.h"
 
 namespace relc::builtins {
 namespace {
 
 std::string field_of(std::size_t ageing) {
-  std::string name = distributions::kAgeingNames[ageing];
-  for (char& letter : name) letter = static_cast<char>(std::tolower(letter));
-  return name;
+  return files::lower_case(distributions::kAgeingNames[ageing]);
 }
 
 // A class holds for a model if it does at every level. The most doubtful level speaks for it.

@@ -67,13 +67,7 @@ void add_doubt(const Value& value, bool is_chance, Doubt& doubt) {
 class ArgumentErrors {
  public:
   ArgumentErrors(const NativeCall& call, NativeFunction run)
-      : call_(call),
-        context_(call.interpreter()),
-        run_(run),
-        outer_(std::exchange(context_.inputs, {})) {}
-  ArgumentErrors(const ArgumentErrors&) = delete;
-  ArgumentErrors& operator=(const ArgumentErrors&) = delete;
-  ~ArgumentErrors() { context_.inputs = std::move(outer_); }
+      : call_(call), context_(call.interpreter()), run_(run), own_inputs_(context_.inputs, {}) {}
 
   Value result() {
     result_ = run_(call_);
@@ -107,7 +101,7 @@ class ArgumentErrors {
     List arguments = call_.arguments();
     arguments[position] = std::move(argument);
     const Aside aside(context_);
-    const Watching unwatched(context_, nullptr);
+    const Watching unwatched(context_.switching_values, nullptr);
     Value found;
     context_.catching([&] { found = run_(call_.with_arguments(arguments)); });
     return found;
@@ -314,7 +308,7 @@ class ArgumentErrors {
   const NativeCall& call_;
   eval::Interpreter& context_;
   NativeFunction run_;
-  eval::Inputs outer_;
+  ScopedValue<eval::Inputs> own_inputs_;
   Value result_;
   std::vector<distributions::BreakPoint> points_;
 };

@@ -19,9 +19,8 @@ std::optional<importance::Theorem> theorem_in(const NativeCall& call) {
   if (known != kTheoremNames.end())
     return static_cast<importance::Theorem>(known - kTheoremNames.begin());
   const std::vector<std::string> names(kTheoremNames.begin(), kTheoremNames.end());
-  const std::string near = did_you_mean(name, names);
   call.fail("by", fmt::format("there are no bounds called \"{}\"", name),
-            near.empty() ? "write one of \"" + join(names, "\", \"") + "\"" : near);
+            did_you_mean(name, names, "write one of \"" + join(names, "\", \"") + "\""));
 }
 
 Value bounds_record(const StudyCall& measure, const Solved<importance::Bounds>& found,

@@ -43,7 +43,7 @@ void note_break_points(eval::Context& context, const Number& t,
 }
 
 void WatchedFunction::watch(Sample& sample) {
-  const Watching watching(context_, &sample.switches);
+  const Watching watching(context_.switching_values, &sample.switches);
   sample.y = f_(sample.x);
   // One sample of an inner integral shows an outer one what its own variable does.
   if (std::exchange(is_first_, false) && watching.outer != nullptr)

@@ -11,7 +11,6 @@
 namespace relc::builtins {
 namespace {
 
-using measures::Horizon;
 using model::TermId;
 
 // The mean utility with one part held at a level or in a state, and how it changes with that.
@@ -173,7 +172,6 @@ Value continuous_griffith(const NativeCall& call, const MeasureCall& measure) {
 }
 
 Value continuous_coherence(const eval::Subject& subject) {
-  constexpr std::array kKindNames{"none", "weak", "coherent", "strong"};
   const model::FlatModel& model = subject.analysis.model();
   const continuous::Coherence found =
       continuous::search_coherence(model, subject.analysis.limits());
@@ -192,16 +190,7 @@ Value continuous_coherence(const eval::Subject& subject) {
                     format_number(reversal->level_of_better), model.variables[reversal->part].name),
         List{levels_value(model, reversal->worse), levels_value(model, reversal->better)});
   }
-  const auto by_part = [&](const std::vector<bool>& truths) {
-    eval::Map map;
-    for (std::size_t part = 0; part < truths.size(); ++part)
-      map.add(model.variables[part].name, Value::truth(truths[part]));
-    return Value(std::move(map));
-  };
-  return eval::record({{"monotone", monotone},
-                       {"class", std::string(kKindNames[static_cast<std::size_t>(found.kind)])},
-                       {"relevant", by_part(found.relevant)},
-                       {"fully_relevant", by_part(found.fully_relevant)}});
+  return coherence_record(model, monotone, found);
 }
 
 Value continuous_dual(const NativeCall& call, const SubjectPtr& subject) {

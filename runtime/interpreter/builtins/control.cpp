@@ -81,8 +81,7 @@ class PolicyReader {
       if (known.starts_with(name + "["))
         return fmt::format("name one of the family, as in `{}`", known);
     }
-    const std::string near = did_you_mean(name, names_);
-    return near.empty() ? "the choices are " + quoted_list(names_) : near;
+    return did_you_mean(name, names_, "the choices are " + quoted_list(names_));
   }
 
   eval::Interpreter& interpreter_;

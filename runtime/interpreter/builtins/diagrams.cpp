@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "runtime/interpreter/builtins/subject.h"
+#include "runtime/interpreter/builtins/measure_call.h"
 #include "runtime/output/model_views/diagram.h"
 #include "runtime/support/base/sequences.h"
 #include "runtime/support/base/wording.h"
@@ -43,9 +43,8 @@ std::string diagram_kind(const NativeCall& call) {
   const std::vector<std::string> kinds{"blocks", "fault_tree", "event_tree", "states", "order"};
   const std::string& kind = call.text("kind");
   if (std::ranges::count(kinds, kind) > 0) return kind;
-  const std::string near = did_you_mean(kind, kinds);
   call.fail("kind", fmt::format("there is no diagram `{}`", kind),
-            near.empty() ? "the kinds are " + quoted_list(kinds) : near);
+            did_you_mean(kind, kinds, "the kinds are " + quoted_list(kinds)));
 }
 
 std::string fitting_kind(const model::FlatModel& model) {
@@ -64,19 +63,12 @@ Value draw_diagram(const NativeCall& call) {
   const SubjectPtr subject = subject_argument(call, "model");
   const model::FlatModel& model = subject->analysis.model();
   if (kind.empty()) kind = fitting_kind(model);
-  const auto at_level = [&](const Value& given) {
-    std::optional<double> level;
-    if (!given.is_none()) {
-      level = call.interpreter().at(call.span("level"),
-                                    [&] { return to_level(call.interpreter(), model, given); });
-    }
+  return for_each_level(call, model, [&](std::optional<double> level) {
     if (kind == "states")
       return picture_record(model_views::state_picture(subject->analysis, level));
     if (kind == "order") return picture_record(model_views::order_picture(model, level));
     return picture_record(model_views::structure_picture(model, kind, level));
-  };
-  if (!call["level"].is_collection()) return at_level(call["level"]);
-  return mapped<Value>(call.list("level"), at_level);
+  });
 }
 
 }  // namespace

@@ -13,8 +13,6 @@ namespace relc::builtins {
 namespace {
 
 using first_passage::UpOrDownTime;
-using measures::Horizon;
-using measures::Measure;
 
 template <Horizon::Kind kind>
 Value failure_count(const NativeCall& call) {

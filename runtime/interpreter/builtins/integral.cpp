@@ -7,7 +7,6 @@
 #include <queue>
 
 #include "runtime/interpreter/builtins/break_points.h"
-#include "runtime/interpreter/builtins/impulses.h"
 #include "runtime/interpreter/builtins/misses.h"
 #include "runtime/model/densities/landmarks.h"
 #include "runtime/model/densities/profile.h"
@@ -264,7 +263,7 @@ Value integrate(const NativeCall& call) {
   const auto place = [](const Number& x) { return std::pair(x.value, x.residual); };
   if (place(a) == place(b)) return Value::exact(0);
   const bool rises = place(a) < place(b);
-  const IntegrandScope scope(call.interpreter());
+  const ScopedValue<bool> inside(call.interpreter().is_in_integrand, true);
   UserIntegral integral(call, std::min(call.tolerance(), 1e-10));
   integral.add_range(rises ? a : b, rises ? b : a);
   const auto [value, method] = integral.refine();

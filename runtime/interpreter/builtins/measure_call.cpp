@@ -10,12 +10,11 @@
 #include "runtime/interpreter/eval/symbolic.h"
 #include "runtime/model/continuous/terms.h"
 #include "runtime/support/base/numbers.h"
+#include "runtime/support/base/scoped_value.h"
 #include "runtime/support/base/sequences.h"
 #include "runtime/support/base/wording.h"
 
 namespace relc::builtins {
-
-using measures::Horizon;
 
 namespace {
 
@@ -129,11 +128,7 @@ Value MeasureCall::applied(std::string_view parameter) const {
   }
   if (subject_->root.is_none())
     throw Error(fmt::format("a function cannot see the parts of `{}`", model().name));
-  struct Reading {
-    int& readers;
-    ~Reading() { --readers; }
-  };
-  const Reading reading{++subject_->readers};
+  const ScopedValue<int> reading(subject_->readers, subject_->readers + 1);
   return call_.interpreter().call(call_[parameter], {subject_->root});
 }
 
@@ -170,9 +165,8 @@ std::vector<model::TermId> MeasureCall::firings_of(std::string_view parameter) c
   if (std::none_of(names.begin(), names.end(),
                    [&](const std::string& known) { return is_named_by(known, name); })) {
     const std::vector<std::string> known(names.begin(), names.end());
-    const std::string near = did_you_mean(name, known);
     call_.fail(parameter, fmt::format("`{}` has no event or action \"{}\"", model().name, name),
-               !near.empty() || known.empty() ? near : "it has " + quoted_list(known));
+               known.empty() ? "" : did_you_mean(name, known, "it has " + quoted_list(known)));
   }
   return counts;
 }

@@ -5,6 +5,9 @@
 
 namespace relc::builtins {
 
+using measures::Horizon;
+using measures::Measure;
+
 // A call of a measure: its model `S`, and those of the common arguments `t`, `level`, `from`,
 // `tolerance` and `method` that it declares.
 class MeasureCall {

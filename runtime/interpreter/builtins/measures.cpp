@@ -13,8 +13,6 @@
 namespace relc::builtins {
 namespace {
 
-using measures::Horizon;
-using measures::Measure;
 using measures::Side;
 using model::TermId;
 

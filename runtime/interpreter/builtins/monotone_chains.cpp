@@ -80,9 +80,8 @@ std::vector<BoundTheorem> theorems_asked(const NativeCall& call) {
                                        kReliabilityBoundNames.end());
   const auto known = std::ranges::find(names, name);
   if (known != names.end()) return {static_cast<BoundTheorem>(known - names.begin())};
-  const std::string near = did_you_mean(name, names);
   call.fail("by", fmt::format("there are no reliability bounds called \"{}\"", name),
-            near.empty() ? "write one of \"" + join(names, "\", \"") + "\"" : near);
+            did_you_mean(name, names, "write one of \"" + join(names, "\", \"") + "\""));
 }
 
 using BoundsFound = std::vector<std::pair<BoundTheorem, Solved<first_passage::ReliabilityBounds>>>;

@@ -12,7 +12,6 @@
 namespace relc::builtins {
 namespace {
 
-using measures::Measure;
 using measures::Plan;
 
 // "up_time(Plant, level = 2)".

@@ -8,7 +8,6 @@
 #include "runtime/analysis/measures/expectation.h"
 #include "runtime/analysis/measures/state_list.h"
 #include "runtime/interpreter/builtins/state_map.h"
-#include "runtime/support/base/numbers.h"
 
 namespace relc::builtins {
 

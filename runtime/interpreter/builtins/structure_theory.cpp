@@ -116,16 +116,7 @@ Value cut_sets(const NativeCall& call) {
   });
 }
 
-Value truths_by_part(const model::FlatModel& model, const std::vector<bool>& truths) {
-  eval::Map map;
-  for (std::size_t part = 0; part < truths.size(); ++part) {
-    map.add(model.variables[part].name, Value::truth(truths[part]));
-  }
-  return map;
-}
-
 Value coherence(const NativeCall& call) {
-  constexpr std::array kClassNames{"none", "weak", "coherent", "strong"};
   if (const SubjectPtr subject = subject_argument(call, "S");
       subject->analysis.has_continuous_parts())
     return continuous_coherence(*subject);
@@ -138,10 +129,7 @@ Value coherence(const NativeCall& call) {
                                      List{system_state_value(model, found.reversal->worse),
                                           system_state_value(model, found.reversal->better)})
                      : eval::verdict(true, "no improvement of a part lowers the level");
-  return eval::record({{"monotone", monotone},
-                       {"class", std::string(kClassNames[static_cast<std::size_t>(found.kind)])},
-                       {"relevant", truths_by_part(model, found.relevant)},
-                       {"fully_relevant", truths_by_part(model, found.fully_relevant)}});
+  return coherence_record(model, monotone, found);
 }
 
 Value k_at_level(const NativeCall& call) {

@@ -1,25 +1,12 @@
 #pragma once
 
-#include <utility>
-
 #include "runtime/interpreter/builtins/binding.h"
+#include "runtime/support/base/scoped_value.h"
 
 namespace relc::builtins {
 
 // While it lives, the switching values go to this list, or nowhere.
-class Watching {
- public:
-  Watching(eval::Context& context, std::vector<eval::SwitchingValue>* list)
-      : outer(std::exchange(context.switching_values, list)), context_(context) {}
-  Watching(const Watching&) = delete;
-  Watching& operator=(const Watching&) = delete;
-  ~Watching() { context_.switching_values = outer; }
-
-  std::vector<eval::SwitchingValue>* const outer;
-
- private:
-  eval::Context& context_;
-};
+using Watching = ScopedValue<std::vector<eval::SwitchingValue>*>;
 
 // The argument `f` of a call, as a function of one number. Its values have errors of their own.
 class UserFunction {
@@ -32,9 +19,9 @@ class UserFunction {
     eval::Interpreter& interpreter = call_.interpreter();
     // Even unwatched, its `x` is a search's own, and not the user's.
     std::vector<eval::SwitchingValue> unwatched;
-    const Watching watching(interpreter, interpreter.switching_values != nullptr
-                                             ? interpreter.switching_values
-                                             : &unwatched);
+    const Watching watching(interpreter.switching_values, interpreter.switching_values != nullptr
+                                                              ? interpreter.switching_values
+                                                              : &unwatched);
     return interpreter.at(call_.span("f"), [&] {
       return eval::to_number(interpreter, interpreter.call(function_, {x}));
     });

@@ -13,8 +13,6 @@
 namespace relc::continuous {
 namespace {
 
-using model::Op;
-
 std::vector<int> every_variable(const model::FlatModel& model) {
   return first_numbers<int>(model.variables.size());
 }

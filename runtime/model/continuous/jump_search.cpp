@@ -11,7 +11,6 @@
 namespace relc::continuous {
 namespace {
 
-using model::Op;
 using model::Range;
 
 bool is_one_value(const Range& range) {

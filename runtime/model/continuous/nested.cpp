@@ -11,8 +11,6 @@
 namespace relc::continuous {
 namespace {
 
-using model::Op;
-
 class OutOfBudget : public std::exception {};
 
 // A number whose sign changes where the truth does, and which is smooth if the truth compares two

@@ -10,8 +10,6 @@
 namespace relc::continuous {
 namespace {
 
-using model::Op;
-
 model::TermPlaces places_of_terms(model::FlatModel& model) {
   model::TermPlaces places;
   places.add(model.cost, model.level, model.utility, model.events, model.actions);

@@ -7,7 +7,6 @@
 namespace relc::continuous {
 namespace {
 
-using model::Op;
 using model::TermPool;
 
 class Differentiator {

@@ -12,7 +12,6 @@
 namespace relc::continuous {
 namespace {
 
-using model::Op;
 using model::TermPool;
 
 // Where a term that is a function of `inner` alone reaches or leaves the value z. Interval

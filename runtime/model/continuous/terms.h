@@ -8,6 +8,7 @@
 
 namespace relc::continuous {
 
+using model::Op;
 using model::TermId;
 
 bool is_continuous(const model::Variable& variable);

@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "runtime/output/exports/cofactor.h"
 #include "runtime/support/base/numbers.h"
 #include "runtime/support/base/stack.h"
 #include "runtime/support/base/wording.h"

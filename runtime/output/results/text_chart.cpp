@@ -7,7 +7,6 @@
 
 #include "runtime/output/results/chart.h"
 #include "runtime/output/results/terminal.h"
-#include "runtime/support/base/wording.h"
 
 namespace relc::results {
 namespace {

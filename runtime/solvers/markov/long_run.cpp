@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "runtime/solvers/markov/sojourn.h"
-#include "runtime/support/base/numbers.h"
 
 namespace relc::markov {
 namespace {

@@ -2,8 +2,6 @@
 
 #include <fmt/core.h>
 
-#include <algorithm>
-
 #include "runtime/model/flat/exact_evaluator.h"
 #include "runtime/solvers/markov/direct_solver.h"
 #include "runtime/solvers/markov/solve.h"

@@ -35,10 +35,11 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
 
 }  // namespace
 
-std::string did_you_mean(std::string_view name, const std::vector<std::string>& candidates) {
+std::string did_you_mean(std::string_view name, const std::vector<std::string>& candidates,
+                         std::string otherwise) {
   std::size_t nearest = (name.size() + 1) / 3 + (name.size() > 2 ? 1 : 0);
   nearest = std::max<std::size_t>(nearest, 1);
-  std::string hint;
+  std::string hint = std::move(otherwise);
   for (const std::string& candidate : candidates) {
     if (candidate == name || candidate.size() > name.size() + nearest) continue;
     if (const std::size_t distance = edit_distance(name, candidate); distance < nearest) {

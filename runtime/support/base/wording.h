@@ -6,8 +6,9 @@
 
 namespace relc {
 
-// "did you mean `x`?" for the candidate nearest to a misspelt name, or "" if none is near.
-std::string did_you_mean(std::string_view name, const std::vector<std::string>& candidates);
+// "did you mean `x`?" for the candidate nearest to a misspelt name, or else `otherwise`.
+std::string did_you_mean(std::string_view name, const std::vector<std::string>& candidates,
+                         std::string otherwise = {});
 
 // "`a`, `b` and `c`", cut short with "and 12 more" when long.
 std::string quoted_list(const std::vector<std::string>& names, std::string_view last = "and");

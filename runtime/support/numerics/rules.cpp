@@ -1,7 +1,6 @@
 #include "runtime/support/numerics/rules.h"
 
 #include <boost/math/quadrature/gauss_kronrod.hpp>
-#include <cmath>
 #include <numbers>
 
 namespace relc::numerics {
