@@ -115,7 +115,9 @@ constexpr auto kFlags = std::to_array<Flag>({
        line.run.limits.max_file_bytes = value.bytes();
      }},
     {"--max-memory", "SIZE", "The most memory to use, such as 500M or 4G",
-     [](const FlagValue& value, CommandLine& line) { line.run.limits.max_memory = value.bytes(); }},
+     [](const FlagValue& value, CommandLine& line) {
+       line.run.limits.max_memory = line.run.limits.given_memory = value.bytes();
+     }},
     {"--timeout", "SECONDS", "The longest time to run",
      [](const FlagValue& value, CommandLine& line) {
        line.run.limits.deadline = seconds_now() + value.positive();

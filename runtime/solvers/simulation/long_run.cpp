@@ -17,6 +17,7 @@
 #include "runtime/solvers/simulation/rare.h"
 #include "runtime/solvers/simulation/slow_changes.h"
 #include "runtime/solvers/simulation/traps.h"
+#include "runtime/support/base/attempt.h"
 #include "runtime/support/base/numbers.h"
 
 namespace relc::simulation {
@@ -241,12 +242,10 @@ class LongRunStudy {
 
   // False if it had to stop, and an earlier stage can answer.
   bool add_first_batches(Trial& trial, bool has_answer) {
-    try {
-      if (!runner_.add_runs(trial, kBatches)) return false;
-    } catch (const LimitError&) {
-      if (has_answer && query_.limits.must_stop()) return false;
-      throw;
-    }
+    bool is_done = false;
+    const auto add = [&] { is_done = runner_.add_runs(trial, kBatches); };
+    if (!ends_in_time(query_.limits, add) && !has_answer) query_.limits.check_time();
+    if (!is_done) return false;
     if (trial.tally.unfinished > 0) throw_too_long(runner_, "before it has settled");
     return true;
   }

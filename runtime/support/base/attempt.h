@@ -19,6 +19,7 @@ class OutOfMemory : public LimitError {
 struct Refusal {
   Diagnostic reason;
   std::exception_ptr thrown;
+  bool is_too_large = false;  // of the kind TooLarge
 
   [[noreturn]] void raise() const { std::rethrow_exception(thrown); }
 };
@@ -35,7 +36,8 @@ std::optional<Refusal> refusal_of(const Limits& limits, const Step& step) {
         ((dynamic_cast<const Kinds*>(&error) == nullptr) && ...))
       throw;
     limits.check_time();
-    return Refusal{error.diagnostic(), std::current_exception()};
+    return Refusal{error.diagnostic(), std::current_exception(),
+                   dynamic_cast<const TooLarge*>(&error) != nullptr};
   }
 }
 
@@ -45,6 +47,19 @@ auto attempt(const Limits& limits, const Step& step) {
   std::optional<decltype(step())> result;
   refusal_of<Kinds...>(limits, [&] { result.emplace(step()); });
   return result;
+}
+
+// False if a timeout or an interrupt cuts `step` short. It is for work that refines an answer which
+// is there already; no other method may follow.
+template <class Step>
+bool ends_in_time(const Limits& limits, const Step& step) {
+  try {
+    step();
+    return true;
+  } catch (const LimitError&) {
+    if (!limits.must_stop()) throw;
+    return false;
+  }
 }
 
 }  // namespace relc
