@@ -3,6 +3,7 @@
 #include "compiler/tools/command/session.h"
 #include "runtime/output/results/json.h"
 #include "runtime/output/results/text.h"
+#include "runtime/support/base/sequences.h"
 
 namespace relc {
 namespace {
@@ -37,10 +38,8 @@ struct PublicValue {
 };
 
 std::vector<api::Value> public_values(const std::vector<Datum>& data) {
-  std::vector<api::Value> values;
-  values.reserve(data.size());
-  for (const Datum& datum : data) values.push_back(std::visit(PublicValue{}, datum.content));
-  return values;
+  return mapped<api::Value>(
+      data, [&](const Datum& datum) { return std::visit(PublicValue{}, datum.content); });
 }
 
 api::Place public_place(const Span& span) {

@@ -6,6 +6,7 @@
 #include "runtime/analysis/measures/independent_totals.h"
 #include "runtime/solvers/markov/graph.h"
 #include "runtime/support/base/numbers.h"
+#include "runtime/support/base/sequences.h"
 
 namespace relc::measures {
 namespace {
@@ -41,9 +42,7 @@ std::vector<Vector> watched_classes(const model::TermPool& pool, const Process& 
   const std::vector<TermId> own = own_subterms(pool, term, process.factor().variables);
   const auto may_fault = [&](TermId id) { return pool[id].range.may_fault; };
   if (own.size() > kMostSubterms || std::any_of(own.begin(), own.end(), may_fault)) return {};
-  std::vector<Vector> labels;
-  labels.reserve(own.size());
-  for (const TermId id : own) labels.push_back(process.values_of(id));
+  auto labels = mapped<Vector>(own, [&](TermId id) { return process.values_of(id); });
   return class_indicators(labels);
 }
 

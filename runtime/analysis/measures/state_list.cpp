@@ -10,6 +10,7 @@
 #include "runtime/analysis/measures/unbounded.h"
 #include "runtime/model/flat/evaluator.h"
 #include "runtime/support/base/numbers.h"
+#include "runtime/support/base/sequences.h"
 
 namespace relc::measures {
 namespace {
@@ -106,12 +107,10 @@ bool is_component(const model::FlatModel& model) {
 }
 
 std::vector<double> declared_levels(const model::FlatModel& model) {
-  std::vector<double> levels(model.level_names ? model.level_names->size() : 0);
-  std::iota(levels.begin(), levels.end(), 0);
+  auto levels = first_numbers<double>(model.level_names ? model.level_names->size() : 0);
   if (!is_component(model) || !model.variables[0].order->is_finite()) return levels;
   const model::TermId level = model.required_level();
-  std::vector<int> variables(model.variables.size());
-  std::iota(variables.begin(), variables.end(), 0);
+  auto variables = first_numbers<int>(model.variables.size());
   model::Evaluator evaluator(*model.terms, {&level, 1}, variables);
   for (State state(variables.size()); state[0] < model.variables[0].order->size(); ++state[0]) {
     evaluator.run(state);

@@ -13,17 +13,15 @@ namespace relc::builtins {
 namespace {
 
 Value panel_record(const graphics::Panel& panel) {
-  List nodes;
-  for (const graphics::Node& node : panel.nodes)
-    nodes.push_back(
-        eval::record({{"label", node.label}, {"kind", node.kind}, {"name", node.name}}));
-  List edges;
-  for (const graphics::Edge& edge : panel.edges) {
-    edges.push_back(eval::record({{"from", Value::exact(edge.from)},
-                                  {"to", Value::exact(edge.to)},
-                                  {"label", edge.label},
-                                  {"kind", edge.kind}}));
-  }
+  auto nodes = mapped<Value>(panel.nodes, [&](const graphics::Node& node) {
+    return eval::record({{"label", node.label}, {"kind", node.kind}, {"name", node.name}});
+  });
+  auto edges = mapped<Value>(panel.edges, [&](const graphics::Edge& edge) {
+    return eval::record({{"from", Value::exact(edge.from)},
+                         {"to", Value::exact(edge.to)},
+                         {"label", edge.label},
+                         {"kind", edge.kind}});
+  });
   return eval::record({{"kind", panel.kind},
                        {"title", panel.title},
                        {"nodes", std::move(nodes)},

@@ -7,6 +7,7 @@
 
 #include "runtime/interpreter/builtins/binding.h"
 #include "runtime/interpreter/eval/room.h"
+#include "runtime/support/base/sequences.h"
 
 namespace relc::builtins {
 namespace {
@@ -72,9 +73,7 @@ Matrix square_argument(const NativeCall& call) {
 }
 
 Value to_value(const Matrix& matrix) {
-  List rows;
-  for (const Row& row : matrix) rows.emplace_back(List(row.begin(), row.end()));
-  return rows;
+  return mapped<Value>(matrix, [&](const Row& row) { return List(row.begin(), row.end()); });
 }
 
 Matrix identity_matrix(std::size_t size) {
@@ -121,8 +120,7 @@ Value transpose(const NativeCall& call) {
   const List& rows = checked_rows(call, "A");
   List columns;
   for (std::size_t j = 0; j < eval::items_of(rows[0]).size(); ++j) {
-    List column;
-    for (const Value& row : rows) column.push_back(eval::items_of(row)[j]);
+    auto column = mapped<Value>(rows, [&](const Value& row) { return eval::items_of(row)[j]; });
     columns.emplace_back(std::move(column));
   }
   return columns;

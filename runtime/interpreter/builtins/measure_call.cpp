@@ -113,11 +113,10 @@ Value MeasureCall::by_time(Horizon::Kind kind,
   List found = horizon.times.empty() ? List() : grown_answers(horizon);
   if (also_long_run) found.push_back(grown_answers({}).front());
 
-  List in_order;
-  for (const double time : asked) {
-    in_order.push_back(found[std::lower_bound(horizon.times.begin(), horizon.times.end(), time) -
-                             horizon.times.begin()]);
-  }
+  auto in_order = mapped<Value>(asked, [&](double time) {
+    return found[std::lower_bound(horizon.times.begin(), horizon.times.end(), time) -
+                 horizon.times.begin()];
+  });
   return given.is_collection() ? Value(std::move(in_order)) : in_order.front();
 }
 
@@ -196,12 +195,10 @@ Number MeasureCall::number(double value, const Method& method, eval::Dimension d
 List MeasureCall::results(const Solved<std::vector<measures::Mean>>& solved,
                           eval::Dimension dimension) const {
   used(solved.method);
-  List numbers;
-  for (const measures::Mean& mean : solved.value) {
-    numbers.emplace_back(number(mean.gains, solved.method, dimension) -
-                         number(mean.losses, solved.method, dimension));
-  }
-  return numbers;
+  return mapped<Value>(solved.value, [&](const measures::Mean& mean) {
+    return number(mean.gains, solved.method, dimension) -
+           number(mean.losses, solved.method, dimension);
+  });
 }
 
 eval::Dimension MeasureCall::duration() const {

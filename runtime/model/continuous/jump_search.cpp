@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "runtime/model/flat/term_range.h"
+#include "runtime/support/base/sequences.h"
 
 namespace relc::continuous {
 namespace {
@@ -97,10 +98,7 @@ std::vector<Range> JumpSearch::steps_over(std::span<const double> point, double 
   for (const double level : point) box.emplace_back(level, level);
   box.back() = {from, to};
   find_ranges(box);
-  std::vector<Range> steps;
-  steps.reserve(steps_.size());
-  for (const std::size_t place : steps_) steps.push_back(ranges_[place]);
-  return steps;
+  return mapped<Range>(steps_, [&](std::size_t place) { return ranges_[place]; });
 }
 
 // Not where nothing jumps, or where one step alone does and the two ends show it.

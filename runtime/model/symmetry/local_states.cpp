@@ -1,4 +1,5 @@
 #include "runtime/model/symmetry/local_states.h"
+#include "runtime/support/base/sequences.h"
 
 #include <algorithm>
 #include <map>
@@ -55,10 +56,8 @@ std::size_t most_local_states(std::size_t copies) {
 }  // namespace
 
 model::State start_of(const Draft& draft, const Member& member) {
-  model::State start;
-  for (const int variable : member)
-    start.push_back(draft.model.variables[variable].initial[0].first);
-  return start;
+  return mapped<model::StatePosition>(
+      member, [&](int variable) { return draft.model.variables[variable].initial[0].first; });
 }
 
 std::optional<std::vector<model::State>> local_states(Draft& draft,

@@ -9,6 +9,7 @@
 #include "runtime/output/exports/cofactor.h"
 #include "runtime/output/exports/whole_ranges.h"
 #include "runtime/support/base/numbers.h"
+#include "runtime/support/base/sequences.h"
 #include "runtime/support/base/wording.h"
 
 namespace relc::exports {
@@ -132,10 +133,9 @@ class ModuleWriter {
 
   std::vector<Branch> branches_of(const model::Assignment& assignment, TermId weight,
                                   const Event* transition = nullptr) {
-    std::vector<Branch> branches;
-    for (const model::Outcome& outcome : assignment.outcomes)
-      branches.push_back({times(weight, outcome.chance), outcome.position, transition});
-    return branches;
+    return mapped<Branch>(assignment.outcomes, [&](const model::Outcome& outcome) {
+      return Branch{times(weight, outcome.chance), outcome.position, transition};
+    });
   }
 
   // Without the chance of staying, which is what these leave over.
@@ -215,11 +215,9 @@ class ModuleWriter {
     for (model::StatePosition position = 0; position < size; ++position) {
       const auto there = [&](TermId term) { return cofactor(pool_, term, variable, position); };
       if (there(allowed) == TermPool::kZero) continue;
-      std::vector<Branch> fixed;
-      fixed.reserve(branches.size());
-      for (const Branch& branch : branches)
-        fixed.push_back(
-            {there(branch.weight), there(branch.position.value_or(0)), branch.transition});
+      auto fixed = mapped<Branch>(branches, [&](const Branch& branch) {
+        return Branch{there(branch.weight), there(branch.position.value_or(0)), branch.transition};
+      });
       commands_[variable] +=
           command(label, terms_.truth(both(is_at(variable, position), there(allowed))),
                   period_updates(variable, fixed, there(allowed)));

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "runtime/support/base/numbers.h"
+#include "runtime/support/base/sequences.h"
 #include "runtime/support/base/wording.h"
 
 namespace relc::model_views {
@@ -129,9 +130,7 @@ FormulaPtr FormulaBuilder::of_operands(const model::Term& term, std::size_t need
     return sole_variables_.of(id);
   };
   std::ranges::stable_sort(operands, {}, first_variable);
-  std::vector<FormulaPtr> inputs;
-  inputs.reserve(operands.size());
-  for (const TermId operand : operands) inputs.push_back(of(operand, reach));
+  auto inputs = mapped<FormulaPtr>(operands, [&](TermId operand) { return of(operand, reach); });
   return gate(reach.is_negated ? inputs.size() - needed + 1 : needed, inputs);
 }
 
@@ -149,8 +148,7 @@ FormulaPtr FormulaBuilder::of_table(TermId term, Threshold reach) const {
   if (!table || std::ranges::any_of(table->values, [](double x) { return std::isnan(x); }))
     return nullptr;
   if (table->variables.size() == 1) {
-    std::vector<bool> is_in;
-    for (const double value : table->values) is_in.push_back(reach.holds(value));
+    auto is_in = mapped<bool>(table->values, [&](double value) { return reach.holds(value); });
     return of_states(table->variables[0], is_in);
   }
   FormulaPtr rising = of_extremes(*table, reach, true);

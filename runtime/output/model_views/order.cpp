@@ -53,9 +53,8 @@ graphics::Picture order_picture(const model::FlatModel& model, std::optional<dou
     return picture;
   }
   graphics::Panel& panel = picture.panels.emplace_back(graphics::Panel{"order"});
-  std::vector<std::string> parts;
-  parts.reserve(variables.size());
-  for (const int variable : variables) parts.push_back(model.variables[variable].name);
+  auto parts =
+      mapped<std::string>(variables, [&](int variable) { return model.variables[variable].name; });
   if (parts.size() > 1) panel.title = join(parts, ", ");
   for (std::size_t row = 0; row < table->states.size(); ++row) {
     std::vector<std::string> names;

@@ -5,6 +5,7 @@
 
 #include "runtime/model/flat/operations.h"
 #include "runtime/solvers/decision_diagrams/partial_sum.h"
+#include "runtime/support/base/sequences.h"
 
 namespace relc::decision_diagrams {
 
@@ -83,9 +84,7 @@ Wire Circuit::any(std::vector<Wire> truths) {
 }
 
 Wire Circuit::at_least(int k, const std::vector<Wire>& truths) {
-  std::vector<Addend> addends;
-  addends.reserve(truths.size());
-  for (const Wire truth : truths) addends.push_back({1, truth});
+  auto addends = mapped<Addend>(truths, [&](Wire truth) { return Addend{1, truth}; });
   return sum_reaches(std::move(addends), k);
 }
 

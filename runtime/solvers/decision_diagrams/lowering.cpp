@@ -87,8 +87,7 @@ Wire Lowering::new_number(TermId id) {
 }
 
 Wire Lowering::operation_on_numbers(const Term& term) {
-  std::vector<Wire> operands;
-  for (const TermId operand : term.operands) operands.push_back(number(operand));
+  auto operands = mapped<Wire>(term.operands, [&](TermId operand) { return number(operand); });
   if (operands.size() <= 2) return circuit_.operation(term.op, std::move(operands));
   std::ranges::sort(operands, [&](Wire a, Wire b) { return circuit_.comes_before(a, b); });
   std::vector<Wire> by_factor;

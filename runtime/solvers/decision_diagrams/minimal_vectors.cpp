@@ -12,9 +12,8 @@ SetFamily MinimalVectors::sets_up_to(std::size_t size) const {
 }
 
 model::State MinimalVectors::vector_of(std::span<const Item> set) const {
-  model::State state;
-  state.reserve(orders_.size());
-  for (const PartOrder& order : orders_) state.push_back(order.top().value_or(0));
+  auto state = mapped<model::StatePosition>(
+      orders_, [&](const PartOrder& order) { return order.top().value_or(0); });
   for (const Item item : set) state[entries_[item].part] = entries_[item].state;
   return state;
 }

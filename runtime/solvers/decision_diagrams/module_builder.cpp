@@ -79,8 +79,7 @@ void ModuleBuilder::release_inputs(const ModulePlan::Step& step) {
 }
 
 std::optional<Edge> ModuleBuilder::build(const ModulePlan::Step& step) {
-  std::vector<Edge> edges;
-  for (const ValueId value : step.branch_values) edges.push_back(terminal(value));
+  auto edges = mapped<Edge>(step.branch_values, [&](ValueId value) { return terminal(value); });
   if (step.variable != ModulePlan::kNoVariable) {
     return mdd_.node(level_of_variable_[step.variable], edges);
   }
@@ -187,9 +186,8 @@ BuiltModule ModuleBuilder::result() const {
     const double value = circuit_.values()[is_doubtful(terminal(id)) ? kUnknownValue : id];
     return std::isnan(value) ? std::pair(1, 0.0) : std::pair(0, value);
   });
-  std::vector<Level> levels;
-  levels.reserve(order_.size());
-  for (const std::uint32_t variable : order_) levels.push_back(plan_.variables[variable]);
+  auto levels =
+      mapped<Level>(order_, [&](std::uint32_t variable) { return plan_.variables[variable]; });
   return {finished(mdd_, root, std::move(levels), terminals, meter_), terminals};
 }
 

@@ -7,6 +7,7 @@
 #include "runtime/solvers/decision_processes/policy_values.h"
 #include "runtime/solvers/decision_processes/ties.h"
 #include "runtime/support/base/numbers.h"
+#include "runtime/support/base/sequences.h"
 
 namespace relc::decision_processes {
 namespace {
@@ -206,11 +207,8 @@ class PolicyIteration {
       for (double& cost : unsigned_cost) cost = std::abs(cost);
       evaluate(process_, policy_, unsigned_cost, killing_, unsigned_values, effort_);
     }
-    std::vector<double> magnitude;
-    for (const DoubleDouble& cost : (mixed ? unsigned_values : values_).cost()) {
-      magnitude.push_back(std::abs(cost.value));
-    }
-    return magnitude;
+    return mapped<double>((mixed ? unsigned_values : values_).cost(),
+                          [&](const DoubleDouble& cost) { return std::abs(cost.value); });
   }
 
   const DecisionProcess& process_;

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "runtime/solvers/markov/sojourn.h"
+#include "runtime/support/base/sequences.h"
 
 namespace relc::markov {
 namespace {
@@ -36,10 +37,8 @@ Vector worth_of_entry(const Classes& classes, const Vector& shares,
 
 Method weigh_classes(const Chain& chain, const Classes& classes, std::span<const double> initial,
                      const Request& request, Vector& shares) {
-  std::vector<Vector> weights;
-  for (const auto given : request.watched) {
-    weights.push_back(worth_of_entry(classes, shares, given));
-  }
+  auto weights = mapped<Vector>(request.watched,
+                                [&](auto given) { return worth_of_entry(classes, shares, given); });
   const auto entered =
       SojournSolver(chain, classes, request)
           .solve({initial.begin(), initial.end()}, {weights.begin(), weights.end()});

@@ -77,12 +77,11 @@ Solved<std::vector<PhaseType::Tails>> PhaseType::tails_at(std::span<const double
   if (wanted.survival) watching.watched.emplace_back(unfinished);
   if (wanted.density) watching.watched.emplace_back(absorption_.finishing);
   auto found = markov::transient(absorption_.chain, absorption_.initial, times, watching);
-  std::vector<Tails> tails;
-  for (const Vector& masses : found.value) {
-    tails.push_back({std::min(masses[absorption_.done()], 1.0),
-                     std::min(markov::dot(masses, unfinished), 1.0),
-                     markov::dot(masses, absorption_.finishing)});
-  }
+  auto tails = mapped<Tails>(found.value, [&](const Vector& masses) {
+    return Tails{std::min(masses[absorption_.done()], 1.0),
+                 std::min(markov::dot(masses, unfinished), 1.0),
+                 markov::dot(masses, absorption_.finishing)};
+  });
   return {std::move(tails), std::move(found.method)};
 }
 

@@ -53,8 +53,7 @@ Groups::Groups(const model::FlatModel& model) : group_of_(model.variables.size()
 }
 
 std::vector<int> Groups::holding(std::span<const int> variables) const {
-  std::vector<int> groups;
-  for (const int variable : variables) groups.push_back(group_of_[variable]);
+  auto groups = mapped<int>(variables, [&](int variable) { return group_of_[variable]; });
   sort_unique(groups);
   return groups;
 }

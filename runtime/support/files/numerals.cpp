@@ -1,4 +1,5 @@
 #include "runtime/support/files/numerals.h"
+#include "runtime/support/base/sequences.h"
 
 #include <fmt/core.h>
 
@@ -122,11 +123,9 @@ std::vector<char> decimal_marks(const Table& table) {
   // Where commas part the cells and no number has one, points are decimal points.
   if (whole.is_silent() && table.separator == ',')
     whole.point = std::ranges::none_of(columns, &Evidence::has_doubtful_comma);
-  std::vector<char> marks;
-  marks.reserve(columns.size());
-  for (const Evidence& column : columns)
-    marks.push_back((column.is_silent() ? whole : column).mark());
-  return marks;
+  return mapped<char>(columns, [&](const Evidence& column) {
+    return (column.is_silent() ? whole : column).mark();
+  });
 }
 
 }  // namespace relc::files
