@@ -1,4 +1,4 @@
-// `root` and `minimize`, for a user's function.
+// `root`, `minimize` and `maximize`, for a user's function.
 
 #include <fmt/core.h>
 
@@ -8,6 +8,7 @@
 #include <map>
 
 #include "runtime/interpreter/builtins/break_points.h"
+#include "runtime/interpreter/builtins/design_space.h"
 #include "runtime/support/base/numbers.h"
 
 namespace relc::builtins {
@@ -119,14 +120,20 @@ std::map<double, Number> scanned(const NativeCall& call, double low, double high
   return values;
 }
 
-Value minimize(const NativeCall& call) {
-  const UserFunction f(call);
+// `sign` is -1 for a maximum.
+template <int sign>
+Value optimum(const NativeCall& call) {
+  if (call["a"].is_collection() || call["b"].is_collection() || call.truth("whole") ||
+      call.has("such_that"))
+    return best_design(call, sign);
+  const auto oriented = [](const Number& y) { return sign > 0 ? y : -y; };
+  const auto f = [&, given = UserFunction(call)](double x) { return oriented(given(x)); };
   const auto [low, high] = finite_interval(call);
   std::vector<double> points;
   std::size_t best = 0;
   Number least{kInfinity};
   for (const auto& [point, y] : scanned(call, low, high)) {
-    if (y.value < least.value) std::tie(best, least) = std::pair(points.size(), y);
+    if (sign * y.value < least.value) std::tie(best, least) = std::pair(points.size(), oriented(y));
     points.push_back(point);
   }
   double x = points[best];
@@ -153,14 +160,16 @@ Value minimize(const NativeCall& call) {
       {call.name(),
        {"scan and Brent's method", points.size(),
         least.value == 0 || std::isinf(least.value) ? 0 : least.error / std::abs(least.value)}});
-  return eval::record({{"at", Number{x, 0, x == low || x == high ? 0 : radius}}, {"value", least}});
+  return eval::record(
+      {{"at", Number{x, 0, x == low || x == high ? 0 : radius}}, {"value", oriented(least)}});
 }
 
 }  // namespace
 
 void bind_calculus(eval::NativeTable& table) {
   table["root"] = {root};
-  table["minimize"] = {minimize};
+  table["minimize"] = {optimum<1>};
+  table["maximize"] = {optimum<-1>};
 }
 
 }  // namespace relc::builtins
