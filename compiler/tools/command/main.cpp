@@ -1,12 +1,15 @@
 #include <unistd.h>
 
+#include <algorithm>
 #include <csignal>
 #include <cstdlib>
 #include <iostream>
+#include <new>
 #include <string_view>
 
 #include "compiler/tools/command/command.h"
 #include "compiler/tools/command/launch.h"
+#include "compiler/tools/command/small_blocks.h"
 #include "compiler/tools/command/terminal_progress.h"
 
 namespace {
@@ -22,6 +25,21 @@ bool shows_color(int descriptor) {
 }
 
 }  // namespace
+
+// Only the command's own, and not the library's. The sanitizers need to see every block.
+#ifndef RELC_SANITIZED
+void* operator new(std::size_t bytes) {
+  void* memory = relc::command::SmallBlocks::take(std::max<std::size_t>(bytes, 16));
+  if (memory == nullptr) throw std::bad_alloc();
+  return memory;
+}
+void operator delete(void* memory) noexcept {
+  relc::command::SmallBlocks::give_back(memory);
+}
+void operator delete(void* memory, std::size_t /*bytes*/) noexcept {
+  relc::command::SmallBlocks::give_back(memory);
+}
+#endif
 
 int main(int count, char** arguments) {
   // A closed pipe or a file size limit then shows as a failed write, which is reported.
