@@ -1,6 +1,5 @@
 #include <unistd.h>
 
-#include <algorithm>
 #include <csignal>
 #include <cstdlib>
 #include <iostream>
@@ -29,15 +28,15 @@ bool shows_color(int descriptor) {
 // Only the command's own, and not the library's. The sanitizers need to see every block.
 #ifndef RELC_SANITIZED
 void* operator new(std::size_t bytes) {
-  void* memory = relc::command::SmallBlocks::take(std::max<std::size_t>(bytes, 16));
+  void* memory = relc::command::SmallBlocks::take(bytes);
   if (memory == nullptr) throw std::bad_alloc();
   return memory;
 }
 void operator delete(void* memory) noexcept {
-  relc::command::SmallBlocks::give_back(memory);
+  std::free(memory);
 }
-void operator delete(void* memory, std::size_t /*bytes*/) noexcept {
-  relc::command::SmallBlocks::give_back(memory);
+void operator delete(void* memory, std::size_t bytes) noexcept {
+  relc::command::SmallBlocks::give_back(memory, bytes);
 }
 #endif
 

@@ -3,8 +3,6 @@
 // Small blocks of memory that a thread has freed, kept for its next requests. Building a model
 // takes and frees them by the thousand, and the C library keeps only seven of each size at hand.
 
-#include <malloc.h>
-
 #include <array>
 #include <cstdint>
 #include <cstdlib>
@@ -16,17 +14,17 @@ class SmallBlocks {
  public:
   // Null if there is no memory.
   static void* take(std::size_t bytes) {
-    const std::size_t size = (bytes + kStep - 1 - kSpare) / kStep;
-    if (bytes > kLargest || shelves_[size].first == nullptr) return std::malloc(bytes);
-    Shelf& shelf = shelves_[size];
+    if (bytes > kLargest) return std::malloc(bytes);
+    Shelf& shelf = shelves_[shelf_for(bytes)];
+    if (shelf.first == nullptr) return std::malloc(kSpare + shelf_for(bytes) * kStep);
     --shelf.count;
     return std::exchange(shelf.first, shelf.first->next);
   }
 
-  static void give_back(void* memory) {
-    const std::size_t bytes = malloc_usable_size(memory);
-    if (bytes < kSpare || bytes > kLargest) return std::free(memory);
-    Shelf& shelf = shelves_[(bytes - kSpare) / kStep];
+  // `bytes` is what was asked for.
+  static void give_back(void* memory, std::size_t bytes) {
+    if (memory == nullptr || bytes > kLargest) return std::free(memory);
+    Shelf& shelf = shelves_[shelf_for(bytes)];
     if (shelf.count >= kMostOfOneSize) return std::free(memory);
     if (shelf.count++ == 0) empty_when_thread_ends();
     shelf.first = new (memory) Block{shelf.first};
@@ -46,6 +44,8 @@ class SmallBlocks {
     Block* first;
     std::uint32_t count;
   };
+
+  static std::size_t shelf_for(std::size_t bytes) { return (bytes + kStep - 1 - kSpare) / kStep; }
 
   // The shelves are left as if full, so that what is freed later goes straight back.
   static void empty_when_thread_ends() {

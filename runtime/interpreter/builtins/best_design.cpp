@@ -189,7 +189,7 @@ Value best_design(const NativeCall& call, double sign) {
   if (!is_whole) value.exact = nullptr;
   const double error =
       value.value == 0 || value.error == 0 ? 0 : value.error / std::abs(value.value);
-  call.interpreter().used({call.name(), {best.method, 0, error}});
+  call.interpreter().used({call.name(), {best.method, 0, std::min(error, 1.0)}});
   const Value at = space.argument(best.at, best.radius);
   if (!is_whole && !at.is_collection()) return eval::record({{"at", at}, {"value", value}});
   // Where the values are rough, another design may be the better.

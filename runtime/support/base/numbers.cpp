@@ -8,6 +8,8 @@
 namespace relc {
 
 std::string format_number(double x) {
+  // The names of parts are full of these.
+  if (x >= 1 && x < 1e9 && is_whole(x)) return std::to_string(static_cast<int>(x));
   if (x == 0) return "0";
   std::string text = fmt::format("{:.12g}", x);
   const auto e = text.find('e');

@@ -71,6 +71,10 @@ std::optional<Minimum> by_spread(const Problem& problem, const Point& centre) {
       x[i] = std::clamp(x[i] + (share - 0.5) * scale[i] / 2, problem.low[i], problem.high[i]);
     }
     if (merit_at(problem, x, 0).first > 0) x = by_quadratic_programs(problem, x);
+    for (int halvings = 0;
+         halvings < 8 && !has_equality(problem) && merit_at(problem, x, 0).first > 0; ++halvings) {
+      for (std::size_t i = 0; i < x.size(); ++i) x[i] = std::midpoint(x[i], centre[i]);
+    }
     x = without_derivatives(problem, x);
     const Merit merit = merit_at(problem, x, has_equality(problem) ? kSlack : 0);
     if (merit.first == 0) ends.emplace_back(merit.second, x);
@@ -129,7 +133,11 @@ std::optional<Minimum> minimum_from(const Problem& problem, const std::vector<Po
   }
   if (least.first > 0) return std::nullopt;
   if (auto smooth = by_newton(problem, best)) return smooth;
-  return by_spread(problem, best);
+  if (auto rough = by_spread(problem, best)) return rough;
+  // A margin may touch 0 far from where its constraint holds.
+  const auto allowed = std::ranges::find_if(
+      starts, [&](const Point& x) { return merit_at(problem, x, 0).first == 0; });
+  return allowed == starts.end() ? std::nullopt : by_spread(problem, *allowed);
 }
 
 std::optional<Minimum> minimum_in_box(const Problem& problem) {

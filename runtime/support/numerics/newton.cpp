@@ -89,7 +89,7 @@ std::optional<NewtonStep> newton_step(const QuadraticModel& model, const Values&
   }
   const Column multipliers = restoring.transpose() * model.slope.col(0);
   Matrix hessian = model.curvature[0];
-  Matrix hessian_error = model.curvature_error[0];
+  Matrix hessian_error = model.curvature_error[0] + 1e-14 * hessian.cwiseAbs();
   Column slope_error = model.slope_error.col(0);
   for (Index a = 0; a < count; ++a) {
     if (!is_equality[active[a] - 1] && multipliers[a] < -1e-4 * model.slope.col(0).norm())
