@@ -10,6 +10,7 @@
 #include "runtime/interpreter/eval/split.h"
 #include "runtime/interpreter/eval/symbolic.h"
 #include "runtime/support/base/numbers.h"
+#include "runtime/support/base/sequences.h"
 #include "runtime/support/base/wording.h"
 
 namespace relc::builtins {
@@ -77,8 +78,8 @@ void warn_of_chances(const NativeCall& call, const List& levels) {
   // In parallel with binary parts, a chance would keep the system up for ever.
   const auto fits = [&](const Value& level) {
     const auto* term = level.as<eval::Symbolic>();
-    return is_chance(level) || (call.name() != "series" && call.name() != "connected" &&
-                                term != nullptr && (*term->pool)[term->term].range.is_truth());
+    return is_chance(level) || (call.name() != "series" && !call.has("edges") && term != nullptr &&
+                                (*term->pool)[term->term].range.is_truth());
   };
   if (levels.size() < 2 || !std::ranges::all_of(levels, fits) ||
       std::ranges::none_of(levels, is_fraction))
@@ -178,43 +179,72 @@ Value consecutive(const NativeCall& call) {
   });
 }
 
-Value connected(const NativeCall& call) {
-  eval::Context& context = call.interpreter();
-  eval::Map nodes;
-  const auto node = [&](const Value& name) {
-    nodes.add(name, Value::exact(nodes.size()));
-    return static_cast<int>(nodes.find(name)->number().value);
-  };
-  model::Network network;
-  List levels;
-  context.at(call.span("edges"), [&] {
-    for (const Value& edge : call.list("edges")) {
-      if (!edge.is_collection() || eval::items_of(edge).size() != 3) {
-        eval::throw_expected("an edge `[node, node, part]`", edge);
+// The argument `edges`.
+class NetworkCall {
+ public:
+  explicit NetworkCall(const NativeCall& call) : call_(call) {
+    eval::Context& context = call.interpreter();
+    context.at(call.span("edges"), [&] {
+      for (const Value& edge : call.list("edges")) {
+        if (!edge.is_collection() || eval::items_of(edge).size() != 3) {
+          eval::throw_expected("an edge `[node, node, part]`", edge);
+        }
+        const List& fields = eval::items_of(edge);
+        for (int end = 0; end < 2; ++end) nodes_.add(fields[end], Value::exact(nodes_.size()));
+        edges_.emplace_back(node("edges", fields[0]), node("edges", fields[1]));
+        levels_.push_back(level_of(context, fields[2]));
       }
-      const List& fields = eval::items_of(edge);
-      const int one_end = node(fields[0]);
-      network.edges.emplace_back(one_end, node(fields[1]));
-      levels.push_back(level_of(context, fields[2]));
-    }
-  });
-  warn_of_chances(call, levels);
-  network.node_count = static_cast<int>(nodes.size());
-  for (const char* end : {"source", "sink"}) {
-    if (nodes.find(call[end]) == nullptr)
-      call.fail(end, fmt::format("no edge touches {}", eval::quote(call[end])));
+    });
+    warn_of_chances(call, levels_);
   }
-  network.source = node(call["source"]);
-  network.sink = node(call["sink"]);
-  if (network.source == network.sink)
-    call.fail("sink", "the source and the sink are the same node");
 
-  model::TermPool* pool = eval::pool_of(levels);
-  model::TermPool constants;
-  if (pool == nullptr) pool = &constants;
-  std::vector<model::TermId> terms;
-  for (const Value& level : levels) terms.push_back(eval::to_term(context, *pool, level));
-  return eval::symbolic_number(*pool, pool->connected(std::move(network), std::move(terms)));
+  const List& names() const { return nodes_.keys(); }
+
+  int node(std::string_view parameter, const Value& name) const {
+    const Value* number = nodes_.find(name);
+    if (number == nullptr)
+      call_.fail(parameter, fmt::format("no edge touches {}", eval::quote(name)));
+    return static_cast<int>(number->number().value);
+  }
+
+  // The first of the ends is the source.
+  Value level(const std::vector<int>& ends, bool is_directed) const {
+    model::TermPool* pool = eval::pool_of(levels_);
+    model::TermPool constants;
+    if (pool == nullptr) pool = &constants;
+    const auto terms = mapped<model::TermId>(
+        levels_, [&](const Value& one) { return eval::to_term(call_.interpreter(), *pool, one); });
+    return eval::symbolic_number(*pool, pool->connected({static_cast<int>(nodes_.size()),
+                                                         ends[0],
+                                                         ends[1],
+                                                         edges_,
+                                                         {ends.begin() + 2, ends.end()},
+                                                         is_directed},
+                                                        terms));
+  }
+
+ private:
+  const NativeCall& call_;
+  eval::Map nodes_;
+  std::vector<std::pair<int, int>> edges_;
+  List levels_;
+};
+
+Value connected(const NativeCall& call) {
+  const NetworkCall network(call);
+  const std::vector ends{network.node("source", call["source"]),
+                         network.node("sink", call["sink"])};
+  if (ends[0] == ends[1]) call.fail("sink", "the source and the sink are the same node");
+  return network.level(ends, call.truth("directed"));
+}
+
+// Fewer than two nodes are connected, as a series of nothing works.
+Value all_connected(const NativeCall& call) {
+  const NetworkCall network(call);
+  auto ends = mapped<int>(call.has("nodes") ? call.list("nodes") : network.names(),
+                          [&](const Value& name) { return network.node("nodes", name); });
+  sort_unique(ends);
+  return ends.size() < 2 ? Value::truth(true) : network.level(ends, false);
 }
 
 }  // namespace
@@ -228,6 +258,7 @@ void bind_combinators(eval::NativeTable& table) {
   table["k_of_n"] = {k_of_n, kTakesSymbolic};
   table["consecutive"] = {consecutive, kTakesSymbolic};
   table["connected"] = {connected, kTakesSymbolic};
+  table["all_connected"] = {all_connected, kTakesSymbolic};
 }
 
 }  // namespace relc::builtins

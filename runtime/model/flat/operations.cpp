@@ -7,6 +7,8 @@
 #include <cmath>
 #include <functional>
 #include <numeric>
+#include <optional>
+#include <utility>
 
 #include "runtime/support/base/disjoint_sets.h"
 #include "runtime/support/base/numbers.h"
@@ -161,16 +163,41 @@ double kth_largest_of(int k, std::span<const double> levels) {
   return ranked[k - 1];
 }
 
-// Kruskal's rule: the edge that first joins the two ends, best edges first, is the bottleneck.
+namespace {
+
+// Bellman and Ford's relaxation, for the greatest bottleneck.
+double best_directed_level(const Network& network, std::span<const double> edge_levels) {
+  std::vector<std::optional<double>> best(network.node_count);
+  best[network.source] = kInfinity;
+  for (bool has_risen = true; std::exchange(has_risen, false);) {
+    for (std::size_t edge = 0; edge < edge_levels.size(); ++edge) {
+      const std::optional<double> start = best[network.edges[edge].first];
+      std::optional<double>& end = best[network.edges[edge].second];
+      if (!start || end >= std::min(*start, edge_levels[edge])) continue;
+      end = std::min(*start, edge_levels[edge]);
+      has_risen = true;
+    }
+  }
+  return best[network.sink].value_or(0);
+}
+
+}  // namespace
+
+// Kruskal's rule: the edge that first joins all the ends, best edges first, is the bottleneck.
 double best_path_level(const Network& network, std::span<const double> edge_levels) {
   if (has_fault(edge_levels)) return kFault;
+  if (network.is_directed) return best_directed_level(network, edge_levels);
   auto best_first = first_numbers<int>(edge_levels.size());
   std::sort(best_first.begin(), best_first.end(),
             [&](int a, int b) { return edge_levels[a] > edge_levels[b]; });
   DisjointSets joined(network.node_count);
+  const auto is_reached = [&](int node) {
+    return joined.leader(node) == joined.leader(network.source);
+  };
   for (const int edge : best_first) {
     joined.join(network.edges[edge].first, network.edges[edge].second);
-    if (joined.leader(network.source) == joined.leader(network.sink)) return edge_levels[edge];
+    if (is_reached(network.sink) && std::ranges::all_of(network.further_sinks, is_reached))
+      return edge_levels[edge];
   }
   return 0;
 }

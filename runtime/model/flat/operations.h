@@ -18,6 +18,7 @@ std::string fault_message(Op op, std::span<const double> operands);
 double kth_largest_of(int k, std::span<const double> levels);
 
 // The greatest, over paths from source to sink, of the least level on the path; 0 without a path.
+// With several sinks, the least of those.
 double best_path_level(const Network& network, std::span<const double> edge_levels);
 
 }  // namespace relc::model

@@ -78,12 +78,14 @@ struct Term {
   Range range;
 };
 
-// An undirected graph on the nodes 0 to node_count - 1, in which source != sink.
+// A graph on the nodes 0 to node_count - 1. The source must reach every sink, and is none of them.
 struct Network {
   int node_count = 0;
   int source = 0;
   int sink = 0;
   std::vector<std::pair<int, int>> edges;
+  std::vector<int> further_sinks;  // only if it is undirected
+  bool is_directed = false;
 
   bool operator==(const Network&) const = default;
 };

@@ -108,6 +108,7 @@ std::optional<graphics::Panel> network_panel(const model::FlatModel& model, Form
   if (term.op != model::Op::Connected || term.operands.size() > kMostNetworkEdges)
     return std::nullopt;
   const model::Network& network = model.terms->network(term);
+  if (network.is_directed || !network.further_sinks.empty()) return std::nullopt;
   std::vector<std::size_t> place(network.node_count);
   graphics::Panel panel{"network", "", {{"source", "terminal"}, {"sink", "terminal"}}};
   for (int node = 0; node < network.node_count; ++node) {

@@ -28,8 +28,8 @@ Automaton sum_automaton(const std::vector<std::vector<double>>& addends, std::op
 using Pruning =
     std::function<std::vector<bool>(std::size_t, const std::vector<Edge>&, std::size_t)>;
 
-// Whether the edges that read 1 join source and sink. A state tells which nodes of the frontier,
-// those with both read and unread edges, are joined to each other and to the two ends.
+// Whether the edges that read 1 lead from the source to the sinks. A state tells which nodes of the
+// frontier, those with both read and unread edges, are joined to each other and to those ends.
 Automaton frontier_automaton(const model::Network& network, WorkMeter& meter,
                              const Pruning& pruning = nullptr);
 

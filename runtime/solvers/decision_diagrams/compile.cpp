@@ -139,7 +139,9 @@ std::string memo_key(Circuit& circuit, Wire root, Split split) {
       for (const ValueId entry : circuit.entries(number << 1)) add(circuit.values()[entry]);
     } else if (gate.kind == Gate::Kind::Connected) {
       const model::Network& network = circuit.network(gate);
-      add(network.node_count, network.source, network.sink);
+      add(network.node_count, network.source, network.sink, network.is_directed,
+          network.further_sinks.size());
+      for (const int sink : network.further_sinks) add(sink);
       for (const auto& [a, b] : network.edges) add(a, b);
     } else {
       add(gate.detail);

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <map>
 
+#include "runtime/model/flat/operations.h"
 #include "runtime/support/base/sequences.h"
 
 namespace relc::decision_diagrams {
@@ -20,12 +21,15 @@ void add_link(Circuit& circuit, Links& links, int a, int b, Wire truth) {
   links[a][b] = links[b][a] = truth;
 }
 
-void reduce_series_and_parallel(Circuit& circuit, Links& links, int source, int sink) {
+void reduce_series_and_parallel(Circuit& circuit, Links& links, const model::Network& network) {
+  std::vector<bool> is_end(links.size());
+  is_end[network.source] = is_end[network.sink] = true;
+  for (const int sink : network.further_sinks) is_end[sink] = true;
   auto waiting = first_numbers<int>(links.size());
   while (!waiting.empty()) {
     const int node = waiting.back();
     waiting.pop_back();
-    if (node == source || node == sink || links[node].size() > 2) continue;
+    if (is_end[node] || links[node].size() > 2) continue;
     const std::vector<std::pair<int, Wire>> ends(links[node].begin(), links[node].end());
     links[node].clear();
     for (const auto& [neighbour, truth] : ends) {
@@ -81,7 +85,6 @@ Sweep sweep_from(const Links& links, int start, bool greedy) {
 
 std::vector<int> narrowest_sweep(const Links& links, int source, int sink) {
   Sweep best = sweep_from(links, source, false);
-  if (std::ranges::find(best.nodes, sink) == best.nodes.end()) return {};
   std::vector<int> starts{source, sink, best.nodes.back()};
   // More starts are worth a try only while a sweep costs less than the states that it may save.
   const std::size_t count = best.nodes.size();
@@ -96,32 +99,58 @@ std::vector<int> narrowest_sweep(const Links& links, int source, int sink) {
   return best.nodes;
 }
 
+// The truth of each directed edge that may matter, by its start and its end.
+using Arcs = std::map<std::pair<int, int>, Wire>;
+
+Arcs arcs_of(Circuit& circuit, const model::Network& network, const std::vector<Wire>& truths) {
+  Arcs arcs;
+  for (std::size_t i = 0; i < truths.size(); ++i) {
+    const auto [from, to] = network.edges[i];
+    if (from == network.sink || to == network.source || truths[i] == kFalseWire) continue;
+    const auto [arc, is_new] = arcs.try_emplace({from, to}, truths[i]);
+    if (!is_new) arc->second = circuit.any({arc->second, truths[i]});
+  }
+  return arcs;
+}
+
 }  // namespace
 
 Wire network_gate(Circuit& circuit, const model::Network& network,
                   const std::vector<Wire>& edge_truths) {
+  const auto may_hold = [](Wire truth) { return truth != kFalseWire; };
+  if (model::best_path_level(network, mapped<double>(edge_truths, may_hold)) == 0)
+    return kFalseWire;
   Links links(network.node_count);
-  for (std::size_t i = 0; i < edge_truths.size(); ++i) {
-    add_link(circuit, links, network.edges[i].first, network.edges[i].second, edge_truths[i]);
+  const Arcs arcs = network.is_directed ? arcs_of(circuit, network, edge_truths) : Arcs();
+  for (const auto& [ends, truth] : arcs) add_link(circuit, links, ends.first, ends.second, truth);
+  if (!network.is_directed) {
+    for (std::size_t i = 0; i < edge_truths.size(); ++i)
+      add_link(circuit, links, network.edges[i].first, network.edges[i].second, edge_truths[i]);
+    reduce_series_and_parallel(circuit, links, network);
   }
-  reduce_series_and_parallel(circuit, links, network.source, network.sink);
   const std::vector<int> nodes = narrowest_sweep(links, network.source, network.sink);
-  if (nodes.empty()) return kFalseWire;
   if (nodes.size() == 2) return links[network.source].at(network.sink);
 
   std::vector<int> place(links.size());
   for (std::size_t i = 0; i < nodes.size(); ++i) place[nodes[i]] = i;
   model::Network ordered{static_cast<int>(nodes.size()), place[network.source],
                          place[network.sink]};
+  for (const int sink : network.further_sinks) ordered.further_sinks.push_back(place[sink]);
+  ordered.is_directed = network.is_directed;
   std::vector<Wire> truths;
+  const auto add_edge = [&](int from, int to) {
+    if (network.is_directed && !arcs.contains({from, to})) return;
+    ordered.edges.emplace_back(place[from], place[to]);
+    truths.push_back(network.is_directed ? arcs.at({from, to}) : links[from].at(to));
+  };
   for (const int node : nodes) {
-    std::map<int, Wire> earlier;
+    std::map<int, int> earlier;
     for (const auto& [other, truth] : links[node]) {
-      if (place[other] < place[node]) earlier[place[other]] = truth;
+      if (place[other] < place[node]) earlier[place[other]] = other;
     }
-    for (const auto& [other_place, truth] : earlier) {
-      ordered.edges.emplace_back(other_place, place[node]);
-      truths.push_back(truth);
+    for (const auto& [other_place, other] : earlier) {
+      add_edge(other, node);
+      if (network.is_directed) add_edge(node, other);
     }
   }
   return circuit.connected(std::move(ordered), std::move(truths));

@@ -59,7 +59,8 @@ class StructureKey {
       for (const TermId operand : term.operands) add(numbers_.at(operand));
       if (term.op != model::Op::Connected) continue;
       const model::Network& network = pool_.network(term);
-      add(network.source, network.sink);
+      add(network.source, network.sink, network.is_directed, network.further_sinks.size());
+      for (const int sink : network.further_sinks) add(sink);
       for (const auto& [from, to] : network.edges) add(from, to);
     }
     return numbers_.at(root);
