@@ -146,7 +146,7 @@ Value erlang_law(const NativeCall& call) {
   return distributions::gamma(k, rate, given.origin());
 }
 
-// These two also describe uncertain rates, so they take either unit.
+// These also describe uncertain rates, so they take either unit.
 Unit unit_of(const NativeCall& call, std::string_view first, std::string_view second) {
   const int power = call.number(first).dimension.power;
   return (power != 0 ? power : call.number(second).dimension.power) < 0 ? Unit::Rate
@@ -174,6 +174,35 @@ Value uniform_law(const NativeCall& call) {
   const double b = given.finite("b", unit);
   given.require(b > a, "b", fmt::format("must be above `a`, which is {}", format_number(a)));
   return distributions::uniform(a, b, origin_in(given, unit));
+}
+
+Value triangular_law(const NativeCall& call) {
+  LawParameters given(call);
+  const Unit unit = unit_of(call, "low", "high");
+  const double low = given.finite("low", unit);
+  const double mode = given.finite("mode", unit);
+  given.require(mode >= low, "mode", fmt::format("must be at least {}", format_number(low)));
+  const double high = given.finite("high", unit);
+  given.require(high >= mode && high > low, "high", "must be above `low`, and at least `mode`");
+  return distributions::triangular(low, mode, high, origin_in(given, unit));
+}
+
+Value loglogistic_law(const NativeCall& call) {
+  LawParameters given(call);
+  const double shape = given.positive("shape", Unit::None);
+  const double scale = given.positive("scale", Unit::Duration);
+  return distributions::loglogistic(shape, scale, given.origin());
+}
+
+Value truncated_law(const NativeCall& call) {
+  LawParameters given(call);
+  const distributions::LawPtr law = given.law("law", call["law"]);
+  given.require(!law->on_whole_periods(), "law", "cannot count whole periods");
+  const Unit unit = law->is_time() ? Unit::Duration : unit_of(call, "a", "b");
+  const double a = given.any("a", unit);
+  const double b = given.any("b", unit);
+  given.require(b > a, "b", fmt::format("must be above `a`, which is {}", format_number(a)));
+  return distributions::truncated(law, a, b, origin_in(given, unit));
 }
 
 Value beta_law(const NativeCall& call) {
@@ -235,6 +264,9 @@ void bind_law_families(eval::NativeTable& table) {
   table["erlang"] = {erlang_law};
   table["normal"] = {normal_law};
   table["uniform"] = {uniform_law};
+  table["triangular"] = {triangular_law};
+  table["loglogistic"] = {loglogistic_law};
+  table["truncated"] = {truncated_law};
   table["beta"] = {beta_law};
   table["fixed"] = {fixed_law};
   table["convolve"] = {convolved_law};

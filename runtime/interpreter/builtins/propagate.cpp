@@ -9,6 +9,7 @@
 #include "runtime/interpreter/eval/stand_in.h"
 #include "runtime/solvers/simulation/rare_branches.h"
 #include "runtime/solvers/simulation/sampled_law.h"
+#include "runtime/support/base/sequences.h"
 #include "runtime/support/parallel/tasks.h"
 
 namespace relc::builtins {
@@ -37,10 +38,7 @@ class Propagation {
     }
   }
 
-  Number value_in_run(std::size_t run) {
-    return interpreter_.at(place_,
-                           [&] { return value_at(interpreter_, function_, arguments_of(run)); });
-  }
+  Number value_in_run(std::size_t run) { return value_of_sample(arguments_of(run)); }
 
   void extend(simulation::Sample& sample, std::size_t runs) {
     constexpr std::size_t kMostAtOnce = 4096;
@@ -97,13 +95,30 @@ class Propagation {
           branches.stratify({interpreter_.options().seed, 0, run},
                             [&] { arguments.push_back(arguments_of(run, &branches)); });
       for (std::size_t i = 1; i < weights.size(); ++i) {
-        const Number value = interpreter_.at(
-            place_, [&] { return value_at(interpreter_, function_, arguments[i]); });
-        sample.rare.push_back({value.value, weights[i] / kRuns});
+        sample.rare.push_back({value_of_sample(arguments[i]).value, weights[i] / kRuns});
       }
     }
     sample.rare_runs = kRuns;
     sample.is_certain = !is_random_;
+  }
+
+  // The sample is to blame for a fault that the inputs' medians do not bring.
+  Number value_of_sample(const List& arguments) {
+    const auto value_for = [&](const List& inputs) {
+      return interpreter_.at(place_, [&] { return value_at(interpreter_, function_, inputs); });
+    };
+    try {
+      return value_for(arguments);
+    } catch (Error& error) {
+      const auto median = [](const auto& law) { return Value::exact(law->quantile(0.5).value); };
+      if (error.diagnostic().severity == Severity::Error &&
+          !interpreter_.catching([&] { value_for(mapped<Value>(inputs_, median)); })) {
+        error.diagnostic().hint = fmt::format(
+            "`propagate` drew {}; `truncated(law, a, b)` keeps an input within its range",
+            eval::spell(arguments.size() == 1 ? arguments[0] : Value(arguments)));
+      }
+      throw;
+    }
   }
 
   static Number value_at(eval::Interpreter& interpreter, const Value& function,

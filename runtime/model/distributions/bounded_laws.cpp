@@ -1,10 +1,11 @@
-// The uniform, beta and fixed laws.
+// The uniform, triangular, beta and fixed laws.
 
 #include "runtime/model/distributions/closed_form.h"
 #include "runtime/model/distributions/families.h"
 #include "runtime/model/distributions/sampler.h"
 #include "runtime/model/distributions/special.h"
 #include "runtime/support/base/numbers.h"
+#include "runtime/support/base/sequences.h"
 
 namespace relc::distributions {
 namespace {
@@ -67,6 +68,94 @@ class Uniform final : public ClosedForm {
 
   Real a_;
   Real b_;
+};
+
+class Triangular final : public ClosedForm {
+ public:
+  Triangular(double low, double mode, double high, Origin origin)
+      : ClosedForm(std::move(origin), shape_of(low, mode, high),
+                   4 * (std::abs(low) + std::abs(high)) / (high - low)),
+        low_(low),
+        mode_(mode),
+        high_(high) {}
+
+  // A whole one is the sum of all products of k of the three corners, over (k + 2 choose 2).
+  Solved<double> moment(double k) const override {
+    constexpr double kMostFactors = 1e4;
+    require_power(k);
+    if (low_ == 0 && k <= (rise() > 0 ? -2 : -1)) return infinite();
+    if (!is_whole(k) || k < 0 || k > kMostFactors)
+      return mean_of([&](Real t) { return std::pow(std::abs(t), k); });
+    const auto products = [&](Real a, Real b, Real c) {
+      std::array<Real, 3> sums{1, 1, 1};
+      for (int factors = 0; factors < k; ++factors) {
+        sums[0] *= a;
+        sums[1] = sums[0] + b * sums[1];
+        sums[2] = sums[1] + c * sums[2];
+      }
+      return 2 * sums[2] / ((k + 1) * (k + 2));
+    };
+    const Real value = products(low_, mode_, high_);
+    const Real size = products(std::abs(low_), std::abs(mode_), std::abs(high_));
+    return formula(value, value == 0 ? 0 : k * size / std::abs(value));
+  }
+  Solved<double> variance() const override {
+    return formula((rise() * rise() + rise() * fall() + fall() * fall()) / 18,
+                   4 * (std::abs(low_) + std::abs(high_)) / width());
+  }
+  Solved<double> laplace(double s) const override {
+    return s == 0 ? formula(1, 0) : mean_of([&](Real t) { return std::exp(-s * t); });
+  }
+  Solved<std::map<double, double>> early_terms(int count) const override {
+    if (low_ != 0)
+      throw_no_early_terms(low_ < 0 ? "it has mass below 0" : "it stays 0 for a while");
+    using Entry = std::pair<double, Real>;
+    if (rise() > 0) return series(1, [&](int) { return Entry(2, 1 / (rise() * width())); });
+    return series(std::min(count, 2), [&](int j) {
+      return j == 0 ? Entry(1, 2 / width()) : Entry(2, -1 / (width() * width()));
+    });
+  }
+  Sampler sampler() const override {
+    return {[this](Random& random) {
+      const Real area = random.uniform() * width();
+      return static_cast<double>(area < rise() ? low_ + std::sqrt(area * rise())
+                                               : high_ - std::sqrt((width() - area) * fall()));
+    }};
+  }
+  AgeingFacts known_ageing() const override {
+    return ageing_within_bounds("a triangular law has a rising hazard");
+  }
+
+ private:
+  static Shape shape_of(double low, double mode, double high) {
+    Shape made{.low = low, .high = high, .corners = {low, mode, high}};
+    sort_unique(made.corners);
+    made.bumps = {{(low + mode + high) / 3, (high - low) / 4}};
+    return made;
+  }
+
+  Real rise() const { return mode_ - low_; }
+  Real fall() const { return high_ - mode_; }
+  Real width() const { return high_ - low_; }
+  // The mass from one end, which is `near` away and whose slope is `own` long.
+  Real tail(Real near, Real far, Real own, Real other) const {
+    if (other == 0 || near <= own) return near * near / (own * width());
+    return (own + (near - own) * (other + far) / other) / width();
+  }
+  Real lower_tail(const Place& at) const override {
+    return tail(at.above_low, at.below_high, rise(), fall());
+  }
+  Real upper_tail(const Place& at) const override {
+    return tail(at.below_high, at.above_low, fall(), rise());
+  }
+  Real density_at(const Place& at) const override {
+    const bool is_rising = fall() == 0 || at.above_low < rise();
+    return 2 / width() * (is_rising ? at.above_low / rise() : at.below_high / fall());
+  }
+
+  Real low_;
+  Real mode_;
+  Real high_;
 };
 
 class Beta final : public ClosedForm {
@@ -193,6 +282,10 @@ class Fixed final : public GeneralLaw {
 
 LawPtr uniform(double a, double b, Origin origin) {
   return std::make_shared<Uniform>(a, b, std::move(origin));
+}
+
+LawPtr triangular(double low, double mode, double high, Origin origin) {
+  return std::make_shared<Triangular>(low, mode, high, std::move(origin));
 }
 
 LawPtr beta(double a, double b, Origin origin) {

@@ -12,6 +12,9 @@ LawPtr lognormal(double mu, double sigma, Origin origin);
 LawPtr gamma(double shape, double rate, Origin origin);
 LawPtr normal(double mean, double sd, Origin origin);
 LawPtr uniform(double a, double b, Origin origin);
+// Here low <= mode <= high, and low < high.
+LawPtr triangular(double low, double mode, double high, Origin origin);
+LawPtr loglogistic(double shape, double scale, Origin origin);
 LawPtr beta(double a, double b, Origin origin);
 LawPtr fixed(double x, Origin origin);
 
@@ -19,6 +22,8 @@ LawPtr fixed(double x, Origin origin);
 LawPtr convolve(std::vector<LawPtr> laws, Origin origin);
 // The law of T times a factor above 0.
 LawPtr scaled(LawPtr law, double factor, Origin origin);
+// Given a <= T <= b. Throws if that has no chance.
+LawPtr truncated(LawPtr law, double a, double b, Origin origin);
 // The weights are positive and add up to 1.
 LawPtr mixture(std::vector<LawPtr> laws, std::vector<double> weights, Origin origin);
 

@@ -1,4 +1,4 @@
-// The Weibull, gamma and lognormal laws, and the normal law.
+// The Weibull, gamma, lognormal and log-logistic laws, and the normal law.
 
 #include <numbers>
 #include <utility>
@@ -237,6 +237,74 @@ class Lognormal final : public ClosedForm {
   Real sigma_;
 };
 
+class LogLogistic final : public ClosedForm {
+ public:
+  LogLogistic(double shape, double scale, Origin origin)
+      : ClosedForm(std::move(origin), on_half_line(scale, scale / std::max(shape, 1.0)),
+                   2 + 2 * shape),
+        shape_(shape),
+        scale_(scale) {}
+
+  Solved<double> moment(double k) const override {
+    if (std::abs(k) >= shape_) return infinite();
+    return formula(std::pow(scale_, k) * unit_moment(k), std::abs(k) + 2 * nearness_to_pole(k));
+  }
+  Solved<double> variance() const override {
+    if (shape_ <= 2) return infinite();
+    return formula(scale_ * scale_ * (unit_moment(2) - unit_moment(1) * unit_moment(1)),
+                   4 + 4 * nearness_to_pole(2) + shape_ * shape_ / 500);
+  }
+  Solved<double> laplace(double s) const override {
+    if (s < 0) return infinite();
+    return s == 0 ? formula(1, 0) : mean_of([&](Real t) { return std::exp(-s * t); });
+  }
+  Solved<std::map<double, double>> early_terms(int count) const override {
+    return series(count, [&](int j) {
+      const Real power = shape_ * (j + 1);
+      return std::pair<double, Real>(power, alternating(j) * std::pow(scale_, -power));
+    });
+  }
+  Sampler sampler() const override {
+    return {
+        [shape = static_cast<double>(shape_), scale = static_cast<double>(scale_)](Random& random) {
+          return scale * std::pow(std::expm1(random.exponential()), 1 / shape);
+        }};
+  }
+  AgeingFacts known_ageing() const override {
+    AgeingFacts facts;
+    if (shape_ <= 1) {
+      facts.prove(kDfr, "a log-logistic law with a shape of at most 1 has a falling hazard");
+    } else {
+      facts.disprove(kNbue, "a log-logistic law's mean residual life grows without bound");
+      facts.disprove(kNwue, "a log-logistic law with a shape above 1 has no hazard at first");
+    }
+    return facts;
+  }
+
+ private:
+  Real unit_moment(Real k) const {
+    const Real angle = std::numbers::pi_v<Real> * k / shape_;
+    return k == 0 ? 1 : angle / std::sin(angle);
+  }
+  Real nearness_to_pole(Real k) const { return shape_ / (shape_ - std::abs(k)); }
+  Real lower_tail(const Place& at) const override {
+    return 1 / (1 + std::pow(scale_ / at.t, shape_));
+  }
+  Real upper_tail(const Place& at) const override {
+    return 1 / (1 + std::pow(at.t / scale_, shape_));
+  }
+  Real density_at(const Place& at) const override {
+    if (at.t == 0) return shape_ / scale_ * std::pow(at.t, shape_ - 1);
+    return shape_ / at.t * lower_tail(at) * upper_tail(at);
+  }
+  FarTail far_tail(Curve, Real t) const override {
+    return {{-shape_ * std::abs(std::log(t / scale_)), shape_ / t}};
+  }
+
+  Real shape_;
+  Real scale_;
+};
+
 class Normal final : public ClosedForm {
  public:
   Normal(double mean, double sd, Origin origin)
@@ -305,6 +373,10 @@ LawPtr weibull(double shape, double scale, Origin origin) {
 
 LawPtr lognormal(double mu, double sigma, Origin origin) {
   return std::make_shared<Lognormal>(mu, sigma, std::move(origin));
+}
+
+LawPtr loglogistic(double shape, double scale, Origin origin) {
+  return std::make_shared<LogLogistic>(shape, scale, std::move(origin));
 }
 
 LawPtr normal(double mean, double sd, Origin origin) {
