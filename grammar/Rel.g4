@@ -18,7 +18,7 @@ singleExpression : expression EOF ;
 statement
   : definition | setting | native | importing | timeUnit | order | model
   | show | answer | expect | table
-  | repetition | choice | requirement | states | levels | crews | reaction
+  | repetition | choice | requirement | states | levels | crews | spares | reaction
   | clause | condition | listClause | instant | calendar | delay | assignments
   | parts | transition
   ;
@@ -63,6 +63,7 @@ partName    : NAME indices? ;
 indices     : '[' index (',' index)* ']' ;
 index       : generator | expression ;
 crews       : 'crews' expression 'for' expression (',' expression)* ('by' NAME)? ;
+spares      : 'spares' expression 'for' expression (',' expression)* 'lead' expression ;
 reaction    : ('event' | 'action') NAME indices? block ;
 transition  : range '->' expression (qualifier | keeping)* ;
 qualifier   : ('rate' | 'after' | 'speed' | 'prob' | 'cost' | 'when') expression ;

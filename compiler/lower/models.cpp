@@ -118,6 +118,8 @@ class ModelLowering {
         return push(ir::Levels{add_order(lower_levels(s[0], diagnostics_))});
       case Kind::Crews:
         return push(crews(s));
+      case Kind::Spares:
+        return push(spares(s));
       case Kind::Transition:
         return push(transition(s));
       case Kind::Rule:
@@ -212,6 +214,15 @@ class ModelLowering {
       diagnostics_.error(by.span, fmt::format("crews cannot work by `{}`", by.text),
                          "write `by arrival`, `by priority` or `by sharing`");
     }
+    return lowered;
+  }
+
+  ir::Spares spares(const Node& statement) {
+    ir::Spares lowered{expressions_.lower(statement[0])};
+    for (const Node& part : statement[1].children)
+      lowered.parts.push_back(expressions_.lower(part));
+    lowered.lead.push_back(
+        {statement[2].span, ir::Clause{ir::Clause::Kind::After, expressions_.lower(statement[2])}});
     return lowered;
   }
 

@@ -74,6 +74,7 @@ Places legal_places(const Node& statement) {
       return only(Place::Component);
     case Kind::Parts:
     case Kind::Crews:
+    case Kind::Spares:
       return only(Place::System);
     case Kind::Levels:
     case Kind::Rule:

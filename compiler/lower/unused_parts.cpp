@@ -51,7 +51,8 @@ void collect_part_types(const Node& node, NameSet& types, bool is_in_parts = fal
 struct OutsideUses {
   explicit OutsideUses(const Reading& reading) {
     const auto has_crews = [](const Node* code) {
-      return has_node(*code, [](const Node& node) { return node.is(Kind::Crews); });
+      return has_node(
+          *code, [](const Node& node) { return node.is(Kind::Crews) || node.is(Kind::Spares); });
     };
     const bool shares_crews = std::ranges::any_of(reading.all_code, has_crews);
     for (const Node* code : reading.all_code) {
@@ -61,7 +62,7 @@ struct OutsideUses {
   }
 
   NameSet members;
-  NameSet crewed_types;  // every part of a subsystem may compete for its crews
+  NameSet crewed_types;  // every part of a subsystem may compete for crews or spares
 };
 
 // Whether a part of some type could change a result although nothing reads it.

@@ -48,6 +48,7 @@ constexpr auto kShapes = std::to_array<WordHint>({
     {" states ", "states down < up` or `states 0..3"},
     {" levels ", "levels failed < degraded < full"},
     {" crews ", "crews 1 for a, b by priority"},
+    {" spares ", "spares 2 for pump lead fixed(6 wk)"},
     {" event ", "event shock { rate 0.1; set a = down }"},
     {" action ", "action replace { to new; cost 5 }"},
     {" set ", "set a = down, b = down"},

@@ -91,6 +91,10 @@ Node RuleReader::model_statement() {
     case Grammar::RuleCrews:
       return node(Kind::Crews, {},
                   {child_after("crews"), skip("for") ? comma_list() : Node{}, child_after("by")});
+    case Grammar::RuleSpares:
+      return node(
+          Kind::Spares, {},
+          {child_after("spares"), skip("for") ? comma_list() : Node{}, child_after("lead")});
     case Grammar::RuleReaction: {
       const std::string_view keyword = word();
       return node(Kind::Rule, keyword, {child(), indices(), child()});

@@ -15,12 +15,12 @@ constexpr auto kReservedWords = std::to_array<std::string_view>(
      "or", "not", "true", "false", "none", "inf"});
 
 constexpr auto kStatementWords = std::to_array<std::string_view>(
-    {"let",      "param",     "import",   "component", "system", "order",     "unit",    "show",
-     "answer",   "expect",    "table",    "plot",      "for",    "if",        "require", "states",
-     "levels",   "initial",   "crews",    "event",     "action", "structure", "works",   "fails",
-     "recovers", "utility",   "cost",     "wait",      "when",   "rate",      "after",   "speed",
-     "prob",     "instant",   "every",    "first",     "at",     "set",       "to",      "renew",
-     "success",  "cost_rate", "continues"});
+    {"let",    "param",    "import",    "component", "system", "order",  "unit",      "show",
+     "answer", "expect",   "table",     "plot",      "for",    "if",     "require",   "states",
+     "levels", "initial",  "crews",     "spares",    "event",  "action", "structure", "works",
+     "fails",  "recovers", "utility",   "cost",      "wait",   "when",   "rate",      "after",
+     "speed",  "prob",     "instant",   "every",     "first",  "at",     "set",       "to",
+     "renew",  "success",  "cost_rate", "continues"});
 
 // Gives the lexer code points, but counts in bytes, so that its positions are those of a Span.
 class Utf8Stream final : public antlr4::CharStream {

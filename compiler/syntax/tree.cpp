@@ -9,17 +9,14 @@ namespace relc::syntax {
 namespace {
 
 constexpr std::array kKindNames{
-    "absent",      "name",      "number",     "text",      "constant",
-    "operator",    "unary",     "binary",     "logical",   "comparison",
-    "conditional", "lambda",    "list",       "map",       "comprehension",
-    "index",       "member",    "call",       "arguments", "labelled",
-    "parameters",  "parameter", "loop",       "generator", "tolerance",
-    "chains",      "domain",    "part-name",  "block",     "let",
-    "param",       "native",    "order",      "model",     "import",
-    "unit",        "show",      "expect",     "table",     "for",
-    "if",          "require",   "states",     "levels",    "parts",
-    "crews",       "rule",      "transition", "clause",    "clauses",
-    "set"};
+    "absent",        "name",    "number",     "text",        "constant",  "operator", "unary",
+    "binary",        "logical", "comparison", "conditional", "lambda",    "list",     "map",
+    "comprehension", "index",   "member",     "call",        "arguments", "labelled", "parameters",
+    "parameter",     "loop",    "generator",  "tolerance",   "chains",    "domain",   "part-name",
+    "block",         "let",     "param",      "native",      "order",     "model",    "import",
+    "unit",          "show",    "expect",     "table",       "for",       "if",       "require",
+    "states",        "levels",  "parts",      "crews",       "spares",    "rule",     "transition",
+    "clause",        "clauses", "set"};
 static_assert(kKindNames.size() == static_cast<std::size_t>(Kind::Set) + 1);
 
 void print_node(const Node& node, std::size_t depth, std::string& outline) {

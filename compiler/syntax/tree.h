@@ -60,6 +60,7 @@ enum class Kind : std::uint8_t {
   Levels,      // Chains
   Parts,       // List-of-PartName Domain initial?
   Crews,       // count List Name?
+  Spares,      // count List lead
   Rule,        // "event" or "action"  Name Loop Block
   Transition,  // source target Clause...
   Clause,      // "rate", "works when", "renew"  value...; `renew` may end in a "keeping" Clause

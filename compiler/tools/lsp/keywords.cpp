@@ -48,6 +48,8 @@ constexpr auto kKeywords = std::to_array<Keyword>({
     {"levels", "levels crash < rough < normal", "Names for the levels 0, 1, 2."},
     {"crews", "crews 2 for p, q by arrival", "How many of these parts are repaired at once."},
     {"by", "by arrival\nby priority\nby sharing", "Who gets a crew."},
+    {"spares", "spares 2 for p, q lead law", "A store from which each repair takes one spare."},
+    {"lead", "lead fixed(6 wk)", "The law of the time from an order to its delivery."},
     {"event", "event name { rate r; set a = e }", "A joint transition of several parts."},
     {"action", "action name { to e; cost c }", "What a policy may do instead of waiting."},
     {"structure", "structure e", "The model's level. It works while that is above 0."},

@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <unordered_set>
 
 namespace relc::instantiate {
 namespace {
@@ -11,43 +10,20 @@ namespace {
 using model::Event;
 using model::Timing;
 
-struct Repair {
-  int event;
-  TermId improves;  // where the transition can lead to a better state
-};
-
-struct Member {
-  const VariablePart* variable;
-  const model::Unit* unit;
-  std::vector<Repair> repairs;
-  TermId wants = TermPool::kZero;
-};
-
 class CrewPool {
  public:
-  CrewPool(Assembly& assembly, const Placed& placed, const std::vector<const model::Unit*>& unit_of,
-           std::unordered_set<int>& served)
-      : assembly_(assembly), pool_(assembly.pool), model_(assembly.model) {
+  CrewPool(Assembly& assembly, const Placed& placed, Repairs& repairs,
+           const std::vector<Store>& stores)
+      : assembly_(assembly), pool_(assembly.pool), model_(assembly.model), repairs_(repairs) {
     const ir::Crews& crews = *placed.as<ir::Crews>();
     discipline_ = crews.discipline;
     count_ = assembly.read(*crews.count, placed.frame,
                            [&](const Value& value) { return count_term(value); });
-    for (const ir::ExprPtr& parts : crews.parts) {
-      assembly.read(*parts, placed.frame, [&](const Value& value) {
-        for (const VariablePart* variable : variables_in(value)) {
-          if (unit_of[variable->index()] == nullptr) continue;
-          if (!served.insert(variable->index()).second) {
-            throw Error(fmt::format("`{}` has crews already", variable->name()),
-                        "a part has one pool of crews at most");
-          }
-          add_member(*variable, *unit_of[variable->index()]);
-        }
-      });
-    }
+    members_ = repairs.read(crews.parts, placed.frame);
+    for (const RepairedPart& member : members_) add_wish(member, stores);
   }
 
   void apply() {
-    std::erase_if(members_, [](const Member& member) { return member.wants == TermPool::kZero; });
     if (discipline_ == ir::Discipline::Unstated) check_discipline_is_needless();
     if (pool_[count_].range.low >= static_cast<double>(members_.size())) return;
     const std::vector<TermId> shares = discipline_ == ir::Discipline::Priority  ? by_priority()
@@ -55,7 +31,7 @@ class CrewPool {
                                                                                 : by_sharing();
     const bool takes_turns =
         (discipline_ == ir::Discipline::Priority || discipline_ == ir::Discipline::Arrival) &&
-        has_single_exponential_repair(members_.front());
+        repairs_.only_waiting_state(members_.front()) && has_one_store();
     const TermId even_share = takes_turns ? by_sharing().front() : TermPool::kOne;
     for (std::size_t i = 0; i < members_.size(); ++i) {
       for (const Repair& repair : members_[i].repairs) {
@@ -87,115 +63,54 @@ class CrewPool {
                              "the number of crews is a whole number from 0 up, but this is {}");
   }
 
-  TermId is_better(const model::Order& order, TermId from, TermId to) {
-    if (!order.is_named()) {
-      return order.is_worsening() ? pool_.make(Op::Less, {to, from})
-                                  : pool_.make(Op::Less, {from, to});
+  // A part that draws on a store wants a crew only once it has its spare.
+  void add_wish(const RepairedPart& member, const std::vector<Store>& stores) {
+    wishes_.push_back(member.wants);
+    stores_.push_back(nullptr);
+    for (const Store& store : stores) {
+      const auto part = std::ranges::find(store.parts(), member.variable, &RepairedPart::variable);
+      if (part == store.parts().end()) continue;
+      wishes_.back() =
+          pool_.make(Op::And, {member.wants, store.has_spare(part - store.parts().begin())});
+      stores_.back() = &store;
     }
-    if (!pool_.is_constant(from) || !pool_.is_constant(to)) {
-      const bool split_from = !pool_.is_constant(from);
-      std::vector<TermId> table{split_from ? from : to};
-      for (int position = 0; position < order.size(); ++position) {
-        const TermId fixed = pool_.constant(position);
-        table.push_back(split_from ? is_better(order, fixed, to) : is_better(order, from, fixed));
-      }
-      return pool_.make(Op::Select, std::move(table));
-    }
-    const auto position = [&](TermId id) {
-      return static_cast<model::StatePosition>(pool_[id].value);
-    };
-    return order.below(position(from), position(to)) ? TermPool::kOne : TermPool::kZero;
   }
 
-  TermId positive(TermId term) { return pool_.make(Op::Less, {TermPool::kZero, term}); }
-
-  void add_member(const VariablePart& variable, const model::Unit& unit) {
-    Member member{&variable, &unit, {}};
-    std::vector<TermId> possible;
-    for (const int index : unit.events) {
-      const Event& event = model_.events[index];
-      if (!event.component) continue;
-      const TermId from = event.source ? pool_.constant(*event.source) : variable.term();
-      std::vector<TermId> rises;
-      for (const model::Outcome& outcome : event.assignments[0].outcomes) {
-        rises.push_back(pool_.make(
-            Op::And,
-            {positive(outcome.chance), is_better(*variable.order(), from, outcome.position)}));
-      }
-      const TermId improves = pool_.make(Op::Or, std::move(rises));
-      if (improves == TermPool::kZero) continue;
-      member.repairs.push_back({index, improves});
-      const TermId at_source =
-          event.source ? pool_.make(Op::Equal, {variable.term(), from}) : TermPool::kOne;
-      possible.push_back(pool_.make(
-          Op::And, {at_source, event.guard, positive(event.timing.intensity), improves}));
-    }
-    member.wants = pool_.make(Op::Or, std::move(possible));
-    members_.push_back(std::move(member));
-  }
-
-  std::vector<TermId> behaviour_of(const Member& member) {
-    std::vector<TermId> terms;
-    for (const int index : member.unit->events) {
-      const Event& event = model_.events[index];
-      const std::vector<TermId> of_event = model::terms_of(event);
-      terms.insert(terms.end(), of_event.begin(), of_event.end());
-      terms.push_back(pool_.constant(event.source.value_or(-1)));
-    }
-    return terms;
-  }
-
-  bool is_copy(const Member& first, const Member& other) {
-    const std::vector<TermId> original = behaviour_of(first);
-    const std::vector<TermId> copy = behaviour_of(other);
-    const TermId a = first.variable->term();
-    const TermId b = other.variable->term();
-    return first.unit->model_name == other.unit->model_name &&
-           (copy == original || model::substitute(pool_, copy, {{a, b}, {b, a}}) == original);
-  }
-
-  bool has_single_exponential_repair(const Member& member) {
-    const auto is_exponential = [&](const Repair& repair) {
-      return model_.events[repair.event].timing.kind == Timing::Kind::Rate;
-    };
-    const model::Order& order = *member.variable->order();
-    if (!order.is_finite() ||
-        !std::all_of(member.repairs.begin(), member.repairs.end(), is_exponential)) {
-      return false;
-    }
-    std::unordered_set<int> wanting;
-    for (const Repair& repair : member.repairs) {
-      if (const auto source = model_.events[repair.event].source) {
-        wanting.insert(*source);
-        continue;
-      }
-      for (int position = 0; position < order.size() && wanting.size() < 2; ++position) {
-        const auto fixed = model::substitute(pool_, {&member.wants, 1},
-                                             {{member.variable->term(), pool_.constant(position)}});
-        if (fixed[0] != TermPool::kZero) wanting.insert(position);
-      }
-    }
-    return wanting.size() == 1;
+  // Whether the members are just the parts of one store, or have none.
+  bool has_one_store() const {
+    return std::ranges::count(stores_, stores_[0]) == std::ssize(stores_) &&
+           (stores_[0] == nullptr || stores_[0]->parts().size() == members_.size());
   }
 
   void check_discipline_is_needless() {
     if (members_.size() < 2) return;
-    const Member& first = members_.front();
-    const auto differs = std::find_if(members_.begin(), members_.end(),
-                                      [&](const Member& other) { return !is_copy(first, other); });
-    if (differs == members_.end() && has_single_exponential_repair(first)) return;
-    throw Error(differs != members_.end()
+    const RepairedPart& first = members_.front();
+    std::size_t other = 1;
+    while (other < members_.size() && stores_[other] == stores_[0] &&
+           repairs_.is_copy(first, members_[other]))
+      ++other;
+    if (other == members_.size() && repairs_.only_waiting_state(first)) return;
+    throw Error(other < members_.size()
                     ? fmt::format("`{}` and `{}` differ, so it matters which is repaired first",
-                                  first.variable->name(), differs->variable->name())
+                                  first.variable->name(), members_[other].variable->name())
                     : fmt::format("the repair of `{}` is not one exponential step, so it matters "
                                   "which part is repaired first",
                                   first.variable->name()),
                 "add `by arrival`, `by priority` or `by sharing`");
   }
 
+  // A store's own count needs no queue, so its parts can be lumped.
   std::vector<TermId> by_sharing() {
     std::vector<TermId> wanting;
-    for (const Member& member : members_) wanting.push_back(member.wants);
+    for (std::size_t i = 0; i < members_.size(); ++i) {
+      const Store* store = stores_[i];
+      if (store == nullptr || !store->is_lumpable() ||
+          std::ranges::count(stores_, store) < std::ssize(store->parts())) {
+        wanting.push_back(wishes_[i]);
+      } else if (members_[i].variable == store->parts().front().variable) {
+        wanting.push_back(store->supplied_count());
+      }
+    }
     const TermId demand =
         pool_.make(Op::Max, {TermPool::kOne, pool_.make(Op::Sum, std::move(wanting))});
     const TermId share =
@@ -206,20 +121,11 @@ class CrewPool {
   std::vector<TermId> by_priority() {
     std::vector<TermId> shares;
     TermId ahead = TermPool::kZero;
-    for (const Member& member : members_) {
+    for (const TermId wish : wishes_) {
       shares.push_back(pool_.make(Op::Less, {ahead, count_}));
-      ahead = pool_.make(Op::Sum, {ahead, member.wants});
+      ahead = pool_.make(Op::Sum, {ahead, wish});
     }
     return shares;
-  }
-
-  void add_queue_event(TermId guard, std::vector<model::Assignment> assignments) {
-    Event event;
-    event.span = assembly_.interpreter.place();
-    event.guard = guard;
-    event.timing.kind = Timing::Kind::Instant;
-    event.assignments = std::move(assignments);
-    model_.events.push_back(std::move(event));
   }
 
   // Those who are done leave first. Parts that arrive together join in the order listed.
@@ -227,32 +133,25 @@ class CrewPool {
     std::vector<TermId> places;
     std::vector<TermId> queued;
     std::vector<TermId> shares;
-    for (const Member& member : members_) {
+    for (const RepairedPart& member : members_) {
       places.push_back(assembly_.add_hidden_variable(member.variable->name() + ".queue",
                                                      static_cast<int>(members_.size())));
-      queued.push_back(positive(places.back()));
+      queued.push_back(is_positive(pool_, places.back()));
       shares.push_back(pool_.make(Op::LessEqual, {places.back(), count_}));
     }
     const TermId gap = assembly_.add_hidden_variable(members_.front().variable->name() + ".gap",
                                                      static_cast<int>(members_.size()));
-    const auto set = [&](TermId variable, TermId position) {
-      return model::Assignment{pool_[variable].detail, {{position}}};
-    };
-    std::vector<model::Assignment> close_up{set(gap, TermPool::kZero)};
-    for (const TermId place : places) {
-      const TermId ahead = pool_.make(Op::Sum, {place, pool_.constant(-1)});
-      close_up.push_back(
-          set(place, pool_.if_else(pool_.make(Op::Less, {gap, place}), ahead, place)));
-    }
-    add_queue_event(positive(gap), std::move(close_up));
+    add_closing_up(assembly_, gap, places);
     for (std::size_t i = 0; i < members_.size(); ++i) {
-      add_queue_event(pool_.make(Op::And, {queued[i], pool_.make(Op::Not, {members_[i].wants})}),
-                      {set(gap, places[i]), set(places[i], TermPool::kZero)});
+      add_hidden_event(
+          assembly_, pool_.make(Op::And, {queued[i], pool_.make(Op::Not, {wishes_[i]})}),
+          {assignment_to(pool_, gap, places[i]), assignment_to(pool_, places[i], TermPool::kZero)});
     }
     const TermId last = pool_.make(Op::Sum, {pool_.make(Op::Sum, queued), TermPool::kOne});
     for (std::size_t i = 0; i < members_.size(); ++i) {
-      add_queue_event(pool_.make(Op::And, {members_[i].wants, pool_.make(Op::Not, {queued[i]})}),
-                      {set(places[i], last)});
+      add_hidden_event(assembly_,
+                       pool_.make(Op::And, {wishes_[i], pool_.make(Op::Not, {queued[i]})}),
+                       {assignment_to(pool_, places[i], last)});
     }
     return shares;
   }
@@ -260,26 +159,22 @@ class CrewPool {
   Assembly& assembly_;
   TermPool& pool_;
   model::FlatModel& model_;
+  const Repairs& repairs_;
   ir::Discipline discipline_;
   TermId count_ = 0;
-  std::vector<Member> members_;
+  std::vector<RepairedPart> members_;
+  std::vector<TermId> wishes_;        // by member: where it wants a crew
+  std::vector<const Store*> stores_;  // by member; null without one
 };
 
 }  // namespace
 
-void add_crews(Assembly& assembly, const std::vector<Placed>& statements) {
-  const model::FlatModel& model = assembly.model;
-  std::vector<const model::Unit*> unit_of(model.variables.size());
-  for (const model::Unit& unit : model.units) {
-    // A component comes after the systems that hold it.
-    if (unit.variables.empty()) continue;
-    const int first = unit.variables.front();
-    if (model.variables[first].role == model::Variable::Role::Component) unit_of[first] = &unit;
-  }
-  std::unordered_set<int> served;
+void add_crews(Assembly& assembly, const std::vector<Placed>& statements,
+               const std::vector<Store>& stores) {
+  Repairs repairs(assembly, "crews");
   for (const Placed& placed : statements) {
     assembly.interpreter.at(placed.span(),
-                            [&] { CrewPool(assembly, placed, unit_of, served).apply(); });
+                            [&] { CrewPool(assembly, placed, repairs, stores).apply(); });
   }
 }
 

@@ -1,11 +1,11 @@
 #pragma once
 
-#include "runtime/interpreter/instantiate/assembly.h"
+#include "runtime/interpreter/instantiate/spares.h"
 
 namespace relc::instantiate {
 
-// Slows or holds up the repairs of the parts in each `crews` statement, once all transitions are
-// there. A queue becomes a hidden variable for each part: its place, or 0 outside the queue.
-void add_crews(Assembly& assembly, const std::vector<Placed>& statements);
+// Holds up the repairs of the parts that `crews` statements name. All events are in the model.
+void add_crews(Assembly& assembly, const std::vector<Placed>& statements,
+               const std::vector<Store>& stores);
 
 }  // namespace relc::instantiate

@@ -39,7 +39,7 @@ class Definer {
     add_units(root_part, -1);
     define(root);
     for (const Instance* instance : instances_) finish_level(*instance);
-    add_crews(assembly_, crews_);
+    add_spares_and_crews();
     for (model::Variable& variable : model_.variables) default_initial(variable);
 
     model_.level = model_.units[0].level;
@@ -52,6 +52,17 @@ class Definer {
   }
 
  private:
+  void add_spares_and_crews() {
+    Repairs repairs(assembly_, "spares");
+    std::vector<Store> stores;
+    for (const auto& statement : spares_) {
+      interpreter_.at(statement.second.span(),
+                      [&] { stores.emplace_back(*statement.first, statement.second, repairs); });
+    }
+    add_crews(assembly_, crews_, stores);
+    for (const Store& store : stores) store.hold_up_repairs();
+  }
+
   void sort_variables(const Value& root) {
     std::vector<int> new_index(model_.variables.size(), -1);
     int next = 0;
@@ -103,6 +114,9 @@ class Definer {
         } else if (placed.as<ir::Crews>() != nullptr) {
           require_unguarded(placed);
           crews_.push_back(placed);
+        } else if (placed.as<ir::Spares>() != nullptr) {
+          require_unguarded(placed);
+          spares_.emplace_back(&instance, placed);
         } else if (const auto* clause = placed.as<ir::Clause>()) {
           if (clause->kind == ModelClause::Initial) set_once(initial, placed, "`initial`");
           if (clause->kind == ModelClause::Utility) set_once(utility, placed, "`utility`");
@@ -205,6 +219,7 @@ class Definer {
   TermPool& pool_;
   std::vector<const Instance*> instances_;
   std::vector<Placed> crews_;
+  std::vector<std::pair<const Instance*, Placed>> spares_;
 };
 
 }  // namespace

@@ -74,6 +74,12 @@ struct Crews {
   Discipline discipline = Discipline::Unstated;
 };
 
+struct Spares {
+  ExprPtr count;
+  std::vector<ExprPtr> parts;
+  std::vector<Statement> lead;  // one After clause
+};
+
 // A keyword and at most one expression.
 struct Clause {
   enum class Kind {
@@ -135,7 +141,7 @@ struct Rule {
 struct Statement {
   Span span;
   std::variant<ForStatement, IfStatement, Require, States, Levels, Parts, Crews, Clause, Set,
-               Transition, Rule>
+               Transition, Rule, Spares>
       node;
 };
 

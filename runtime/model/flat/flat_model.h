@@ -2,7 +2,7 @@
 
 // A component or system with its parts flattened and its expressions reduced to terms. Every
 // engine reads only this. Live arguments are in the terms; crews are factors on rates and speeds;
-// a queue and the memory of `recovers` are hidden variables kept up by hidden instant events.
+// a queue, a store of spares and the memory of `recovers` are hidden variables and hidden events.
 
 #include <optional>
 #include <string>
@@ -96,8 +96,8 @@ struct Event {
   // An instant action under a policy. Unlike the states between other instant events, the one
   // that it leaves ends a first passage and counts as a failure.
   bool is_instant_action = false;
-  // A repair that waits its turn for a crew, among copies of a part with one exponential repair.
-  // How many are in each state would be the same if the crews were shared.
+  // A repair that waits its turn for a crew or a spare, among copies of a part with one exponential
+  // repair. How many are in each state would be the same if those were shared.
   struct Turn {
     TermId intensity;  // as it is; the rest holds only while that is so
     TermId intensity_if_shared;
@@ -108,6 +108,12 @@ struct Event {
   // Discrete time: this transition is all that the component's others leave over.
   bool is_leftover = false;
   std::vector<Keeping> kept;
+  // Of a hidden event that fires once for each need of a spare.
+  struct Need {
+    std::vector<int> parts;  // the variables that the store serves
+    bool is_met = false;     // from the shelf
+  };
+  std::optional<Need> need;
 };
 
 struct Action {
