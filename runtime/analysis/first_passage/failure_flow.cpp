@@ -7,11 +7,12 @@
 #include "runtime/analysis/measures/thresholds.h"
 #include "runtime/analysis/measures/time_integral.h"
 #include "runtime/analysis/measures/timed_process.h"
-#include "runtime/analysis/measures/trend.h"
+#include "runtime/solvers/decision_diagrams/influence.h"
 #include "runtime/solvers/decision_diagrams/sensitivity.h"
 #include "runtime/solvers/markov/arithmetic.h"
 #include "runtime/solvers/markov/builder.h"
 #include "runtime/support/base/numbers.h"
+#include "runtime/support/base/sequences.h"
 
 namespace relc::first_passage {
 namespace {
@@ -85,29 +86,48 @@ Solved<std::vector<Mean>> count_by_quadrature(Analysis& analysis,
   return counts;
 }
 
-}  // namespace
+std::vector<decision_diagrams::Factor> factors_of(const std::vector<ProcessPtr>& processes) {
+  return mapped<decision_diagrams::Factor>(processes,
+                                           [](const ProcessPtr& one) { return one->factor(); });
+}
 
-bool may_fail_at_set_times(Analysis& analysis, const Process& process, TermId works) {
-  const non_markov::TransientSolution* solution = process.solution();
-  if (solution == nullptr) return false;
-  const bool is_monotone =
-      measures::falls_with_wear(analysis.model(), works, [](int) { return true; });
-  const decision_diagrams::Factor& factor = process.factor();
-  const std::vector<non_markov::Firing>& firings = solution->jumps().firings();
-  for (std::size_t place = 0; place < firings.size(); ++place) {
-    for (const non_markov::Outcome& outcome : firings[place].outcomes) {
-      bool is_harmless = outcome.to == firings[place].from || is_monotone;
-      for (std::size_t entry = 0; entry < factor.variables.size(); ++entry) {
-        is_harmless &= analysis.model().variables[factor.variables[entry]].order->at_most(
-            factor.row(firings[place].from)[entry], factor.row(outcome.to)[entry]);
-      }
-      if (!is_harmless && solution->fires_at_set_times(place)) return true;
+// Whether one of the firings that `is_meant` picks brings the model down, in some state of the
+// others.
+bool may_fail_by(Analysis& analysis, const std::vector<ProcessPtr>& processes, TermId works,
+                 const std::function<bool(const Process&, std::size_t firing)>& is_meant) {
+  if (std::ranges::none_of(processes, &Process::solution)) return false;
+  const decision_diagrams::IndexedDiagram diagram(analysis.model(), works, factors_of(processes),
+                                                  analysis.limits());
+  decision_diagrams::Influence influence(diagram, analysis.limits());
+  for (std::size_t p = 0; p < processes.size(); ++p) {
+    if (processes[p]->solution() == nullptr) continue;
+    const std::vector<non_markov::Firing>& firings = processes[p]->solution()->jumps().firings();
+    for (std::size_t place = 0; place < firings.size(); ++place) {
+      const auto is_fatal = [&](const non_markov::Outcome& outcome) {
+        return influence.can_drop(p, firings[place].from, outcome.to);
+      };
+      if (std::ranges::any_of(firings[place].outcomes, is_fatal) && is_meant(*processes[p], place))
+        return true;
     }
   }
   return false;
 }
 
-namespace {
+// Nothing unless the parts have a common cycle, in which only rates bring the model down.
+std::optional<Solved<std::vector<Mean>>> flow_in_cycle(Analysis& analysis,
+                                                       const measures::Leaf& leaf, TermId works,
+                                                       double tolerance) {
+  const std::vector<int>& groups = leaf.step.whole.groups;
+  const auto cycle = measures::common_cycle(analysis, groups, leaf.start);
+  if (!cycle) return std::nullopt;
+  const std::vector<ProcessPtr> processes =
+      measures::independent_groups(analysis, groups, leaf.start, Horizon::Kind::At).processes;
+  const auto has_no_rate = [](const Process& process, std::size_t firing) {
+    return process.is_periodic() && process.solution()->jumps().firings()[firing].rate == 0;
+  };
+  if (may_fail_by(analysis, processes, works, has_no_rate)) return std::nullopt;
+  return FailureFlow(analysis, processes, works).over_cycle(*cycle, tolerance);
+}
 
 Solved<std::vector<Mean>> flow_over(Analysis& analysis, const measures::Independent& parts,
                                     TermId works, const Horizon& horizon, double tolerance) {
@@ -122,14 +142,12 @@ Solved<std::vector<Mean>> flow_over(Analysis& analysis, const measures::Independ
   double states = 1;
   bool is_markov = true;
   bool is_periodic = false;
-  bool is_sudden = false;
   for (const ProcessPtr& process : processes) {
     states *= static_cast<double>(process->size());
     is_markov = is_markov && (space_of(*process) != nullptr || process->fastest_rate() == 0);
     is_periodic = is_periodic || process->is_periodic();
-    is_sudden = is_sudden || may_fail_at_set_times(analysis, *process, works);
   }
-  if (is_sudden ||
+  if (may_fail_at_set_times(analysis, processes, works) ||
       (is_markov && (is_periodic || states <= measures::kThresholds.joint_states_for_failures))) {
     return flow_in_one(analysis, *analysis.process(parts.joint), works, horizon, tolerance);
   }
@@ -138,16 +156,20 @@ Solved<std::vector<Mean>> flow_over(Analysis& analysis, const measures::Independ
 
 }  // namespace
 
+bool may_fail_at_set_times(Analysis& analysis, const std::vector<ProcessPtr>& processes,
+                           TermId works) {
+  return may_fail_by(analysis, processes, works, [](const Process& process, std::size_t firing) {
+    return process.solution()->fires_at_set_times(firing);
+  });
+}
+
 FailureFlow::FailureFlow(Analysis& analysis, std::vector<ProcessPtr> processes, TermId works)
     : analysis_(analysis), processes_(std::move(processes)) {
   if (is_discrete(analysis)) {
     build_step_diagram(works);
     return;
   }
-  std::vector<decision_diagrams::Factor> factors;
-  factors.reserve(processes_.size());
-  for (const ProcessPtr& process : processes_) factors.push_back(process->factor());
-  move_diagram_.emplace(analysis.model(), works, factors, analysis.limits());
+  move_diagram_.emplace(analysis.model(), works, factors_of(processes_), analysis.limits());
 }
 
 // Every variable gets a twin, which holds its state after the step.
@@ -264,6 +286,39 @@ Solved<std::vector<Mean>> FailureFlow::at(const Horizon& horizon, double toleran
   return flows;
 }
 
+Solved<std::vector<Mean>> FailureFlow::over_cycle(const measures::CommonCycle& cycle,
+                                                  double tolerance) const {
+  Method steady = move_diagram_->method();
+  std::vector<Vector> firings(processes_.size());
+  for (std::size_t p = 0; p < processes_.size(); ++p) {
+    if (processes_[p]->solution() == nullptr || processes_[p]->is_periodic()) continue;
+    auto [rates, method] = processes_[p]->solution()->long_run(non_markov::Of::Firings);
+    firings[p] = std::move(rates);
+    steady.include(method);
+  }
+  measures::TimeIntegrand integrand{
+      .scales = measures::time_scales_of(cycle.parts.processes, analysis_.limits())};
+  integrand.at = [&](const std::vector<double>& times) {
+    auto [moments, method] = measures::marginals(analysis_, cycle.parts.processes,
+                                                 {Horizon::Kind::At, times}, tolerance / 4);
+    Solved<std::vector<Mean>> flows{{}, std::move(method)};
+    for (const std::vector<Vector>& chances : moments) {
+      for (std::size_t p = 0; p < processes_.size(); ++p) {
+        if (!processes_[p]->is_periodic()) continue;
+        firings[p].clear();
+        for (const non_markov::Firing& firing : processes_[p]->solution()->jumps().firings())
+          firings[p].push_back(firing.rate * chances[p][firing.from]);
+      }
+      flows.value.push_back({static_cast<double>(flow_of_moves(chances, firings)) / cycle.period});
+    }
+    return flows;
+  };
+  auto average =
+      measures::integrate_in_time(integrand, {&cycle.period, 1}, tolerance, analysis_.limits());
+  average.method.include(steady);
+  return average;
+}
+
 bool FailureFlow::goes_on() const {
   return at({}, 1e-3).value[0].value() > 0;
 }
@@ -276,10 +331,13 @@ Solved<std::vector<Mean>> failure_frequency(const measures::Plan& plan) {
     Solved<std::vector<Mean>> sum{std::vector<Mean>(goal.horizon.size()),
                                   {.kind = ErrorKind::Bound}};
     measures::for_each_leaf(own, [&](const measures::Leaf& leaf) {
-      measures::add_weighted(sum, leaf.weight,
-                             flow_over(own.analysis, measures::explore_pieces(own, leaf), goal.term,
-                                       goal.horizon, goal.question.tolerance));
-      return true;
+      const double tolerance = goal.question.tolerance;
+      const auto flow = leaf.step.kind == measures::Step::Kind::CommonCycle
+                            ? flow_in_cycle(own.analysis, leaf, goal.term, tolerance)
+                            : flow_over(own.analysis, measures::explore_pieces(own, leaf),
+                                        goal.term, goal.horizon, tolerance);
+      if (flow) measures::add_weighted(sum, leaf.weight, *flow);
+      return flow.has_value();
     });
     return sum;
   });

@@ -10,6 +10,7 @@
 
 #include "runtime/analysis/first_passage/passage_laws.h"
 #include "runtime/analysis/measures/plan.h"
+#include "runtime/analysis/measures/timed_process.h"
 #include "runtime/solvers/decision_diagrams/indexed_diagram.h"
 
 namespace relc::first_passage {
@@ -24,6 +25,8 @@ class FailureFlow {
 
   // At some moments, or in the long run. In discrete time, of the step that starts then.
   Solved<std::vector<Mean>> at(const Horizon& horizon, double tolerance) const;
+  // The average over the processes' common cycle. Only rates may bring the periodic ones down.
+  Solved<std::vector<Mean>> over_cycle(const measures::CommonCycle& cycle, double tolerance) const;
   // Whether it is positive in the long run, however small.
   bool goes_on() const;
 
@@ -55,6 +58,7 @@ Solved<std::vector<Mean>> failure_frequency(const measures::Plan& plan);
 std::optional<Solved<double>> mean_up_or_down_time(const measures::Plan& plan, UpOrDownTime which);
 
 // Such failures have no rate, so a quadrature would not see them.
-bool may_fail_at_set_times(Analysis& analysis, const measures::Process& process, TermId works);
+bool may_fail_at_set_times(Analysis& analysis, const std::vector<measures::ProcessPtr>& processes,
+                           TermId works);
 
 }  // namespace relc::first_passage

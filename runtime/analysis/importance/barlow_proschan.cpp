@@ -40,7 +40,7 @@ class CauseIntegrals {
       for (std::size_t i = 0; i < times.size(); ++i) table.value[i].push_back(totals.value[i]);
       if (totals.method.error >= table.method.error) table.method = totals.method;
     }
-    table.method.include(sensitivity_method(function_));
+    table.method.include(sensitivity_method(function_.diagram()));
     return table;
   }
 

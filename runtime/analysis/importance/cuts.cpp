@@ -4,8 +4,11 @@
 
 #include <algorithm>
 
+#include "runtime/analysis/importance/joint_chances.h"
 #include "runtime/analysis/importance/plain_variables.h"
+#include "runtime/analysis/measures/expectation.h"
 #include "runtime/support/base/numbers.h"
+#include "runtime/support/base/sequences.h"
 
 namespace relc::importance {
 namespace {
@@ -84,45 +87,76 @@ std::vector<CutSet> likeliest_cuts(const Study& study, const MinimalVectors& cut
   return found;
 }
 
-// The chance that the parts of one process are in the cut.
-double chance_within(const MinimalVectors& cuts, const CutSet& cut,
-                     const decision_diagrams::Factor& factor, const measures::Vector& chances,
-                     decision_diagrams::WorkMeter& meter) {
-  std::vector<std::pair<std::size_t, Entry>> demands;  // with their places in a row
-  for (const Entry& entry : cut.entries) {
-    const auto place = std::ranges::find(factor.variables, entry.part);
-    if (place != factor.variables.end())
-      demands.emplace_back(place - factor.variables.begin(), entry);
+// The states of one process in which its parts are in a cut.
+struct Demand {
+  std::size_t process = 0;
+  std::vector<std::uint32_t> states;
+};
+
+std::vector<Demand> demands_of(const MinimalVectors& cuts, const CutSet& cut,
+                               const std::vector<measures::ProcessPtr>& processes) {
+  std::vector<Demand> demands;
+  for (std::size_t process = 0; process < processes.size(); ++process) {
+    const decision_diagrams::Factor& factor = processes[process]->factor();
+    std::vector<std::pair<std::size_t, Entry>> own;  // with their places in a row
+    for (const Entry& entry : cut.entries) {
+      const auto place = std::ranges::find(factor.variables, entry.part);
+      if (place != factor.variables.end())
+        own.emplace_back(place - factor.variables.begin(), entry);
+    }
+    if (own.empty()) continue;
+    Demand& demand = demands.emplace_back(Demand{process});
+    for (std::uint32_t state = 0; state < factor.size(); ++state) {
+      const auto is_met = [&](const std::pair<std::size_t, Entry>& held) {
+        return cuts.order(held.second.part)
+            .at_most(factor.row(state)[held.first], held.second.state);
+      };
+      if (std::ranges::all_of(own, is_met)) demand.states.push_back(state);
+    }
   }
-  if (demands.empty()) return 1;
-  long double sum = 0;
-  for (std::size_t state = 0; state < factor.size(); ++state) {
-    const auto is_met = [&](const std::pair<std::size_t, Entry>& demand) {
-      return cuts.order(demand.second.part)
-          .at_most(factor.row(state)[demand.first], demand.second.state);
-    };
-    if (std::ranges::all_of(demands, is_met)) sum += chances[state];
+  return demands;
+}
+
+Mean chance_of(const std::vector<Demand>& demands, const std::vector<measures::Vector>& chances) {
+  long double chance = 1;
+  for (const Demand& demand : demands) {
+    long double sum = 0;
+    for (const std::uint32_t state : demand.states) sum += chances[demand.process][state];
+    chance *= sum;
   }
-  meter.step(factor.size());
-  return static_cast<double>(sum);
+  return {narrowed(chance)};
 }
 
 // Without independence no product ranks the cuts, so each one's chance is worked out.
-std::vector<CutSet> cuts_of_dependent_parts(const Study& study, const MinimalVectors& cuts,
-                                            const SetFamily& family, const CutFilter& filter,
-                                            const std::vector<measures::ProcessPtr>& processes,
-                                            const std::vector<measures::Vector>& chances) {
-  decision_diagrams::WorkMeter meter(study.limits());
-  std::vector<CutSet> found;
+Solved<std::vector<CutSet>> cuts_of_dependent_parts(const Study& study, const MinimalVectors& cuts,
+                                                    const SetFamily& family,
+                                                    const CutFilter& filter,
+                                                    const JointChances& joint) {
+  constexpr std::size_t kCutsAtOnce = 1024;
+  Solved<std::vector<CutSet>> found{{}, {.kind = ErrorKind::Bound}};
+  std::vector<CutSet>& all = found.value;
   family.for_each([&](std::span<const decision_diagrams::Item> items) {
-    CutSet cut = cut_of(cuts, items, 1);
-    for (std::size_t p = 0; p < processes.size(); ++p) {
-      cut.chance *= chance_within(cuts, cut, processes[p]->factor(), chances[p], meter);
-    }
-    if (compare_levels(cut.chance, filter.cutoff) >= 0) found.push_back(std::move(cut));
+    all.push_back(cut_of(cuts, items, 1));
   });
-  sort_by_chance(found);
-  found.resize(std::min(found.size(), filter.top.value_or(found.size())));
+  for (std::size_t first = 0; first < all.size(); first += kCutsAtOnce) {
+    const auto batch = std::span(all).subspan(first, std::min(kCutsAtOnce, all.size() - first));
+    const auto demands = mapped<std::vector<Demand>>(batch, [&](const CutSet& cut) {
+      study.limits().check_time();
+      return demands_of(cuts, cut, joint.processes());
+    });
+    const Figures means = joint.means([&](const std::vector<measures::Vector>& chances) {
+      return Figures{
+          mapped<Mean>(demands, [&](const auto& own) { return chance_of(own, chances); }),
+          {.kind = ErrorKind::Bound}};
+    });
+    for (std::size_t i = 0; i < batch.size(); ++i)
+      batch[i].chance = std::min(means.value[i].gains, 1.0);
+    measures::include_alternative(found.method, means.method);
+  }
+  std::erase_if(all,
+                [&](const CutSet& cut) { return compare_levels(cut.chance, filter.cutoff) < 0; });
+  sort_by_chance(all);
+  all.resize(std::min(all.size(), filter.top.value_or(all.size())));
   return found;
 }
 
@@ -178,16 +212,21 @@ Solved<std::vector<std::vector<CutSet>>> cut_sets(Study& study, Threshold thresh
                       "with dependent parts only `max_order` can narrow them");
     if (!filter.top && filter.cutoff == 0) refuse_cut_sets(study, count_text(count));
   }
-  const auto processes = part_processes(study, horizon.kind);
-  const auto solved = measures::marginals(study.analysis(), processes, horizon, tolerance);
-  Solved<std::vector<std::vector<CutSet>>> lists{{}, solved.method};
-  lists.method.include(function->diagram().method());
-  for (const std::vector<measures::Vector>& moment : solved.value) {
-    lists.value.push_back(
-        is_independent
-            ? likeliest_cuts(study, cuts, family, filter, summed_by_part(study, processes, moment))
-            : cuts_of_dependent_parts(study, cuts, family, filter, processes, moment));
+  Solved<std::vector<std::vector<CutSet>>> lists{{}, {.kind = ErrorKind::Bound}};
+  if (is_independent) {
+    const auto moments = part_chances(study, function->term(), horizon, tolerance);
+    lists.method = moments.method;
+    for (const PartChances& chances : moments.value)
+      lists.value.push_back(likeliest_cuts(study, cuts, family, filter, chances));
   }
+  for (std::size_t moment = 0; !is_independent && moment < horizon.size(); ++moment) {
+    const JointChances joint(study.analysis(), study.analysis().groups_of(function->term()), {},
+                             horizon.only(moment), tolerance);
+    auto found = cuts_of_dependent_parts(study, cuts, family, filter, joint);
+    lists.value.push_back(std::move(found.value));
+    measures::include_alternative(lists.method, found.method);
+  }
+  lists.method.include(function->diagram().method());
   return lists;
 }
 

@@ -14,11 +14,6 @@ namespace {
 using decision_diagrams::Change;
 using decision_diagrams::Sensitivity;
 
-Mean as_mean(const Change& change, long double scale = 1) {
-  return {narrowed(scale * std::max(0.0L, change.size + change.value) / 2),
-          narrowed(scale * std::max(0.0L, change.size - change.value) / 2)};
-}
-
 // The working of one level at one moment.
 class Moment {
  public:
@@ -53,7 +48,8 @@ class Moment {
   }
 
   ByPart for_each_part(const std::function<Mean(int)>& measure) const {
-    ByPart results{std::vector<Mean>(study_.part_count()), sensitivity_method(*function_)};
+    ByPart results{std::vector<Mean>(study_.part_count()),
+                   sensitivity_method(function_->diagram())};
     for (int part = 0; part < std::ssize(results.value); ++part)
       results.value[part] = measure(part);
     return results;
@@ -82,9 +78,18 @@ std::vector<std::pair<TermId, double>> utility_slices(Study& study) {
 
 }  // namespace
 
+Mean as_mean(const Change& change, long double scale) {
+  return {narrowed(scale * std::max(0.0L, change.size + change.value) / 2),
+          narrowed(scale * std::max(0.0L, change.size - change.value) / 2)};
+}
+
 long double chance_of_failure(const Study& study, const Sensitivity& sensitivity) {
   const long double chance = sensitivity.chances().below_most;
   if (chance > 0) return chance;
+  throw_never_failed(study);
+}
+
+void throw_never_failed(const Study& study) {
   throw Error(
       fmt::format("this is a ratio to the chance that `{}` is failed, and here that chance is 0",
                   study.model().name),
@@ -101,8 +106,8 @@ double narrowed(long double value) {
 }
 
 // A difference may lose a few more digits than extended precision adds.
-Method sensitivity_method(const decision_diagrams::StructureFunction& function) {
-  Method method = function.diagram().method();
+Method sensitivity_method(const decision_diagrams::IndexedDiagram& diagram) {
+  Method method = diagram.method();
   method.error *= 8;
   return method;
 }
@@ -179,7 +184,7 @@ Solved<std::vector<std::vector<Mean>>> griffith(Study& study, const PartChances&
             weight, as_mean(sensitivity.change(part, states[step], states[step + 1])));
       }
     }
-    steps.method.include(sensitivity_method(*function));
+    steps.method.include(sensitivity_method(function->diagram()));
   }
   return steps;
 }

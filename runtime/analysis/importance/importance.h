@@ -6,6 +6,7 @@
 // A plain variable is ordered as plain_variables.h says.
 
 #include "runtime/analysis/importance/part_chances.h"
+#include "runtime/solvers/decision_diagrams/sensitivity.h"
 
 namespace relc::importance {
 
@@ -44,7 +45,10 @@ long double chance_of_failure(const Study& study,
 // As a double. A value too small for one stays apart from 0, so that it is shown as an underflow.
 double narrowed(long double value);
 
-// The method of a result that decision_diagrams::Sensitivity gives.
-Method sensitivity_method(const decision_diagrams::StructureFunction& function);
+[[noreturn]] void throw_never_failed(const Study& study);
+
+// The method of a result that decision_diagrams::Sensitivity gives, and such a result as a mean.
+Method sensitivity_method(const decision_diagrams::IndexedDiagram& diagram);
+Mean as_mean(const decision_diagrams::Change& change, long double scale = 1);
 
 }  // namespace relc::importance

@@ -50,6 +50,12 @@ std::optional<Diagnostic> dependence(const Study& study, TermId term, Horizon::K
   return std::nullopt;
 }
 
+void require_no_memory(const Study& study, TermId term) {
+  const std::vector<int> read = model::variables_of(study.terms(), {&term, 1});
+  if (read.empty() || read.back() < study.part_count()) return;
+  if (auto refusal = dependence(study, term, Horizon::Kind::At)) throw Error(std::move(*refusal));
+}
+
 PartChances summed_by_part(const Study& study, const std::vector<measures::ProcessPtr>& processes,
                            const std::vector<measures::Vector>& by_process) {
   PartChances chances(study.part_count());

@@ -13,6 +13,9 @@ using PartChances = decision_diagrams::Chances<double>;
 // The processes of all groups that hold a part.
 std::vector<measures::ProcessPtr> part_processes(const Study& study, measures::Horizon::Kind kind);
 
+// Throws if the term reads a hidden variable.
+void require_no_memory(const Study& study, TermId term);
+
 // Why the parts that `term` reads are not independent over this horizon, if they are not.
 std::optional<Diagnostic> dependence(const Study& study, TermId term, measures::Horizon::Kind kind);
 

@@ -32,7 +32,7 @@ Theorems::Theorems(Study& study, Threshold threshold, const PartChances& chances
       function_(study.monotone(threshold)) {}
 
 Method Theorems::method() const {
-  return sensitivity_method(*function_);
+  return sensitivity_method(function_->diagram());
 }
 
 // The system works only if each part would let it with all the others at their best. This is part

@@ -16,6 +16,9 @@ struct Horizon {
   std::vector<double> times;  // rising
 
   std::size_t size() const { return kind == Kind::LongRun ? 1 : times.size(); }
+  Horizon only(std::size_t entry) const {
+    return kind == Kind::LongRun ? *this : Horizon{kind, {times[entry]}};
+  }
   bool is_endless() const {
     return kind == Kind::UpTo && !times.empty() && std::isinf(times.back());
   }

@@ -8,6 +8,7 @@
 #include "runtime/analysis/measures/state_projection.h"
 #include "runtime/analysis/measures/thresholds.h"
 #include "runtime/analysis/measures/trend.h"
+#include "runtime/model/flat/summands.h"
 #include "runtime/solvers/non_markov/clock_variables.h"
 
 namespace relc::measures {
@@ -18,30 +19,6 @@ using model::TermId;
 using model::TermPool;
 
 // A mean is linear, so a sum over many parts needs no diagram of all its possible totals.
-std::map<TermId, double> summands_of(const TermPool& pool, TermId term) {
-  std::map<TermId, double> open{{term, 1.0}};
-  std::map<TermId, double> summands;
-  while (!open.empty()) {
-    // Operands have smaller ids, so each term is met once, with its whole weight.
-    const auto [id, weight] = *open.rbegin();
-    open.erase(id);
-    const model::Term& node = pool[id];
-    const bool scaled = node.op == Op::Product && node.operands.size() == 2;
-    if (node.op == Op::Sum || node.op == Op::RoundLevel) {
-      for (const TermId operand : node.operands) open[operand] += weight;
-    } else if (scaled && pool.is_constant(node.operands[0])) {
-      open[node.operands[1]] += weight * pool[node.operands[0]].value;
-    } else if ((scaled || node.op == Op::Divide) && pool.is_constant(node.operands[1]) &&
-               pool[node.operands[1]].value != 0) {
-      const double constant = pool[node.operands[1]].value;
-      open[node.operands[0]] += scaled ? weight * constant : weight / constant;
-    } else {
-      summands[id] = weight;
-    }
-  }
-  return summands;
-}
-
 // Splitting is safe only where no two summands cancel, as the 1 and the x of 1 - x do.
 std::map<TermId, double> uncancelling_summands(const TermPool& pool, TermId term) {
   std::map<TermId, double> summands = summands_of(pool, term);
@@ -204,7 +181,6 @@ class Planner {
       return is_one_chain ? with_projection(std::move(combine), start) : combine;
     }
     for (const int group : groups) combine.pieces.push_back({{group}});
-    if (is(Measure::FailureFrequency)) return combine;
     const auto by_calendar = [&](int group) {
       return non_markov::has_event(model_, analysis_.groups()[group],
                                    model::Timing::Kind::Calendar);

@@ -24,6 +24,10 @@ struct Thresholds {
   double states_instead_of_projection = 2e7;
   // Beyond this a projection of the long run takes longer than a simulation.
   std::size_t states_of_long_run_projection = 1'000'000;
+  // The importances of a larger group of dependent parts are sought one by one, where lumping can
+  // help. Its losses have no such route, so they go further before they are simulated.
+  std::size_t states_for_importances = 20'000;
+  std::size_t states_for_losses = 300'000;
   // A search that may pass --max-states goes this far before random paths estimate its size.
   std::size_t states_before_probing = 10'000;
   // The ceiling of an unbounded chain is not doubled past this size: its tail falls too slowly.

@@ -7,9 +7,11 @@
 #include "runtime/analysis/importance/barlow_proschan.h"
 #include "runtime/analysis/importance/cuts.h"
 #include "runtime/interpreter/builtins/continuous_structures.h"
+#include "runtime/interpreter/builtins/dependent_importances.h"
 #include "runtime/interpreter/eval/describe.h"
 #include "runtime/support/base/attempt.h"
 #include "runtime/support/base/numbers.h"
+#include "runtime/support/base/sequences.h"
 #include "runtime/support/base/wording.h"
 
 namespace relc::builtins {
@@ -112,22 +114,48 @@ Value importance_maps(const StudyCall& measure, const std::vector<bool>& is_lack
   });
 }
 
+// Independent parts need only their own chances, and any others their joint state.
 template <auto compute>
-Value compared_importance(const NativeCall& call) {
-  const StudyCall measure(call);
+Value importance_of_any_parts(const NativeCall& call) {
+  const SimulatedCall measure(call);
+  importance::Study& study = study_of(*measure.subject());
   const Comparisons comparisons = comparisons_in(call, measure.model());
-  return importance_maps(measure, comparisons.is_lacking,
-                         [&](Threshold level, const PartChances& chances) {
-                           return compute(measure.study(), level, chances, comparisons.pairs);
-                         });
+  const auto joint = [&](Threshold level, const measures::Horizon& moment) {
+    const List values = joint_importances(measure, level, comparisons.pairs, moment);
+    eval::Map map;
+    for (std::size_t part = 0; part < values.size(); ++part) {
+      if (!comparisons.is_lacking[part])
+        map.add(measure.model().variables[part].name, values[part]);
+    }
+    return Value(std::move(map));
+  };
+  const auto independent = [&](Threshold level, const measures::Horizon& horizon) {
+    const StudyCall own(call);
+    const auto moments = importance::part_chances(study, measure.model().works(level), horizon,
+                                                  own.part_tolerance());
+    return mapped<Value>(moments.value, [&](const PartChances& chances) {
+      const ByPart found = compute(study, level, chances, comparisons.pairs);
+      return importance_map(own, found.value, own.used_with(moments.method, found.method),
+                            comparisons.is_lacking);
+    });
+  };
+  return measure.by_level([&](Threshold level) {
+    const model::TermId works = study.works(level)->term();  // a fault in it comes first
+    importance::require_no_memory(study, measure.model().works(level));
+    return measure.by_time(measures::Horizon::Kind::At, [&](const measures::Horizon& horizon) {
+      if (measure.way() != measures::Way::Simulation &&
+          !importance::dependence(study, works, horizon.kind))
+        return independent(level, horizon);
+      return mapped<Value>(first_numbers<std::size_t>(horizon.size()),
+                           [&](std::size_t moment) { return joint(level, horizon.only(moment)); });
+    });
+  });
 }
 
 template <auto compute>
-Value risk_ratio(const NativeCall& call) {
-  const StudyCall measure(call);
-  return importance_maps(measure, {}, [&](Threshold level, const PartChances& chances) {
-    return compute(measure.study(), level, chances);
-  });
+ByPart risk_ratio(importance::Study& study, Threshold level, const PartChances& chances,
+                  const std::vector<importance::Comparison>& /*unused*/) {
+  return compute(study, level, chances);
 }
 
 Value structural_importance(const NativeCall& call) {
@@ -248,15 +276,15 @@ Value cut_importance(const NativeCall& call) {
 }  // namespace
 
 void bind_importances(eval::NativeTable& table) {
-  table["birnbaum"] = {compared_importance<importance::birnbaum>};
-  table["criticality"] = {compared_importance<importance::criticality>};
+  table["birnbaum"] = {importance_of_any_parts<importance::birnbaum>};
+  table["criticality"] = {importance_of_any_parts<importance::criticality>};
   table["structural_importance"] = {structural_importance};
   table["griffith"] = {griffith};
   table["fussell_vesely"] = {fussell_vesely};
   table["barlow_proschan"] = {barlow_proschan};
   table["barlow_proschan_structural"] = {barlow_proschan_structural};
-  table["risk_achievement"] = {risk_ratio<importance::risk_achievement>};
-  table["risk_reduction"] = {risk_ratio<importance::risk_reduction>};
+  table["risk_achievement"] = {importance_of_any_parts<risk_ratio<importance::risk_achievement>>};
+  table["risk_reduction"] = {importance_of_any_parts<risk_ratio<importance::risk_reduction>>};
   table["cut_importance"] = {cut_importance};
 }
 

@@ -20,10 +20,19 @@ constexpr std::array kOfMoment{"availability",        "unavailability", "state_p
                                "risk_achievement",    "risk_reduction", "cut_sets",
                                "cut_importance",      "bounds",         "utility_bounds"};
 // These need only each event's probability and frequency at each time.
-constexpr std::array kOfAverages{
-    "mean_availability", "mean_unavailability", "total_utility", "total_cost",     "frequency",
-    "failure_frequency", "expected_failures",   "mean_up_time",  "mean_down_time", "mtbf",
-    "two_state"};
+constexpr std::array kOfAverages{"mean_availability",
+                                 "mean_unavailability",
+                                 "total_utility",
+                                 "total_cost",
+                                 "frequency",
+                                 "failure_frequency",
+                                 "expected_failures",
+                                 "mean_up_time",
+                                 "mean_down_time",
+                                 "mtbf",
+                                 "two_state",
+                                 "pfd",
+                                 "pfh"};
 // These need whole histories, as does any other function that is given a `t`.
 constexpr std::array kOfHistories{"mttf",
                                   "mttf_bounds",

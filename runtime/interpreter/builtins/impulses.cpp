@@ -70,11 +70,15 @@ void warn_of_impulses(const MeasureCall& measure, const std::vector<model::TermI
 }
 
 void warn_of_sudden_failures(const MeasureCall& measure, model::TermId works) {
-  const auto may_fail = [&](const measures::Process& process) {
-    return first_passage::may_fail_at_set_times(measure.analysis(), process, works);
+  if (!is_integrated(measure)) return;
+  measures::Analysis& analysis = measure.analysis();
+  const std::vector<int> groups = analysis.groups_of(works);
+  const auto may_fail = [&](const measures::Process& /*one*/) {
+    const auto all =
+        measures::independent_groups(analysis, groups, {}, measures::Horizon::Kind::At);
+    return first_passage::may_fail_at_set_times(analysis, all.processes, works);
   };
-  if (is_integrated(measure) &&
-      has_impulses(measure, measure.analysis().groups_of(works), may_fail))
+  if (has_impulses(measure, groups, may_fail))
     report_impulses(measure, "`expected_failures(S, t)` counts all failures up to t");
 }
 

@@ -5,6 +5,7 @@
 #include "runtime/analysis/measures/expectation.h"
 #include "runtime/analysis/measures/first_failure.h"
 #include "runtime/analysis/measures/state_list.h"
+#include "runtime/interpreter/builtins/discounting.h"
 #include "runtime/interpreter/builtins/impulses.h"
 #include "runtime/interpreter/builtins/simulated_call.h"
 #include "runtime/interpreter/builtins/state_map.h"
@@ -192,8 +193,9 @@ Value utility(const NativeCall& call) {
   const SimulatedCall measure(call);
   const model::FlatModel& model = measure.model();
   const TermId term = model.utility ? *model.utility : model.required_level();
-  return measure.by_time(kind,
-                         [&](const Horizon& horizon) { return means_of(measure, term, horizon); });
+  return measure.by_time(kind, [&](const Horizon& horizon) {
+    return discounted_means(measure, measure.plan(Measure::Mean, term, horizon));
+  });
 }
 
 template <Horizon::Kind kind>
@@ -202,7 +204,8 @@ Value cost(const NativeCall& call) {
   const std::vector<TermId> lumps = measure.model().event_costs();
   if (kind == kAt) warn_of_impulses(measure, lumps, "`total_cost(S, t)` has all costs up to t");
   return measure.by_time(kind, [&](const Horizon& horizon) {
-    return means_of(measure, measure.model().cost, horizon, lumps);
+    return discounted_means(measure,
+                            measure.plan(Measure::Mean, measure.model().cost, horizon, lumps));
   });
 }
 
@@ -224,6 +227,7 @@ void bind_measures(eval::NativeTable& table) {
   table["unavailability"] = {availability<Side::Failure>};
   table["mean_availability"] = {mean_availability<Side::Survival>};
   table["mean_unavailability"] = {mean_availability<Side::Failure>};
+  table["pfd"] = {mean_availability<Side::Failure>};
   table["state_probabilities"] = {state_probabilities};
   table["level_probabilities"] = {level_probabilities};
   table["probability"] = {probability};

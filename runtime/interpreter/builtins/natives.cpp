@@ -29,6 +29,10 @@ void bind_policies(eval::NativeTable& table);
 void bind_propagate(eval::NativeTable& table);
 void bind_reductions(eval::NativeTable& table);
 void bind_replacement(eval::NativeTable& table);
+void bind_losses(eval::NativeTable& table);
+void bind_safety(eval::NativeTable& table);
+void bind_integrity(eval::NativeTable& table);  // in safety.cpp
+void bind_spares(eval::NativeTable& table);
 void bind_scalars(eval::NativeTable& table);
 void bind_stochastic_orders(eval::NativeTable& table);
 void bind_spreadsheets(eval::NativeTable& table);
@@ -49,7 +53,10 @@ const eval::NativeTable& solvers() {
     bind_law_functions(all);
     bind_measures(all);
     bind_monotone_chains(all);
+    bind_losses(all);
     bind_passages(all);
+    bind_safety(all);
+    bind_spares(all);
     bind_structure_theory(all);
     return all;
   }();
@@ -73,6 +80,7 @@ const eval::NativeTable& natives() {
     bind_continuous_structures(all);
     bind_diagrams(all);
     bind_exported(all);
+    bind_integrity(all);
     bind_law_families(all);
     bind_matrices(all);
     bind_models(all);

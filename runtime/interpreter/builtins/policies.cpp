@@ -4,6 +4,7 @@
 
 #include <cmath>
 
+#include "runtime/interpreter/builtins/discounting.h"
 #include "runtime/interpreter/builtins/policy_record.h"
 #include "runtime/interpreter/eval/describe.h"
 #include "runtime/solvers/decision_processes/policy_iteration.h"
@@ -36,12 +37,7 @@ Number discount_rate_of(const NativeCall& call) {
   return call.number("discount_rate");
 }
 
-Criterion discrete_criterion(const NativeCall& call, const model::FlatModel& model) {
-  if (call.has("discount_rate")) {
-    call.fail("discount_rate",
-              fmt::format("`{}` moves in periods, so it takes a `discount`", model.name),
-              "a rate r per period is `discount = exp(-r)`");
-  }
+Criterion discrete_criterion(const NativeCall& call) {
   Criterion criterion{.text = "long-run average cost per period"};
   if (call.has("discount")) {
     const Number factor = call.number("discount");
@@ -73,13 +69,8 @@ Criterion discrete_criterion(const NativeCall& call, const model::FlatModel& mod
 }
 
 Criterion criterion_of(const NativeCall& call, const model::FlatModel& model) {
-  if (model.time != model::Time::Continuous) return discrete_criterion(call, model);
-  if (call.has("discount")) {
-    call.fail(
-        "discount",
-        fmt::format("`{}` moves in continuous time, so it takes a `discount_rate`", model.name),
-        "a discount d per unit of time is `discount_rate = -log(d)`");
-  }
+  refuse_other_discount(call, model.name, model.time == model::Time::Continuous);
+  if (model.time != model::Time::Continuous) return discrete_criterion(call);
   if (call.has("horizon")) {
     call.fail(
         "horizon",

@@ -4,6 +4,7 @@
 
 #include <cmath>
 
+#include "runtime/interpreter/builtins/discounting.h"
 #include "runtime/interpreter/builtins/law_call.h"
 #include "runtime/solvers/decision_processes/age_replacement.h"
 #include "runtime/solvers/decision_processes/race.h"
@@ -22,14 +23,21 @@ Value age_replacement(const NativeCall& call) {
                     "are {} and {}",
                     format_number(planned.value), format_number(failure.value)));
   }
+  refuse_other_discount(call, law->description(), !law->on_whole_periods());
+  const double rate = discount_rate_in(call);
   auto [best, method] = decision_processes::best_replacement(*law, planned.value, failure.value,
-                                                             call.interpreter().limits());
+                                                             rate, call.interpreter().limits());
   const double cost_error =
       planned.error / planned.value + (failure.value > 0 ? failure.error / failure.value : 0);
   method.error += cost_error;
+  const Number present_cost = eval::measured(rate > 0 ? best.cost_rate / rate : kInfinity, method);
+  if (rate > 0 && law->on_whole_periods()) best.cost_rate *= -std::expm1(-rate) / rate;
   const Number cost_rate = eval::measured(best.cost_rate, method);
   method.error = std::max(method.error, best.age_error + cost_error);
-  return eval::record({{"age", call.result({best.age, method})}, {"cost_rate", cost_rate}});
+  const Number age = call.result({best.age, method});
+  if (!call.has("discount_rate") && !call.has("discount"))
+    return eval::record({{"age", age}, {"cost_rate", cost_rate}});
+  return eval::record({{"age", age}, {"cost_rate", cost_rate}, {"total_cost", present_cost}});
 }
 
 Value mean_life_until(const NativeCall& call) {

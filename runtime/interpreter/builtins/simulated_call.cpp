@@ -45,9 +45,15 @@ List SimulatedCall::means(const measures::Plan& plan, eval::Dimension dimension)
                           solved.method.error > std::max(kSimulationTolerance, tolerance());
     if (!is_rough) return results(solved, dimension);
   }
+  const double share = plan.goal.question.tolerance / question().tolerance;
+  return numbers_in(
+      measures::simulate(query(measures::quantity_of(plan), share), plan.goal.horizon), dimension);
+}
+
+List SimulatedCall::numbers_in(const std::vector<simulation::Estimate>& estimates,
+                               eval::Dimension dimension) const {
   List numbers;
-  for (const simulation::Estimate& estimate :
-       measures::simulate(query(measures::quantity_of(plan)), plan.goal.horizon)) {
+  for (const simulation::Estimate& estimate : estimates) {
     note(estimate);
     numbers.emplace_back(number_in(estimate.total, dimension));
   }

@@ -29,6 +29,10 @@ class SimulatedCall : public MeasureCall {
   void doubt(const std::string& reason) const;
   Number number_in(const simulation::Interval& interval, eval::Dimension dimension = {}) const;
 
+  // Notes their methods too.
+  List numbers_in(const std::vector<simulation::Estimate>& estimates,
+                  eval::Dimension dimension = {}) const;
+
   // The terms of a system state, as the keys of a quantity.
   std::vector<model::TermId> state_keys() const;
   // Notes the method. A component's states where `listed` holds come even if they were not seen.

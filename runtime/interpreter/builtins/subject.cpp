@@ -5,6 +5,7 @@
 #include <map>
 
 #include "runtime/analysis/measures/state_list.h"
+#include "runtime/interpreter/builtins/discounting.h"
 #include "runtime/interpreter/builtins/imported_tree.h"
 #include "runtime/interpreter/eval/describe.h"
 #include "runtime/interpreter/eval/symbolic.h"
@@ -39,7 +40,7 @@ SubjectPtr subject_of(eval::Interpreter& interpreter, const Value& value) {
 SubjectPtr subject_argument(const NativeCall& call, std::string_view parameter) {
   SubjectPtr subject = call.interpreter().at(
       call.span(parameter), [&] { return subject_of(call.interpreter(), call[parameter]); });
-  return subject_in_time(call, call[parameter], std::move(subject));
+  return with_discounting(call, subject_in_time(call, call[parameter], std::move(subject)));
 }
 
 Value derived_model(SubjectPtr subject) {

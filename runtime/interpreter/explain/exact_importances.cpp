@@ -32,6 +32,9 @@ Value compared_importance(const Case& one) {
   const std::string& name = one.measure.call().name();
   const auto pairs = builtins::comparisons_in(one.measure.call(), one.measure.model()).pairs;
   importance::Study& study = study_in(one);
+  if (name != "structural_importance" &&
+      importance::dependence(study, one.works(), measures::Horizon::Kind::At))
+    return {};
   exact::PartChances chances;
   if (name != "structural_importance") chances = exact::part_chances(one);
   while (std::ssize(chances) < study.part_count()) {

@@ -21,7 +21,8 @@ constexpr std::size_t kMostBars = 30;
 
 constexpr auto kImportances = std::to_array<std::string_view>(
     {"birnbaum", "criticality", "structural_importance", "griffith", "fussell_vesely",
-     "barlow_proschan", "barlow_proschan_structural", "risk_achievement", "risk_reduction"});
+     "barlow_proschan", "barlow_proschan_structural", "risk_achievement", "risk_reduction",
+     "losses"});
 constexpr auto kDistributions =
     std::to_array<std::string_view>({"state_probabilities", "level_probabilities",
                                      "survivor_probabilities", "failure_states", "ergodic_exit"});

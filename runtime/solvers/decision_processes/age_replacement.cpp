@@ -21,8 +21,10 @@ constexpr double kJustAfter = std::numeric_limits<double>::min();
 
 class AgeSearch {
  public:
-  AgeSearch(const distributions::Law& law, double planned, double failure, const Limits& limits)
+  AgeSearch(const distributions::Law& law, double planned, double failure, double discount_rate,
+            const Limits& limits)
       : law_(law),
+        discount_rate_(discount_rate),
         planned_(planned),
         extra_(failure - planned),
         limits_(limits),
@@ -61,7 +63,18 @@ class AgeSearch {
     bool operator<(const Stretch& other) const { return bound > other.bound; }
   };
 
+  // Of the life, cut short by the discount's exponential time.
   double curve(Curve which, double base, double offset) {
+    const double own = own_curve(which, base, offset);
+    if (discount_rate_ == 0) return own;
+    const double exponent = -discount_rate_ * (base + offset);
+    if (which == Curve::Cdf) return own * std::exp(exponent) - std::expm1(exponent);
+    const double killed =
+        which == Curve::Density ? discount_rate_ * own_curve(Curve::Survival, base, offset) : 0;
+    return (own + killed) * std::exp(exponent);
+  }
+
+  double own_curve(Curve which, double base, double offset) {
     const auto [values, method] = law_.curve_near(which, base, {&offset, 1});
     noise_ = std::max(noise_, method.error);
     kind_ = std::max(kind_, method.kind);
@@ -80,7 +93,7 @@ class AgeSearch {
 
   Knot knot_after(const Knot& last, double age) {
     if (law_.on_whole_periods()) {
-      const auto [more, method] = steps_between(law_, last.age, age, limits_);
+      const auto [more, method] = steps_between(law_, last.age, age, discount_rate_, limits_);
       return knot_at(age, last.service + more, last.doubt + more * method.error);
     }
     const double doubt = service_.doubt();
@@ -200,6 +213,7 @@ class AgeSearch {
   }
 
   const distributions::Law& law_;
+  double discount_rate_;
   double planned_;
   double extra_;
   const Limits& limits_;
@@ -210,24 +224,44 @@ class AgeSearch {
   std::optional<Solved<BestAge>> best_;
 };
 
+Solved<double> mean_service(const distributions::Law& law, double discount_rate,
+                            const std::function<double()>& last_age, const Limits& limits) {
+  if (discount_rate > 0) {
+    const Race race = run_race({{&law}}, discount_rate, limits);
+    return {race.length, {"adaptive quadrature", 0, race.error}};
+  }
+  // A life is over at once where its law falls below 0.
+  return law.shape().low < 0 ? mean_until(law, 2 * std::max(0.0, last_age()), limits)
+                             : law.moment(1);
+}
+
 }  // namespace
 
 Solved<BestAge> best_replacement(const distributions::Law& law, double planned, double failure,
-                                 const Limits& limits) {
-  const auto last_age = [&] { return law.quantile(1 - 1e-12).value; };
-  // A life is over at once where its law falls below 0.
-  auto [mean, method] =
-      law.shape().low < 0 ? mean_until(law, 2 * std::max(0.0, last_age()), limits) : law.moment(1);
+                                 double discount_rate, const Limits& limits) {
+  constexpr double kLastChance = 1e-12;
+  const auto last_age = [&] {
+    const double worthless = discount_rate > 0 ? -std::log(kLastChance) / discount_rate : kInfinity;
+    return std::min(law.quantile(1 - kLastChance).value, std::ceil(worthless));
+  };
+  auto [mean, method] = mean_service(law, discount_rate, last_age, limits);
   if (mean == 0)
     throw Error(fmt::format("a part with the life {} is never in service", law.description()));
   method.error += kRoundoff;
-  Solved<BestAge> never{{kInfinity, failure / mean}, method};
-  if (failure <= planned || std::isinf(mean)) return never;
-  // Below mean * planned / failure, the planned replacements alone cost more than the failures
-  // would.
-  return AgeSearch(law, planned, failure, limits)
-      .run(mean * planned / failure / 2, last_age(), (1 - kLeastSaving) * never.value.cost_rate)
-      .value_or(never);
+  Solved<BestAge> best{{kInfinity, failure / mean}, method};
+  if (failure > planned && std::isfinite(mean)) {
+    // Below mean * planned / failure, the planned replacements alone cost more than the failures
+    // would.
+    const double low = mean * planned / failure / 2;
+    best = AgeSearch(law, planned, failure, discount_rate, limits)
+               .run(low, last_age(), (1 - kLeastSaving) * best.value.cost_rate)
+               .value_or(best);
+  }
+  if (discount_rate == 0 || failure == 0) return best;
+  const double doubt = best.value.cost_rate * (best.method.error + 4 * kRoundoff);
+  best.value.cost_rate = std::max(best.value.cost_rate - discount_rate * failure, doubt);
+  best.method.error = doubt / best.value.cost_rate;
+  return best;
 }
 
 }  // namespace relc::decision_processes

@@ -6,6 +6,9 @@
 // Both rise, so N(l) / M(r) bounds the cost between two ages, whatever the law. A stretch that
 // might beat the best age so far is halved until N rises by a thousandth at most across it. The
 // minimum is then at an atom or a corner, or where the slope changes sign.
+//
+// Under a discount rate r, the present cost times r is that same ratio for the life min(T, E), with
+// E exponential of rate r, less r times the cost of a failure.
 
 #include "runtime/model/distributions/law.h"
 #include "runtime/support/base/limits.h"
@@ -20,6 +23,6 @@ struct BestAge {
 
 // `planned` is above 0.
 Solved<BestAge> best_replacement(const distributions::Law& law, double planned, double failure,
-                                 const Limits& limits);
+                                 double discount_rate, const Limits& limits);
 
 }  // namespace relc::decision_processes

@@ -99,7 +99,7 @@ Race run_race(const std::vector<Clock>& clocks, double rate, const Limits& limit
   return Racers(clocks, rate, limits).run();
 }
 
-Solved<double> steps_between(const distributions::Law& law, double from, double to,
+Solved<double> steps_between(const distributions::Law& law, double from, double to, double rate,
                              const Limits& limits) {
   constexpr std::size_t kStepsAtOnce = 4096;
   long double sum = 0;
@@ -109,8 +109,12 @@ Solved<double> steps_between(const distributions::Law& law, double from, double 
     std::vector<double> steps;
     for (; step < to && steps.size() < kStepsAtOnce; ++step) steps.push_back(step);
     const auto [survivals, method] = law.curve(distributions::Law::Curve::Survival, steps);
-    for (std::size_t i = 0; i < steps.size(); ++i)
-      sum += survivals[i] * (std::min(steps[i] + 1, to) - std::max(steps[i], from));
+    for (std::size_t i = 0; i < steps.size(); ++i) {
+      const double start = std::max(steps[i], from);
+      const double length = std::min(steps[i] + 1, to) - start;
+      sum += survivals[i] *
+             (rate == 0 ? length : -std::exp(-rate * start) * std::expm1(-rate * length) / rate);
+    }
     error = std::max(error, method.error);
   }
   return {static_cast<double>(sum), {"summation", 0, error + 2 * kRoundoff}};
@@ -118,7 +122,7 @@ Solved<double> steps_between(const distributions::Law& law, double from, double 
 
 Solved<double> mean_until(const distributions::Law& law, double limit, const Limits& limits) {
   constexpr double kMostSteps = 1e6;
-  if (law.on_whole_periods() && limit <= kMostSteps) return steps_between(law, 0, limit, limits);
+  if (law.on_whole_periods() && limit <= kMostSteps) return steps_between(law, 0, limit, 0, limits);
   return Racers({{&law}}, 0, limits).length_until(limit);
 }
 

@@ -30,8 +30,9 @@ struct Race {
 
 Race run_race(const std::vector<Clock>& clocks, double rate, const Limits& limits);
 
-// The integral of the survival of a law on whole periods, as a sum over its steps.
-Solved<double> steps_between(const distributions::Law& law, double from, double to,
+// The integral of the survival of a law on whole periods, times exp(-rate t), as a sum over its
+// steps.
+Solved<double> steps_between(const distributions::Law& law, double from, double to, double rate,
                              const Limits& limits);
 
 // The mean of the smaller of a time and a finite `limit`.

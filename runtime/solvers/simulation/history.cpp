@@ -13,20 +13,43 @@ void Earnings::add(const Rules& rules, const Path& path, Time weight) {
   if (rate == 0 || weight == 0) return;
   total += rate * weight;
   if (rules.query.quantity.keys.empty()) return;
+  keyed = &rules.query.quantity;
   std::vector<double> key;
   for (std::size_t i = 0; i < rules.query.quantity.keys.size(); ++i)
     key.push_back(path.value(Rules::kFirstKey + i));
   by_key[key] += static_cast<double>(rate * weight);
 }
 
+namespace {
+
+// The time from `start` to `end`, each moment counting as much as it is worth.
+Time discounted_span(const Rules& rules, Time start, Time end) {
+  const double rate = rules.query.quantity.discount_rate;
+  if (rate == 0) return end - start;
+  return std::exp(-rate * start) * std::expm1(-rate * (end - start)) /
+         (rules.is_discrete() ? std::expm1(-rate) : -rate);
+}
+
+// The path counts its lumps in full, so the discount is taken off the earnings.
+void fire_discounted(Bench& bench, Earnings& earnings) {
+  const double rate = bench.rules.query.quantity.discount_rate;
+  const double before = bench.path.earned();
+  bench.path.fire(bench.dice);
+  if (rate == 0 || bench.path.earned() == before) return;
+  const Time date = bench.path.now() - (bench.rules.is_discrete() ? 1 : 0);
+  earnings.total += (bench.path.earned() - before) * std::expm1(-rate * date);
+}
+
+}  // namespace
+
 bool follow(Bench& bench, Time until, Earnings& earnings, double most_events) {
   Path& path = bench.path;
   for (double next_look = bench.dice.events + 16; bench.is_within(most_events);) {
     const Time before = path.now();
     const bool is_due = path.wait(until, bench.dice);
-    earnings.add(bench.rules, path, path.now() - before);
+    earnings.add(bench.rules, path, discounted_span(bench.rules, before, path.now()));
     if (!is_due) return true;
-    path.fire(bench.dice);
+    fire_discounted(bench, earnings);
     if (bench.dice.events < next_look || path.is_stopped()) continue;
     next_look = 2 * bench.dice.events;
     if (until == kNever && bench.foresight.fate_in(path.state()).is_sealed) {
@@ -101,7 +124,9 @@ Extremes::Extremes(const Rules& rules) {
 
 void score(Tally& tally, std::size_t slot, const Earnings& earnings, double lumps, Time scale) {
   tally.slot(slot).add(static_cast<double>((earnings.total + lumps) * scale));
-  for (const auto& [own_key, amount] : earnings.by_key) {
+  const bool regroups = earnings.keyed != nullptr && earnings.keyed->regroup;
+  const ByKey regrouped = regroups ? earnings.keyed->regroup(earnings.by_key) : ByKey();
+  for (const auto& [own_key, amount] : regroups ? regrouped : earnings.by_key) {
     std::vector<double> key{static_cast<double>(slot)};
     key.insert(key.end(), own_key.begin(), own_key.end());
     tally.keyed[key].add(static_cast<double>(amount * scale));

@@ -8,7 +8,8 @@ namespace relc::simulation {
 // The rate, integrated over time.
 struct Earnings {
   long double total = 0;
-  std::map<std::vector<double>, double> by_key;
+  ByKey by_key;
+  const Quantity* keyed = nullptr;  // whose keys those are
 
   void add(const Rules& rules, const Path& path, Time weight);
 };

@@ -105,6 +105,8 @@ class TimedStudy {
   }
 
   bool is_hard(const Tally& tally, std::size_t slot) const {
+    // The methods for rare events do not discount.
+    if (query_.quantity.discount_rate > 0) return false;
     const double gap = shortfall_of(tally, slot);
     return gap > 1 && tally.events * gap * gap > std::min(kEasyEvents, runner_.events_left());
   }
@@ -195,7 +197,12 @@ std::vector<Estimate> at_moments(const Query& query, std::span<const double> tim
 }
 
 std::vector<Estimate> totals_up_to(const Query& query, std::span<const double> times) {
-  return TimedStudy(query, times, true).run();
+  constexpr double kNegligibleDiscount = 1e-12;
+  std::vector<double> ends(times.begin(), times.end());
+  if (const double rate = query.quantity.discount_rate; rate > 0) {
+    for (double& end : ends) end = std::min(end, std::ceil(-std::log(kNegligibleDiscount) / rate));
+  }
+  return TimedStudy(query, ends, true).run();
 }
 
 }  // namespace relc::simulation

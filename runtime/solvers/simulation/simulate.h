@@ -4,6 +4,7 @@
 // Limits::max_events is spent, or the run must stop. The result says what was reached.
 #pragma once
 
+#include <functional>
 #include <map>
 #include <memory>
 
@@ -15,6 +16,8 @@ namespace relc::simulation {
 using model::TermId;
 using Start = std::vector<std::pair<model::State, double>>;
 
+using ByKey = std::map<std::vector<double>, double>;
+
 // What a path through the model earns.
 struct Quantity {
   TermId rate = model::TermPool::kZero;   // per unit of time, or at a moment
@@ -22,6 +25,10 @@ struct Quantity {
   TermId works = model::TermPool::kZero;  // each turn from true to false earns 1
   TermId stop = model::TermPool::kZero;   // the path stands still from when this first holds
   std::vector<TermId> keys;               // if any, `rate` is summed apart for each of their values
+  // If set, a linear map from a run's sums by key to those that it scores. All threads call it.
+  std::function<ByKey(const ByKey&)> regroup;
+  // Only for totals. In discrete time, period k counts exp(-k times this).
+  double discount_rate = 0;
 };
 
 struct Query {

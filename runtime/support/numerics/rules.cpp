@@ -1,6 +1,8 @@
 #include "runtime/support/numerics/rules.h"
 
 #include <boost/math/quadrature/gauss_kronrod.hpp>
+#include <boost/math/special_functions/legendre.hpp>
+#include <cmath>
 #include <numbers>
 
 namespace relc::numerics {
@@ -24,6 +26,18 @@ const GaussKronrod<size>& kronrod_rule() {
 }
 template const GaussKronrod<21>& kronrod_rule<21>();
 template const GaussKronrod<31>& kronrod_rule<31>();
+
+std::vector<std::pair<double, double>> gauss_rule(std::size_t size) {
+  std::vector<std::pair<double, double>> rule;
+  const auto degree = static_cast<int>(size);
+  for (const long double node : boost::math::legendre_p_zeros<long double>(degree)) {
+    const long double slope = boost::math::legendre_p_prime(degree, node);
+    const long double weight = 2 / ((1 - node * node) * slope * slope);
+    rule.emplace_back(node, weight);
+    if (node != 0) rule.emplace_back(-node, weight);
+  }
+  return rule;
+}
 
 const ChebyshevRule& chebyshev_rule() {
   static const ChebyshevRule rule = [] {

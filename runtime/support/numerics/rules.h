@@ -6,6 +6,7 @@
 #include <cmath>
 #include <cstddef>
 #include <span>
+#include <vector>
 
 namespace relc::numerics {
 
@@ -37,6 +38,9 @@ using KronrodRule = GaussKronrod<21>;
 // On 21 or 31 points.
 template <std::size_t size = KronrodRule::kSize>
 const GaussKronrod<size>& kronrod_rule();
+
+// Gauss's rule on any number of points, as nodes and weights. It is exact to twice that, less 1.
+std::vector<std::pair<double, double>> gauss_rule(std::size_t size);
 
 // Chebyshev's extreme points, rising, and the map from values there to Chebyshev coefficients.
 struct ChebyshevRule {
