@@ -12,11 +12,13 @@ set(CPACK_STRIP_FILES ON)
 set(CPACK_INSTALL_DEFAULT_DIRECTORY_PERMISSIONS OWNER_READ OWNER_WRITE OWNER_EXECUTE
   GROUP_READ GROUP_EXECUTE WORLD_READ WORLD_EXECUTE)
 
-# dpkg-shlibdeps finds the libraries that are linked. Duktape is loaded on demand, `dot` is run,
-# and GMP's C++ library is linked by those who use librelc.a.
+# dpkg-shlibdeps finds the libraries that are linked. Duktape and Arb (with FLINT) are loaded on
+# demand, `dot` is run, and GMP's C++ library is linked by those who use librelc.a.
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 get_target_property(duktape relc_documents RELC_DUKTAPE_SONAME)
 string(REPLACE ".so." "" duktape "${duktape}")
-set(CPACK_DEBIAN_PACKAGE_DEPENDS "${duktape}, graphviz, libgmpxx4ldbl")
+get_target_property(arb relc_algebra RELC_ARB_SONAME)
+string(REPLACE ".so." "" arb "${arb}")
+set(CPACK_DEBIAN_PACKAGE_DEPENDS "${duktape}, ${arb}, graphviz, libgmpxx4ldbl")
 
 include(CPack)

@@ -71,6 +71,8 @@ std::string SnippetWriter::value(const Piece& piece, bool is_in_formula,
                                  std::string_view before) const {
   const std::span<const Result> results = results_of(piece, sheet_.outcome);
   if (results.empty()) return {};
+  if (const auto* formula = std::get_if<datum::Formula>(&results.front().value.content))
+    return is_in_formula ? '{' + formula->latex + '}' : markup_->typeset(*formula);
   const results::Cell cell = write_.layout().cell(without_units(results.front().value));
   const bool is_latex = language_ == pages::Language::Latex;
   if (!is_in_formula && !is_latex)

@@ -29,6 +29,10 @@ struct PublicValue {
   api::Value operator()(const datum::Name& name) const {
     return {.kind = Kind::Text, .text = name.name};
   }
+  api::Value operator()(const datum::Formula& formula) const {
+    return (*this)(datum::Map{{{datum::Text{"formula"}}, {datum::Text{"latex"}}},
+                              {{datum::Text{formula.source}}, {datum::Text{formula.latex}}}});
+  }
   api::Value operator()(const datum::List& list) const {
     return {.kind = Kind::List, .items = public_values(list.items)};
   }

@@ -128,6 +128,7 @@ class Command {
     if (!line_.files.empty()) job.model = source_at(path);
     job.options.limits = line_.limits_for(path);
     job.mission_hours = line_.mission_hours;
+    job.symbols = line_.symbols;
     for (std::size_t i = 1; line_.action != Action::Check && i < line_.files.size(); ++i)
       job.more_trees.push_back(source_at(line_.files[i]));
     return job;

@@ -8,6 +8,7 @@
 
 #include "compiler/readers/documents/answers.h"
 #include "compiler/syntax/decode.h"
+#include "compiler/syntax/literals.h"
 #include "compiler/syntax/token.h"
 #include "runtime/support/base/stack.h"
 #include "runtime/support/base/wording.h"
@@ -40,6 +41,39 @@ std::vector<std::string> inputs_of(const std::vector<const SourceFile*>& files) 
     }
   }
   return inputs;
+}
+
+std::vector<std::string> param_names(const Compilation& compilation) {
+  std::vector<std::string> names;
+  for (const ir::Param& param : compilation.program.params) names.push_back(param.name);
+  for (const ir::Program& exercise : compilation.exercises) {
+    for (const ir::Param& param : exercise.params) names.push_back(param.name);
+  }
+  return names;
+}
+
+// An answer and a plot need numbers.
+void make_symbolic(Compilation& compilation, const std::vector<std::string>& symbols) {
+  const std::vector<std::string> known = param_names(compilation);
+  std::vector<std::string> names;
+  for (const std::string& symbol : symbols) {
+    const std::string name = syntax::name_of(symbol);
+    if (std::ranges::count(known, name) == 0)
+      throw Error(fmt::format("there is no param `{}` for --symbolic", name),
+                  did_you_mean(name, known));
+    if (std::ranges::count(names, name) == 0) names.push_back(name);
+  }
+  const auto mark = [&](ir::Program& program) {
+    program.symbols = names;
+    for (ir::Output& output : program.outputs) {
+      const auto* show = std::get_if<ir::Show>(&output.node);
+      const auto* table = std::get_if<ir::Table>(&output.node);
+      output.is_symbolic =
+          (show == nullptr || !show->is_answer) && (table == nullptr || !table->is_plot);
+    }
+  };
+  mark(compilation.program);
+  std::ranges::for_each(compilation.exercises, mark);
 }
 
 // It would give the answer away.
@@ -144,6 +178,7 @@ void CompiledModel::compile_job(Job& job, Library& library, SourceSet& sources) 
     texts.insert(texts.end(), more.begin(), more.end());
   if (job.check_inputs) job.check_inputs(inputs_of(texts));
   if (diagnostics_.has_errors()) return;
+  if (!job.symbols.empty()) make_symbolic(compilation_, job.symbols);
   runs_document_ = document_ && request.expressions.empty() && job.export_format.empty();
   const auto is_tree = [](const SourceFile* file) {
     return openpsa::is_xml(file->path(), file->text());
@@ -178,11 +213,7 @@ Findings CompiledModel::ask(const RunOptions& options, const ParamValues& params
 }
 
 void CompiledModel::check_params(const ParamValues& params) const {
-  std::vector<std::string> known;
-  for (const ir::Param& param : compilation_.program.params) known.push_back(param.name);
-  for (const ir::Program& exercise : compilation_.exercises) {
-    for (const ir::Param& param : exercise.params) known.push_back(param.name);
-  }
+  const std::vector<std::string> known = param_names(compilation_);
   for (const auto& given : params) {
     if (std::ranges::count(known, given.first) == 0)
       throw Error(fmt::format("there is no param `{}` to set", given.first),

@@ -31,6 +31,7 @@ struct Job {
   // For `relc export`, where the one expression, if any, is the model.
   std::string export_format;
   std::string export_level;
+  std::vector<std::string> symbols;  // the params that results are to be formulas in
 };
 
 // An outcome, with what a report or a sheet needs beside it.

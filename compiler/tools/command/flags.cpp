@@ -15,6 +15,13 @@ namespace {
 // Deeper than this, the trees of the front end would outgrow the stack.
 constexpr std::size_t kGreatestNesting = 10'000;
 
+std::vector<std::string> between_commas(const char* list) {
+  std::vector<std::string> words;
+  std::istringstream stream(list);
+  for (std::string word; std::getline(stream, word, ',');) words.push_back(word);
+  return words;
+}
+
 constexpr auto kForms = std::to_array<Form>({
     {"", "MODEL.rel [OPTIONS]", "run a model; - is standard input"},
     {"", "-e EXPRESSION [MODEL.rel]", "show one expression"},
@@ -71,6 +78,13 @@ constexpr auto kFlags = std::to_array<Flag>({
      [](const FlagValue& value, CommandLine& line) { line.run.tolerance = value.positive(1); }},
     {"--exact", "", "Give fractions wherever the result is rational",
      [](const FlagValue& /*value*/, CommandLine& line) { line.run.exact = true; }},
+    {"--symbolic", "NAMES", "Show results as formulas in these params, as in λ,μ",
+     [](const FlagValue& value, CommandLine& line) {
+       for (std::string& name : between_commas(value.text.c_str())) {
+         std::erase(name, ' ');
+         line.symbols.push_back(std::move(name));
+       }
+     }},
     {"--explain", "", "Follow each measure with its working",
      [](const FlagValue& /*value*/, CommandLine& line) { line.run.explain = true; }},
     {"--seed", "N", "The seed of everything random (default 1)",
@@ -141,13 +155,6 @@ constexpr auto kFlags = std::to_array<Flag>({
     {"--version", "", "Print the version", nullptr},
     {"-h,--help", "", "Print the commands and options", nullptr},
 });
-
-std::vector<std::string> between_commas(const char* list) {
-  std::vector<std::string> words;
-  std::istringstream stream(list);
-  for (std::string word; std::getline(stream, word, ',');) words.push_back(word);
-  return words;
-}
 
 }  // namespace
 

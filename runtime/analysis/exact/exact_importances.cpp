@@ -1,6 +1,7 @@
 #include "runtime/analysis/exact/exact_importances.h"
 
 #include "runtime/analysis/importance/plain_variables.h"
+#include "runtime/solvers/non_markov/clock_variables.h"
 
 namespace relc::exact {
 
@@ -12,13 +13,15 @@ PartChances part_chances(const Question& question) {
   PartChances chances(model.visible_count());
   for (const int group : analysis.groups().all()) {
     const std::vector<int>& variables = analysis.groups()[group].variables;
-    const RationalChain chain(model, analysis.limits(), analysis.groups()[group], question.start);
-    const Rationals weights = chain.weights_at(question.moment);
+    if (question.moment.kind == measures::Horizon::Kind::LongRun &&
+        non_markov::has_event(model, analysis.groups()[group], model::Timing::Kind::Calendar))
+      throw Inexact();
+    const auto [states, weights] = state_chances(question, {{group}});
     for (std::size_t i = 0; i < variables.size() && variables[i] < std::ssize(chances); ++i) {
       Rationals& own = chances[variables[i]];
       own.resize(model.variables[variables[i]].order->size());
       for (std::size_t state = 0; state < weights.size(); ++state)
-        own[chain.space.positions(state)[i]] += weights[state];
+        own[states[state][i]] += weights[state];
     }
   }
   return chances;

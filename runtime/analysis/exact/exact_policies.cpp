@@ -101,7 +101,7 @@ class ExactDecisions {
         steppers_[controlled_.choices[choice].is_instant ? decision_processes::kWait : choice];
     for (const auto& [beginning, chance] : beginnings) {
       terms_.run(beginning);
-      Rational cost = terms_.rational(0);
+      Rational cost = terms_.number(0);
       Spread next = stepper.step(beginning, cost);
       Rational rate = killing_;
       for (const auto& move : next) rate += move.second;
@@ -127,7 +127,7 @@ class ExactDecisions {
     std::map<Choice, Option> options;
     for (Choice choice = 0; choice < std::ssize(controlled_.choices); ++choice) {
       terms_.run(state);
-      if (is_stuck(state) ? choice == decision_processes::kWait : terms_.rational(1 + choice) != 0)
+      if (is_stuck(state) ? choice == decision_processes::kWait : terms_.number(1 + choice) != 0)
         options[choice] = option_of(state, choice);
     }
     options_.push_back(std::move(options));
@@ -229,7 +229,7 @@ class ExactDecisions {
   bool discrete_;
   Rational killing_;
   std::size_t running_;
-  model::ExactEvaluator terms_;
+  model::ExactEvaluator<Rational> terms_;
   std::deque<RationalSteps> steppers_;
   std::vector<State> states_;
   std::map<State, std::size_t> numbers_;

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "runtime/solvers/markov/determinants.h"
+
 namespace relc::exact {
 namespace {
 
@@ -29,8 +31,9 @@ Rational dot(const Rationals& a, const Rationals& b) {
   return sum;
 }
 
-Rational Start::chance(std::size_t i) const {
-  return states.size() == 1 ? 1 : rational_of(*model::traced_to(inputs, states[i].second));
+model::ExactPtr Start::chance(std::size_t i) const {
+  if (states.size() > 1) return model::traced_to(inputs, states[i].second);
+  return std::make_shared<model::ExactNumber>(model::exact_number(1));
 }
 
 RationalSteps::RationalSteps(const model::FlatModel& model, statespace::Group group,
@@ -57,7 +60,7 @@ Spread RationalSteps::unpacked() const {
   Spread spread;
   State state;
   for (std::size_t i = 0; i < reached_.size(); ++i) {
-    if (reached_.weight(i) < 0) throw Inexact();
+    if (reached_.weight(i).is_fraction() && reached_.weight(i) < 0) throw Inexact();
     layout_.unpack(reached_[i], state);
     if (reached_.weight(i) != 0) spread[state] += reached_.weight(i);
   }
@@ -97,7 +100,7 @@ void RationalChain::read_start(const Start& start, RationalSteps& steps) {
   State state;
   for (std::size_t i = 0; i < first.size(); ++i) {
     layout.unpack(first[i], state);
-    Rational chance = start.states.empty() ? 1 : start.chance(i);
+    Rational chance = start.states.empty() ? 1 : rational_of(*start.chance(i));
     for (std::size_t entry = 0; start.states.empty() && entry < state.size(); ++entry)
       chance *= initial_chance(model_, group.variables[entry], state[entry]);
     Rational amount;
@@ -113,11 +116,11 @@ void RationalChain::read_start(const Start& start, RationalSteps& steps) {
 }
 
 Rationals RationalChain::values_of(model::TermId term) const {
-  model::ExactEvaluator evaluator(*model_.terms, {&term, 1}, space.variables());
+  model::ExactEvaluator<Rational> evaluator(*model_.terms, {&term, 1}, space.variables());
   Rationals values;
   for (std::size_t state = 0; state < space.size(); ++state) {
     evaluator.run(space.positions(state));
-    values.push_back(evaluator.rational(0));
+    values.push_back(evaluator.number(0));
   }
   return values;
 }
@@ -160,11 +163,31 @@ Rationals RationalChain::after_periods(double periods, bool total) const {
 }
 
 Rational RationalChain::mean_at(const Moment& moment, const Rationals& values) const {
+  const markov::SymbolicChain whole{space.chain(), weight, limits_};
+  const std::optional<Rational> found =
+      moment.kind == measures::Horizon::Kind::LongRun ? long_run_by_determinants(whole, values)
+      : std::isinf(moment.t.nearest) ? total_by_determinants(whole, initial, values)
+                                     : std::nullopt;
+  if (found) return *found;
   const Rationals weights = weights_at(moment);
   for (std::size_t i = 0; i < weights.size(); ++i) {
-    if (weights[i] < 0 && values[i] != 0) throw Inexact();
+    if (weights[i] == -1 && values[i] != 0) throw Inexact();
   }
   return dot(weights, values);
+}
+
+// The chance of arriving before a killing at that rate.
+Rational RationalChain::passage_transform(const Rational& killing) const {
+  Rational at_once;
+  Rationals arriving(space.size());
+  for (std::size_t state = 0; state < space.size(); ++state)
+    at_once += space.is_stopped(state) ? initial[state] : 0;
+  for_each_move([&](std::size_t from, std::size_t to, const Rational& own) {
+    arriving[from] += space.is_stopped(to) ? own : 0;
+  });
+  const auto found =
+      markov::total_by_determinants({space.chain(), weight, limits_}, initial, arriving, killing);
+  return at_once + (found ? *found : dot(solver().passage(initial, killing), arriving));
 }
 
 // In continuous time A m_k = k m_(k-1). In discrete time T = 1 + T', so that

@@ -23,13 +23,18 @@ Rational dot(const Rationals& a, const Rationals& b);
 struct Moment {
   measures::Horizon::Kind kind = measures::Horizon::Kind::LongRun;
   model::ExactNumber t;
+
+  measures::Horizon horizon() const {
+    return {kind, kind == measures::Horizon::Kind::LongRun ? std::vector<double>()
+                                                           : std::vector{t.nearest}};
+  }
 };
 
 struct Start {
   statespace::Start states;
   std::vector<model::ExactPtr> inputs;  // the numbers that their chances were made of
 
-  Rational chance(std::size_t i) const;
+  model::ExactPtr chance(std::size_t i) const;
 };
 
 // The stepper, on unpacked states. What the events bring is added to `amount`.
@@ -67,6 +72,9 @@ class RationalChain {
   Rationals weights_at(const Moment& moment) const;
   // Those, times a value for each state.
   Rational mean_at(const Moment& moment, const Rationals& values) const;
+  // E[exp(-s T)] for the time T until a stopped state, where `killing` is s or, by periods, e^s
+  // - 1.
+  Rational passage_transform(const Rational& killing) const;
   // By state, E[T^k] for the time T until a stopped state.
   Rationals passage_moments(int k) const;
 

@@ -6,6 +6,7 @@
 #include "runtime/analysis/measures/first_failure.h"
 #include "runtime/analysis/measures/thresholds.h"
 #include "runtime/model/symmetry/lump.h"
+#include "runtime/support/algebra/rational.h"
 
 namespace relc::measures {
 
@@ -40,11 +41,13 @@ std::optional<LumpedQuestion> lump_anew(Analysis& analysis, const symmetry::Ques
   std::vector<int> chain_of(model.variables.size());
   std::vector<double> states(groups.size(), 1);
   bool is_worthwhile = false;
+  const double fewest = ClosedForms::are_wanted() ? kThresholds.states_worth_lumping_for_formula
+                                                  : kThresholds.states_worth_lumping;
   for (int variable = 0; variable < std::ssize(chain_of); ++variable) {
     double& count = states[chain_of[variable] = chain_of_group[groups.group_of(variable)]];
     const bool has_company = count > 1;
     count *= std::max(model.variables[variable].order->size(), 1);
-    is_worthwhile = is_worthwhile || (has_company && count > kThresholds.states_worth_lumping);
+    is_worthwhile = is_worthwhile || (has_company && count > fewest);
   }
   if (!is_worthwhile) return std::nullopt;
   auto found = symmetry::lump(model, question, start.empty() ? model::State() : start[0].first,

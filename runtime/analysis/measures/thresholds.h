@@ -9,6 +9,7 @@ namespace relc::measures {
 struct Thresholds {
   // A chain of fewer combinations is solved sooner than its symmetries are found.
   double states_worth_lumping = 256;
+  double states_worth_lumping_for_formula = 4;
   // Summands that may cancel are kept in one diagram, until it would have too many totals.
   std::size_t summands_kept_together = 16;
   // A group is explored alone, to see if it only wears, while that costs little if it does not.
@@ -18,6 +19,8 @@ struct Thresholds {
   std::size_t joint_states_for_total = 200;
   double joint_states_for_failures = 300;
   std::size_t joint_states_for_law = 2000;
+  // Up to here the adjoint of independent parts' joint chain is quicker than differences.
+  double joint_states_for_adjoint = 5000;
   // Up to here the whole chain is quicker than several rounds of finite state projection.
   std::size_t states_without_projection = 150'000;
   // A larger chain takes tens of gigabytes, so a projection goes on however slowly it narrows.

@@ -4,10 +4,12 @@
 
 #include "runtime/interpreter/builtins/binding.h"
 #include "runtime/interpreter/eval/describe.h"
+#include "runtime/interpreter/eval/exact.h"
 #include "runtime/interpreter/eval/operators.h"
 #include "runtime/interpreter/eval/room.h"
 #include "runtime/interpreter/eval/symbolic.h"
 #include "runtime/support/base/memory.h"
+#include "runtime/support/base/numbers.h"
 
 namespace relc::builtins {
 namespace {
@@ -20,6 +22,21 @@ constexpr std::size_t kBytesPerElement = 16;
 template <Op op>
 Value of_one_number(const NativeCall& call) {
   return eval::math_function(call.interpreter(), op, call["x"]);
+}
+
+// Formulas need them where a chain goes round in a circle.
+template <bool is_sine>
+Value circular(const NativeCall& call) {
+  const Value& x = call["x"];
+  return eval::with_each_number(
+      x.is_collection() ? x : call.number("x"), "", [&](const std::string&, const Number& angle) {
+        if (std::isinf(angle.value)) call.fail("x", "an angle must be finite");
+        const long double whole = static_cast<long double>(angle.value) + angle.residual;
+        const auto value = static_cast<double>(is_sine ? std::sin(whole) : std::cos(whole));
+        const double rounding = kRoundoff * (std::abs(value) + std::abs(angle.value) / 1024);
+        return Number{
+            value, 0, angle.error + (angle.value == 0 ? 0 : rounding), {}, angle.simulated};
+      });
 }
 
 Value mod(const NativeCall& call) {
@@ -76,6 +93,8 @@ void bind_scalars(eval::NativeTable& table) {
   table["round"] = {of_one_number<Op::Round>, kTakesSymbolic};
   table["factorial"] = {of_one_number<Op::Factorial>, kTakesSymbolic};
   table["gamma_function"] = {of_one_number<Op::Gamma>, kTakesSymbolic};
+  table["cos"] = {circular<false>};
+  table["sin"] = {circular<true>};
   table["mod"] = {mod, kTakesSymbolic};
   table["choose"] = {choose, kTakesSymbolic};
   table["text"] = {joined_text};

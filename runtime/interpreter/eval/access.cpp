@@ -7,6 +7,7 @@
 #include "runtime/interpreter/eval/describe.h"
 #include "runtime/interpreter/eval/frame.h"
 #include "runtime/interpreter/eval/operators.h"
+#include "runtime/interpreter/eval/param_uses.h"
 #include "runtime/interpreter/eval/split.h"
 #include "runtime/interpreter/eval/symbolic.h"
 #include "runtime/support/base/numbers.h"
@@ -30,6 +31,7 @@ Value list_entry(Context& context, const List& list, const Value& key) {
   const auto* term = key.as<Symbolic>();
   if (term == nullptr) {
     const double position = to_number(context, key).value;
+    note_shape(context, key);
     if (is_whole(position) && position >= 0 && position < static_cast<double>(list.size())) {
       return list[static_cast<std::size_t>(position)];
     }

@@ -2,7 +2,9 @@
 
 #include <algorithm>
 
+#include "runtime/interpreter/eval/closed_form.h"
 #include "runtime/interpreter/eval/convert.h"
+#include "runtime/interpreter/eval/exact.h"
 #include "runtime/interpreter/eval/interpreter.h"
 #include "runtime/interpreter/eval/split.h"
 #include "runtime/interpreter/eval/symbolic.h"
@@ -65,7 +67,7 @@ bool same_argument(const Value& a, const Value& b) {
     const Number& x = a.number();
     const Number& y = b.number();
     return x.value == y.value && x.residual == y.residual && x.error == y.error &&
-           x.dimension.power == y.dimension.power;
+           x.dimension.power == y.dimension.power && stand_for_the_same(x, y);
   }
   if (!a.is_collection()) return identical(a, b);
   const List& items = items_of(a);
@@ -93,6 +95,11 @@ Value Interpreter::evaluate_call(const ir::Call& call, const FramePtr& frame,
                                  bool defer_arguments) {
   const Value callee = callee_of(*call.callee, frame);
   if (callee.kind() == Kind::Model) defer_arguments = frame->defers_model_arguments;
+  if (const auto* closure = callee.as<Closure>(); closure != nullptr && !closure->function->body) {
+    const auto native = natives_.find(closure->function->name);
+    if (native != natives_.end() && native->second.run_unevaluated != nullptr)
+      return native->second.run_unevaluated(*this, *closure->function, call, frame);
+  }
   std::vector<Argument> arguments;
   arguments.reserve(call.arguments.size());
   for (const ir::Argument& argument : call.arguments) {
@@ -103,6 +110,10 @@ Value Interpreter::evaluate_call(const ir::Call& call, const FramePtr& frame,
     } else {
       arguments.push_back({&argument, Slot(evaluate(value, frame))});
     }
+    if (Slot& slot = arguments.back().slot; !slot.value.is_numeric()) {
+      slot.source = &value;
+      slot.source_frame = frame;
+    }
   }
   return apply(callee, std::move(arguments));
 }
@@ -111,6 +122,8 @@ Value Interpreter::apply(const Value& callee, std::vector<Argument> arguments) {
   if (const auto* closure = callee.as<Closure>())
     return apply_function(*closure, std::move(arguments));
   if (const auto* model = callee.as<ModelValue>()) return apply_model(*model, std::move(arguments));
+  if (const auto* formula = callee.as<ClosedForm>())
+    return call_closed_form(*formula, std::move(arguments));
   if (const auto* choice = callee.as<Choice>()) {
     return distribute(*this, *choice, [&](const Value& one) { return apply(one, arguments); });
   }
@@ -172,6 +185,8 @@ void Interpreter::fill_parameters(const FramePtr& frame, const std::string& call
     } else if (fallback != nullptr) {
       frame->slots[i] = Slot(
           [this, fallback, own = std::weak_ptr(frame)] { return evaluate(*fallback, own.lock()); });
+      frame->slots[i].source = fallback;
+      frame->slots[i].source_frame = frame;
     } else {
       const auto needed =
           parameter_names(parameters, [](const auto& one) { return !one.default_value; });
@@ -267,6 +282,24 @@ Value Interpreter::run_body_on_state(const ir::Function& function, const FramePt
                        "pass what ends the recursion as an argument");
     }
   });
+}
+
+Value Interpreter::call_closed_form(const ClosedForm& formula, std::vector<Argument> arguments) {
+  count_step();
+  std::vector<ir::Parameter> parameters;
+  for (const auto& parameter : formula.parameters) parameters.emplace_back().name = parameter.name;
+  List values;
+  for (const Slot& slot : bind("", parameters, std::move(arguments)).slots) {
+    if (!slot.is_given()) {
+      throw Error(
+          fmt::format("this formula needs a value for `{}`", parameters[values.size()].name),
+          "it takes " + quoted_list(parameter_names(parameters, [](const auto&) { return true; })));
+    }
+    values.push_back(slot.deferred ? slot.deferred->compute() : slot.value);
+  }
+  const auto at_values = [&](const List& fixed) { return value_of(*this, formula, fixed); };
+  return std::ranges::any_of(values, holds_state) ? split(*this, values, at_values)
+                                                  : at_values(values);
 }
 
 Value Interpreter::run_native(const ir::Function& function, const FramePtr& frame,

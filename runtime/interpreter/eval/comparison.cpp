@@ -4,6 +4,7 @@
 #include <cmath>
 #include <tuple>
 
+#include "runtime/interpreter/eval/closed_form.h"
 #include "runtime/interpreter/eval/convert.h"
 #include "runtime/interpreter/eval/describe.h"
 #include "runtime/interpreter/eval/exact.h"
@@ -33,6 +34,10 @@ class Comparer {
     }
     if (const auto* choice = right.as<Choice>()) {
       return distribute(context_, *choice, [&](const Value& one) { return run(left, one); });
+    }
+    for (const auto& [one, other] : {std::pair(&left, &right), std::pair(&right, &left)}) {
+      if (op_ == Op::Equal && one->kind() == Kind::ClosedForm)
+        return Value::truth(is_equal(*one->as<ClosedForm>(), *other));
     }
     if (is_number(left) || is_number(right)) return numbers(left, right);
     if (left.kind() == Kind::Symbol && right.kind() == Kind::Symbol) {

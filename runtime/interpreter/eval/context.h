@@ -37,6 +37,8 @@ struct Inputs {
   bool are_simulated = false;
 };
 
+struct ParamUses;
+
 // What every operation on values may need: the options, the program's orders, and where in the
 // user's text the work is. Operations throw errors without a place, and the catcher asks here.
 class Context {
@@ -101,6 +103,7 @@ class Context {
   std::map<double, double> shifted_inputs;
   std::vector<SwitchingValue>* switching_values = nullptr;
   bool is_in_integrand = false;
+  ParamUses* param_uses = nullptr;  // in a run for a formula or a derivative
 
  protected:
   struct CallRecord {

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "runtime/interpreter/eval/describe.h"
+#include "runtime/interpreter/eval/param_uses.h"
 #include "runtime/interpreter/eval/symbolic.h"
 #include "runtime/support/base/numbers.h"
 #include "runtime/support/base/wording.h"
@@ -14,6 +15,8 @@ void throw_expected(std::string_view expected, const Value& actual, std::string 
   if (actual.depends_on_state() && actual.kind() != Kind::Part && hint.empty()) {
     hint = "this has to be the same in every state";
   }
+  if (actual.kind() == Kind::ClosedForm && hint.empty())
+    hint = "call a formula to get its value, and put any arithmetic inside `formula(…)`";
   throw Error(fmt::format("expected {}, but this is {}", expected, describe(actual)),
               std::move(hint));
 }
@@ -32,6 +35,7 @@ std::int64_t to_integer(const Context& context, const Value& value) {
   const double number = to_number(context, value).value;
   if (!is_whole(number)) throw_expected("a whole number", value);
   if (std::abs(number) > 0x1p53) throw_expected("a whole number below 2^53", value);
+  note_shape(context, value);
   return static_cast<std::int64_t>(number);
 }
 

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "runtime/interpreter/eval/closed_form.h"
 #include "runtime/interpreter/eval/convert.h"
 #include "runtime/interpreter/eval/frame.h"
 #include "runtime/interpreter/eval/symbolic.h"
@@ -51,6 +52,7 @@ std::string spell(const Value& value, std::size_t most_items) {
   if (const auto* order = value.as<model::Order>()) return order->description();
   if (const auto* model = value.as<ModelValue>()) return spell_model(*model, most_items);
   if (const auto* law = value.as<distributions::Law>()) return law->description();
+  if (const auto* formula = value.as<ClosedForm>()) return text_of(*formula);
   if (const auto* part = value.as<Part>()) return part->name();
   const auto* closure = value.as<Closure>();
   if (closure == nullptr) return "...";
@@ -93,6 +95,8 @@ std::string describe(const Value& value) {
       return "the model " + quote(value);
     case Kind::Law:
       return "the law " + quote(value);
+    case Kind::ClosedForm:
+      return "a formula";
     case Kind::Part:
       return "the part " + quote(value);
     case Kind::Open:

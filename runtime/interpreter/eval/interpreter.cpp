@@ -8,6 +8,7 @@
 #include "runtime/interpreter/eval/convert.h"
 #include "runtime/interpreter/eval/exact.h"
 #include "runtime/interpreter/eval/operators.h"
+#include "runtime/interpreter/eval/param_uses.h"
 #include "runtime/interpreter/eval/symbolic.h"
 #include "runtime/interpreter/ir/program.h"
 #include "runtime/support/base/stack.h"
@@ -45,7 +46,9 @@ class Interpreter::NodeVisitor {
     if (known == self_.literals_.end()) {
       const Number number = parse_number(node.digits);
       const auto fraction = self_.keeps_exact() ? parse_fraction(node.digits) : std::nullopt;
-      known = self_.literals_.emplace(&node, fraction ? with_fraction(number, *fraction) : number)
+      const bool keeps_form = self_.options().keeps_params;
+      known = self_.literals_
+                  .emplace(&node, fraction ? with_fraction(number, *fraction, keeps_form) : number)
                   .first;
     }
     return known->second;
@@ -61,7 +64,7 @@ class Interpreter::NodeVisitor {
 
   Value operator()(const ir::Name& node) const {
     const ir::Reference& reference = node.candidates.front();
-    return self_.force(self_.frame_of(reference, frame_), reference.slot);
+    return self_.force(frame_of(reference, frame_), reference.slot);
   }
 
   Value operator()(const ir::Unary& node) const {
@@ -89,11 +92,13 @@ class Interpreter::NodeVisitor {
 
   Value operator()(const ir::Comparison& node) const {
     Value left = value(node.operands[0]);
-    if (node.ops.size() == 1) return compare(self_, node.ops[0], left, value(node.operands[1]));
-    return lazy_logical(true, node.ops.size(), [&](std::size_t i) {
+    const auto link = [&](std::size_t i) {
       const Value previous = std::exchange(left, value(node.operands[i + 1]));
+      if (self_.param_uses != nullptr)
+        note_comparison(self_, previous, left, node.operands[i]->span.is_users());
       return compare(self_, node.ops[i], previous, left);
-    });
+    };
+    return node.ops.size() == 1 ? link(0) : lazy_logical(true, node.ops.size(), link);
   }
 
   Value operator()(const ir::Conditional& node) const {
@@ -147,15 +152,7 @@ class Interpreter::NodeVisitor {
 
 Interpreter::Interpreter(const ir::Program& program, const RunOptions& options,
                          const NativeTable& natives)
-    : Context(program, options), natives_(natives) {
-  for (const ir::Module& module : program.modules)
-    modules_.push_back(make_frame(module.scope, nullptr));
-}
-
-// A function holds the frame that holds it.
-Interpreter::~Interpreter() {
-  for (const FramePtr& frame : modules_) frame->slots.clear();
-}
+    : Context(program, options), natives_(natives), modules_(program) {}
 
 Value Interpreter::evaluate(const ir::Expr& expression, const FramePtr& frame) {
   return at(expression.span, [&] {
@@ -176,15 +173,15 @@ void Interpreter::count_step() {
   if (steps_ % 16384 == 0) limits().check_memory(0, "this calculation");
 }
 
-const FramePtr& Interpreter::frame_of(const ir::Reference& reference, const FramePtr& frame) const {
-  if (reference.module != ir::Reference::kLocal) return modules_[reference.module];
+const FramePtr& Interpreter::frame_of(const ir::Reference& reference, const FramePtr& frame) {
+  if (reference.module != ir::Reference::kLocal) return frame->modules->frames[reference.module];
   const FramePtr* holder = &frame;
   for (int hop = 0; hop < reference.hops; ++hop) holder = &(*holder)->parent;
   return *holder;
 }
 
 void Interpreter::set_param(const ir::Param& param, const Value& value) {
-  modules_[param.module]->slots[param.slot] = Slot(value);
+  modules_.give(param, Slot(value));
   params_.emplace_back(&param, value);
 }
 
@@ -221,6 +218,7 @@ Value Interpreter::compute_slot(const FramePtr& frame, int slot) {
     return deferred->value.emplace(deferred->compute());
   }
   const ir::Binding& binding = frame->scope->bindings[slot];
+  if (binding.is_param && on_param) return on_param(binding, evaluate(*binding.value, frame));
   if (binding.is_param && options().keeps_params)
     return as_param(evaluate(*binding.value, frame), binding.name);
   if (binding.value) return evaluate(*binding.value, frame);
@@ -257,7 +255,7 @@ Value Interpreter::callee_of(const ir::Expr& expression, const FramePtr& frame) 
       const Value& value = force(frame_of(candidate, frame), candidate.slot);
       const auto* choice = value.as<Choice>();
       const Kind kind = (choice != nullptr ? choice->alternatives.front() : value).kind();
-      if (kind == Kind::Function || kind == Kind::Model) return value;
+      if (kind == Kind::Function || kind == Kind::Model || kind == Kind::ClosedForm) return value;
     } catch (const CycleError&) {
       // The name is being computed from this very call, so it is not what the call means.
       restore(before);

@@ -6,10 +6,6 @@
 #include "runtime/interpreter/eval/frame.h"
 #include "runtime/interpreter/eval/native.h"
 
-namespace relc::ir {
-struct Param;
-}
-
 namespace relc::eval {
 
 // Evaluates expressions. `let`s are computed when first needed; arguments are computed at the
@@ -17,20 +13,24 @@ namespace relc::eval {
 class Interpreter : public Context {
  public:
   Interpreter(const ir::Program& program, const RunOptions& options, const NativeTable& natives);
-  ~Interpreter();
   Interpreter(const Interpreter&) = delete;
   Interpreter& operator=(const Interpreter&) = delete;
 
   const NativeTable& natives() const { return natives_; }
-  const FramePtr& module_frame(int module) const { return modules_[module]; }
+  const FramePtr& module_frame(int module) const { return modules_.frames[module]; }
 
   // Before anything is evaluated. The value is plain data, which any thread may share.
   void set_param(const ir::Param& param, const Value& value);
   const std::vector<std::pair<const ir::Param*, Value>>& given_params() const { return params_; }
+  // If set, it gives the value that a param takes, from that of its definition.
+  std::function<Value(const ir::Binding&, const Value&)> on_param;
+  // For as long as the interpreter lives.
+  void keep(std::shared_ptr<const void> owner) { kept_.push_back(std::move(owner)); }
 
   Value evaluate(const ir::Expr& expression, const FramePtr& frame);
   // For a part's model: if it is a call, even a function's arguments wait until they are needed.
   Value evaluate_part_type(const ir::Expr& expression, const FramePtr& frame);
+  static const FramePtr& frame_of(const ir::Reference& reference, const FramePtr& frame);
   const Value& force(const FramePtr& frame, int slot);
   Value call(const Value& callee, List arguments);
 
@@ -41,6 +41,8 @@ class Interpreter : public Context {
   // For a loop that has to be the same in every state.
   void run_fixed_loop(const ir::Loop& loop, const FramePtr& frame,
                       const std::function<void(const FramePtr&)>& body);
+
+  void unpack(const ir::Pattern& pattern, const Value& value, Frame& frame);
 
   // A frame for a model's body, with its parameters given or defaulted.
   FramePtr model_frame(const ModelValue& model);
@@ -62,7 +64,6 @@ class Interpreter : public Context {
   class NodeVisitor;
 
   // interpreter.cpp
-  const FramePtr& frame_of(const ir::Reference& reference, const FramePtr& frame) const;
   Value compute_slot(const FramePtr& frame, int slot);
   [[noreturn]] void throw_cycle(const Frame& frame, int slot) const;
   Value callee_of(const ir::Expr& expression, const FramePtr& frame);
@@ -73,7 +74,6 @@ class Interpreter : public Context {
                       const Value& taken, const LoopBody& body);
   void run_over(std::span<const ir::Generator> generators, const FramePtr& frame,
                 const Value& source, const Value& taken, const LoopBody& body);
-  void unpack(const ir::Pattern& pattern, const Value& value, Frame& frame);
   Value build_collection(const ir::Collection& collection, const FramePtr& frame);
 
   // calls.cpp
@@ -81,6 +81,7 @@ class Interpreter : public Context {
   Value apply(const Value& callee, std::vector<Argument> arguments);
   Value apply_model(const ModelValue& model, std::vector<Argument> arguments);
   Value apply_function(const Closure& closure, std::vector<Argument> arguments);
+  Value call_closed_form(const ClosedForm& formula, std::vector<Argument> arguments);
   Value run_native(const ir::Function& function, const FramePtr& frame,
                    const std::vector<Span>& spans);
   Value run_body(const ir::Function& function, const FramePtr& frame);
@@ -91,7 +92,8 @@ class Interpreter : public Context {
                        const std::vector<ir::Parameter>& parameters, std::vector<Slot> given);
 
   const NativeTable& natives_;
-  std::vector<FramePtr> modules_;
+  Modules modules_;
+  std::vector<std::shared_ptr<const void>> kept_;
   std::vector<std::pair<const ir::Param*, Value>> params_;
   std::unordered_map<const ir::NumberLiteral*, Number> literals_;
   std::vector<Pending> pending_;     // the slots being computed, outermost first

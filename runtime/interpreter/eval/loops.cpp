@@ -62,6 +62,8 @@ void Interpreter::run_over(std::span<const ir::Generator> generators, const Fram
   for (std::size_t i = 0; i < items.size(); ++i) {
     count_step();
     const FramePtr turn = make_frame(generator.scope, frame);
+    turn->generator = &generator;
+    turn->turn = i;
     unpack(generator.pattern, items[i], *turn);
     Value turn_taken = open != nullptr ? logical(*this, true, {taken, open->present[i]}) : taken;
     if (generator.filter && !never(turn_taken)) {

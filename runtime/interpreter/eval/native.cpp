@@ -13,7 +13,7 @@
 namespace relc::eval {
 
 const std::string& NativeCall::name() const {
-  return function_.name;
+  return name_ != nullptr ? *name_ : function_.name;
 }
 
 std::size_t NativeCall::position(std::string_view parameter) const {
@@ -88,7 +88,7 @@ std::vector<double> NativeCall::numbers(std::string_view parameter) const {
 
 const Value& NativeCall::function(std::string_view parameter) const {
   const Value& value = (*this)[parameter];
-  if (value.kind() != Kind::Function) {
+  if (value.kind() != Kind::Function && value.kind() != Kind::ClosedForm) {
     interpreter_.at(span(parameter),
                     [&] { throw_expected("a function", value, "write one as `x => ...`"); });
   }

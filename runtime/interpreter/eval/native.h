@@ -9,12 +9,14 @@
 #include "runtime/support/base/method.h"
 
 namespace relc::ir {
+struct Call;
 struct Function;
-}
+}  // namespace relc::ir
 
 namespace relc::eval {
 
 class Interpreter;
+struct Frame;
 
 // One call. Arguments go by the names in the declaration, and a fault in one is shown at it.
 class NativeCall {
@@ -30,6 +32,12 @@ class NativeCall {
   const List& arguments() const { return arguments_; }
   NativeCall with_arguments(const List& others) const {
     return {interpreter_, function_, others, spans_};
+  }
+  // The same call of another function with these parameters.
+  NativeCall renamed(const std::string& other) const {
+    NativeCall call = *this;
+    call.name_ = &other;
+    return call;
   }
   // Past the last, if there is no such parameter.
   std::size_t position(std::string_view parameter) const;
@@ -68,6 +76,7 @@ class NativeCall {
   const ir::Function& function_;
   const List& arguments_;
   const std::vector<Span>& spans_;
+  const std::string* name_ = nullptr;
 };
 
 // A solver's value with the error that its method reports.
@@ -80,6 +89,9 @@ struct Native {
   };
   Value (*run)(const NativeCall&) = nullptr;
   Arguments arguments = Arguments::Plain;
+  // If set, it serves a call in the user's text, whose arguments it evaluates as it needs them.
+  Value (*run_unevaluated)(Interpreter&, const ir::Function&, const ir::Call&,
+                           const std::shared_ptr<Frame>&) = nullptr;
 };
 
 using NativeTable = std::unordered_map<std::string_view, Native>;

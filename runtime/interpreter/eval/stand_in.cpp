@@ -42,7 +42,7 @@ std::optional<FramePtr> StandIn::adopt_frame(const FramePtr& frame) {
   if (const auto known = frames_.find(frame.get()); known != frames_.end())
     return known->second ? std::optional(known->second) : std::nullopt;
   const std::optional<FramePtr> parent = adopt_frame(frame->parent);
-  if (!parent || frame->defers_model_arguments) return std::nullopt;
+  if (!frame->parent || !parent || frame->defers_model_arguments) return std::nullopt;
   const FramePtr own = frames_[frame.get()] = make_frame(*frame->scope, *parent);
   for (std::size_t i = 0; i < frame->slots.size(); ++i) {
     if (const std::optional<Slot> slot = adopt_slot(frame->slots[i])) {

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "runtime/interpreter/eval/closed_form.h"
 #include "runtime/interpreter/eval/describe.h"
 #include "runtime/model/flat/order.h"
 
@@ -41,6 +42,7 @@ bool identical(const Value& a, const Value& b) {
   if (a.is_numeric() && b.is_numeric()) return a.number().value == b.number().value;
   if (a.kind() != b.kind()) return false;
   if (a.shares_content_with(b)) return true;
+  if (const auto* formula = a.as<ClosedForm>()) return is_equal(*formula, b);
   if (const auto* text = a.as<std::string>()) return *text == *b.as<std::string>();
   if (const auto* symbol = a.as<Symbol>()) return symbol->name == b.as<Symbol>()->name;
   if (const auto* list = a.as<List>()) return identical_lists(*list, *b.as<List>());

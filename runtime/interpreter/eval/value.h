@@ -20,6 +20,7 @@ class Value;
 struct Symbol;
 class Map;
 struct Closure;
+struct ClosedForm;
 struct ModelValue;
 class Part;
 struct Symbolic;
@@ -39,6 +40,7 @@ enum class Kind : std::uint8_t {
   Order,
   Model,
   Law,
+  ClosedForm,
   // The rest stand for something that depends on a model's state; see symbolic.h.
   Part,
   Symbolic,
@@ -67,6 +69,8 @@ template <>
 inline constexpr Kind kKindOf<ModelValue> = Kind::Model;
 template <>
 inline constexpr Kind kKindOf<distributions::Law> = Kind::Law;
+template <>
+inline constexpr Kind kKindOf<ClosedForm> = Kind::ClosedForm;
 template <>
 inline constexpr Kind kKindOf<Part> = Kind::Part;
 template <>

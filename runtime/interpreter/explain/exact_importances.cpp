@@ -67,7 +67,7 @@ Value fussell_vesely(const Case& one) {
   const auto cuts =
       are_few ? minimal_vectors(study, one.level, kCuts) : std::vector<model::State>();
   return by_part(one, [&](int part, const Value& plain) {
-    const double scale = failure.fraction().get_d();
+    const double scale = are_few ? 1 : failure.fraction().get_d();
     return fraction_value((are_few
                                ? exact::chance_of_holding(study, cuts, chances, part, held[part])
                                : exact::only_multiple_near(plain.number().value * scale,

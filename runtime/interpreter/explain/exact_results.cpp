@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "runtime/analysis/exact/linearised.h"
 #include "runtime/analysis/measures/state_list.h"
+#include "runtime/interpreter/eval/param_uses.h"
 #include "runtime/interpreter/eval/symbolic.h"
 #include "runtime/support/base/attempt.h"
 #include "runtime/support/base/numbers.h"
@@ -18,72 +20,107 @@ using model::TermPool;
 
 constexpr auto kUpTo = measures::Horizon::Kind::UpTo;
 
-// A measure that is one number.
-ExactResult number_by_case(Rational (*answer)(const Case&),
-                           measures::Horizon::Kind kind = measures::Horizon::Kind::At) {
-  return by_case([answer](const Case& one) { return fraction_value(answer(one)); }, kind);
+Value value_with(const Rational& number) {
+  return fraction_value(number);
 }
 
-template <Rational (*chance)(const Case&)>
-Rational complement(const Case& one) {
-  return 1 - chance(one);
+Value value_with(const exact::Linearised& found) {
+  model::ExactNumber node{
+      .nearest = found.value.value, .has_params = !found.slopes.empty(), .keeps_form = true};
+  for (const auto& [input, slope] : found.slopes) {
+    node.operands.push_back(input);
+    node.slopes.push_back(slope);
+  }
+  return eval::with_exact({found.value.value, 0, found.value.error},
+                          std::make_shared<model::ExactNumber>(std::move(node)));
 }
 
-Rational reliability(const Case& one) {
-  return exact::survival(one, one.works());
-}
+// The measures that are one number, in one type of number.
+template <class Number>
+struct Measures {
+  static Number reliability(const Case& one) { return exact::survival<Number>(one, one.works()); }
+  static Number unreliability(const Case& one) { return 1 - reliability(one); }
+  static Number availability(const Case& one) { return exact::mean<Number>(one, one.works()); }
 
-Rational availability(const Case& one) {
-  return exact::mean(one, one.works());
-}
+  static Number unavailability(const Case& one) {
+    return exact::mean<Number>(one, one.analysis.terms().make(model::Op::Not, {one.works()}));
+  }
 
-Rational mean_availability(const Case& one) {
-  const model::ExactNumber& t = one.moment.t;
-  if (t.nearest == 0 || one.measure.model().time == model::Time::Static) return availability(one);
-  return exact::mean({one.analysis, one.start, {kUpTo, t}}, one.works()) / rational_of(t);
-}
+  template <Number (*chance)(const Case&)>
+  static Number average(const Case& one) {
+    const model::ExactNumber& t = one.moment.t;
+    if (t.nearest == 0 && t.has_params) throw Inexact();
+    if (t.nearest == 0 || one.measure.model().time == model::Time::Static) return chance(one);
+    return chance({{one.analysis, one.start, {kUpTo, t}}, one.measure, one.level, one.result}) /
+           exact::Leaves<Number>::constant(std::make_shared<model::ExactNumber>(t));
+  }
 
-Rational mttf(const Case& one) {
-  return exact::survival({one.analysis, one.start, {kUpTo, {kInfinity}}}, one.works());
-}
+  static Number mttf(const Case& one) {
+    return exact::survival<Number>({one.analysis, one.start, {kUpTo, {kInfinity}}}, one.works());
+  }
 
-Rational expected(const Case& one) {
-  return exact::mean(one, one.measure.call().has("condition") ? one.measure.condition("condition")
-                                                              : one.measure.quantity("quantity"));
-}
+  static Number expected(const Case& one) {
+    return exact::mean<Number>(one, one.measure.call().has("condition")
+                                        ? one.measure.condition("condition")
+                                        : one.measure.quantity("quantity"));
+  }
 
-Rational utility(const Case& one) {
-  return exact::mean(one, one.measure.model().utility.value_or(TermPool::kZero));
-}
+  static Number utility(const Case& one) {
+    return exact::mean<Number>(one, one.measure.model().utility.value_or(TermPool::kZero));
+  }
 
-Rational cost(const Case& one) {
-  return exact::mean(one, one.measure.model().cost, one.measure.model().event_costs());
-}
+  static Number cost(const Case& one) {
+    return exact::mean<Number>(one, one.measure.model().cost, one.measure.model().event_costs());
+  }
 
-Rational frequency(const Case& one) {
-  return exact::mean(one, TermPool::kZero, one.measure.firings_of("name"));
-}
+  static Number frequency(const Case& one) {
+    return exact::mean<Number>(one, TermPool::kZero, one.measure.firings_of("name"));
+  }
 
-Rational failures(const Case& one) {
-  return exact::failure_frequency(one, one.works());
-}
+  static Number failures(const Case& one) {
+    return exact::failure_frequency<Number>(one, one.works());
+  }
+  static Number mtbf(const Case& one) { return 1 / failures(one); }
+  static Number mean_up_time(const Case& one) {
+    return exact::time_per_failure<Number>(one, one.works(), true);
+  }
+  static Number mean_down_time(const Case& one) {
+    return exact::time_per_failure<Number>(one, one.works(), false);
+  }
 
-Rational mtbf(const Case& one) {
-  return 1 / failures(one);
-}
+  static Value two_state(const Case& one) {
+    return eval::record({{"failure_rate", value_with(1 / mean_up_time(one))},
+                         {"repair_rate", value_with(1 / mean_down_time(one))}});
+  }
 
-Rational mean_up_time(const Case& one) {
-  return availability(one) / failures(one);
-}
+  static ExactResult of(Number (*answer)(const Case&),
+                        measures::Horizon::Kind kind = measures::Horizon::Kind::At) {
+    return by_case([answer](const Case& one) { return value_with(answer(one)); }, kind);
+  }
 
-Rational mean_down_time(const Case& one) {
-  return (1 - availability(one)) / failures(one);
-}
-
-Value two_state(const Case& one) {
-  return eval::record({{"failure_rate", fraction_value(1 / mean_up_time(one))},
-                       {"repair_rate", fraction_value(1 / mean_down_time(one))}});
-}
+  static ExactTable table() {
+    return {{"reliability", of(reliability)},
+            {"unreliability", of(unreliability)},
+            {"availability", of(availability)},
+            {"unavailability", of(unavailability)},
+            {"mean_availability", of(average<availability>)},
+            {"mean_unavailability", of(average<unavailability>)},
+            {"mttf", of(mttf)},
+            {"probability", of(expected)},
+            {"expected", of(expected)},
+            {"expected_utility", of(utility)},
+            {"total_utility", of(utility, kUpTo)},
+            {"expected_cost", of(cost)},
+            {"total_cost", of(cost, kUpTo)},
+            {"frequency", of(frequency)},
+            {"failure_frequency", of(failures)},
+            {"expected_failures", of(failures, kUpTo)},
+            {"mtbf", of(mtbf)},
+            {"mean_up_time", of(mean_up_time)},
+            {"mean_down_time", of(mean_down_time)},
+            {"two_state", by_case(two_state)}};
+  }
+};
 
 // By system state: its chance or, until the first failure, the time in a working state and the
 // chance of a failed one.
@@ -93,16 +130,21 @@ Value by_system_state(const Case& one) {
   const statespace::Groups& groups = one.analysis.groups();
   const auto* shape = one.result.as<eval::Map>();
   if (shape == nullptr) return {};
-  const exact::RationalChain chain(
-      model, one.analysis.limits(), groups.joined(groups.all()), one.start,
-      until_failure ? model.terms->make(model::Op::Not, {one.works()}) : TermPool::kZero);
-  const exact::Rationals weights =
-      until_failure ? chain.solver().passage(chain.initial) : chain.weights_at(one.moment);
+  exact::StateChances found;
+  if (until_failure) {
+    const exact::RationalChain chain(model, one.analysis.limits(), groups.joined(groups.all()),
+                                     one.start, model.terms->make(model::Op::Not, {one.works()}));
+    found.chances = chain.solver().passage(chain.initial);
+    for (std::size_t i = 0; i < chain.space.size(); ++i)
+      found.states.push_back(chain.space.positions(i));
+  } else {
+    found = exact::state_chances(one, {groups.all()});
+  }
   exact::Spread sums;
-  for (std::size_t i = 0; i < weights.size(); ++i) {
-    model::State visible = chain.space.positions(i);
+  for (std::size_t i = 0; i < found.states.size(); ++i) {
+    model::State visible = found.states[i];
     visible.resize(model.visible_count());
-    sums[visible] += weights[i];
+    sums[visible] += found.chances[i];
   }
   List values;
   for (const Value& key : shape->keys())
@@ -120,24 +162,6 @@ Value level_probabilities(const Case& one) {
         exact::mean(one, model.terms->make(model::Op::Equal, {model.required_level(), level}))));
   }
   return chances;
-}
-
-struct Passage {
-  builtins::SubjectPtr subject;
-  TermId running;
-  exact::Start start;
-};
-
-Value exact_moment(const NativeCall& call, const Value&) {
-  constexpr int kHighestMoment = 50;
-  const eval::LawSource* source = eval::source_of(call["law"]);
-  const auto* passage = source != nullptr ? std::any_cast<Passage>(&source->passage) : nullptr;
-  const double k = call.has("k") ? call["k"].number().value : 1;
-  if (passage == nullptr || !is_whole(k) || k < 1 || k > kHighestMoment) return {};
-  const exact::Question question{passage->subject->analysis, passage->start};
-  const Rational first = exact::passage_moment(question, passage->running, static_cast<int>(k));
-  if (call.name() != "variance") return fraction_value(first);
-  return fraction_value(exact::passage_moment(question, passage->running, 2) - first * first);
 }
 
 Value exact_generator(const NativeCall& call, const Value&) {
@@ -168,9 +192,7 @@ Value exact_inverse(const NativeCall& call, const Value&) {
   for (const Value& given : call.list("A")) {
     exact::Rationals& row = rows.emplace_back();
     for (const Value& entry : eval::items_of(given)) {
-      const auto fraction = eval::fraction_of(eval::to_number(call.interpreter(), entry));
-      if (!fraction) return {};
-      row.emplace_back(*fraction);
+      row.push_back(rational_of(*eval::exact_of(eval::to_number(call.interpreter(), entry))));
     }
     row.resize(2 * size);
     row[size + rows.size() - 1] = 1;
@@ -194,15 +216,63 @@ Value exact_inverse(const NativeCall& call, const Value&) {
   return inverse;
 }
 
+Value with_known_numbers(const Value& result, const Value& known, bool& is_whole) {
+  if (result.kind() == eval::Kind::Number) {
+    const eval::Number& plain = result.number();
+    const eval::Number& own = known.number();
+    const model::ExactPtr exact = eval::exact_of(own);
+    const double slack = 16 * (plain.error + own.error) + 1e-11 * std::abs(plain.value);
+    if (known.is_numeric() && (exact->fraction || exact->keeps_form) &&
+        std::isfinite(plain.value) && std::abs(own.value - plain.value) <= slack) {
+      auto moved = std::make_shared<model::ExactNumber>(*exact);
+      if (!moved->fraction) moved->nearest = plain.value;
+      moved->error = plain.error + std::abs(plain.residual);
+      return eval::with_exact(plain, std::move(moved));
+    }
+    is_whole &= std::isinf(plain.value);
+    return result;
+  }
+  if (!result.is_collection()) return result;
+  const auto* map = result.as<eval::Map>();
+  List items = eval::items_of(result);
+  for (std::size_t i = 0; i < items.size(); ++i) {
+    const Value* own = nullptr;
+    if (map != nullptr && known.kind() == eval::Kind::Map)
+      own = known.as<eval::Map>()->find(map->keys()[i]);
+    if (known.kind() == eval::Kind::List && i < eval::items_of(known).size())
+      own = &eval::items_of(known)[i];
+    // A record's other fields may be states, which are no results.
+    if (own != nullptr || known.is_none())
+      items[i] = with_known_numbers(items[i], own != nullptr ? *own : Value(), is_whole);
+  }
+  if (map == nullptr) return items;
+  eval::Map changed = map->with_values(std::move(items));
+  changed.role = map->role;
+  return changed;
+}
+
 }  // namespace
 
 Value fraction_value(const Rational& number) {
-  return eval::with_fraction({0, 0, kInfinity}, number.fraction());
+  return eval::number_of(number);
 }
 
-Value unless_inexact(const Limits& limits, const std::function<Value()>& work) {
+Value unless_inexact(const Limits& limits, const std::function<Value()>& work,
+                     eval::ParamUses* uses) {
   Rational::renew_budget();
-  return attempt<Error>(limits, work).value_or(Value());
+  Value found;
+  const auto refusal = refusal_of<Error>(limits, [&] { found = work(); });
+  if (refusal && uses != nullptr && !uses->refusal) uses->refusal = refusal->reason;
+  return found;
+}
+
+Sharpened sharpened(const NativeCall& call, const Value& result, const ExactResult& exact_result) {
+  const Value known = unless_inexact(
+      call.interpreter().limits(), [&] { return exact_result(call, result); },
+      call.interpreter().param_uses);
+  Sharpened sharp{.is_whole = !known.is_none() || std::isinf(result.number().value)};
+  sharp.value = with_known_numbers(result, known, sharp.is_whole);
+  return sharp;
 }
 
 exact::Start start_of(const MeasureCall& measure) {
@@ -221,10 +291,13 @@ ExactResult by_case(std::function<Value(const Case&)> answer, measures::Horizon:
     const auto at_time = [&](std::optional<double> level, const Value& t, const Value& own) {
       exact::Moment moment;
       if (!t.is_none() && (kind == kUpTo || std::isfinite(t.number().value)))
-        moment = {kind, {t.number().value, eval::fraction_of(t.number())}};
-      return unless_inexact(measure.analysis().limits(), [&] {
-        return answer({{measure.analysis(), start_of(measure), moment}, measure, level, own});
-      });
+        moment = {kind, *eval::exact_of(t.number())};
+      return unless_inexact(
+          measure.analysis().limits(),
+          [&] {
+            return answer({{measure.analysis(), start_of(measure), moment}, measure, level, own});
+          },
+          call.interpreter().param_uses);
     };
     std::size_t next = 0;
     return builtins::for_each_level(call, measure.model(), [&](std::optional<double> level) {
@@ -238,58 +311,25 @@ ExactResult by_case(std::function<Value(const Case&)> answer, measures::Horizon:
   };
 }
 
-Value with_its_source(const NativeCall& call, const Value& law) {
-  eval::LawSource source{law.shared<distributions::Law>(),
-                         eval::exact_numbers_in(call.arguments())};
-  if (call.name() == "time_to_failure" || call.name() == "passage") {
-    const MeasureCall measure(call);
-    TermPool& pool = measure.analysis().terms();
-    source.inputs = pool.exact_constants();
-    builtins::for_each_level(call, measure.model(), [&](std::optional<double> level) {
-      const TermId running = call.has("to") ? pool.make(model::Op::Not, {measure.target("to")})
-                                            : measure.model().works(level);
-      source.passage = Passage{measure.subject(), running, start_of(measure)};
-      return Value();
-    });
-  }
-  return eval::with_source(std::move(source));
-}
-
 const ExactTable& exact_results() {
   static const ExactTable table = [] {
-    ExactTable all{{"reliability", number_by_case(reliability)},
-                   {"unreliability", number_by_case(complement<reliability>)},
-                   {"availability", number_by_case(availability)},
-                   {"unavailability", number_by_case(complement<availability>)},
-                   {"mean_availability", number_by_case(mean_availability)},
-                   {"mean_unavailability", number_by_case(complement<mean_availability>)},
-                   {"mttf", number_by_case(mttf)},
-                   {"probability", number_by_case(expected)},
-                   {"expected", number_by_case(expected)},
-                   {"expected_utility", number_by_case(utility)},
-                   {"total_utility", number_by_case(utility, kUpTo)},
-                   {"expected_cost", number_by_case(cost)},
-                   {"total_cost", number_by_case(cost, kUpTo)},
-                   {"frequency", number_by_case(frequency)},
-                   {"failure_frequency", number_by_case(failures)},
-                   {"expected_failures", number_by_case(failures, kUpTo)},
-                   {"mtbf", number_by_case(mtbf)},
-                   {"mean_up_time", number_by_case(mean_up_time)},
-                   {"mean_down_time", number_by_case(mean_down_time)},
-                   {"two_state", by_case(two_state)},
-                   {"state_probabilities", by_case(by_system_state<false>)},
-                   {"sojourn_times", by_case(by_system_state<true>)},
-                   {"failure_states", by_case(by_system_state<true>)},
-                   {"level_probabilities", by_case(level_probabilities)},
-                   {"mean", exact_moment},
-                   {"variance", exact_moment},
-                   {"moment", exact_moment},
-                   {"generator", exact_generator},
-                   {"inverse", exact_inverse}};
+    ExactTable all = Measures<Rational>::table();
+    all.insert({{"state_probabilities", by_case(by_system_state<false>)},
+                {"sojourn_times", by_case(by_system_state<true>)},
+                {"failure_states", by_case(by_system_state<true>)},
+                {"level_probabilities", by_case(level_probabilities)},
+                {"generator", exact_generator},
+                {"inverse", exact_inverse}});
+    add_law_forms(all);
     add_exact_importances(all);
     add_exact_policies(all);
     return all;
   }();
+  return table;
+}
+
+const ExactTable& linearised_results() {
+  static const ExactTable table = Measures<exact::Linearised>::table();
   return table;
 }
 

@@ -15,6 +15,9 @@ using ExactResult = std::function<eval::Value(const NativeCall& call, const eval
 using ExactTable = std::unordered_map<std::string_view, ExactResult>;
 
 const ExactTable& exact_results();
+// The same, with the derivatives by their inputs in the place of fractions.
+const ExactTable& linearised_results();
+void add_law_forms(ExactTable& table);
 void add_exact_importances(ExactTable& table);
 void add_exact_policies(ExactTable& table);
 
@@ -33,8 +36,18 @@ ExactResult by_case(std::function<eval::Value(const Case&)> answer,
 eval::Value with_its_source(const NativeCall& call, const eval::Value& law);
 
 eval::Value fraction_value(const Rational& number);
-// `work` on a fresh budget, or `none` if it is refused.
-eval::Value unless_inexact(const Limits& limits, const std::function<eval::Value()>& work);
+// `work` on a fresh budget, or `none` if it is refused. The first reason is kept in `uses`.
+eval::Value unless_inexact(const Limits& limits, const std::function<eval::Value()>& work,
+                           eval::ParamUses* uses = nullptr);
+
+// `result` with what `exact_result` knows of its numbers. The two are computed independently, and a
+// number is changed only if they agree.
+struct Sharpened {
+  eval::Value value;
+  bool is_whole = false;  // every finite number was
+};
+Sharpened sharpened(const NativeCall& call, const eval::Value& result,
+                    const ExactResult& exact_result);
 
 exact::Start start_of(const MeasureCall& measure);
 

@@ -4,6 +4,7 @@
 
 #include "runtime/interpreter/eval/convert.h"
 #include "runtime/interpreter/eval/describe.h"
+#include "runtime/interpreter/eval/param_uses.h"
 #include "runtime/interpreter/instantiate/outcomes.h"
 #include "runtime/support/base/numbers.h"
 
@@ -33,6 +34,7 @@ model::OrderPtr range_order(Assembly& assembly, const ir::Domain& domain, const 
       if (!open_ended && !(continuous ? std::isfinite(number) : is_whole(number))) {
         eval::throw_expected(continuous ? "a finite number" : "a whole number", value);
       }
+      eval::note_shape(assembly.interpreter, value);
       return number;
     });
   };

@@ -8,6 +8,7 @@
 #include "runtime/interpreter/eval/convert.h"
 #include "runtime/interpreter/eval/describe.h"
 #include "runtime/interpreter/eval/exact.h"
+#include "runtime/interpreter/eval/param_uses.h"
 #include "runtime/interpreter/eval/split.h"
 #include "runtime/support/base/numbers.h"
 #include "runtime/support/base/wording.h"
@@ -61,6 +62,7 @@ TermId position_term(Assembly& assembly, const VariablePart& variable, const Val
       assembly.interpreter, pool, eval::operand_of(value), [&](const Value& one) {
         if (one.kind() == eval::Kind::Part) return position_term(assembly, variable, one);
         if (one.kind() != eval::Kind::Symbolic || order.is_named()) {
+          eval::note_shape(assembly.interpreter, one);
           return pool.constant(eval::to_position(order, one, variable.name()));
         }
         TermId number = eval::to_term(assembly.interpreter, pool, one);
@@ -141,6 +143,7 @@ std::vector<double> checked_chances(eval::Context& context, const List& chances)
   if (!(std::abs(sum.value - 1) <= kSumTolerance)) {
     throw Error(fmt::format(kWrongSum, format_number(sum.value)));
   }
+  eval::note_fixed_sum(context, sum);
   std::vector<double> scaled;
   double shift = 0;  // see Context::shifted_inputs
   for (const Value& chance : chances) {

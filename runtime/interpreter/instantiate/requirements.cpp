@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "runtime/interpreter/eval/convert.h"
+#include "runtime/interpreter/eval/param_uses.h"
 
 namespace relc::instantiate {
 
@@ -10,8 +11,11 @@ TermId check_requirement(const Instance& instance, const Placed& placed) {
   Assembly& assembly = instance.assembly;
   TermPool& pool = assembly.pool;
   const ir::Require& requirement = *placed.as<ir::Require>();
+  eval::ParamUses* uses = assembly.interpreter.param_uses;
+  if (uses != nullptr) ++uses->requirements;
   const TermId holds = pool.make(Op::Or, {pool.make(Op::Not, {placed.guard}),
                                           assembly.truth(*requirement.condition, placed.frame)});
+  if (uses != nullptr) --uses->requirements;
   if (holds == TermPool::kOne) return holds;
   Diagnostic refusal{Severity::Error, instance.origin,
                      fmt::format("`{}` requires `{}`", instance.declaration->name,

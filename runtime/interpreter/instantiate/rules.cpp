@@ -10,6 +10,7 @@
 #include "runtime/interpreter/eval/convert.h"
 #include "runtime/interpreter/eval/describe.h"
 #include "runtime/interpreter/eval/operators.h"
+#include "runtime/interpreter/eval/param_uses.h"
 #include "runtime/interpreter/instantiate/assignments.h"
 #include "runtime/interpreter/instantiate/outcomes.h"
 #include "runtime/interpreter/instantiate/requirements.h"
@@ -279,7 +280,7 @@ void Rules::add_leftovers() {
     if (source && anywhere != chance_of_moving_.end())
       moving = eval::arithmetic(context, ir::BinaryOp::Add, moving, anywhere->second);
     const Value leftover = complement_of(context, moving);
-    if (eval::least_positive(leftover) > 1e-3) continue;
+    if (eval::least_positive(leftover) > 1e-3 && !eval::may_leave_zero(context, leftover)) continue;
     const TermId own = instance_.state->term();
     model::Event stay{.component = instance_.state->index(), .source = source, .is_leftover = true};
     for (const auto& other : chance_of_moving_) {

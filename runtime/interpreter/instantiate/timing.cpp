@@ -185,6 +185,9 @@ DoubleDouble TimingClauses::calendar_time(const Placed& placed, std::string_view
       throw Error(fmt::format("`{}` needs a finite time {}, but this is {}", keyword,
                               is_period ? "above 0" : "from 0 up", format_number(time.value)));
     }
+    // A date is no term, so the params that it reads are kept among the constants.
+    if (assembly.interpreter.options().keeps_params)
+      eval::constant_term(assembly.pool, time.value, time);
     return DoubleDouble{assembly.interpreter.note_input(time), time.residual};
   });
 }

@@ -37,6 +37,7 @@ struct Output {
   Span span;
   int module = 0;  // in whose frame it runs
   std::variant<Show, Expect, Table, Summary> node;
+  bool is_symbolic = false;  // it is shown as a formula in Program::symbols
 };
 
 // The top-level declarations of a file, or of a piece of the library. A `param` is a binding
@@ -57,6 +58,7 @@ struct Program {
   std::vector<OrderDeclaration> orders;
   std::vector<Output> outputs;
   std::vector<Param> params;
+  std::vector<std::string> symbols;  // the params that --symbolic names
   std::string time_unit = "h";
   double seconds_per_unit = 3600;
 };

@@ -1,1 +1,1 @@
-relc_layer(statements USES explain)
+relc_layer(statements USES parameters)

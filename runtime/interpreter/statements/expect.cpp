@@ -37,6 +37,7 @@ class Difference {
     if (eval::to_truth(eval::compare(context_, ir::CompareOp::Equal, actual, expected)))
       return std::nullopt;
     const std::string place = where.empty() ? "" : fmt::format("at {}, ", where);
+    if (actual.kind() == eval::Kind::ClosedForm) return place + "the two are not the same function";
     if (!actual.is_numeric() || !expected.is_numeric()) {
       return fmt::format("{}{} is not {}", place, eval::describe(actual), eval::describe(expected));
     }

@@ -8,7 +8,7 @@
 #include "runtime/interpreter/builtins/summary.h"
 #include "runtime/interpreter/eval/convert.h"
 #include "runtime/interpreter/eval/operators.h"
-#include "runtime/interpreter/explain/modes.h"
+#include "runtime/interpreter/parameters/natives.h"
 #include "runtime/interpreter/statements/expect.h"
 #include "runtime/interpreter/statements/table_rows.h"
 #include "runtime/interpreter/statements/to_datum.h"
@@ -23,16 +23,20 @@ namespace {
 // Runs one output statement, and fills in its result.
 class StatementRunner {
  public:
-  StatementRunner(eval::Interpreter& interpreter, int module, Result& result)
+  StatementRunner(eval::Interpreter& interpreter, const ir::Output& output, Result& result)
       : interpreter_(interpreter),
-        module_(module),
-        frame_(interpreter.module_frame(module)),
+        output_(output),
+        frame_(interpreter.module_frame(output.module)),
         result_(result) {}
 
   void operator()(const ir::Show& show) const {
     result_.kind = show.is_answer ? Result::Kind::Answer : Result::Kind::Value;
     result_.name = show.label;
-    result_.value = datum(*show.value, frame_);
+    result_.value = interpreter_.at(show.value->span, [&] {
+      return shown([&](eval::Interpreter& runner, const eval::FramePtr& frame) {
+        return runner.evaluate(*show.value, frame);
+      });
+    });
     if (!show.tolerance) return;
     result_.tolerance = tolerance_of(interpreter_, *show.tolerance, frame_);
     result_.tolerance_is_relative = show.relative;
@@ -47,9 +51,9 @@ class StatementRunner {
 
   void operator()(const ir::Summary& summary) const {
     result_.name = summary.name;
-    result_.value =
-        to_datum(interpreter_,
-                 builtins::summarize(interpreter_, interpreter_.evaluate(*summary.model, frame_)));
+    result_.value = shown([&](eval::Interpreter& runner, const eval::FramePtr& frame) {
+      return builtins::summarize(runner, runner.evaluate(*summary.model, frame));
+    });
   }
 
   void operator()(const ir::Table& table) const {
@@ -59,14 +63,14 @@ class StatementRunner {
     for (const ir::Generator& generator : table.loop) add_columns(generator.scope);
     result_.loop_columns = result_.columns.size();
     add_columns(table.columns);
-    add_rows(interpreter_, table, module_, result_.rows);
+    add_rows(interpreter_, table, output_, result_.rows);
   }
 
  private:
-  Datum datum(const ir::Expr& expression, const eval::FramePtr& frame) const {
-    return interpreter_.at(expression.span, [&] {
-      return to_datum(interpreter_, interpreter_.evaluate(expression, frame));
-    });
+  Datum shown(const decltype(parameters::Quoted::evaluate)& evaluate) const {
+    return to_datum(interpreter_, output_.is_symbolic
+                                      ? parameters::symbolic_value({interpreter_, frame_, evaluate})
+                                      : evaluate(interpreter_, frame_));
   }
 
   void add_option(const ir::Argument& option) const {
@@ -90,7 +94,7 @@ class StatementRunner {
   }
 
   eval::Interpreter& interpreter_;
-  int module_;
+  const ir::Output& output_;
   const eval::FramePtr& frame_;
   Result& result_;
 };
@@ -119,7 +123,7 @@ Outcome run_statement(eval::Interpreter& interpreter, const ir::Output& output) 
   const auto failure = interpreter.catching([&] {
     interpreter.at(output.span, [&] {
       interpreter.limits().check_time();
-      std::visit(StatementRunner(interpreter, output.module, result), output.node);
+      std::visit(StatementRunner(interpreter, output, result), output.node);
       is_whole = true;
       // A simulation that had to stop has a result, and the reason is still to be said.
       if (std::ranges::count(interpreter.diagnostics, Severity::Limit, &Diagnostic::severity) > 0)
@@ -149,7 +153,7 @@ void run(const ir::Program& program, std::span<const ir::Output> outputs, const 
   if (options.limits.memo == nullptr) with_memo.limits.memo = &memo;
   Progress* progress = options.limits.progress;
   run_on_deep_stack([&] {
-    const eval::NativeTable natives = explain::natives_for(options);
+    const eval::NativeTable natives = parameters::natives_for(options);
     eval::Interpreter interpreter(program, with_memo, natives);
     for (const auto& [name, value] : params) {
       for (const ir::Param& param : program.params) {

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "runtime/interpreter/eval/stand_in.h"
+#include "runtime/interpreter/parameters/natives.h"
 #include "runtime/interpreter/statements/to_datum.h"
 #include "runtime/support/parallel/tasks.h"
 
@@ -55,6 +56,9 @@ void fields(auto& archive, Text& text) {
 void fields(auto& archive, Name& name) {
   archive(name.name);
 }
+void fields(auto& archive, Formula& formula) {
+  archive(formula.text, formula.source, formula.latex, formula.mathml);
+}
 void fields(auto& archive, List& list) {
   archive(list.items);
 }
@@ -68,10 +72,10 @@ namespace {
 
 class RowMaker {
  public:
-  RowMaker(eval::Interpreter& interpreter, const ir::Table& table, int module)
-      : interpreter_(interpreter), table_(table) {
+  RowMaker(eval::Interpreter& interpreter, const ir::Table& table, const ir::Output& output)
+      : interpreter_(interpreter), table_(table), is_symbolic_(output.is_symbolic) {
     interpreter.run_fixed_loop(
-        table.loop, interpreter.module_frame(module), [&](const eval::FramePtr& turn) {
+        table.loop, interpreter.module_frame(output.module), [&](const eval::FramePtr& turn) {
           turns_.push_back(turn);
           interpreter.limits().check_list_length(static_cast<double>(turns_.size()));
         });
@@ -111,19 +115,25 @@ class RowMaker {
     if (outer > 0) add_cells(frame->parent, outer - 1, found);
     for (std::size_t slot = 0; slot < frame->slots.size(); ++slot) {
       found.push_back(interpreter_.at(frame->scope->bindings[slot].span, [&] {
-        return to_datum(interpreter_, interpreter_.force(frame, static_cast<int>(slot)));
+        const auto cell = [slot](eval::Interpreter& runner, const eval::FramePtr& own) {
+          return runner.force(own, static_cast<int>(slot));
+        };
+        return to_datum(interpreter_, is_symbolic_ && frame->scope == &table_.columns
+                                          ? parameters::symbolic_value({interpreter_, frame, cell})
+                                          : cell(interpreter_, frame));
       }));
     }
   }
 
   eval::Interpreter& interpreter_;
   const ir::Table& table_;
+  bool is_symbolic_;
   std::vector<eval::FramePtr> turns_;
 };
 
 // With other ranks the interpreter itself takes no row, so that it stays in the same state in all.
 std::vector<std::optional<Row>> shared_rows(eval::Interpreter& interpreter, const RowMaker& own,
-                                            const ir::Table& table, int module) {
+                                            const ir::Table& table, const ir::Output& output) {
   constexpr double kHeadStart = 0.02;
   const Span statement = interpreter.place();
   const bool has_ranks = parallel::has_other_ranks(interpreter.limits());
@@ -136,21 +146,21 @@ std::vector<std::optional<Row>> shared_rows(eval::Interpreter& interpreter, cons
         };
         if (number == 0 && !has_ranks) return take_rows(own);
         eval::StandIn stand_in(interpreter);
-        take_rows(RowMaker(stand_in.interpreter(), table, module));
+        take_rows(RowMaker(stand_in.interpreter(), table, output));
       });
 }
 
 }  // namespace
 
-void add_rows(eval::Interpreter& interpreter, const ir::Table& table, int module,
+void add_rows(eval::Interpreter& interpreter, const ir::Table& table, const ir::Output& output,
               std::vector<std::vector<Datum>>& rows) {
   const Span statement = interpreter.place();
-  const RowMaker own(interpreter, table, module);
+  const RowMaker own(interpreter, table, output);
   const RunOptions& options = interpreter.options();
   const bool stays_here =
       options.explain || options.exact || options.shows_plans || own.count() < 2;
   auto made = stays_here ? std::vector<std::optional<Row>>(own.count())
-                         : shared_rows(interpreter, own, table, module);
+                         : shared_rows(interpreter, own, table, output);
   for (std::size_t turn = 0; turn < made.size(); ++turn) {
     std::optional<Row> row = std::move(made[turn]);
     if (!row) row = own.row(turn, statement);

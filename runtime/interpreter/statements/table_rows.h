@@ -8,7 +8,7 @@ namespace relc {
 
 // Adds a row for each turn of the table's loop, in order. Slow rows are shared among the threads
 // and the ranks. If one throws, those before it have been added.
-void add_rows(eval::Interpreter& interpreter, const ir::Table& table, int module,
+void add_rows(eval::Interpreter& interpreter, const ir::Table& table, const ir::Output& output,
               std::vector<std::vector<Datum>>& rows);
 
 }  // namespace relc

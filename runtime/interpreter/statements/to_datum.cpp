@@ -4,10 +4,12 @@
 
 #include <cmath>
 
+#include "runtime/interpreter/eval/closed_form.h"
 #include "runtime/interpreter/eval/convert.h"
 #include "runtime/interpreter/eval/describe.h"
 #include "runtime/interpreter/eval/exact.h"
 #include "runtime/interpreter/eval/split.h"
+#include "runtime/support/algebra/notation.h"
 
 namespace relc {
 namespace {
@@ -50,6 +52,12 @@ Datum to_datum(eval::Context& context, const eval::Value& value) {
       // A spreadsheet's row is shown like any other record.
       return {datum::Map{to_data(context, map.keys()), to_data(context, map.values()),
                          map.role == "row" ? "" : map.role}};
+    }
+    case Kind::ClosedForm: {
+      using algebra::Script;
+      const algebra::Notation notation = algebra::notation_of(value.as<eval::ClosedForm>()->form);
+      return {datum::Formula{typeset(notation, Script::Text), typeset(notation, Script::Source),
+                             typeset(notation, Script::Latex), typeset(notation, Script::MathMl)}};
     }
     case Kind::Open:
       return to_datum(context, eval::settle(context, value));

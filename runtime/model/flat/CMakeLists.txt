@@ -1,1 +1,1 @@
-relc_layer(flat NUMERICAL USES base distributions LIBRARIES Boost::boost)
+relc_layer(flat NUMERICAL USES algebra base distributions LIBRARIES Boost::boost)

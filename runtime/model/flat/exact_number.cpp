@@ -1,9 +1,13 @@
 #include "runtime/model/flat/exact_number.h"
 
 #include <algorithm>
+#include <unordered_set>
 #include <vector>
 
+#include "runtime/support/algebra/elementary.h"
 #include "runtime/support/base/numbers.h"
+#include "runtime/support/base/sequences.h"
+#include "runtime/support/base/stack.h"
 
 namespace relc::model {
 namespace {
@@ -62,8 +66,7 @@ std::size_t bits_of(const Fraction& x) {
   return mpz_sizeinbase(x.get_num_mpz_t(), 2) + mpz_sizeinbase(x.get_den_mpz_t(), 2);
 }
 
-}  // namespace
-
+// Nothing if it is not rational.
 std::optional<Fraction> exact_result(Op op, std::span<const Fraction> operands, double plain) {
   const Fraction& a = operands.front();
   const Fraction& b = operands.back();
@@ -113,8 +116,62 @@ std::optional<Fraction> exact_result(Op op, std::span<const Fraction> operands, 
   }
 }
 
+// A symbol against 0 is a matter of its sign, which does not change.
+Rational picked_form(std::span<const Rational> operands, double plain) {
+  const auto other = std::ranges::find_if(operands, [](const Rational& x) { return x != 0; });
+  if (std::ranges::all_of(operands, [&](const Rational& x) { return x == 0 || x == *other; }))
+    return plain == 0 ? 0 : *other;
+  throw Inexact("which of two numbers is the greater depends on the symbols",
+                "leave those params out, so that they keep their values");
+}
+
+Rational closed_form(Op op, std::span<const Rational> operands, double plain) {
+  using Kind = algebra::Atom::Kind;
+  const Rational& a = operands.front();
+  const Rational& b = operands.back();
+  switch (op) {
+    case Op::Sum:
+      return std::accumulate(operands.begin(), operands.end(), Rational(0));
+    case Op::Product:
+      return std::accumulate(operands.begin(), operands.end(), Rational(1), std::multiplies());
+    case Op::Min:
+    case Op::Max:
+    case Op::KthLargest:
+      return picked_form(operands, plain);
+    case Op::Divide:
+      return a / b;
+    case Op::Power:
+      return algebra::power(a, b);
+    case Op::RoundLevel:
+      return a;
+    case Op::Sqrt:
+      return algebra::function_of(Kind::Sqrt, {a});
+    case Op::Exp:
+      return algebra::exp(a);
+    case Op::Log:
+      return algebra::function_of(Kind::Log, {a});
+    case Op::Gamma:
+      return algebra::function_of(Kind::Gamma, {a});
+    default:
+      throw Inexact();
+  }
+}
+
+}  // namespace
+
+Rational rational_result(Op op, std::span<const Rational> operands, double plain) {
+  if (std::ranges::all_of(operands, &Rational::is_fraction)) {
+    const auto fractions = mapped<Fraction>(operands, std::mem_fn(&Rational::fraction));
+    if (const auto result = exact_result(op, fractions, plain)) return *result;
+  }
+  if (!ClosedForms::are_wanted()) throw Inexact();
+  return closed_form(op, operands, plain);
+}
+
 bool ExactNumber::is_same(const ExactNumber& other) const {
   const auto alike = [](const ExactPtr& a, const ExactPtr& b) { return a == b || a->is_same(*b); };
+  const bool is_measure = op == Op::Constant && param.empty() && (form || !operands.empty());
+  if (is_measure && this != &other) return false;
   return nearest == other.nearest && fraction == other.fraction && param == other.param &&
          op == other.op && std::ranges::equal(operands, other.operands, alike);
 }
@@ -133,21 +190,29 @@ ExactNumber exact_number(double plain) {
   return {plain, Fraction(plain)};
 }
 
-ExactPtr exact_operation(Op op, std::vector<ExactPtr> operands, double plain) {
+ExactPtr exact_operation(Op op, std::vector<ExactPtr> operands, Bounded plain) {
   std::vector<Fraction> fractions;
-  bool reads_params = false;
   for (const ExactPtr& operand : operands) {
     if (const auto& fraction = operand->fraction) fractions.push_back(*fraction);
-    reads_params |= operand->reads_params();
   }
-  ExactNumber result =
-      exact_number(plain, fractions.size() < operands.size() ? std::nullopt
-                                                             : exact_result(op, fractions, plain));
-  if (reads_params) {
+  ExactNumber result = exact_number(plain.value, fractions.size() < operands.size()
+                                                     ? std::nullopt
+                                                     : exact_result(op, fractions, plain.value));
+  result.error = plain.error;
+  result.has_params = std::ranges::any_of(operands, &ExactNumber::has_params);
+  result.keeps_form = std::ranges::any_of(operands, &ExactNumber::keeps_form);
+  if (result.has_params || (result.keeps_form && !result.fraction)) {
     result.op = op;
     result.operands = std::move(operands);
   }
   return std::make_shared<const ExactNumber>(std::move(result));
+}
+
+ExactPtr unknown_function_of(std::span<const ExactPtr> inputs, double value) {
+  ExactNumber unknown{.nearest = value, .op = Op::Fault};
+  std::ranges::copy_if(inputs, std::back_inserter(unknown.operands), &ExactNumber::has_params);
+  unknown.has_params = !unknown.operands.empty();
+  return std::make_shared<const ExactNumber>(std::move(unknown));
 }
 
 ExactPtr traced_to(std::span<const ExactPtr> inputs, double value) {
@@ -156,18 +221,54 @@ ExactPtr traced_to(std::span<const ExactPtr> inputs, double value) {
   bool are_short = !inputs.empty();
   for (const ExactPtr& input : inputs) {
     const auto& fraction = input->fraction;
-    are_short &= fraction && bits_of(*fraction) <= kFewBits;
+    are_short &= fraction && bits_of(*fraction) <= kFewBits && !input->has_params;
     if (input->nearest != value) continue;
-    if (found && !found->is_same(*input)) return std::make_shared<ExactNumber>(ExactNumber{value});
+    if (found && !found->is_same(*input)) return unknown_function_of(inputs, value);
     found = input;
   }
   if (found) return found;
-  return std::make_shared<ExactNumber>(are_short ? exact_number(value) : ExactNumber{value});
+  return are_short ? std::make_shared<ExactNumber>(exact_number(value))
+                   : unknown_function_of(inputs, value);
 }
 
 Rational rational_of(const ExactNumber& number) {
-  if (!number.fraction) throw Inexact();
-  return *number.fraction;
+  const bool wants_form = ClosedForms::are_wanted();
+  if (number.fraction && !(wants_form && number.has_params)) return *number.fraction;
+  if (!wants_form) throw Inexact();
+  if (number.form) return *number.form;
+  if (!number.param.empty())
+    return number.form.emplace(algebra::symbol(number.param, number.nearest));
+  if (number.op == Op::Constant || number.op == Op::Fault) {
+    throw Inexact("it reads the number " + format_number(number.nearest) +
+                      ", which is known only by its digits",
+                  "make that number a param, and name it as a symbol");
+  }
+  check_stack();
+  const auto form_of = [](const ExactPtr& operand) { return rational_of(*operand); };
+  return number.form.emplace(
+      rational_result(number.op, mapped<Rational>(number.operands, form_of), number.nearest));
+}
+
+std::set<std::string> params_in(std::span<const ExactPtr> numbers) {
+  std::set<std::string> names;
+  std::unordered_set<const ExactNumber*> seen;
+  for (std::vector<ExactPtr> open(numbers.begin(), numbers.end()); !open.empty();) {
+    const ExactPtr next = std::move(open.back());
+    open.pop_back();
+    if (!next->has_params || !seen.insert(next.get()).second) continue;
+    if (!next->param.empty()) names.insert(next->param);
+    open.insert(open.end(), next->operands.begin(), next->operands.end());
+  }
+  return names;
+}
+
+std::vector<ExactPtr> inputs_of(const TermPool& pool, TermId term) {
+  std::vector<ExactPtr> inputs;
+  for (const TermId id : reachable_terms(pool, {&term, 1})) {
+    if (pool.is_constant(id) && pool[id].detail > 0 && pool.exact(id)->has_params)
+      inputs.push_back(pool.exact(id));
+  }
+  return inputs;
 }
 
 }  // namespace relc::model

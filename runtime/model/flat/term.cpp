@@ -94,7 +94,8 @@ TermId TermPool::constant(double value) {
 
 TermId TermPool::constant(double value, const ExactPtr& exact) {
   if (!exact || std::isinf(value)) return constant(value);
-  if (!exact->reads_params() && exact->fraction == exact_number(value).fraction)
+  if (!exact->reads_params() && exact->operands.empty() && !exact->form &&
+      exact->fraction == exact_number(value).fraction)
     return constant(value);
   // Even where its double is whole, it may be a little off, or move with a param.
   Term term{Op::Constant, 0, value == 0 ? 0 : value, {}, {value, value, false, false}};
@@ -229,7 +230,7 @@ TermId TermPool::folded(const Term& term, double value) {
     const bool picks = op == Op::Min || op == Op::Max || op == Op::KthLargest;
     if (!picks || terms_[operand].value == value) operands.push_back(exact(operand));
   }
-  return constant(value, exact_operation(op, std::move(operands), value));
+  return constant(value, exact_operation(op, std::move(operands), Bounded::rounded(value)));
 }
 
 TermId TermPool::intern(Term term) {

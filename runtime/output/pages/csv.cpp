@@ -32,6 +32,7 @@ class CsvWriter {
  private:
   std::string cell(const Datum& value) const {
     if (const auto* number = as<datum::Number>(value)) return csv_number(*number, digits_);
+    if (const auto* formula = as<datum::Formula>(value)) return csv_text(formula->source);
     return as<datum::None>(value) != nullptr ? "" : csv_text(layout_.cell(value).text);
   }
 

@@ -41,6 +41,16 @@ class Html : public Markup {
         value.empty() ? "" : fmt::format(" = <span class=\"value\">{}</span>", xml_text(value)));
   }
 
+  std::string labelled(std::string_view label, const datum::Formula& formula) const override {
+    return fmt::format("<p class=\"line scroll\"><b>{}</b> = {}</p>\n", xml_text(label),
+                       typeset(formula));
+  }
+
+  std::string typeset(const datum::Formula& formula) const override {
+    return fmt::format(R"(<math displaystyle="true" alttext="{}">{}</math>)",
+                       xml_text(formula.text), formula.mathml);
+  }
+
   std::string note(std::string_view text) const override {
     return fmt::format("<p class=\"note\">{}</p>\n", xml_text(text));
   }
@@ -60,7 +70,8 @@ class Html : public Markup {
         rows[row] +=
             fmt::format("<td{}{}>{}</td>", column[row].is_number ? " class=\"number\"" : "",
                         pads[row] > 0 ? fmt::format(" style=\"text-indent:{}ch\"", pads[row]) : "",
-                        xml_text(column[row].text));
+                        column[row].formula != nullptr ? typeset(*column[row].formula)
+                                                       : xml_text(column[row].text));
       }
     }
     for (const std::string& row : rows) html += fmt::format("<tr>{}</tr>\n", row);

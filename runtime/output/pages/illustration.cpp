@@ -59,6 +59,22 @@ std::optional<Drawing> ranked(std::vector<Bar> bars) {
       bars, count > kMostBars ? fmt::format("the largest {} of {}", kMostBars, count) : "");
 }
 
+// A tornado chart: the elasticities, which come ranked, to the left and right of 0.
+std::optional<Drawing> tornado_chart(const datum::List& records, const results::Layout& layout) {
+  std::vector<Bar> bars;
+  for (const Datum& item : records.items) {
+    const auto* record = as<datum::Map>(item);
+    if (record == nullptr || record->role != "sensitivity") return std::nullopt;
+    const Datum* elasticity = results::field(*record, "elasticity");
+    if (drawable(elasticity) == nullptr || bars.size() == kMostBars) continue;
+    const double value = drawable(elasticity)->value;
+    bars.push_back({layout.cell(record->values[0]).text, 0, value, layout.cell(*elasticity).text,
+                    value < 0 ? 1U : 0U});
+  }
+  if (bars.empty()) return std::nullopt;
+  return graphics::draw_bars(bars, "change in %, for 1% more of the parameter");
+}
+
 // The cost from each state, with the action taken there: as bars, or as a curve for each action.
 std::optional<Drawing> policy_chart(const datum::Map& record, const results::Layout& layout) {
   const auto* actions = field_as<datum::Map>(record, "policy");
@@ -105,6 +121,7 @@ std::optional<Drawing> bounds_chart(const datum::Map& record, const results::Lay
 }  // namespace
 
 std::optional<Drawing> illustration_of(const Result& result, const results::Layout& layout) {
+  if (const auto* list = as<datum::List>(result.value)) return tornado_chart(*list, layout);
   const auto* map = as<datum::Map>(result.value);
   if (map == nullptr) return std::nullopt;
   if (map->role == "policy") return policy_chart(*map, layout);

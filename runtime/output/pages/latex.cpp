@@ -18,6 +18,10 @@ constexpr std::size_t kLongestUnbrokenCell = 50;
 // TeX reads a line whole, into a buffer of fixed size.
 constexpr std::size_t kLongestInputLine = 2000;
 
+std::string in_math_mode(const datum::Formula& formula) {
+  return "\\ensuremath{\\displaystyle " + latex_formula(formula.latex) + '}';
+}
+
 std::string tabular_piece(const results::Grid& grid, std::size_t first_row,
                           std::size_t first_column) {
   const std::size_t count = std::min(kRowsInPiece, grid.columns.front().size() - first_row);
@@ -28,7 +32,7 @@ std::string tabular_piece(const results::Grid& grid, std::size_t first_row,
        i < std::min(grid.columns.size(), first_column + kColumnsInPiece); ++i) {
     const results::Column& column = grid.columns[i];
     const auto is_long = [](const results::Cell& cell) {
-      return cell.text.size() > kLongestUnbrokenCell;
+      return cell.formula == nullptr && cell.text.size() > kLongestUnbrokenCell;
     };
     alignment += std::ranges::any_of(column, is_long) ? "p{0.6\\linewidth}" : "l";
     if (!grid.headings.empty())
@@ -36,8 +40,12 @@ std::string tabular_piece(const results::Grid& grid, std::size_t first_row,
     const std::vector<std::size_t> pads = results::pads_before_points(column);
     for (std::size_t row = 0; row < count; ++row) {
       const std::size_t pad = pads[first_row + row];
+      const results::Cell& cell = column[first_row + row];
       rows[row].push_back((pad > 0 ? fmt::format("\\hphantom{{{}}}", std::string(pad, '0')) : "") +
-                          latex_text(column[first_row + row].text));
+                          (cell.formula != nullptr
+                               ? "\\raisebox{0pt}[\\dimexpr\\height+1ex][\\dimexpr\\depth+1ex]{" +
+                                     in_math_mode(*cell.formula) + "}"
+                               : latex_text(cell.text)));
     }
   }
   std::string latex =
@@ -61,6 +69,15 @@ class Latex : public Markup {
   std::string labelled(std::string_view label, std::string_view value) const override {
     return fmt::format("\\relresult{{{}}}{{{}{}}}\n", broken_text(label),
                        value.empty() ? "" : " = ", broken_text(value));
+  }
+
+  std::string labelled(std::string_view label, const datum::Formula& formula) const override {
+    return fmt::format("\\relresult{{{}}}{{ = \\relfit{{{}}}}}\n", broken_text(label),
+                       typeset(formula));
+  }
+
+  std::string typeset(const datum::Formula& formula) const override {
+    return in_math_mode(formula);
   }
 
   std::string note(std::string_view text) const override {

@@ -8,20 +8,10 @@
 
 #include "runtime/output/pages/escape.h"
 #include "runtime/output/results/terminal.h"
+#include "runtime/support/algebra/notation.h"
 
 namespace relc::pages {
 namespace {
-
-// From α and from Α, in the order of Unicode.
-constexpr auto kSmallGreek = std::to_array<const char*>(
-    {"\\alpha",  "\\beta", "\\gamma", "\\delta",    "\\varepsilon", "\\zeta", "\\eta",
-     "\\theta",  "\\iota", "\\kappa", "\\lambda",   "\\mu",         "\\nu",   "\\xi",
-     "o",        "\\pi",   "\\rho",   "\\varsigma", "\\sigma",      "\\tau",  "\\upsilon",
-     "\\varphi", "\\chi",  "\\psi",   "\\omega"});
-constexpr auto kCapitalGreek = std::to_array<const char*>(
-    {"A",       "B",        "\\Gamma",   "\\Delta", "E",    "Z",     "H",      "\\Theta", "I",
-     "K",       "\\Lambda", "M",         "N",       "\\Xi", "O",     "\\Pi",   "P",       "\\Sigma",
-     "\\Sigma", "T",        "\\Upsilon", "\\Phi",   "X",    "\\Psi", "\\Omega"});
 
 std::string symbol_for(char32_t character) {
   static const std::map<char32_t, const char*> symbols{{U'±', "\\pm"},
@@ -58,8 +48,7 @@ std::string symbol_for(char32_t character) {
                                                        {U'»', "\\gg"},
                                                        {U'∪', "\\cup"},
                                                        {U'∩', "\\cap"}};
-  if (character >= U'α' && character <= U'ω') return kSmallGreek.at(character - U'α');
-  if (character >= U'Α' && character <= U'Ω') return kCapitalGreek.at(character - U'Α');
+  if (const char* greek = algebra::tex_of_greek(character)) return greek;
   if (character >= U'₀' && character <= U'₉')
     return fmt::format("{{}}_{}", static_cast<int>(character - U'₀'));
   const auto found = symbols.find(character);

@@ -21,7 +21,9 @@ std::string markdown_words(std::string_view text) {
 // The heading, its rule and the cells, padded so that the source reads as a table too.
 results::Lines markdown_column(const std::string& heading, const results::Column& column) {
   results::Lines lines{markdown_words(heading), "---"};
-  for (const results::Cell& cell : column) lines.push_back(markdown_words(cell.text));
+  for (const results::Cell& cell : column)
+    lines.push_back(cell.formula != nullptr ? '$' + cell.formula->latex + '$'
+                                            : markdown_words(cell.text));
   std::size_t width = 0;
   for (const std::string& line : lines) width = std::max(width, results::display_width(line));
   width = std::min<std::size_t>(width, 40);
@@ -47,6 +49,15 @@ class Markdown : public Markup {
     const std::string words = markdown_words(label);
     return fmt::format("{0}{1}{0}{2}{3}\n\n", words.empty() ? "" : "**", words,
                        value.empty() ? "" : " = ", markdown_words(value));
+  }
+
+  std::string labelled(std::string_view label, const datum::Formula& formula) const override {
+    const std::string words = markdown_words(label);
+    return fmt::format("{0}{1}{0} = {2}\n\n", words.empty() ? "" : "**", words, typeset(formula));
+  }
+
+  std::string typeset(const datum::Formula& formula) const override {
+    return '$' + formula.latex + '$';
   }
 
   std::string note(std::string_view text) const override {

@@ -7,6 +7,7 @@
 
 #include "runtime/output/graphics/drawing.h"
 #include "runtime/output/results/grid.h"
+#include "runtime/support/base/result.h"
 
 namespace relc::pages {
 
@@ -31,6 +32,9 @@ class Markup {
   virtual std::string line(std::string_view text, int depth) const = 0;
   // `label = value`, or only the label.
   virtual std::string labelled(std::string_view label, std::string_view value) const = 0;
+  virtual std::string labelled(std::string_view label, const datum::Formula& formula) const = 0;
+  // Within a line, and so no whole block.
+  virtual std::string typeset(const datum::Formula& formula) const = 0;
   virtual std::string note(std::string_view text) const = 0;
   virtual std::string table(const results::Grid& grid, int depth) const = 0;
   virtual std::string code(const Code& code) const = 0;

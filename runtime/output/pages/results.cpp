@@ -62,7 +62,9 @@ std::string ResultWriter::operator()(const Result& result) const {
   if (const auto* title = results::field_as<datum::Text>(result.options, "title"))
     shown.label = title->text;
   std::string text =
-      markup_.labelled(shown.label, shown.body.beside) + body(result, shown.body.below);
+      (shown.body.formula != nullptr ? markup_.labelled(shown.label, *shown.body.formula)
+                                     : markup_.labelled(shown.label, shown.body.beside)) +
+      body(result, shown.body.below);
   for (const std::string& note : shown.notes) text += markup_.note(note);
   return markup_.group("result", text);
 }

@@ -5,6 +5,10 @@
 #include <variant>
 #include <vector>
 
+namespace relc::datum {
+struct Formula;
+}
+
 namespace relc::results {
 
 using Lines = std::vector<std::string>;
@@ -12,6 +16,7 @@ using Lines = std::vector<std::string>;
 struct Cell {
   std::string text;
   bool is_number = false;
+  const datum::Formula* formula = nullptr;  // in the result, if a page should typeset it
 };
 using Column = std::vector<Cell>;
 

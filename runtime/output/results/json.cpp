@@ -94,6 +94,9 @@ struct DatumAsJson {
   }
   std::string operator()(const datum::Text& text) const { return json(text.text); }
   std::string operator()(const datum::Name& name) const { return json(name.name); }
+  std::string operator()(const datum::Formula& formula) const {
+    return JsonObject().add("formula", formula.source).add("latex", formula.latex).text();
+  }
   std::string operator()(const datum::List& list) const { return json(list.items); }
   std::string operator()(const datum::Map& map) const {
     JsonObject object;

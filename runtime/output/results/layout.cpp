@@ -78,6 +78,12 @@ Cell Layout::cell(const Datum& value) const {
   }
   if (const auto* text = as<datum::Text>(value)) return {printable(text->text)};
   if (const auto* name = as<datum::Name>(value)) return {printable(name->name)};
+  if (const auto* formula = as<datum::Formula>(value)) {
+    // Only text can be broken into lines.
+    constexpr std::size_t kLongestTypeset = 400;
+    return {printable(formula->text), false,
+            formula->text.size() <= kLongestTypeset ? formula : nullptr};
+  }
   if (const auto* truth = as<bool>(value)) return {*truth ? "true" : "false"};
   return {is_scalar(value) ? "none" : one_line(value)};
 }
@@ -140,7 +146,10 @@ Blocks Layout::rows_of_one_shape(const std::vector<Datum>* keys,
 
 Passage Layout::passage(const Datum& value) const {
   if (const auto picture = picture_in(value)) return {picture->title, listing_of(*picture)};
-  if (is_scalar(value)) return {cell(value).text};
+  if (is_scalar(value)) {
+    Cell own = cell(value);
+    return {std::move(own.text), {}, own.formula};
+  }
   if (elements_of(value).empty()) return {"[]"};
   if (is_verdict(value)) return verdict(*as<datum::Map>(value));
   return as<datum::List>(value) != nullptr ? list(value) : map(*as<datum::Map>(value));
@@ -148,6 +157,7 @@ Passage Layout::passage(const Datum& value) const {
 
 Passage Layout::list(const Datum& value) const {
   const std::vector<Datum>& items = elements_of(value);
+  if (std::ranges::any_of(items, as<datum::Formula>)) return {{}, grid({}, {addresses(items)})};
   if (std::ranges::all_of(items, is_scalar)) {
     const std::string line = one_line(value);
     if (display_width(line) <= width_) return {line};
@@ -192,7 +202,7 @@ Blocks Layout::fields(const datum::Map& entries) const {
     key.append(key_width - display_width(key), ' ');
     Passage value = passage(entries.values[i]);
     run[0].push_back({std::move(key)});
-    run[1].push_back({std::move(value.beside)});
+    run[1].push_back({std::move(value.beside), false, value.formula});
     if (value.below.empty() && i + 1 < entries.keys.size()) continue;
     blocks.emplace_back(Grid{{}, std::exchange(run, std::vector<Column>(2))});
     blocks.nest(std::move(value.below));

@@ -11,6 +11,7 @@ namespace relc::results {
 struct Passage {
   std::string beside;
   Blocks below;
+  const datum::Formula* formula = nullptr;  // as in a Cell, for `beside`
 };
 
 inline constexpr std::size_t kTerminalWidth = 76;

@@ -4,7 +4,7 @@
 // gives the structure alone. With the moves w and a killing rate β, A = diag(β + w 1) - w.
 
 #include "runtime/solvers/markov/elimination.h"
-#include "runtime/support/base/rational.h"
+#include "runtime/support/algebra/rational.h"
 
 namespace relc::markov {
 
@@ -26,12 +26,12 @@ class DirectSolver {
   const std::vector<bool>& transient() const { return transient_; }
 
   // From the start x, the expected time in each transient state, and the chance of first entering
-  // each recurrent one.
-  Numbers passage(Numbers x) const {
+  // each recurrent one. With killing, the expected time in every state: x A^-1.
+  Numbers passage(Numbers x, const Number& killing = Number(0)) const {
     for (std::size_t c = 0; c < classes_.count(); ++c) {
-      if (classes_.closed[c]) continue;
+      if (classes_.closed[c] && killing == Number(0)) continue;
       const auto block = classes_.members(c);
-      solve(block, Number(0), x, [](const auto& a, const Numbers& b) { return a.sojourn(b); });
+      solve(block, killing, x, [](const auto& a, const Numbers& b) { return a.sojourn(b); });
       for_each_exit(block, [&](StateIndex i, StateIndex j, const Number& w) { x[j] += x[i] * w; });
     }
     return x;

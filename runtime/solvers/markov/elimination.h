@@ -86,6 +86,13 @@ class Elimination {
     return substitute_back(std::move(flow));
   }
 
+  // The determinant of A or, for a closed class, of A without its last state.
+  Number product_of_pivots() const {
+    Number product(1);
+    for (const Number& pivot : pivot_) product = pivot == Number(0) ? product : product * pivot;
+    return product;
+  }
+
  private:
   struct Workspace {
     std::vector<Number> row;   // the moves of the state in hand, by rank

@@ -131,5 +131,6 @@ void BasicEventTable<Weight>::raise(Diagnostic fault) const {
 
 template class BasicEventTable<double>;
 template class BasicEventTable<Rational>;
+template class BasicEventTable<model::Dual>;
 
 }  // namespace relc::statespace

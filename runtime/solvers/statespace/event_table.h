@@ -6,6 +6,7 @@
 #include "runtime/solvers/statespace/state_store.h"
 
 namespace relc::model {
+template <class Number>
 class ExactEvaluator;
 }
 
@@ -16,7 +17,7 @@ inline constexpr std::size_t kMostBranches = 50'000'000;
 
 // Some events, compiled over the entries of a layout. After look_at(), it answers for that state,
 // and throws, naming the state, where a term that it needs faults. A Weight, here and in the
-// stepper, is a double or a Rational.
+// stepper, is a double, a Rational or a Dual.
 template <class Weight>
 class BasicEventTable {
   static constexpr bool kIsExact = !std::is_same_v<Weight, double>;
@@ -77,7 +78,7 @@ class BasicEventTable {
   }
   Weight weight_of(std::size_t root) const {
     if constexpr (kIsExact) {
-      return evaluator_.rational(root);
+      return evaluator_.number(root);
     } else {
       return value(root);
     }
@@ -90,7 +91,7 @@ class BasicEventTable {
   std::vector<Compiled> compiled_;
   std::vector<Sources> sources_;
   std::vector<std::uint32_t> without_component_;
-  std::conditional_t<kIsExact, model::ExactEvaluator, model::Evaluator> evaluator_;
+  std::conditional_t<kIsExact, model::ExactEvaluator<Weight>, model::Evaluator> evaluator_;
   model::State positions_;
   std::vector<std::uint32_t> candidates_;
 };

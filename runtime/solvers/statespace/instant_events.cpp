@@ -125,5 +125,6 @@ void InstantEvents<Weight>::throw_endless(const Word* state, int end) {
 
 template class InstantEvents<double>;
 template class InstantEvents<Rational>;
+template class InstantEvents<model::Dual>;
 
 }  // namespace relc::statespace

@@ -54,6 +54,8 @@ class StateSpace {
   // The states that least_reach left without moves.
   const std::vector<StateIndex>& frontier() const { return frontier_; }
 
+  const StateStore& packed() const { return states_; }
+  const Layout& layout() const { return layout_; }
   // The positions of variables().
   model::State positions(std::size_t state) const;
   std::optional<StateIndex> find(std::span<const model::StatePosition> positions) const;

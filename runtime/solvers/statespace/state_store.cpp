@@ -3,7 +3,8 @@
 #include <algorithm>
 #include <bit>
 
-#include "runtime/support/base/rational.h"
+#include "runtime/model/flat/dual.h"
+#include "runtime/support/algebra/rational.h"
 
 namespace relc::statespace {
 
@@ -86,5 +87,6 @@ void BasicWeightedStates<Weight>::merge() {
 
 template class BasicWeightedStates<double>;
 template class BasicWeightedStates<Rational>;
+template class BasicWeightedStates<model::Dual>;
 
 }  // namespace relc::statespace

@@ -178,5 +178,6 @@ Weight BasicStepper<Weight>::try_event(BasicEventTable<Weight>& event, States& s
 
 template class BasicStepper<double>;
 template class BasicStepper<Rational>;
+template class BasicStepper<model::Dual>;
 
 }  // namespace relc::statespace

@@ -1,1 +1,1 @@
-relc_layer(base LIBRARIES Threads::Threads gmpxx gmp)
+relc_layer(base LIBRARIES Threads::Threads)

@@ -33,6 +33,13 @@ struct Text {
 struct Name {
   std::string name;
 };
+// One closed form, written four ways.
+struct Formula {
+  std::string text;
+  std::string source;  // valid .rel
+  std::string latex;
+  std::string mathml;  // without the `math` element round it
+};
 struct List {
   std::vector<Datum> items;
 };
@@ -47,7 +54,8 @@ struct Map {
 }  // namespace datum
 
 struct Datum {
-  std::variant<datum::None, bool, datum::Number, datum::Text, datum::Name, datum::List, datum::Map>
+  std::variant<datum::None, bool, datum::Number, datum::Text, datum::Name, datum::List, datum::Map,
+               datum::Formula>
       content;
 };
 

@@ -3,7 +3,7 @@
 #include <catch2/catch.hpp>
 
 #include "compiler/tools/command/session.h"
-#include "runtime/support/base/rational.h"
+#include "runtime/support/algebra/rational.h"
 #include "runtime/support/base/wording.h"
 #include "tests/support/close.h"
 #include "tests/support/random_model.h"

@@ -1,0 +1,58 @@
+#include "runtime/interpreter/eval/param_uses.h"
+
+#include "runtime/interpreter/eval/exact.h"
+#include "runtime/interpreter/eval/gradient.h"
+#include "runtime/interpreter/eval/symbolic.h"
+
+namespace relc::eval {
+
+bool may_leave_zero(const Context& context, const Value& value) {
+  if (context.param_uses == nullptr || context.param_uses->wants_formulas) return false;
+  if (!value.is_numeric()) return !exact_numbers_in(value).empty();
+  const auto moves = [](const auto& entry) {
+    return std::abs(entry.second.value) > entry.second.error;
+  };
+  return value.number().value == 0 &&
+         std::ranges::any_of(gradient_of(value.number()).by_param, moves);
+}
+
+void note_shape(const Context& context, const Value& value) {
+  if (context.param_uses == nullptr) return;
+  for (const std::string& name : params_in(exact_numbers_in(value)))
+    context.param_uses->shaping.emplace(name, context.place());
+}
+
+void note_fixed_sum(const Context& context, const Number& sum) {
+  if (context.param_uses == nullptr) return;
+  for (const auto& [name, slope] : gradient_of(sum).by_param) {
+    if (std::abs(slope.value) > 1e-12 + 4 * slope.error)
+      context.param_uses->shaping.emplace(name, context.place());
+  }
+}
+
+void note_piecewise(const Context& context, std::span<const model::ExactPtr> numbers) {
+  ParamUses* uses = context.param_uses;
+  if (uses == nullptr || uses->requirements > 0) return;
+  if (!uses->wants_formulas) return note_untraced(context, numbers);
+  for (const std::string& name : params_in(numbers)) uses->shaping.emplace(name, context.place());
+}
+
+void note_untraced(const Context& context, std::span<const model::ExactPtr> numbers) {
+  if (context.param_uses != nullptr) context.param_uses->untraced.merge(params_in(numbers));
+}
+
+void note_comparison(const Context& context, const Value& left, const Value& right, bool is_users) {
+  if (context.param_uses == nullptr || left.is_none() || right.is_none()) return;
+  const auto is_edge = [](const Value& x) {
+    return x.is_numeric() && !exact_of(x.number())->has_params &&
+           (x.number().value == 0 || x.number().value == 1 || std::isinf(x.number().value));
+  };
+  const bool are_plain = left.is_numeric() && right.is_numeric();
+  const bool is_tie = are_plain && left.number().value == right.number().value;
+  // The library tests for the edges of a range only to leave out what has no effect there.
+  if (!is_users && !is_tie && (is_edge(left) || is_edge(right))) return;
+  if (are_plain && !is_tie && !context.param_uses->wants_formulas) return;
+  note_piecewise(context, exact_numbers_in(List{operand_of(left), operand_of(right)}));
+}
+
+}  // namespace relc::eval

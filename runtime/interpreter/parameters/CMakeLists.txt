@@ -1,0 +1,1 @@
+relc_layer(parameters USES explain)

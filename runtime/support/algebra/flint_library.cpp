@@ -1,0 +1,17 @@
+#include "runtime/support/algebra/flint_library.h"
+
+#include <dlfcn.h>
+
+#include "runtime/support/base/diagnostic.h"
+
+namespace relc::algebra {
+
+void* flint_function(const char* name) {
+  static void* const library = dlopen(RELC_ARB, RTLD_LAZY);
+  void* function = library != nullptr ? dlsym(library, name) : nullptr;
+  if (function != nullptr) return function;
+  throw LimitError("formulas need " RELC_ARB ", which cannot be loaded",
+                   "install the libraries FLINT and Arb");
+}
+
+}  // namespace relc::algebra
