@@ -20,6 +20,7 @@ FirstLife::FirstLife(Analysis& analysis, const statespace::Exploration& explorat
     std::vector<Move>& moves = moves_.emplace_back();
     std::map<StateIndex, double> rates;
     for (const std::size_t place : jumps_->timed_firings(state)) {
+      is_semi_markov_ &= !jumps_->keeps_ages(place);
       const non_markov::Firing& firing = jumps_->firings()[place];
       for (const non_markov::Outcome& outcome : firing.outcomes) {
         if (firing.clock < 0 && outcome.to == state) continue;

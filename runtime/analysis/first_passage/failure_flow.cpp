@@ -11,6 +11,7 @@
 #include "runtime/solvers/decision_diagrams/sensitivity.h"
 #include "runtime/solvers/markov/arithmetic.h"
 #include "runtime/solvers/markov/builder.h"
+#include "runtime/solvers/non_markov/vanishing_states.h"
 #include "runtime/support/base/numbers.h"
 #include "runtime/support/base/sequences.h"
 
@@ -40,10 +41,27 @@ void for_each_move_of(const Process& process, const Visit& visit) {
   }
 }
 
+// The state between two firings at one instant does not count, which matters if one of them may
+// bring the model down and another bring it back.
+void refuse_undone_failures(const non_markov::TransientSolution& solution, const Vector& working) {
+  const model::Event* failing = nullptr;
+  bool restores = false;
+  for (const std::size_t place : solution.tied_firings()) {
+    const non_markov::Firing& firing = solution.jumps().firings()[place];
+    for (const non_markov::Outcome& outcome : firing.outcomes) {
+      restores = restores || working[outcome.to] > working[firing.from];
+      if (working[outcome.to] < working[firing.from])
+        failing = &solution.jumps().model().events[firing.events[0]];
+    }
+  }
+  if (failing != nullptr && restores) non_markov::throw_vanishing_states(*failing);
+}
+
 Solved<std::vector<Mean>> flow_in_one(Analysis& analysis, const Process& process, TermId works,
                                       const Horizon& horizon, double tolerance) {
   const Vector working = process.values_of(works);
   if (const non_markov::TransientSolution* solution = process.solution()) {
+    refuse_undone_failures(*solution, working);
     Vector fatal;
     for (const non_markov::Firing& firing : solution->jumps().firings()) {
       double& chance = fatal.emplace_back();
@@ -113,20 +131,16 @@ bool may_fail_by(Analysis& analysis, const std::vector<ProcessPtr>& processes, T
   return false;
 }
 
-// Nothing unless the parts have a common cycle, in which only rates bring the model down.
+// Nothing unless the parts have a common cycle, in which the model never fails at a set time.
 std::optional<Solved<std::vector<Mean>>> flow_in_cycle(Analysis& analysis,
                                                        const measures::Leaf& leaf, TermId works,
                                                        double tolerance) {
-  const std::vector<int>& groups = leaf.step.whole.groups;
-  const auto cycle = measures::common_cycle(analysis, groups, leaf.start);
-  if (!cycle) return std::nullopt;
-  const std::vector<ProcessPtr> processes =
-      measures::independent_groups(analysis, groups, leaf.start, Horizon::Kind::At).processes;
-  const auto has_no_rate = [](const Process& process, std::size_t firing) {
-    return process.is_periodic() && process.solution()->jumps().firings()[firing].rate == 0;
-  };
-  if (may_fail_by(analysis, processes, works, has_no_rate)) return std::nullopt;
-  return FailureFlow(analysis, processes, works).over_cycle(*cycle, tolerance);
+  const auto cycle = measures::common_cycle(analysis, leaf.step.whole.groups, leaf.start);
+  if (!cycle || may_fail_at_set_times(analysis, cycle->parts.processes, works)) return std::nullopt;
+  auto count = count_by_quadrature(analysis, cycle->parts.processes, works,
+                                   {Horizon::Kind::UpTo, {cycle->period}}, tolerance);
+  count.value[0].gains /= cycle->period;
+  return count;
 }
 
 Solved<std::vector<Mean>> flow_over(Analysis& analysis, const measures::Independent& parts,
@@ -284,39 +298,6 @@ Solved<std::vector<Mean>> FailureFlow::at(const Horizon& horizon, double toleran
   }
   flows.method.include(combining);
   return flows;
-}
-
-Solved<std::vector<Mean>> FailureFlow::over_cycle(const measures::CommonCycle& cycle,
-                                                  double tolerance) const {
-  Method steady = move_diagram_->method();
-  std::vector<Vector> firings(processes_.size());
-  for (std::size_t p = 0; p < processes_.size(); ++p) {
-    if (processes_[p]->solution() == nullptr || processes_[p]->is_periodic()) continue;
-    auto [rates, method] = processes_[p]->solution()->long_run(non_markov::Of::Firings);
-    firings[p] = std::move(rates);
-    steady.include(method);
-  }
-  measures::TimeIntegrand integrand{
-      .scales = measures::time_scales_of(cycle.parts.processes, analysis_.limits())};
-  integrand.at = [&](const std::vector<double>& times) {
-    auto [moments, method] = measures::marginals(analysis_, cycle.parts.processes,
-                                                 {Horizon::Kind::At, times}, tolerance / 4);
-    Solved<std::vector<Mean>> flows{{}, std::move(method)};
-    for (const std::vector<Vector>& chances : moments) {
-      for (std::size_t p = 0; p < processes_.size(); ++p) {
-        if (!processes_[p]->is_periodic()) continue;
-        firings[p].clear();
-        for (const non_markov::Firing& firing : processes_[p]->solution()->jumps().firings())
-          firings[p].push_back(firing.rate * chances[p][firing.from]);
-      }
-      flows.value.push_back({static_cast<double>(flow_of_moves(chances, firings)) / cycle.period});
-    }
-    return flows;
-  };
-  auto average =
-      measures::integrate_in_time(integrand, {&cycle.period, 1}, tolerance, analysis_.limits());
-  average.method.include(steady);
-  return average;
 }
 
 bool FailureFlow::goes_on() const {

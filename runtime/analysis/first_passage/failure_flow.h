@@ -10,7 +10,6 @@
 
 #include "runtime/analysis/first_passage/passage_laws.h"
 #include "runtime/analysis/measures/plan.h"
-#include "runtime/analysis/measures/timed_process.h"
 #include "runtime/solvers/decision_diagrams/indexed_diagram.h"
 
 namespace relc::first_passage {
@@ -25,8 +24,6 @@ class FailureFlow {
 
   // At some moments, or in the long run. In discrete time, of the step that starts then.
   Solved<std::vector<Mean>> at(const Horizon& horizon, double tolerance) const;
-  // The average over the processes' common cycle. Only rates may bring the periodic ones down.
-  Solved<std::vector<Mean>> over_cycle(const measures::CommonCycle& cycle, double tolerance) const;
   // Whether it is positive in the long run, however small.
   bool goes_on() const;
 

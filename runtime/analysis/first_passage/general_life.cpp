@@ -275,8 +275,13 @@ distributions::LawPtr general_life(std::shared_ptr<Analysis> analysis, TermId wo
       question, analysis->groups_of(works).size() <= 1,
       [&](const measures::Start& start, double chance) {
         starts.push_back({chance, measures::explore_until_failure(*analysis, works, start)});
-        for (const measures::ProcessPtr& process : starts.back().plan.parts.processes)
-          is_general |= process->solution() != nullptr;
+        for (const measures::ProcessPtr& process : starts.back().plan.parts.processes) {
+          if (process->solution() == nullptr) continue;
+          is_general = true;
+          // A law cannot turn to simulation later, so the longest question is tried now.
+          if (process->solution()->may_refuse())
+            static_cast<void>(process->total({analysis->limits()}));
+        }
       });
   if (!is_general) return nullptr;
   return std::make_shared<GeneralLife>(std::move(analysis), works, question, std::move(starts),

@@ -29,6 +29,9 @@ Solved<std::vector<measures::Mean>> count_watched_failures(measures::Analysis& a
   const auto place = std::ranges::find_if(watched.events, &model::Event::is_instant_action);
   std::vector<model::TermId> counts(watched.events.size() + 1, model::TermPool::kZero);
   counts[place - watched.events.begin()] = worked;
+  for (model::Unit& unit : watched.units) {
+    for (int& event : unit.events) event += event >= place - watched.events.begin() ? 1 : 0;
+  }
   watched.events.insert(place, std::move(look));
   measures::Analysis counting(std::move(watched), analysis.limits());
   return measures::expectation(counting, model::TermPool::kZero, horizon, question, counts);

@@ -9,6 +9,7 @@
 #include "runtime/analysis/measures/vast_chains.h"
 #include "runtime/model/continuous/terms.h"
 #include "runtime/solvers/non_markov/clock_variables.h"
+#include "runtime/solvers/non_markov/shared_dates.h"
 #include "runtime/support/base/attempt.h"
 
 namespace relc::measures {
@@ -63,7 +64,7 @@ std::shared_ptr<const statespace::StateSpace> explored(const model::FlatModel& m
 }  // namespace
 
 Analysis::Analysis(model::FlatModel model, const Limits& limits)
-    : model_(with_phases(std::move(model), written_)),
+    : model_(with_phases(non_markov::split_shared_dates(std::move(model)), written_)),
       limits_(limits),
       groups_(model_),
       has_continuous_parts_(continuous::has_continuous_parts(model_)) {
@@ -171,8 +172,10 @@ ProcessPtr Analysis::small_process(const statespace::Exploration& exploration,
   Limits tight = limits_;
   tight.max_states = std::min(most_states, limits_.max_states);
   const auto within_budget = [&]() -> ProcessPtr {
-    if (non_markov::has_event(model_, exploration.group, model::Timing::Kind::Calendar))
-      return timed_process(model_, marked_model(), exploration, tight);
+    if (non_markov::has_event(model_, exploration.group, model::Timing::Kind::Calendar)) {
+      const ProcessPtr timed = timed_process(model_, marked_model(), exploration, tight);
+      return timed->solution()->may_refuse() ? nullptr : timed;
+    }
     auto small = space_within(exploration, tight);
     return small->size() <= most_states ? markov_process(model_, std::move(small)) : nullptr;
   };

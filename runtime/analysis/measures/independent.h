@@ -30,6 +30,7 @@ struct Independent {
   std::vector<ProcessPtr> processes;
   // The same variables as one chain, for the questions that are better asked so.
   statespace::Exploration joint;
+  bool is_settled = false;  // the processes start in their long run, which that chain does not
 };
 
 Independent independent_pieces(Analysis& analysis, std::span<const Piece> pieces,

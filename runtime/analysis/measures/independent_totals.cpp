@@ -93,7 +93,7 @@ ProcessPtr joint_chain_if_better(Analysis& analysis, const Independent& parts, d
   const auto is_chain = [](const ProcessPtr& one) {
     return one->chain_space() != nullptr || one->solution() != nullptr || one->fastest_rate() == 0;
   };
-  if (!std::all_of(processes.begin(), processes.end(), is_chain)) return nullptr;
+  if (parts.is_settled || !std::ranges::all_of(processes, is_chain)) return nullptr;
   if (std::any_of(processes.begin(), processes.end(), [](const auto& one) {
         return one->solution() == nullptr && one->is_periodic();
       })) {

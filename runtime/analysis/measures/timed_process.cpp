@@ -7,6 +7,7 @@
 
 #include "runtime/model/densities/landmarks.h"
 #include "runtime/solvers/non_markov/timetable.h"
+#include "runtime/support/base/attempt.h"
 #include "runtime/support/base/numbers.h"
 #include "runtime/support/base/unsolvable.h"
 
@@ -91,12 +92,57 @@ class TimedProcess final : public Process {
   decision_diagrams::Factor factor_;
 };
 
+// A solution in its cycle, with time counted from `since`. Only at() is asked of it.
+class SettledSolution final : public non_markov::TransientSolution {
+ public:
+  SettledSolution(const TransientSolution& solution, double since)
+      : solution_(solution), since_(since) {}
+
+  const non_markov::Jumps& jumps() const override { return solution_.jumps(); }
+  Solved<Vector> long_run(Of what) const override { return solution_.long_run(what); }
+  Solved<std::vector<Vector>> at(std::span<const double> times, Of what) const override {
+    if (solution_.is_periodic()) {
+      Vector later(times.begin(), times.end());
+      for (double& t : later) t += since_;
+      return solution_.in_cycle(later, what);
+    }
+    const Solved<Vector> shares = long_run(what);
+    return {std::vector(times.size(), shares.value), shares.method};
+  }
+  Solved<std::vector<Vector>> accumulated(std::span<const double>, Of what) const override {
+    return {{total(what).value}, {}};
+  }
+  Solved<Vector> total(Of) const override {
+    throw std::logic_error("a settled solution has no totals");
+  }
+
+  double unsettled_time(double) const override { return 0; }
+  double fastest_rate() const override { return solution_.fastest_rate(); }
+  bool is_periodic() const override { return false; }
+  double next_corner(double t, double limit) const override {
+    const double corner = solution_.next_corner_in_cycle(since_ + t, kInfinity);
+    return densities::snapped_gap(corner, since_ + limit) < 0 ? corner - since_ : limit;
+  }
+  bool fires_at_set_times(std::size_t firing) const override {
+    return solution_.is_periodic() && solution_.fires_at_set_times(firing);
+  }
+
+ private:
+  const TransientSolution& solution_;
+  double since_;
+};
+
 // A process as it is in the long run, with time counted from `since`. Only at() is asked of it.
 class SettledProcess final : public Process {
  public:
   SettledProcess(ProcessPtr process, double since, double period)
-      : process_(std::move(process)), since_(since), period_(period) {}
+      : process_(std::move(process)), period_(period) {
+    if (process_->solution() != nullptr) solution_.emplace(*process_->solution(), since);
+  }
 
+  const non_markov::TransientSolution* solution() const override {
+    return solution_ ? &*solution_ : nullptr;
+  }
   std::size_t size() const override { return process_->size(); }
   const decision_diagrams::Factor& factor() const override { return process_->factor(); }
   Vector values_of(model::TermId term) const override { return process_->values_of(term); }
@@ -115,9 +161,7 @@ class SettledProcess final : public Process {
       const Solved<Vector> shares = long_run(request);
       return {std::vector(times.size(), shares.value), shares.method};
     }
-    Vector later(times.begin(), times.end());
-    for (double& t : later) t += since_;
-    return process_->solution()->in_cycle(later);
+    return solution()->at(times, Of::States);
   }
   Solved<std::vector<Vector>> accumulated(std::span<const double>,
                                           const markov::Request&) const override {
@@ -132,9 +176,7 @@ class SettledProcess final : public Process {
     return cycles() ? process_->fastest_rate() : 1e-9 / period_;
   }
   double next_corner(double t, double limit) const override {
-    if (!cycles()) return limit;
-    const double corner = process_->next_corner(since_ + t, kInfinity);
-    return densities::snapped_gap(corner, since_ + limit) < 0 ? corner - since_ : limit;
+    return cycles() ? solution()->next_corner(t, limit) : limit;
   }
   bool is_periodic() const override { return false; }
   bool only_wears() const override { return false; }
@@ -143,7 +185,7 @@ class SettledProcess final : public Process {
   bool cycles() const { return process_->solution() != nullptr && process_->is_periodic(); }
 
   ProcessPtr process_;
-  double since_;
+  std::optional<SettledSolution> solution_;
   double period_;
   mutable std::optional<Solved<Vector>> long_run_;
 };
@@ -158,7 +200,7 @@ const model::Event& first_event(const model::FlatModel& model, const statespace:
 }  // namespace
 
 ProcessPtr timed_process(const model::FlatModel& model,
-                         std::shared_ptr<const non_markov::MarkedModel> marked,
+                         const std::shared_ptr<const non_markov::MarkedModel>& marked,
                          const statespace::Exploration& exploration, const Limits& limits) {
   using enum model::Timing::Kind;
   const statespace::Group& group = exploration.group;
@@ -168,10 +210,22 @@ ProcessPtr timed_process(const model::FlatModel& model,
                      "an event by the calendar cannot be solved in discrete time",
                      "count the periods in a variable, and test it with `when`");
   }
-  auto jumps = std::make_unique<non_markov::Jumps>(std::move(marked), exploration, limits);
-  return std::make_shared<TimedProcess>(
-      model, has_calendar ? non_markov::calendar_solution(std::move(jumps), limits)
-                          : non_markov::renewal_solution(std::move(jumps), limits));
+  const auto jumps = [&](non_markov::Starts starts) {
+    return std::make_unique<non_markov::Jumps>(marked, exploration, limits, starts);
+  };
+  std::unique_ptr<non_markov::TransientSolution> solution;
+  const auto refusal = refusal_of<Unsolvable>(limits, [&] {
+    solution = (has_calendar ? non_markov::calendar_solution : non_markov::renewal_solution)(
+        jumps(non_markov::Starts::Together), limits);
+  });
+  const auto by_quadrature = [&] {
+    solution = non_markov::wear_solution(jumps(non_markov::Starts::Apart), limits);
+  };
+  // The first refusal names the clock that is in the way.
+  if (refusal &&
+      (!non_markov::has_event(model, group, After) || refusal_of<Error>(limits, by_quadrature)))
+    refusal->raise();
+  return std::make_shared<TimedProcess>(model, std::move(solution));
 }
 
 Solved<std::vector<Vector>> firings_over(const non_markov::TransientSolution& solution,
@@ -223,6 +277,7 @@ std::optional<CommonCycle> common_cycle(Analysis& analysis, std::span<const int>
                      "round the intervals, or ask for `mean_unavailability` up to a time");
   }
   common.period = *period;
+  common.parts.is_settled = true;
   for (ProcessPtr& process : common.parts.processes)
     process = std::make_shared<SettledProcess>(process, since, *period);
   return common;

@@ -10,7 +10,7 @@ namespace relc::measures {
 
 // Throws Unsolvable where no method fits the group. `model` outlives the process.
 ProcessPtr timed_process(const model::FlatModel& model,
-                         std::shared_ptr<const non_markov::MarkedModel> marked,
+                         const std::shared_ptr<const non_markov::MarkedModel>& marked,
                          const statespace::Exploration& exploration, const Limits& limits);
 
 // At each moment of the horizon the rate of each firing, or over each span their numbers.

@@ -22,6 +22,8 @@ void add_moved_landmarks(Profile& outline, const std::vector<Atom>& atoms, const
   }
 }
 
+}  // namespace
+
 void add_landmarks(Profile& outline, const Profile& a, const Profile& b) {
   const auto count = [](const Profile& one) {
     return static_cast<double>(one.atoms.size() + one.anchors.size() + one.bumps.size());
@@ -51,6 +53,8 @@ void add_landmarks(Profile& outline, const Profile& a, const Profile& b) {
   outline.floor = std::max({outline.floor, a.floor + std::log(std::max(1.0, b.mass())),
                             b.floor + std::log(std::max(1.0, a.mass()))});
 }
+
+namespace {
 
 bool is_one_atom(const Profile& profile) {
   return profile.panels.empty() && profile.atoms.size() == 1;

@@ -12,6 +12,9 @@ double convolution_at(const Profile& a, const Profile& b, const Point& t);
 // The mass of its atom there.
 double atom_of_convolution(const Profile& a, const Profile& b, double t);
 
+// Adds its atoms, the places where it is not smooth or has mass, and its error.
+void add_landmarks(Profile& outline, const Profile& a, const Profile& b);
+
 // Every result holds for the times before the horizon.
 class Algebra {
  public:

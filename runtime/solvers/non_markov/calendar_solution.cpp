@@ -8,6 +8,8 @@
 #include "runtime/model/densities/landmarks.h"
 #include "runtime/solvers/markov/arithmetic.h"
 #include "runtime/solvers/non_markov/calendar_chain.h"
+#include "runtime/solvers/non_markov/regenerative_stretches.h"
+#include "runtime/support/base/attempt.h"
 #include "runtime/support/base/numbers.h"
 
 namespace relc::non_markov {
@@ -15,8 +17,8 @@ namespace {
 
 class CalendarSolution final : public TransientSolution {
  public:
-  CalendarSolution(std::unique_ptr<Jumps> jumps, const Limits& limits)
-      : chain_(std::move(jumps), limits),
+  CalendarSolution(CalendarFirings firings, const Limits& limits)
+      : chain_(std::move(firings), limits),
         table_(chain_.timetable()),
         prelude_(chain_.start(chain_.jumps().initial(), 0, true)) {}
 
@@ -53,14 +55,17 @@ class CalendarSolution final : public TransientSolution {
     return solved;
   }
 
-  Solved<std::vector<Vector>> in_cycle(std::span<const double> times) const override {
-    return between_instants(times, false, [&](std::size_t instants) -> const Walk& {
+  Solved<std::vector<Vector>> in_cycle(std::span<const double> times, Of what) const override {
+    auto solved = between_instants(times, false, [&](std::size_t instants) -> const Walk& {
       const std::size_t first = instants - (instants - table_.prelude_size()) % table_.cycle_size();
       if (!steady_ || steady_->instants > instants || steady_->instants < first)
         steady_ = start_from(limit(), first, false);
       chain_.advance(*steady_, instants);
       return *steady_;
     });
+    for (std::size_t i = 0; what == Of::Firings && i < times.size(); ++i)
+      solved.value[i] = firings_from(solved.value[i], Vector(jumps().firings().size()));
+    return solved;
   }
 
   Solved<std::vector<Vector>> accumulated(std::span<const double> times, Of what) const override {
@@ -254,7 +259,20 @@ class CalendarSolution final : public TransientSolution {
 
 std::unique_ptr<TransientSolution> calendar_solution(std::unique_ptr<Jumps> jumps,
                                                      const Limits& limits) {
-  return std::make_unique<CalendarSolution>(std::move(jumps), limits);
+  bool runs_clocks = false;
+  std::optional<CalendarFirings> firings;
+  const auto check = [&](Jumps& known, StateIndex state) {
+    runs_clocks = runs_clocks || !known.running(state).empty();
+    if (runs_clocks) require_regeneration(known, state, limits);
+  };
+  const auto refusal =
+      refusal_of<Error>(limits, [&] { firings.emplace(std::move(jumps), limits, check); });
+  // The search does not know how long the clocks take, so it may meet a fault that no history does.
+  if (refusal && runs_clocks) throw Unsolvable(refusal->reason);
+  if (refusal) refusal->raise();
+  if (runs_clocks)
+    return stretch_solution(regenerative_stretches(std::move(firings).value(), limits), limits);
+  return std::make_unique<CalendarSolution>(std::move(firings).value(), limits);
 }
 
 }  // namespace relc::non_markov

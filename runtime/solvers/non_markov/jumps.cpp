@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "runtime/model/distributions/traits.h"
-#include "runtime/model/flat/slice.h"
+#include "runtime/solvers/non_markov/clock_ages.h"
 #include "runtime/solvers/non_markov/vanishing_states.h"
 #include "runtime/support/base/unsolvable.h"
 
@@ -134,22 +134,16 @@ class Jumps::Mover {
 };
 
 Jumps::Jumps(std::shared_ptr<const MarkedModel> marked, statespace::Exploration exploration,
-             const Limits& limits)
+             const Limits& limits, Starts starts)
     : marked_(std::move(marked)),
       exploration_(std::move(exploration)),
       group_(marked_->with_clocks(exploration_.group)),
       limits_(limits),
+      starts_(starts),
       layout_(model(), group_.variables),
       states_(layout_.words()),
       stop_(*model().terms, {&exploration_.stop, 1}, group_.variables),
       mover_(std::make_unique<Mover>(*this, std::span<const model::TermId>())) {
-  const std::vector<bool> remembers = model::clocks_with_memory(model());
-  for (const int event : group_.events) {
-    if (remembers[event])
-      throw Unsolvable(
-          model().events[event].span,
-          "no numerical method fits this question: `keeping` gives this clock a memory");
-  }
   WeightedStates first(layout_.words());
   mover_->start(first);
   for (std::size_t i = 0; i < first.size(); ++i) {
@@ -320,7 +314,8 @@ void Jumps::explore(StateIndex state) {
   }
   std::ranges::sort(running, {}, &Running::event);
   for (int clock = 0; clock < std::ssize(running); ++clock) {
-    if (!never_wins(running, clock)) found.push_back({state, {running[clock].event}, 0, clock});
+    if (starts_ == Starts::Apart || !never_wins(running, clock))
+      found.push_back({state, {running[clock].event}, 0, clock});
   }
   std::vector<std::size_t> places;
   places.reserve(found.size());
@@ -340,6 +335,17 @@ const std::vector<Running>& Jumps::running(StateIndex state) {
 
 std::size_t Jumps::add_calendar_firing(StateIndex state, const std::vector<int>& events) {
   return add_firing({state, events}, {});
+}
+
+ClockAges& Jumps::ages() {
+  if (!ages_) ages_ = std::make_unique<ClockAges>(*this);
+  return *ages_;
+}
+
+bool Jumps::keeps_ages(std::size_t firing) {
+  const auto says_keeping = [&](int event) { return !model().events[event].kept.empty(); };
+  return std::ranges::any_of(group_.events, says_keeping) &&
+         std::ranges::any_of(ages().outcomes(firing), &AgedOutcome::is_kept);
 }
 
 statespace::Tally Jumps::tally(std::span<const model::TermId> amounts) const {

@@ -12,6 +12,8 @@ namespace relc::non_markov {
 
 using markov::StateIndex;
 
+class ClockAges;
+
 // A general law's clock that is running.
 struct Running {
   int event = 0;  // of the marked model
@@ -36,12 +38,16 @@ struct Firing {
   std::vector<Outcome> outcomes;
 };
 
+// Whether the clocks that run at once are known to have started together. If so, one that another
+// always beats has no firing.
+enum class Starts { Together, Apart };
+
 class Jumps {
  public:
   // `exploration` is in terms of the model before it was marked. Only its starting states are known
   // at first.
   Jumps(std::shared_ptr<const MarkedModel> marked, statespace::Exploration exploration,
-        const Limits& limits);
+        const Limits& limits, Starts starts = Starts::Together);
   Jumps(const Jumps&) = delete;
   Jumps& operator=(const Jumps&) = delete;
   ~Jumps();
@@ -69,10 +75,15 @@ class Jumps {
   std::size_t add_calendar_firing(StateIndex state, const std::vector<int>& events);
   const std::vector<Firing>& firings() const { return firings_; }
 
+  ClockAges& ages();
+  // Whether `keeping` may carry an age over in this firing.
+  bool keeps_ages(std::size_t firing);
+
   // What one of each firing brings, given an amount for each event of the unmarked model.
   statespace::Tally tally(std::span<const model::TermId> amounts) const;
 
  private:
+  friend class ClockAges;
   class Mover;
   struct Known {
     bool stopped = false;
@@ -92,10 +103,12 @@ class Jumps {
   statespace::Exploration exploration_;
   statespace::Group group_;
   Limits limits_;
+  Starts starts_;
   statespace::Layout layout_;
   statespace::StateStore states_;
   model::Evaluator stop_;
   std::unique_ptr<Mover> mover_;
+  std::unique_ptr<ClockAges> ages_;  // made when first needed
   std::optional<StateIndex> sink_;
   std::vector<double> initial_;
   std::vector<Known> known_;

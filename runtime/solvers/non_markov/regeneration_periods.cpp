@@ -8,6 +8,7 @@
 #include "runtime/model/densities/tabulate.h"
 #include "runtime/solvers/markov/arithmetic.h"
 #include "runtime/solvers/markov/builder.h"
+#include "runtime/solvers/non_markov/clock_ages.h"
 #include "runtime/support/base/numbers.h"
 #include "runtime/support/base/sequences.h"
 #include "runtime/support/base/unsolvable.h"
@@ -50,6 +51,7 @@ RegenerationPeriod::RegenerationPeriod(Jumps& jumps, StateIndex entry, bool join
     moves.emplace_back();
     for (const std::size_t place : jumps.timed_firings(states_[inner])) {
       const Firing firing = jumps.firings()[place];
+      if (jumps.keeps_ages(place)) throw_kept_age(jumps.model().events[firing.events[0]]);
       sources_.push_back({place, inner});
       for (const Outcome& outcome : firing.outcomes) {
         StateIndex target = kLeft;
@@ -149,9 +151,9 @@ const Vector& RegenerationPeriod::inner_chances(double age) const {
   return inner_chances_.at(age);
 }
 
-std::vector<double> RegenerationPeriod::sample(const Weights& weights, double base,
+std::vector<double> RegenerationPeriod::sample(const Weights& weights, Factors factors, double base,
                                                std::span<const double> offsets) const {
-  learn_inner_chances(base, offsets);
+  if (factors != Factors::Clocks) learn_inner_chances(base, offsets);
   std::vector<Vector> survivals(clocks_.size());
   Vector sum(offsets.size());
   for (std::size_t kind = 0; kind < weights.size(); ++kind) {
@@ -159,11 +161,12 @@ std::vector<double> RegenerationPeriod::sample(const Weights& weights, double ba
     Vector term = kind == 0 ? Vector(offsets.size(), 1)
                             : clocks_[kind - 1].sample(Curve::Density, base, offsets);
     for (std::size_t clock = 0; clock < clocks_.size(); ++clock) {
-      if (clock + 1 == kind) continue;
+      if (clock + 1 == kind || factors == Factors::Inner) continue;
       if (survivals[clock].empty())
         survivals[clock] = clocks_[clock].sample(Curve::Survival, base, offsets);
       for (std::size_t i = 0; i < term.size(); ++i) term[i] *= survivals[clock][i];
     }
+    if (factors == Factors::Clocks) return term;
     for (std::size_t i = 0; i < term.size(); ++i) {
       const auto chances = std::span(inner_chances(base + offsets[i])).first(states_.size());
       sum[i] += term[i] * markov::dot(weights[kind], chances);
@@ -173,7 +176,8 @@ std::vector<double> RegenerationPeriod::sample(const Weights& weights, double ba
 }
 
 // Of clocks that run out together, the one declared first fires.
-std::vector<densities::Atom> RegenerationPeriod::atoms_of(const Weights& weights) const {
+std::vector<densities::Atom> RegenerationPeriod::atoms_of(const Weights& weights,
+                                                          Factors factors) const {
   std::vector<densities::Atom> atoms;
   for (std::size_t clock = 0; clock < clocks_.size(); ++clock) {
     if (weights[clock + 1].empty()) continue;
@@ -183,21 +187,25 @@ std::vector<densities::Atom> RegenerationPeriod::atoms_of(const Weights& weights
         atom.mass *= clocks_[other].at(Curve::Survival, atom.at) +
                      (other > clock ? clocks_[other].atom_at(atom.at) : 0);
       }
-      learn_inner_chances(0, {&atom.at, 1});
-      atom.mass *=
-          markov::dot(weights[clock + 1], std::span(inner_chances(atom.at)).first(states_.size()));
+      if (factors == Factors::Both) {
+        learn_inner_chances(0, {&atom.at, 1});
+        atom.mass *= markov::dot(weights[clock + 1],
+                                 std::span(inner_chances(atom.at)).first(states_.size()));
+      }
       atoms.push_back(atom);
     }
   }
   return atoms;
 }
 
-densities::Profile RegenerationPeriod::tabulated(const Weights& weights, double horizon) const {
-  horizon = std::min(horizon, end());
-  densities::Profile outline{.atoms = atoms_of(weights)};
-  for (const distributions::Delay& clock : clocks_) clock.add_landmarks(outline);
+densities::Profile RegenerationPeriod::tabulated(const Weights& weights, double horizon,
+                                                 Factors factors) const {
+  if (factors == Factors::Both) horizon = std::min(horizon, end());
+  densities::Profile outline{.atoms = atoms_of(weights, factors)};
+  for (std::size_t clock = 0; clock < clocks_.size() && factors != Factors::Inner; ++clock)
+    clocks_[clock].add_landmarks(outline);
   // The inner chain may have its mass at any age from its first move on.
-  if (leaving_rate_ > 0) {
+  if (leaving_rate_ > 0 && factors != Factors::Clocks) {
     double age = 1 / fastest_rate();
     do {
       outline.bumps.push_back({age, age / 2});
@@ -205,7 +213,7 @@ densities::Profile RegenerationPeriod::tabulated(const Weights& weights, double 
     } while (age < horizon && states_.size() > 1);
   }
   const auto sampler = [&](double base, std::span<const double> offsets) {
-    return sample(weights, base, offsets);
+    return sample(weights, factors, base, offsets);
   };
   densities::Profile made = densities::tabulate(sampler, std::move(outline), horizon, limits_);
   made.error += inner_error_;
@@ -234,15 +242,33 @@ densities::Profile RegenerationPeriod::firing_ages(
   return tabulated(weights, horizon);
 }
 
+densities::Profile RegenerationPeriod::inner_factor(std::size_t inner, double horizon) const {
+  if (states_.size() == 1 && leaving_rate_ == 0) return densities::Profile::one_until(horizon);
+  Weights weights{Vector(states_.size())};
+  weights[0][inner] = 1;
+  weights.resize(clocks_.size() + 1);
+  return tabulated(weights, horizon, Factors::Inner);
+}
+
+densities::Profile RegenerationPeriod::clock_factor(int clock, double horizon) const {
+  if (clocks_.empty()) return densities::Profile::one_until(horizon);
+  Weights weights(clocks_.size() + 1);
+  weights[clock + 1] = {1};
+  for (const distributions::Delay& own : clocks_) {
+    if (own.shape().never == 0) horizon = std::min(horizon, own.end());
+  }
+  return tabulated(weights, horizon, Factors::Clocks);
+}
+
 RegenerationPeriods::RegenerationPeriods(Jumps& jumps, bool joins_markov_states,
-                                         const Limits& limits) {
+                                         const Limits& limits, bool from_all_states) {
   std::vector<StateIndex> entries;
   const auto reach = [&](StateIndex state) {
     if (by_entry.try_emplace(state, entries.size()).second) entries.push_back(state);
   };
   const Vector chances = jumps.initial();
   for (StateIndex state = 0; state < chances.size(); ++state) {
-    if (chances[state] == 0) continue;
+    if (chances[state] == 0 && !from_all_states) continue;
     reach(state);
     initial.push_back(chances[state]);
   }

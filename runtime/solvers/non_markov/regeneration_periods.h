@@ -54,7 +54,14 @@ class RegenerationPeriod {
   densities::Profile firing_ages(const std::vector<std::pair<Source, double>>& weighted,
                                  double horizon) const;
 
+  // The two factors of those, for a period whose inner chain starts later than its clocks. The
+  // first is p_k, and the second the product of the survivals or, given a clock, that with the
+  // clock's own measure in place of its survival.
+  densities::Profile inner_factor(std::size_t inner, double horizon) const;
+  densities::Profile clock_factor(int clock, double horizon) const;
+
  private:
+  enum class Factors { Both, Inner, Clocks };
   // Weights by inner state: first of being there, and then of each clock's firing there.
   using Weights = std::vector<Vector>;
 
@@ -62,10 +69,11 @@ class RegenerationPeriod {
                     bool joins_markov_states) const;
   const Vector& inner_chances(double age) const;
   void learn_inner_chances(double base, std::span<const double> offsets) const;
-  std::vector<double> sample(const Weights& weights, double base,
+  std::vector<double> sample(const Weights& weights, Factors factors, double base,
                              std::span<const double> offsets) const;
-  std::vector<densities::Atom> atoms_of(const Weights& weights) const;
-  densities::Profile tabulated(const Weights& weights, double horizon) const;
+  std::vector<densities::Atom> atoms_of(const Weights& weights, Factors factors) const;
+  densities::Profile tabulated(const Weights& weights, double horizon,
+                               Factors factors = Factors::Both) const;
 
   const Jumps& jumps_;
   Limits limits_;
@@ -82,7 +90,9 @@ class RegenerationPeriod {
 
 // The stays that can be reached, the starting ones first.
 struct RegenerationPeriods {
-  RegenerationPeriods(Jumps& jumps, bool joins_markov_states, const Limits& limits);
+  // With `from_all_states`, period i is that of state i.
+  RegenerationPeriods(Jumps& jumps, bool joins_markov_states, const Limits& limits,
+                      bool from_all_states = false);
 
   std::vector<RegenerationPeriod> list;
   std::map<StateIndex, std::size_t> by_entry;

@@ -31,11 +31,13 @@ struct KernelGraph {
   }
 };
 
-KernelGraph kernels_of(const RegenerationPeriods& periods, double horizon) {
+KernelGraph kernels_of(const RegenerationPeriods& periods, const std::vector<bool>& are_entered,
+                       double horizon) {
   KernelGraph graph;
   graph.out.resize(periods.list.size());
   graph.in.resize(periods.list.size());
   for (std::size_t from = 0; from < periods.list.size(); ++from) {
+    if (!are_entered[from]) continue;
     std::map<std::size_t, std::vector<std::pair<RegenerationPeriod::Source, double>>> by_target;
     for (const RegenerationPeriod::Exit& exit : periods.list[from].exits())
       by_target[periods.by_entry.at(exit.to)].emplace_back(exit.source, exit.chance);
@@ -47,13 +49,6 @@ KernelGraph kernels_of(const RegenerationPeriods& periods, double horizon) {
   }
   return graph;
 }
-
-// u = (start + Σ u_i * inflow_i) * repeats, over the periods i that were eliminated later.
-struct Pivot {
-  std::size_t period = 0;
-  std::map<std::size_t, Profile> inflows;
-  Profile repeats = Profile::at_once(1);
-};
 
 }  // namespace
 
@@ -70,45 +65,57 @@ RenewalEquations::RenewalEquations(const Jumps& jumps, const RegenerationPeriods
   }
   for (const double chance : periods.initial)
     entries_.push_back(chance > 0 ? Profile::at_once(chance) : Profile{});
-  solve();
+  const RenewalSystem system(jumps, periods, std::vector(entries_.size(), true), horizon, limits);
+  has_cycles_ = system.has_cycles();
+  entries_ = system.solve(std::move(entries_), algebra_);
 }
 
-void RenewalEquations::solve() {
-  KernelGraph graph = kernels_of(periods_, horizon_);
-  std::vector<Pivot> pivots;
+RenewalSystem::RenewalSystem(const Jumps& jumps, const RegenerationPeriods& periods,
+                             const std::vector<bool>& are_entered, double horizon,
+                             const Limits& limits) {
+  const densities::Algebra algebra(horizon, limits);
+  KernelGraph graph = kernels_of(periods, are_entered, horizon);
   while (!graph.open.empty()) {
-    Pivot& pivot = pivots.emplace_back(Pivot{graph.cheapest()});
+    Pivot& pivot = pivots_.emplace_back(Pivot{graph.cheapest()});
     const std::size_t k = pivot.period;
     graph.open.erase(k);
     if (auto loop = graph.out[k].extract(k)) {
       const Profile& kernel = loop.mapped();
       if (kernel.mass_up_to({0, 0}) > 1 - 1e-12) {
         throw Error("transitions that take no time follow one another without end" +
-                    jumps_.where(periods_.list[k].states()[0]));
+                    jumps.where(periods.list[k].states()[0]));
       }
       has_cycles_ = true;
-      pivot.repeats = algebra_.renewal(kernel);
+      pivot.repeats = algebra.renewal(kernel);
       graph.in[k].erase(k);
     }
     for (const std::size_t from : graph.in[k])
       pivot.inflows[from] = std::move(graph.out[from].extract(k).mapped());
     for (const auto& [to, kernel] : graph.out[k]) {
-      const Profile onward = algebra_.convolve(pivot.repeats, kernel);
+      const Profile& onward = pivot.onward[to] = algebra.convolve(pivot.repeats, kernel);
       graph.in[to].erase(k);
-      if (!entries_[k].empty()) entries_[to] = algebra_.added(entries_[to], entries_[k], onward);
       for (const auto& [from, inflow] : pivot.inflows) {
-        graph.out[from][to] = algebra_.added(graph.out[from][to], inflow, onward);
+        graph.out[from][to] = algebra.added(graph.out[from][to], inflow, onward);
         graph.in[to].insert(from);
       }
     }
   }
-  const Profile same = Profile::at_once(1);
-  std::ranges::reverse(pivots);
-  for (const Pivot& pivot : pivots) {
-    std::vector<densities::Algebra::Product> arrivals{{&entries_[pivot.period], &same}};
-    for (const auto& [from, inflow] : pivot.inflows) arrivals.push_back({&entries_[from], &inflow});
-    entries_[pivot.period] = algebra_.convolve(algebra_.sum_of(arrivals), pivot.repeats);
+}
+
+std::vector<Profile> RenewalSystem::solve(std::vector<Profile> entries,
+                                          const densities::Algebra& algebra) const {
+  for (const Pivot& pivot : pivots_) {
+    if (entries[pivot.period].empty()) continue;
+    for (const auto& [to, onward] : pivot.onward)
+      entries[to] = algebra.added(entries[to], entries[pivot.period], onward);
   }
+  const Profile same = Profile::at_once(1);
+  for (auto pivot = pivots_.rbegin(); pivot != pivots_.rend(); ++pivot) {
+    std::vector<densities::Algebra::Product> arrivals{{&entries[pivot->period], &same}};
+    for (const auto& [from, inflow] : pivot->inflows) arrivals.push_back({&entries[from], &inflow});
+    entries[pivot->period] = algebra.convolve(algebra.sum_of(arrivals), pivot->repeats);
+  }
+  return entries;
 }
 
 const Profile& RenewalEquations::table(std::size_t period, Table kind, std::size_t index) const {
@@ -165,22 +172,21 @@ Solved<Vector> RenewalEquations::at(double t, Of what, bool are_totals) const {
   return {std::move(values), {"renewal equations", jumps_.size(), error, ErrorKind::Estimate}};
 }
 
+void add_corners(const Profile& measure, std::vector<densities::Anchor>& corners) {
+  for (const densities::Anchor& anchor : measure.anchors) {
+    if (anchor.order < 5) corners.push_back({anchor.at});
+  }
+  for (const densities::Bump& bump : measure.bumps) {
+    if (bump.width * 50 > bump.at) continue;
+    for (const double side : {-8.0, 8.0}) corners.push_back({bump.at + side * bump.width});
+  }
+  for (const densities::Atom& atom : measure.atoms) corners.push_back({atom.at});
+}
+
 const Vector& RenewalEquations::corners() const {
   if (!corners_.empty()) return corners_;
   std::vector<densities::Anchor> found{{0}};
-  const auto note = [&](const Profile& measure, double shift) {
-    for (const densities::Anchor& anchor : measure.anchors) {
-      if (anchor.order < 5) found.push_back({shift + anchor.at});
-    }
-    for (const densities::Bump& bump : measure.bumps) {
-      if (bump.width * 50 > shift + bump.at) continue;
-      for (const double side : {-8.0, 8.0}) found.push_back({shift + bump.at + side * bump.width});
-    }
-  };
-  for (std::size_t period = 0; period < periods_.list.size(); ++period) {
-    note(entries_[period], 0);
-    for (const densities::Atom& atom : entries_[period].atoms) found.push_back({atom.at});
-  }
+  for (const Profile& entries : entries_) add_corners(entries, found);
   densities::tidy(found);
   for (const densities::Anchor& anchor : found) corners_.push_back(anchor.at);
   return corners_;

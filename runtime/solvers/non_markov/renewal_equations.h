@@ -14,6 +14,36 @@
 
 namespace relc::non_markov {
 
+// Adds the times at which a measure jumps or bends, and those around where it changes fast.
+void add_corners(const densities::Profile& measure, std::vector<densities::Anchor>& corners);
+
+// The equations after elimination, ready for any α.
+class RenewalSystem {
+ public:
+  // It holds for the times before `horizon`, and for an α in the periods that `are_entered`, among
+  // which are all that an exit leads to.
+  RenewalSystem(const Jumps& jumps, const RegenerationPeriods& periods,
+                const std::vector<bool>& are_entered, double horizon, const Limits& limits);
+
+  bool has_cycles() const { return has_cycles_; }
+  // From α to u, by period.
+  std::vector<densities::Profile> solve(std::vector<densities::Profile> entries,
+                                        const densities::Algebra& algebra) const;
+
+ private:
+  // u = (α + Σ u_i * inflow_i) * repeats, over the periods i that were eliminated later. Its α goes
+  // on to theirs.
+  struct Pivot {
+    std::size_t period = 0;
+    std::map<std::size_t, densities::Profile> inflows;
+    std::map<std::size_t, densities::Profile> onward;
+    densities::Profile repeats = densities::Profile::at_once(1);
+  };
+
+  std::vector<Pivot> pivots_;
+  bool has_cycles_ = false;
+};
+
 class RenewalEquations {
  public:
   // The arguments outlive it. It answers for the times before `horizon`.
@@ -33,7 +63,6 @@ class RenewalEquations {
   using Profile = densities::Profile;
   enum Table : std::size_t { kPresence, kTimeSpent, kFiringAges, kFiringCount, kTableCount };
 
-  void solve();
   const Profile& table(std::size_t period, Table kind, std::size_t index) const;
   Vector values_at(double t, Table kind, double& error) const;
 

@@ -82,6 +82,7 @@ Timetable::Timetable(const model::FlatModel& model, std::span<const int> events)
       (k < before ? early : repeated).emplace_back(k < before ? time : time - last_first, event);
     }
   }
+  if (early.empty()) early.emplace_back(DoubleDouble{}, 0);  // time 0 has no events of its own
   prelude_ = grouped(std::move(early), 0);
   prelude_.back().time = last_first;
   cycle_ = grouped(std::move(repeated), last_first.value);

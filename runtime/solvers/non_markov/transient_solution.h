@@ -49,16 +49,28 @@ class TransientSolution {
     double period = 0;
   };
   virtual std::optional<Cycle> cycle() const { return std::nullopt; }
-  // The chances in that cycle, at times from `since` on.
-  virtual Solved<std::vector<Vector>> in_cycle(std::span<const double> times) const {
-    return at(times, Of::States);
+  // The values in that cycle, at times from `since` on. Firings at set times are left out.
+  virtual Solved<std::vector<Vector>> in_cycle(std::span<const double> times, Of what) const {
+    return at(times, what);
   }
+  virtual double next_corner_in_cycle(double t, double limit) const {
+    return next_corner(t, limit);
+  }
+
+  // The firings that may come at the same instant as one another, and are then taken one by one.
+  virtual std::vector<std::size_t> tied_firings() const { return {}; }
+  // Whether a question may still be refused, for the work that it would take.
+  virtual bool may_refuse() const { return false; }
 };
 
-// Both throw Unsolvable where the group does not fit.
+// All throw Unsolvable where the group does not fit.
 std::unique_ptr<TransientSolution> renewal_solution(std::unique_ptr<Jumps> jumps,
                                                     const Limits& limits);
 std::unique_ptr<TransientSolution> calendar_solution(std::unique_ptr<Jumps> jumps,
                                                      const Limits& limits);
+// For any clocks, as long as few of them start or change their speed at a random time. The jumps
+// are those of Starts::Apart.
+std::unique_ptr<TransientSolution> wear_solution(std::unique_ptr<Jumps> jumps,
+                                                 const Limits& limits);
 
 }  // namespace relc::non_markov

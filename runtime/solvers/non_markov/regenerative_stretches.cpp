@@ -1,0 +1,469 @@
+#include "runtime/solvers/non_markov/regenerative_stretches.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "runtime/model/densities/tabulate.h"
+#include "runtime/solvers/markov/arithmetic.h"
+#include "runtime/solvers/non_markov/clock_ages.h"
+#include "runtime/solvers/non_markov/convolution_sum.h"
+#include "runtime/solvers/non_markov/renewal_equations.h"
+#include "runtime/solvers/non_markov/vanishing_states.h"
+#include "runtime/support/base/numbers.h"
+#include "runtime/support/base/unsolvable.h"
+
+namespace relc::non_markov {
+namespace {
+
+using densities::Profile;
+using ProfilePtr = std::shared_ptr<const Profile>;
+
+// Tables go this much further than they are asked.
+constexpr double kMargin = 1.0137;
+
+// Where a date takes a state.
+struct DateMove {
+  StateIndex to = 0;
+  double chance = 1;
+  double age_ratio = 0;       // the time that the clocks would have run, after it over before it
+  bool keeps_clocks = false;  // they go on as they were
+};
+
+// Clocks that run at the start of a stretch.
+struct Cohort {
+  StateIndex state = 0;
+  ProfilePtr starts;  // g, before the survivals are taken into account
+  double date = 0;    // on the time axis of g
+  double weight = 1;
+};
+
+// What all stretches of a group share.
+class RegenerativeStretches final : public Stretches {
+ public:
+  enum class Table { Presence, FiringAges, Inner, Clocks };
+
+  RegenerativeStretches(CalendarFirings found, const Limits& own_limits)
+      : Stretches(std::move(found)),
+        limits(own_limits),
+        jumps(calendar.jumps()),
+        periods(jumps, true, limits, true),
+        are_entered(jumps.size()) {
+    for (const RegenerationPeriod& period : periods.list) {
+      for (const RegenerationPeriod::Exit& exit : period.exits()) are_entered[exit.to] = true;
+    }
+    for (std::size_t place = 0; place < jumps.firings().size(); ++place) {
+      if (jumps.firings()[place].clock >= 0 || jumps.firings()[place].rate > 0) continue;
+      for (const AgedOutcome& outcome : jumps.ages().outcomes(place))
+        moves_[place].push_back(move_of(jumps.firings()[place], outcome));
+    }
+    const Timetable& table = calendar.timetable();
+    for (std::size_t slot = 0; slot < table.cycle_size(); ++slot)
+      longest_gap_ = std::max(longest_gap_, table.gap_before(table.prelude_size() + slot));
+  }
+
+  const char* name() const override { return "calendar phases, renewal equations"; }
+  std::unique_ptr<Stretch> from(const AgedState& start, const StretchEnd& end) override;
+
+  std::vector<DateMove> moves_of(std::optional<std::size_t> firing, StateIndex state) const {
+    if (firing) return moves_.at(*firing);
+    return {{state, 1, jumps.known_running(state).empty() ? 0.0 : 1.0, true}};
+  }
+
+  const RenewalSystem& system(double horizon) {
+    const auto known = systems_.lower_bound(horizon);
+    if (known != systems_.end() && known->first < 64 * horizon) return known->second;
+    if (longest_gap_ < 8 * horizon) horizon = std::max(horizon, kMargin * longest_gap_);
+    return systems_.try_emplace(horizon, jumps, periods, are_entered, horizon, limits)
+        .first->second;
+  }
+
+  // `index` is an inner state, a source, an inner state, or 1 + a clock.
+  const Profile& table(StateIndex state, Table kind, std::size_t index, double horizon) {
+    std::map<double, Profile>& known = tables_[{state, static_cast<std::size_t>(kind), index}];
+    if (const auto found = known.lower_bound(horizon); found != known.end()) return found->second;
+    horizon = std::max(horizon, known.empty() ? kMargin * longest_gap_ : 4 * known.rbegin()->first);
+    const RegenerationPeriod& period = periods.list[state];
+    return known[horizon] = kind == Table::Presence ? period.presence(index, horizon)
+                            : kind == Table::FiringAges
+                                ? period.firing_ages({{period.sources()[index], 1}}, horizon)
+                            : kind == Table::Inner
+                                ? period.inner_factor(index, horizon)
+                                : period.clock_factor(static_cast<int>(index) - 1, horizon);
+  }
+
+  Limits limits;
+  Jumps& jumps;
+  RegenerationPeriods periods;
+  std::vector<bool> are_entered;
+  const ProfilePtr at_once = std::make_shared<Profile>(Profile::at_once(1));
+
+ private:
+  DateMove move_of(const Firing& firing, const AgedOutcome& outcome) const {
+    const std::vector<Running>& before = jumps.known_running(firing.from);
+    const std::vector<Running>& after = jumps.known_running(outcome.to);
+    const auto factor_of = [&](const Running& clock) {
+      return outcome.factors[jumps.ages().clock_of(clock.event)];
+    };
+    const auto refuse = [&](const Running& clock) {
+      throw Unsolvable(jumps.model().events[clock.event].span,
+                       fmt::format("no numerical method fits this question: the calendar pauses "
+                                   "this clock, or leaves it at another age than the others{}",
+                                   jumps.where(firing.from)));
+    };
+    DateMove move{outcome.to, outcome.chance, 0, before == after};
+    for (const Running& clock : before) {
+      if (factor_of(clock) > 0 && std::ranges::count(after, clock.event, &Running::event) == 0)
+        refuse(clock);
+    }
+    for (const Running& clock : after) {
+      const auto own = std::ranges::find(before, clock.event, &Running::event);
+      if (own == before.end() && outcome.is_kept && factor_of(clock) > 0)
+        throw_kept_age(jumps.model().events[clock.event]);
+      const double ratio = own == before.end() ? 0 : factor_of(clock) * own->speed / clock.speed;
+      if (&clock != after.data() && densities::snapped_gap(ratio, move.age_ratio) != 0)
+        refuse(clock);
+      move.age_ratio = ratio;
+      move.keeps_clocks = move.keeps_clocks && ratio == 1;
+    }
+    return move;
+  }
+
+  std::map<std::size_t, std::vector<DateMove>> moves_;  // by firing
+  double longest_gap_ = 0;
+  std::map<double, RenewalSystem> systems_;
+  std::map<std::array<std::size_t, 3>, std::map<double, Profile>> tables_;
+};
+
+class RegenerativeStretch final : public Stretch {
+ public:
+  RegenerativeStretch(RegenerativeStretches& shared, std::vector<Cohort> cohorts,
+                      const StretchEnd& end)
+      : shared_(shared), jumps_(shared.jumps), cohorts_(std::move(cohorts)), end_(end) {}
+
+  Entries at(double offset, Of what, bool are_totals) override {
+    if (std::isinf(offset)) return until_the_end(what);
+    reach(offset);
+    Entries found{Vector(what == Of::States ? jumps_.size() : jumps_.firings().size())};
+    shared_.charge(static_cast<double>(found.values.size()));
+    for (std::size_t i = 0; i < found.values.size(); ++i) {
+      const Firing* firing = what == Of::States ? nullptr : &jumps_.firings()[i];
+      const bool is_clock = firing != nullptr && firing->clock >= 0;
+      const double rate = firing == nullptr || is_clock ? 1 : firing->rate;
+      if (rate == 0) continue;
+      const Profile& curve = is_clock ? curve_of(Of::Firings, i)
+                                      : curve_of(Of::States, firing != nullptr ? firing->from : i);
+      if (curve.empty()) continue;
+      const double value = are_totals                   ? curve.mass_up_to({offset, 0})
+                           : has_atom_at(curve, offset) ? kInfinity
+                                                        : curve.density({offset, 0});
+      found.values[i] = rate * value;
+      found.error = std::max(found.error, 2 * densities::error_of(value, curve.error));
+    }
+    return found;
+  }
+
+  const Vector& corners(double limit) override {
+    reach(std::isinf(limit) ? 0 : limit);
+    if (!corners_.empty()) return corners_;
+    std::vector<densities::Anchor> found{{0}};
+    for (std::size_t state = 0; state < jumps_.size(); ++state)
+      add_corners(curve_of(Of::States, state), found);
+    densities::tidy(found);
+    for (const densities::Anchor& anchor : found) corners_.push_back(anchor.at);
+    return corners_;
+  }
+
+  Handover hand_over() override {
+    reach(end_.gap);
+    refuse_ties();
+    Handover left{.rest = Vector(jumps_.size()), .fired = Vector(jumps_.firings().size())};
+    const Entries chances = at(end_.gap, Of::States, false);
+    left.error = chances.error;
+    next_.clear();
+    for (StateIndex state = 0; state < jumps_.size(); ++state) {
+      const double chance = chances.values[state];
+      if (chance < densities::kLeastResult) continue;
+      const auto firing = shared_.calendar.firing_of(end_.due, state);
+      if (firing) left.fired[*firing] = chance;
+      for (const DateMove& move : shared_.moves_of(firing, state)) {
+        if (move.age_ratio == 0) {
+          left.points.push_back({{move.to}, chance * move.chance});
+          continue;
+        }
+        left.rest[move.to] += chance * move.chance;
+        carry(state, chance, move);
+      }
+    }
+    const double rest = markov::sum(left.rest);
+    for (Cohort& cohort : next_) cohort.weight /= rest;
+    return left;
+  }
+
+  std::unique_ptr<Stretch> next(const StretchEnd& end) override {
+    return std::make_unique<RegenerativeStretch>(shared_, next_, end);
+  }
+
+ private:
+  using Table = RegenerativeStretches::Table;
+  using Terms = std::vector<ConvolutionTerm>;
+
+  static bool has_atom_at(const Profile& curve, double t) {
+    return std::ranges::any_of(curve.atoms, [t](const densities::Atom& atom) {
+      return densities::snapped_gap(atom.at, t) == 0;
+    });
+  }
+
+  const RegenerationPeriod& period_of(StateIndex state) const {
+    return shared_.periods.list[state];
+  }
+  const Profile& table(StateIndex state, Table kind, std::size_t index) const {
+    return shared_.table(state, kind, index, horizon_);
+  }
+  Profile tabulated(Terms terms) const {
+    return tabulate_sum(std::move(terms), horizon_, shared_.limits,
+                        [&](double work) { shared_.charge(work); });
+  }
+
+  // ∫ g(dσ) S(t - σ), or the same with the measure of one clock.
+  ConvolutionTerm lasting(const Cohort& cohort, int clock) const {
+    const Profile& factor =
+        shared_.table(cohort.state, Table::Clocks, clock + 1, cohort.date + horizon_);
+    return {cohort.starts.get(), &factor, cohort.weight, cohort.date};
+  }
+
+  // Of the cohorts that start in a state: being in an inner state, or a clock's firing there.
+  ConvolutionTerm carried(StateIndex state, std::size_t inner, int clock, double scale) {
+    auto known = lasting_.find({state, clock});
+    if (known == lasting_.end()) {
+      Terms terms;
+      for (const Cohort& cohort : cohorts_) {
+        if (cohort.state == state) terms.push_back(lasting(cohort, clock));
+      }
+      known = lasting_.emplace(std::pair(state, clock), tabulated(std::move(terms))).first;
+    }
+    return {&known->second, shared_.at_once.get(), scale, 0, &table(state, Table::Inner, inner)};
+  }
+
+  bool starts_in(StateIndex state) const {
+    return std::ranges::count(cohorts_, state, &Cohort::state) > 0;
+  }
+
+  // Solves for the times up to `offset`; at once for all of a stretch that ends.
+  void reach(double offset) {
+    if (is_solved_ && offset * (1 + 1e-3) < horizon_) return;
+    is_solved_ = false;
+    horizon_ = end_.gap < kInfinity ? kMargin * end_.gap
+                                    : std::max({kMargin * offset, 4 * horizon_, first_horizon()});
+    lasting_.clear();
+    curves_.clear();
+    corners_.clear();
+    std::vector<Terms> exits(jumps_.size());
+    for (StateIndex state = 0; state < jumps_.size(); ++state) {
+      if (!starts_in(state)) continue;
+      for (const RegenerationPeriod::Exit& exit : period_of(state).exits()) {
+        const Firing& firing = jumps_.firings()[exit.source.firing];
+        exits[exit.to].push_back(carried(state, exit.source.inner, firing.clock,
+                                         exit.chance * (firing.clock < 0 ? firing.rate : 1)));
+      }
+    }
+    entries_.clear();
+    for (Terms& terms : exits) entries_.push_back(tabulated(std::move(terms)));
+    entries_ = shared_.system(horizon_).solve(std::move(entries_), {horizon_, shared_.limits});
+    is_solved_ = true;
+  }
+
+  double first_horizon() const {
+    double fastest = 1e-30;
+    for (const Cohort& cohort : cohorts_)
+      fastest = std::max(fastest, period_of(cohort.state).fastest_rate());
+    return kMargin / fastest;
+  }
+
+  // The chance of a state, or the measure of the times at which a clock's firing happens.
+  const Profile& curve_of(Of what, std::size_t index) {
+    if (const auto known = curves_.find({what, index}); known != curves_.end())
+      return known->second;
+    Terms terms;
+    for (StateIndex state = 0; state < jumps_.size(); ++state) {
+      const RegenerationPeriod& period = period_of(state);
+      const auto add = [&](std::size_t inner, int clock, Table kind, std::size_t place) {
+        if (starts_in(state)) terms.push_back(carried(state, inner, clock, 1));
+        if (!entries_[state].empty())
+          terms.push_back({&entries_[state], &table(state, kind, place)});
+      };
+      for (std::size_t inner = 0; what == Of::States && inner < period.states().size(); ++inner) {
+        if (period.states()[inner] == index) add(inner, -1, Table::Presence, inner);
+      }
+      for (std::size_t place = 0; what == Of::Firings && place < period.sources().size(); ++place) {
+        if (period.sources()[place].firing == index)
+          add(period.sources()[place].inner, jumps_.firings()[index].clock, Table::FiringAges,
+              place);
+      }
+    }
+    return curves_[{what, index}] = tabulated(std::move(terms));
+  }
+
+  Entries until_the_end(Of what) {
+    constexpr double kLongest = 1e100;
+    for (double t = 8 * first_horizon(); t < kLongest; t *= 8) {
+      const Entries chances = at(t, Of::States, false);
+      const Entries spent = at(t, Of::States, true);
+      Entries found = what == Of::States ? spent : at(t, what, true);
+      bool has_ended = true;
+      for (StateIndex state = 0; state < jumps_.size(); ++state) {
+        if (!period_of(state).sources().empty())
+          has_ended = has_ended && chances.values[state] * t <= 1e-14 * spent.values[state];
+        else if (what == Of::States && chances.values[state] > 0)
+          found.values[state] = kInfinity;
+      }
+      if (has_ended) return found;
+    }
+    throw_too_many_histories();
+  }
+
+  // Which of the two comes first would depend on the order in which they are declared.
+  void refuse_ties() {
+    if (std::ranges::none_of(entries_,
+                             [&](const Profile& one) { return has_atom_at(one, end_.gap); }))
+      return;
+    for (std::size_t place = 0; place < jumps_.firings().size(); ++place) {
+      const Firing& firing = jumps_.firings()[place];
+      if (firing.clock >= 0 && has_atom_at(curve_of(Of::Firings, place), end_.gap))
+        throw_vanishing_states(jumps_.model().events[firing.events[0]]);
+    }
+  }
+
+  // The clocks that are in this state at the end, where it has this chance.
+  void carry(StateIndex state, double chance, const DateMove& move) {
+    constexpr double kNegligibleCohort = 1e-15;
+    const auto add = [&](Cohort cohort) {
+      const double mass = lasting(cohort, -1).at(0, 0);
+      if (!(mass > kNegligibleCohort * chance)) return;
+      if (!move.keeps_clocks) cohort = moved(cohort, move);
+      cohort.state = move.to;
+      cohort.weight *= move.chance;
+      const auto same = std::ranges::find_if(next_, [&](const Cohort& other) {
+        return other.state == cohort.state && other.starts == cohort.starts &&
+               other.date == cohort.date;
+      });
+      if (same == next_.end())
+        next_.push_back(std::move(cohort));
+      else
+        same->weight += cohort.weight;
+    };
+    for (StateIndex first = 0; first < jumps_.size(); ++first) {
+      const std::vector<StateIndex>& states = period_of(first).states();
+      const std::size_t inner = std::ranges::find(states, state) - states.begin();
+      if (inner == states.size()) continue;
+      for (const Cohort& cohort : cohorts_) {
+        if (cohort.state != first) continue;
+        const double stays = table(first, Table::Inner, inner).density({end_.gap, 0});
+        add({state, cohort.starts, cohort.date + end_.gap, cohort.weight * stays});
+      }
+      if (!entries_[first].empty()) add({state, started_within(first, inner), end_.gap});
+    }
+  }
+
+  // g(σ) = u(σ) p_k(gap - σ).
+  ProfilePtr started_within(StateIndex first, std::size_t inner) const {
+    const Profile& entries = entries_[first];
+    const Profile& stays = table(first, Table::Inner, inner);
+    const double gap = end_.gap;
+    const double from = std::max(0.0, gap - period_of(first).end());
+    const auto weight = [&](const densities::Point& start) {
+      return start.minus({from, 0}) < 0 || start.minus({gap, 0}) >= 0
+                 ? 0
+                 : stays.density({densities::snapped_gap(gap, start.base), -start.offset});
+    };
+    Profile outline{.atoms = entries.atoms,
+                    .anchors = entries.anchors,
+                    .bumps = entries.bumps,
+                    .error = std::hypot(entries.error, stays.error)};
+    std::erase_if(outline.anchors,
+                  [&](const auto& anchor) { return anchor.at < from || anchor.at > gap; });
+    outline.anchors.insert(outline.anchors.end(), {{from}, {gap}});
+    for (densities::Atom& atom : outline.atoms) atom.mass *= weight({atom.at, 0});
+    for (const densities::Bump& bump : stays.bumps)
+      outline.bumps.push_back({gap - bump.at, bump.width});
+    return reweighted(std::move(outline), horizon_, [&](const densities::Point& start) {
+      return weight(start) > 0 ? weight(start) * entries.density(start) : 0;
+    });
+  }
+
+  // The cohort with its ages scaled, and with the same chance under the clocks of its new state.
+  Cohort moved(const Cohort& cohort, const DateMove& move) const {
+    const double ratio = move.age_ratio;
+    const double date = ratio * cohort.date;
+    const Profile& before = shared_.table(cohort.state, Table::Clocks, 0, kMargin * cohort.date);
+    const Profile& after = shared_.table(move.to, Table::Clocks, 0, kMargin * date);
+    const auto weight = [&](const densities::Point& start) {
+      const densities::Point age{densities::snapped_gap(date, start.base), -start.offset};
+      const double lasts = age.time() < 0 ? 0 : after.density(age);
+      return lasts == 0 ? 0 : before.density({age.base / ratio, age.offset / ratio}) / lasts;
+    };
+    Profile outline{.atoms = cohort.starts->atoms,
+                    .anchors = cohort.starts->anchors,
+                    .bumps = cohort.starts->bumps,
+                    .error = std::hypot(cohort.starts->error, before.error)};
+    for (densities::Atom& atom : outline.atoms)
+      atom = {ratio * atom.at, atom.mass * weight({ratio * atom.at, 0})};
+    for (densities::Anchor& anchor : outline.anchors) anchor.at *= ratio;
+    for (densities::Bump& bump : outline.bumps) bump = {ratio * bump.at, ratio * bump.width};
+    for (const densities::Anchor& anchor : before.anchors)
+      outline.anchors.push_back({date - ratio * anchor.at});
+    for (const densities::Anchor& anchor : after.anchors)
+      outline.anchors.push_back({date - anchor.at});
+    const auto density = [&](const densities::Point& start) {
+      const double own = cohort.starts->density({start.base / ratio, start.offset / ratio});
+      return own > 0 ? own * weight(start) / ratio : 0;
+    };
+    return {move.to, reweighted(std::move(outline), kMargin * date, density), date, cohort.weight};
+  }
+
+  ProfilePtr reweighted(Profile outline, double horizon,
+                        const std::function<double(const densities::Point&)>& density) const {
+    const auto sampler = [&](double base, std::span<const double> offsets) {
+      shared_.charge(4 * static_cast<double>(offsets.size()));
+      Vector values;
+      values.reserve(offsets.size());
+      for (const double offset : offsets) values.push_back(density({base, offset}));
+      return values;
+    };
+    outline.floor = std::log(densities::kLeastResult) - 80;
+    return std::make_shared<Profile>(
+        densities::tabulate(sampler, std::move(outline), horizon, shared_.limits));
+  }
+
+  RegenerativeStretches& shared_;
+  const Jumps& jumps_;
+  std::vector<Cohort> cohorts_;
+  StretchEnd end_;
+  bool is_solved_ = false;
+  double horizon_ = 0;
+  std::map<std::pair<StateIndex, int>, Profile> lasting_;
+  std::vector<Profile> entries_;  // u, by the state in which a period begins
+  std::map<std::pair<Of, std::size_t>, Profile> curves_;
+  Vector corners_;
+  std::vector<Cohort> next_;
+};
+
+std::unique_ptr<Stretch> RegenerativeStretches::from(const AgedState& start,
+                                                     const StretchEnd& end) {
+  return std::make_unique<RegenerativeStretch>(*this, std::vector<Cohort>{{start.state, at_once}},
+                                               end);
+}
+
+}  // namespace
+
+void require_regeneration(Jumps& jumps, StateIndex state, const Limits& limits) {
+  constexpr std::size_t kMostStates = 200;
+  if (jumps.size() > kMostStates) throw_too_many_histories();
+  static_cast<void>(RegenerationPeriod(jumps, state, false, limits));
+}
+
+std::unique_ptr<Stretches> regenerative_stretches(CalendarFirings calendar, const Limits& limits) {
+  return std::make_unique<RegenerativeStretches>(std::move(calendar), limits);
+}
+
+}  // namespace relc::non_markov
