@@ -4,10 +4,13 @@
 
 #include <algorithm>
 
+#include "runtime/analysis/exact/exact_measures.h"
 #include "runtime/analysis/measures/expectation.h"
 #include "runtime/analysis/measures/state_list.h"
 #include "runtime/interpreter/builtins/simulated_call.h"
 #include "runtime/interpreter/builtins/subject.h"
+#include "runtime/interpreter/eval/exact.h"
+#include "runtime/interpreter/eval/param_uses.h"
 #include "runtime/support/base/numbers.h"
 
 namespace relc::builtins {
@@ -86,7 +89,12 @@ class Summary {
     analysis_.with_growth([&] {
       found = run(name, measures::plan_for(analysis_, goal, measures::Way::Auto), dimension);
     });
-    return found;
+    const eval::ParamUses* uses = interpreter_.param_uses;
+    if (uses == nullptr || !uses->wants_formulas || std::isinf(found.value)) return found;
+    return eval::number_of(goal.measure == measures::Measure::Mean
+                               ? exact::mean<Rational>({analysis_}, goal.term, goal.amounts)
+                               : exact::survival<Rational>(
+                                     {analysis_, {}, {goal.horizon.kind, {kInfinity}}}, goal.term));
   }
 
   // A simulation here is short, and shows the interval that it has reached.

@@ -3,8 +3,21 @@
 #include "runtime/interpreter/eval/exact.h"
 #include "runtime/interpreter/eval/gradient.h"
 #include "runtime/interpreter/eval/symbolic.h"
+#include "runtime/support/algebra/elementary.h"
+#include "runtime/support/base/attempt.h"
 
 namespace relc::eval {
+namespace {
+
+// Less those that cancel, as in 0 · λ.
+std::set<std::string> symbols_under(const model::ExactPtr& number, const Limits& limits) {
+  std::set<std::string> names = params_in(std::span(&number, 1));
+  if (!names.empty())
+    refusal_of<Inexact>(limits, [&] { names = algebra::symbols_in(rational_of(*number)); });
+  return names;
+}
+
+}  // namespace
 
 bool may_leave_zero(const Context& context, const Value& value) {
   if (context.param_uses == nullptr || context.param_uses->wants_formulas) return false;
@@ -34,7 +47,10 @@ void note_piecewise(const Context& context, std::span<const model::ExactPtr> num
   ParamUses* uses = context.param_uses;
   if (uses == nullptr || uses->requirements > 0) return;
   if (!uses->wants_formulas) return note_untraced(context, numbers);
-  for (const std::string& name : params_in(numbers)) uses->shaping.emplace(name, context.place());
+  for (const model::ExactPtr& number : numbers) {
+    for (const std::string& name : symbols_under(number, context.limits()))
+      uses->shaping.emplace(name, context.place());
+  }
 }
 
 void note_untraced(const Context& context, std::span<const model::ExactPtr> numbers) {
@@ -49,6 +65,7 @@ void note_comparison(const Context& context, const Value& left, const Value& rig
   };
   const bool are_plain = left.is_numeric() && right.is_numeric();
   const bool is_tie = are_plain && left.number().value == right.number().value;
+  if (is_tie && exact_of(left.number())->is_same(*exact_of(right.number()))) return;
   // The library tests for the edges of a range only to leave out what has no effect there.
   if (!is_users && !is_tie && (is_edge(left) || is_edge(right))) return;
   if (are_plain && !is_tie && !context.param_uses->wants_formulas) return;

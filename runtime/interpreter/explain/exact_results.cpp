@@ -80,6 +80,10 @@ struct Measures {
   static Number failures(const Case& one) {
     return exact::failure_frequency<Number>(one, one.works());
   }
+  static Number pfh(const Case& one) {
+    if (!one.measure.call().truth("trips")) throw Inexact();
+    return average<failures>(one);
+  }
   static Number mtbf(const Case& one) { return 1 / failures(one); }
   static Number mean_up_time(const Case& one) {
     return exact::time_per_failure<Number>(one, one.works(), true);
@@ -105,6 +109,8 @@ struct Measures {
             {"unavailability", of(unavailability)},
             {"mean_availability", of(average<availability>)},
             {"mean_unavailability", of(average<unavailability>)},
+            {"pfd", of(average<unavailability>)},
+            {"pfh", of(pfh)},
             {"mttf", of(mttf)},
             {"probability", of(expected)},
             {"expected", of(expected)},

@@ -246,10 +246,14 @@ Value with_its_source(const NativeCall& call, const Value& law) {
   LawSource source{
       law.shared<distributions::Law>(),
       eval::exact_numbers_in(call.name() == "erlang" ? call["rate"] : call.arguments())};
+  for (const Value& argument : call.arguments()) {
+    if (argument.kind() != eval::Kind::Model) continue;
+    source.inputs =
+        builtins::subject_of(call.interpreter(), argument)->analysis.terms().exact_constants();
+  }
   if (call.name() == "time_to_failure" || call.name() == "passage") {
     const MeasureCall measure(call);
     model::TermPool& pool = measure.analysis().terms();
-    source.inputs = pool.exact_constants();
     builtins::for_each_level(call, measure.model(), [&](std::optional<double> level) {
       add_passage(measure,
                   call.has("to") ? pool.make(model::Op::Not, {measure.target("to")})

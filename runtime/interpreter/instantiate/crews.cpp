@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "runtime/interpreter/eval/param_uses.h"
+
 namespace relc::instantiate {
 namespace {
 
@@ -53,6 +55,7 @@ class CrewPool {
 
  private:
   TermId count_term(const Value& value) {
+    eval::note_shape(assembly_.interpreter, value);
     const TermId count = eval::to_term(assembly_.interpreter, pool_, value);
     const TermId whole = pool_[count].range.whole
                              ? TermPool::kOne

@@ -56,6 +56,7 @@ class Differentiation {
   void solve() {
     const bool is_simulated = std::ranges::any_of(values, &Number::simulated);
     if (is_simulated) tolerance_ = call_.tolerance(kSimulatedDerivativeTolerance);
+    leave_shape_untraced();
     if (first_.uses.at_zero.empty()) read_gradients(first_, columns);
     if (!first_.uses.at_zero.empty()) approach_zeros();
     Method method{.kind = is_simulated ? ErrorKind::Ci95 : ErrorKind::Estimate};
@@ -105,6 +106,17 @@ class Differentiation {
     if (std::ranges::any_of(numbers, [](const Number& x) { return std::isinf(x.value); }))
       throw Error("this is infinite, so it has no derivative");
     return value;
+  }
+
+  // A count that is traced, such as that of crews, has corners that stop the adjoint for all.
+  void leave_shape_untraced() {
+    const auto is_lost = [&](const Column& one) {
+      return first_.uses.untraced.contains(one.param.name);
+    };
+    if (first_.uses.shaping.empty() || std::ranges::none_of(columns, is_lost)) return;
+    traced_.chosen = bindings_of(mapped<Scalar>(columns, std::mem_fn(&Column::param)));
+    Rerun::Outcome again = traced_.of(expression_);
+    if (!again.failure) first_ = std::move(again);
   }
 
   void warn_of_unread(const Scalar& param) const {

@@ -92,8 +92,10 @@ void throw_fixes_shape(const Scalar& param, std::string_view wanted, const Note&
   Error error(
       param.span,
       fmt::format("`{}` fixes the shape of the model, so there is no {} it", param.name, wanted),
-      fmt::format("leave it out, and compare its values with `given(…, {} = …)`",
-                  param.binding->name));
+      param.binding == nullptr
+          ? "give it a value, so that it is no argument of the function"
+          : fmt::format("leave it out, and compare its values with `given(…, {} = …)`",
+                        param.binding->name));
   if (reason.span.is_users()) {
     error.diagnostic().notes.push_back(
         {reason.span, reason.message.empty() ? "it is counted or compared here"

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 
+#include "runtime/analysis/exact/rational_chain.h"
 #include "runtime/interpreter/builtins/natives.h"
 #include "runtime/interpreter/eval/operators.h"
 #include "runtime/interpreter/eval/split.h"
@@ -103,6 +104,16 @@ Value with_derivatives(const NativeCall& call, const Value& result, const Inputs
   return result;
 }
 
+[[noreturn]] void throw_no_formula(const NativeCall& call, const Diagnostic& reason) {
+  throw Error(Diagnostic{reason.severity == Severity::Limit ? Severity::Limit : Severity::Error,
+                         {},
+                         fmt::format("`{}` has no formula{}{}", call.name(),
+                                     reason.message.empty() ? "" : " here: ", reason.message),
+                         reason.hint.empty()
+                             ? "`derivative` and `sensitivities` say how it changes with a param"
+                             : reason.hint});
+}
+
 Value with_formulas(const NativeCall& call, const Value& result, const Inputs& inputs) {
   using AtomKind = algebra::Atom::Kind;
   if (is_one_of(call.name(), {"cos", "sin"})) {
@@ -123,22 +134,21 @@ Value with_formulas(const NativeCall& call, const Value& result, const Inputs& i
   if (sharp.is_whole || is_constant ||
       (result.kind() == eval::Kind::Law && !holds_function(call.arguments())))
     return sharp.value;
-  const Diagnostic reason = refusal.value_or(Diagnostic{});
-  const bool is_limit = reason.severity == Severity::Limit;
-  throw Error(Diagnostic{is_limit ? Severity::Limit : Severity::Error,
-                         {},
-                         fmt::format("`{}` has no formula{}", call.name(),
-                                     !reason.message.empty() ? " here: " + reason.message
-                                     : is_known              ? " for this model"
-                                                             : ""),
-                         reason.hint.empty()
-                             ? "`derivative` and `sensitivities` say how it changes with a param"
-                             : reason.hint});
+  Diagnostic reason = refusal.value_or(Diagnostic{});
+  if (is_known && reason.message.empty()) reason.message = "none is known for such a model";
+  if (reason.hint.find("--max-states") != std::string::npos &&
+      call.interpreter().limits().max_states > exact::kMostStates)
+    reason.hint = "a formula needs a small finite chain, so bound the model's counts";
+  throw_no_formula(call, reason);
 }
 
 Value run_traced(const NativeCall& call) {
   eval::Interpreter& interpreter = call.interpreter();
   const std::string& name = call.name();
+  // Their functions would be called with numbers that the search has picked.
+  if (interpreter.param_uses != nullptr && interpreter.param_uses->wants_formulas &&
+      is_one_of(name, {"integrate", "root", "minimize", "maximize", "propagate"}))
+    throw_no_formula(call, {});
   Value result = ordinary_natives().at(name).run(call);
   if (result.kind() == eval::Kind::Law && eval::source_of(result) == nullptr)
     result = explain::with_its_source(call, result);

@@ -8,6 +8,7 @@
 #include "runtime/support/base/numbers.h"
 #include "runtime/support/base/sequences.h"
 #include "runtime/support/base/stack.h"
+#include "runtime/support/base/wording.h"
 
 namespace relc::model {
 namespace {
@@ -121,8 +122,11 @@ Rational picked_form(std::span<const Rational> operands, double plain) {
   const auto other = std::ranges::find_if(operands, [](const Rational& x) { return x != 0; });
   if (std::ranges::all_of(operands, [&](const Rational& x) { return x == 0 || x == *other; }))
     return plain == 0 ? 0 : *other;
-  throw Inexact("which of two numbers is the greater depends on the symbols",
-                "leave those params out, so that they keep their values");
+  std::set<std::string> symbols;
+  for (const Rational& x : operands) symbols.merge(algebra::symbols_in(x));
+  throw Inexact("which of two numbers is the greater depends on " +
+                    quoted_list({symbols.begin(), symbols.end()}),
+                "name only the other params, so that these keep their values");
 }
 
 Rational closed_form(Op op, std::span<const Rational> operands, double plain) {

@@ -185,4 +185,14 @@ TEST_CASE("a formula in time has the numerical values") {
   }
 }
 
+TEST_CASE("--symbolic gives the summary of a model as formulas") {
+  const Outcome outcome = Session().run(
+      {.model = SourceText{"pair.rel",
+                           "param λ = 0.001\nparam μ = 0.1\n"
+                           "system Pair { a, b : Repairable(λ, μ); structure parallel(a, b) }"},
+       .symbols = {"λ", "μ"}});
+  const auto& summary = std::get<datum::Map>(outcome.results.at(0).value.content);
+  CHECK(std::get<datum::Formula>(summary.values.back().content).text == "(3λ + μ) / (2λ²)");
+}
+
 }  // namespace relc::testing
