@@ -30,12 +30,16 @@ class Tabulator {
   // Covers the distances up to `length` on one side of an anchor.
   void cover(double anchor, double direction, double length) {
     const auto first = std::ssize(profile_.panels);
+    // A heavy tail reaches hundreds of decades beyond the mass.
+    double scale = length;
+    for (const Bump& bump : profile_.bumps)
+      scale = std::min(scale, std::max(1e-150, std::abs(bump.at - anchor) + bump.width));
     Panel inner{.anchor = anchor, .direction = direction, .far = length};
     for (double ratio = 4;; ratio = std::min(ratio * ratio, 1e12)) {
       Fit fit = fitted(inner);
-      if (inner.far < 1e-120 * length)
-        fit.error = std::min(fit.error, std::exp(fit.top) * inner.far);
-      if (is_settled(fit, inner.far < 1e-120 * length)) break;
+      const bool is_negligible = inner.far < 1e-120 * scale;
+      if (is_negligible) fit.error = std::min(fit.error, std::exp(fit.top) * inner.far);
+      if (is_settled(fit, is_negligible)) break;
       Panel outer = inner;
       inner.far = outer.near = outer.far / ratio;
       cover_by_halving(outer, kInfinity, 0);

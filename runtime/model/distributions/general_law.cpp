@@ -97,7 +97,12 @@ Solved<double> GeneralLaw::mean_of(const std::function<long double(long double)>
   for (densities::Atom& atom : outline.atoms)
     atom.mass *= static_cast<double>(function(start + atom.at));
   delay.add_landmarks(outline);
-  const auto table = densities::tabulate(weighted, std::move(outline), delay.end(), origin_.limits);
+  // In a heavy tail the density underflows long before the survival does.
+  double end = delay.end();
+  double scale = 0;
+  for (const densities::Bump& bump : outline.bumps) scale = std::max(scale, bump.at + bump.width);
+  while (scale > 0 && end > 1e30 * scale && delay.at(Curve::Density, end) < 1e-290) end /= 2;
+  const auto table = densities::tabulate(weighted, std::move(outline), end, origin_.limits);
   const double mean = table.mass();
   // What counts must not lie where the density has underflowed.
   const bool is_cut_off = !table.panels.empty() && delay.shape().high == kInfinity &&
