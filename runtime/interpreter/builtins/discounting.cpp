@@ -2,7 +2,11 @@
 
 #include <fmt/core.h>
 
+#include <set>
+
 #include "runtime/analysis/measures/expectation.h"
+#include "runtime/analysis/measures/state_projection.h"
+#include "runtime/analysis/measures/thresholds.h"
 #include "runtime/interpreter/builtins/imported_tree.h"
 #include "runtime/interpreter/eval/symbolic.h"
 #include "runtime/support/base/numbers.h"
@@ -14,7 +18,7 @@ namespace {
 class Killing {
  public:
   Killing(const NativeCall& call, const measures::Analysis& analysis)
-      : analysis_(analysis), model_(analysis.written_model()), pool_(analysis.terms()) {
+      : model_(analysis.written_model()), groups_(model_), pool_(analysis.terms()) {
     const auto term_of = [&](const Number& number) {
       return eval::to_term(call.interpreter(), pool_, number);
     };
@@ -29,24 +33,24 @@ class Killing {
 
   // A mean is linear, so each group's lumps have a clock of their own, and the groups stay apart.
   model::FlatModel model_for(bool is_cost) && {
-    const statespace::Groups groups(model_);
-    for (const int group : groups.all()) {
-      std::optional<model::TermId> counts;
-      for (const int event : groups[group].events) {
-        if (!is_cost || model_.events[event].cost == model::TermPool::kZero) continue;
-        if (!counts) counts = add_clock();
-        model_.events[event].cost = while_true(*counts, model_.events[event].cost);
+    for (const int group : is_cost ? groups_.all() : std::vector<int>()) {
+      for (const int event : groups_[group].events) {
+        const model::TermId lump = until_killed(group, model_.events[event].cost);
+        model_.events[event].cost = lump;
       }
     }
     model::TermId& reward =
         is_cost
             ? model_.cost
             : model_.utility.emplace(model_.utility ? *model_.utility : model_.required_level());
-    if (reward != model::TermPool::kZero) reward = by_summand(add_clock(), reward);
+    reward = by_summand(reward);
+    stop_large_chains();
     return std::move(model_);
   }
 
  private:
+  static constexpr int kNoGroup = -1;
+
   // The truth that it is still running. In a period it has the last turn.
   model::TermId add_clock() {
     const auto index = static_cast<int>(model_.variables.size());
@@ -66,29 +70,54 @@ class Killing {
     return runs;
   }
 
-  model::TermId while_true(model::TermId truth, model::TermId amount) {
-    return pool_.if_else(truth, amount, model::TermPool::kZero);
+  model::TermId until_killed(int group, model::TermId amount) {
+    if (amount == model::TermPool::kZero) return amount;
+    if (!clocks_.contains(group)) clocks_[group] = add_clock();
+    return pool_.if_else(clocks_[group], amount, model::TermPool::kZero);
+  }
+
+  bool is_large_chain(int group) const {
+    return group != kNoGroup &&
+           2 * measures::potential_size(model_, groups_[group]) >
+               static_cast<double>(measures::kThresholds.joint_states_for_total);
+  }
+
+  // A large chain is solved sooner if its clock ends it, than beside the clock by quadrature.
+  void stop_large_chains() {
+    for (const auto& [group, clock] : clocks_) {
+      if (!is_large_chain(group) || shared_.contains(group)) continue;
+      for (const int event : groups_[group].events) {
+        model::TermId& guard = model_.events[event].guard;
+        guard = pool_.make(model::Op::And, {guard, clock});
+      }
+    }
   }
 
   // A sum over several groups stays a sum, which the planner can take apart.
-  model::TermId by_summand(model::TermId truth, model::TermId amount) {
+  model::TermId by_summand(model::TermId amount) {
+    const std::vector<int> groups = groups_.holding(model::variables_of(pool_, {&amount, 1}));
+    if (groups.size() == 1)
+      return until_killed(is_large_chain(groups[0]) ? groups[0] : kNoGroup, amount);
     using model::Op;
     model::Term term = pool_[amount];
     const auto is_constant = [&](std::size_t i) { return pool_.is_constant(term.operands[i]); };
     const bool is_scaled = term.operands.size() == 2 &&
                            ((term.op == Op::Product && (is_constant(0) || is_constant(1))) ||
                             (term.op == Op::Divide && is_constant(1)));
-    if ((!is_scaled && term.op != Op::Sum && term.op != Op::RoundLevel) ||
-        analysis_.groups_of(amount).size() < 2)
-      return while_true(truth, amount);
+    if (!is_scaled && term.op != Op::Sum && term.op != Op::RoundLevel) {
+      shared_.insert(groups.begin(), groups.end());
+      return until_killed(kNoGroup, amount);
+    }
     for (model::TermId& operand : term.operands) {
-      if (!is_scaled || !pool_.is_constant(operand)) operand = by_summand(truth, operand);
+      if (!is_scaled || !pool_.is_constant(operand)) operand = by_summand(operand);
     }
     return pool_.remake(amount, std::move(term.operands));
   }
 
-  const measures::Analysis& analysis_;
   model::FlatModel model_;
+  statespace::Groups groups_;
+  std::map<int, model::TermId> clocks_;  // by group
+  std::set<int> shared_;                 // the groups that a summand reads together with others
   model::TermPool& pool_;
   model::Timing timing_;
 };
