@@ -68,7 +68,9 @@ class TimeIntegrator {
                          : integrand_.scales.fastest_rate > 0 ? 1 / integrand_.scales.fastest_rate
                                                               : 1;
     while (now_ < end) {
-      double length = std::min(std::max(now_ - corner_, first), end - now_);
+      // A calendar has many corners, and Kronrod's nodes resolve this many of the quickest changes.
+      const double shortest = corner_ > 0 && !integrand_.discrete ? 16 * first : first;
+      double length = std::min(std::max(now_ - corner_, shortest), end - now_);
       if (length > first) length = std::min(length, longest_panel(first));
       if (integrand_.discrete && length > kStrides)
         length = std::exp2(std::floor(std::log2(length)));

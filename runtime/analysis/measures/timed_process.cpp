@@ -96,18 +96,14 @@ class TimedProcess final : public Process {
 class SettledSolution final : public non_markov::TransientSolution {
  public:
   SettledSolution(const TransientSolution& solution, double since)
-      : solution_(solution), since_(since) {}
+      : solution_(solution), since_(since), period_(solution.cycle().value_or(Cycle{}).period) {}
 
   const non_markov::Jumps& jumps() const override { return solution_.jumps(); }
   Solved<Vector> long_run(Of what) const override { return solution_.long_run(what); }
   Solved<std::vector<Vector>> at(std::span<const double> times, Of what) const override {
-    if (solution_.is_periodic()) {
-      Vector later(times.begin(), times.end());
-      for (double& t : later) t += since_;
-      return solution_.in_cycle(later, what);
-    }
-    const Solved<Vector> shares = long_run(what);
-    return {std::vector(times.size(), shares.value), shares.method};
+    if (solution_.is_periodic()) return in_own_cycle(times, what);
+    if (!shares_.contains(what)) shares_.emplace(what, long_run(what));
+    return {std::vector(times.size(), shares_.at(what).value), shares_.at(what).method};
   }
   Solved<std::vector<Vector>> accumulated(std::span<const double>, Of what) const override {
     return {{total(what).value}, {}};
@@ -128,8 +124,41 @@ class SettledSolution final : public non_markov::TransientSolution {
   }
 
  private:
+  struct Sample {
+    Vector times;
+    Solved<std::vector<Vector>> values;
+  };
+
+  // A quadrature over the common period meets the same panels in each of this solution's own
+  // cycles.
+  Solved<std::vector<Vector>> in_own_cycle(std::span<const double> times, Of what) const {
+    constexpr std::size_t kMostKeptValues = 100'000;
+    Vector later(times.begin(), times.end());
+    for (double& t : later) t += since_;
+    if (times.size() < 2) return solution_.in_cycle(later, what);
+    const double slack = 4 * kRoundoff * later.back();
+    const double phase = std::fmod(times[0], period_);
+    for (auto known = samples_.lower_bound({what, phase - slack});
+         known != samples_.end() && known->first <= std::pair(what, phase + slack); ++known) {
+      const Vector& earlier = known->second.times;
+      const auto is_as_far = [&](double now, double then) {
+        return std::abs((now - later[0]) - (then - earlier[0])) <= slack;
+      };
+      if (std::ranges::equal(later, earlier, is_as_far)) return known->second.values;
+    }
+    auto found = solution_.in_cycle(later, what);
+    kept_values_ += found.value.size() * found.value[0].size();
+    if (kept_values_ <= kMostKeptValues)
+      samples_.insert({{what, phase}, {std::move(later), found}});
+    return found;
+  }
+
   const TransientSolution& solution_;
   double since_;
+  double period_;
+  mutable std::map<Of, Solved<Vector>> shares_;
+  mutable std::multimap<std::pair<Of, double>, Sample> samples_;  // by the phase of the first time
+  mutable std::size_t kept_values_ = 0;
 };
 
 // A process as it is in the long run, with time counted from `since`. Only at() is asked of it.
