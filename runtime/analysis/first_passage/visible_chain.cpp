@@ -62,7 +62,8 @@ markov::Chain lumped_chain(const model::FlatModel& model, const markov::Chain& c
     if (lump == count || lumps.first_member[lump] == i) continue;
     if (move_alike(chain, lumps, i, lumps.first_member[lump])) continue;
     throw Error(fmt::format("the states of `{}` alone are not a Markov chain", model.name),
-                "its next move also depends on a queue for crews, or on what `recovers` remembers");
+                "its next move also depends on a queue for crews, on spares, or on what `recovers` "
+                "remembers");
   }
   markov::ChainBuilder builder(count + 1, chain.discrete);
   for (const StateIndex i : lumps.first_member) {

@@ -216,7 +216,8 @@ std::vector<Vector> generator_matrix(Analysis& analysis) {
       throw Error(
           fmt::format("the states of `{}` alone are not a Markov chain, so it has no generator",
                       model.name),
-          "its next move also depends on a queue for crews, or on what `recovers` remembers");
+          "its next move also depends on a queue for crews, on spares, or on what `recovers` "
+          "remembers");
     }
     taken[row_of.back()] = true;
   }
