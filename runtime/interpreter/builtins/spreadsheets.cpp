@@ -7,6 +7,7 @@
 #include <climits>
 
 #include "runtime/interpreter/builtins/binding.h"
+#include "runtime/interpreter/builtins/elapsed.h"
 #include "runtime/interpreter/eval/exact.h"
 #include "runtime/interpreter/eval/symbolic.h"
 #include "runtime/support/base/attempt.h"
@@ -82,7 +83,11 @@ void warn_of_stray_text(eval::Context& context, const std::string& path,
 class CellReader {
  public:
   CellReader(const NativeCall& call, const std::string& path, const files::Table& table)
-      : call_(call), path_(path), table_(table), marks_(files::decimal_marks(table)) {
+      : call_(call),
+        path_(path),
+        table_(table),
+        marks_(files::decimal_marks(table)),
+        dates_(table) {
     if (!call.has("decimal")) return;
     const std::string& mark = call.text("decimal");
     if (mark != "." && mark != ",") call.fail("decimal", R"(`decimal` is "." or ",")");
@@ -105,7 +110,7 @@ class CellReader {
     }
     const auto with_point = files::read_numeral(cell, '.');
     const auto with_comma = files::read_numeral(cell, ',');
-    if (!with_point && !with_comma) return cell;
+    if (!with_point && !with_comma) return dates_.text(row, column);
     char mark = stated_mark_;
     if (mark == '\0')
       mark = with_point == with_comma || !with_comma ? '.' : with_point ? marks_[column] : ',';
@@ -137,6 +142,7 @@ class CellReader {
   const std::string& path_;
   const files::Table& table_;
   std::vector<char> marks_;
+  DateColumns dates_;
   char stated_mark_ = '\0';
 };
 

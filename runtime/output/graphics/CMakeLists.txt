@@ -1,1 +1,1 @@
-relc_layer(graphics USES base)
+relc_layer(graphics USES base numerics)

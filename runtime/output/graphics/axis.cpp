@@ -6,6 +6,8 @@
 #include <cmath>
 
 #include "runtime/output/graphics/drawing.h"
+#include "runtime/support/base/numbers.h"
+#include "runtime/support/numerics/bisection.h"
 
 namespace relc::graphics {
 namespace {
@@ -82,6 +84,7 @@ Axis log_axis(double low, double high) {
 }  // namespace
 
 double Axis::fraction(double value) const {
+  if (warp != nullptr) return (warp(value) - warp(low)) / (warp(high) - warp(low));
   if (!is_log) return (value - low) / (high - low);
   return (std::log(value) - std::log(low)) / (std::log(high) - std::log(low));
 }
@@ -93,6 +96,52 @@ bool fits_axis(double value, bool is_log) {
 Axis axis_for(const std::vector<double>& values, bool is_log) {
   const auto [low, high] = std::ranges::minmax(values);
   return is_log ? log_axis(low, high) : linear_axis(low, high);
+}
+
+Axis axis_between(double low, double high, std::vector<double> values, bool is_log) {
+  const bool has_low = fits_axis(low, is_log);
+  const bool has_high = fits_axis(high, is_log);
+  std::erase_if(values, [&](double x) { return (has_low && x < low) || (has_high && x > high); });
+  if (has_low) values.push_back(low);
+  if (has_high) values.push_back(high);
+  Axis axis = axis_for(values, is_log);
+  if (has_low && low < axis.high) axis.low = low;
+  if (has_high && high > axis.low) axis.high = high;
+  if (!has_low && !has_high) return axis;
+  std::erase_if(axis.ticks, [&](const Tick& tick) {
+    return std::abs(axis.fraction(tick.value) - 0.5) > 0.5 + 1e-9;
+  });
+  if (axis.ticks.size() < 2)
+    axis.ticks = {{axis.low, format_number(axis.low)}, {axis.high, format_number(axis.high)}};
+  return axis;
+}
+
+Axis probability_axis(const std::vector<double>& shares, const std::string& family) {
+  Axis axis;
+  axis.warp = [](double p) { return std::log(-std::log1p(-p)); };
+  if (family == "exponential") axis.warp = [](double p) { return -std::log1p(-p); };
+  if (family == "loglogistic") axis.warp = [](double p) { return std::log(p / (1 - p)); };
+  if (family == "normal" || family == "lognormal") {
+    axis.warp = [](double p) {
+      return numerics::bisect(-40.0, 40.0, [p](double z) { return std::erfc(-z) >= 2 * p; }).first;
+    };
+  }
+  std::vector<double> marks{0.02, 0.05, 0.2, 0.3, 0.5, 0.7, 0.8, 0.95};
+  for (int power = 1; power <= 15; ++power)
+    marks.insert(marks.end(), {std::pow(10, -power), 1 - std::pow(10, -power)});
+  std::ranges::sort(marks);
+  // One mark beyond the points on each side leaves room for the bands.
+  const auto [least, most] = std::ranges::minmax(shares);
+  const auto first = std::lower_bound(marks.begin() + 1, marks.end() - 1, 0.7 * least) - 1;
+  const auto last =
+      std::upper_bound(first + 1, marks.end() - 1, std::min(1.5 * most, 1 - 0.7 * (1 - most)));
+  axis.low = *first;
+  axis.high = *last;
+  for (const double mark : std::span(first, last + 1)) {
+    if (axis.ticks.empty() || axis.fraction(mark) - axis.fraction(axis.ticks.back().value) > 0.08)
+      axis.ticks.push_back({mark, tick_label(100 * mark, mark < 1e-5) + "%"});
+  }
+  return axis;
 }
 
 Axis category_axis(const std::vector<std::string>& names) {

@@ -16,6 +16,7 @@ struct Axis {
   bool is_log = false;
   std::vector<Tick> ticks;
   std::string label;
+  double (*warp)(double) = nullptr;  // of probability paper
 
   // 0 at `low` and 1 at `high`.
   double fraction(double value) const;
@@ -27,6 +28,11 @@ bool fits_axis(double value, bool is_log);
 // the digits that tell it from its neighbours.
 Axis axis_for(const std::vector<double>& values, bool is_log);
 
+// The same between given ends, where those fit. An end that is NaN is found from the values.
+Axis axis_between(double low, double high, std::vector<double> values, bool is_log);
+// For shares strictly between 0 and 1. It makes the cdf of the family with this name a straight
+// line.
+Axis probability_axis(const std::vector<double>& shares, const std::string& family);
 // Name i stands at i.
 Axis category_axis(const std::vector<std::string>& names);
 

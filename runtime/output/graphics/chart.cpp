@@ -25,6 +25,9 @@ struct Frame {
   double y(const Axis& axis, double value) const {
     return std::lerp(bottom, top, axis.fraction(value));
   }
+  Point place(Point fractions) const {
+    return {std::lerp(left, right, fractions.x), std::lerp(bottom, top, fractions.y)};
+  }
 };
 
 Pen series_pen(std::size_t index) {
@@ -43,22 +46,53 @@ void draw_mark(Drawing& drawing, Point at, std::size_t series) {
       .close();
 }
 
-void draw_series(Drawing& drawing, const Chart& chart, const Frame& frame, std::size_t index) {
-  const std::vector<Point>& points = chart.series[index].points;
-  const auto is_gap = [&](std::size_t i) { return i >= points.size() || std::isnan(points[i].y); };
-  Shape curve{series_pen(index)};
-  Point last;
-  for (std::size_t i = 0; i < points.size(); ++i) {
-    if (is_gap(i)) continue;
-    const Point at{frame.x(chart.x, points[i].x), frame.y(chart.y, points[i].y)};
-    const bool starts = i == 0 || is_gap(i - 1);
-    if (points.size() <= kMostMarkedPoints || (starts && is_gap(i + 1)))
-      draw_mark(drawing, at, index);
-    if (!starts && !is_gap(i + 1) && std::hypot(at.x - last.x, at.y - last.y) < 0.7) continue;
-    starts ? curve.move(at) : curve.line(at);
-    last = at;
+bool has_marks(const Series& series) {
+  return series.style == Series::Style::Points ||
+         (series.style == Series::Style::Line && series.lower.empty() &&
+          series.points.size() <= kMostMarkedPoints);
+}
+
+// Points that would be drawn on top of each other are left out.
+void add_stroke(Shape& shape, const Frame& frame, const std::vector<Point>& stroke) {
+  Point last = frame.place(stroke[0]);
+  shape.move(last);
+  for (std::size_t i = 1; i < stroke.size(); ++i) {
+    const Point at = frame.place(stroke[i]);
+    if (i + 1 == stroke.size() || std::hypot(at.x - last.x, at.y - last.y) >= 0.7)
+      shape.line(last = at);
   }
-  if (!curve.steps.empty()) drawing.shapes.push_back(std::move(curve));
+}
+
+void draw_band(Drawing& drawing, const Chart& chart, const Frame& frame, std::size_t index) {
+  const std::vector<Point> outline = chart.band_outline(chart.series[index]);
+  if (outline.empty()) return;
+  Color tint = 0;
+  for (const int shift : {0, 8, 16})
+    tint |= (0xFF - (0xFF - (series_color(index) >> shift & 0xFF)) / 6) << shift;
+  Shape& shape = drawing.path({kNoColor, tint});
+  add_stroke(shape, frame, outline);
+  shape.close();
+}
+
+void draw_series(Drawing& drawing, const Chart& chart, const Frame& frame, std::size_t index) {
+  const Series& series = chart.series[index];
+  for (const Point& point : series.points) {
+    if (has_marks(series) && chart.shows(point))
+      draw_mark(drawing, frame.place(chart.fractions(point)), index);
+  }
+  // The sides of a band show where another band covers it.
+  for (const std::vector<Point>* points : {&series.lower, &series.upper, &series.points}) {
+    const bool is_side = points != &series.points;
+    Shape curve{is_side ? Pen{series_color(index), kNoColor, 0.6} : series_pen(index)};
+    const auto style =
+        is_side && series.style == Series::Style::Points ? Series::Style::Line : series.style;
+    for (const std::vector<Point>& stroke : chart.strokes(*points, style)) {
+      if (style != Series::Style::Points) add_stroke(curve, frame, stroke);
+      if (stroke.size() == 1 && !is_side && !has_marks(series))
+        draw_mark(drawing, frame.place(stroke[0]), index);
+    }
+    if (!curve.steps.empty()) drawing.shapes.push_back(std::move(curve));
+  }
 }
 
 // Gives the y below it. Labels that would touch are thinned out evenly.
@@ -95,9 +129,9 @@ double draw_legend(Drawing& drawing, const Chart& chart, double left, double top
     const std::string name = clipped(chart.series[i].name, 50);
     const double width = 36 + text_width(name) + 14;
     if (at.x > left && at.x + width > kChartWidth) at = {left, at.y + kLineHeight};
-    drawing.lines({at, {at.x + 30, at.y}}, series_pen(i));
-    if (chart.series[i].points.size() <= kMostMarkedPoints)
-      draw_mark(drawing, {at.x + 15, at.y}, i);
+    if (chart.series[i].style != Series::Style::Points)
+      drawing.lines({at, {at.x + 30, at.y}}, series_pen(i));
+    if (has_marks(chart.series[i])) draw_mark(drawing, {at.x + 15, at.y}, i);
     drawing.text({{at.x + 36, at.y}, name, Anchor::Start});
     at.x += width;
   }
@@ -116,6 +150,7 @@ Drawing draw_chart(const Chart& chart) {
   for (const Tick& tick : chart.y.ticks) left = std::max(left, 2 * half_label(tick) + 2);
   const double top = chart.y.label.empty() ? 10 : 32;
   const Frame frame{left, top, kChartWidth - half_label(chart.x.ticks.back()), top + kPlotHeight};
+  for (std::size_t i = 0; i < chart.series.size(); ++i) draw_band(drawing, chart, frame, i);
   if (!chart.y.label.empty()) drawing.text({{2, 10}, clipped(chart.y.label, 60), Anchor::Start});
   for (const Tick& tick : chart.y.ticks) {
     const double y = frame.y(chart.y, tick.value);

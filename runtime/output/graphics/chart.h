@@ -6,8 +6,13 @@
 namespace relc::graphics {
 
 struct Series {
+  enum class Style { Line, Steps, Points };
   std::string name;
   std::vector<Point> points;  // NaN breaks the curve
+  Style style = Style::Line;
+  // The two sides of a band, or nothing.
+  std::vector<Point> lower;
+  std::vector<Point> upper;
 };
 
 struct Chart {
@@ -16,6 +21,14 @@ struct Chart {
   Axis x;
   Axis y;
   std::vector<Series> series;
+
+  // These give fractions of the two axes.
+  Point fractions(Point point) const;
+  bool shows(Point point) const;
+  // The unbroken pieces of a curve that lie within the axes. A piece may be a single point.
+  std::vector<std::vector<Point>> strokes(const std::vector<Point>& points,
+                                          Series::Style style) const;
+  std::vector<Point> band_outline(const Series& own) const;
 };
 
 // Curves differ in colour, in dashes and in marks, so that grey print tells them apart too.

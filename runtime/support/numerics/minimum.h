@@ -29,6 +29,7 @@ struct Minimum {
   Noisy value;
   // Of the Hessian, by rows. Only from Newton's method, and 0 where a coordinate is at its end.
   std::vector<Point> inverse;
+  double inverse_error = 0;  // relative
 };
 
 // These two give a better point, or `start`. The simplex keeps to points that are allowed.

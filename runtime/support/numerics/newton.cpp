@@ -53,6 +53,7 @@ struct NewtonStep {
   Column step;
   Column doubt;  // what the errors of the model leave open
   Matrix inverse;
+  double inverse_error = 0;
   double value_error = 0;
 };
 
@@ -104,7 +105,8 @@ std::optional<NewtonStep> newton_step(const QuadraticModel& model, const Values&
   NewtonStep found{restoring * lack, {}, tangents * reduced.solve(Matrix(tangents.transpose()))};
   const Matrix spread = found.inverse.cwiseAbs();
   // At a kink the curvature grows as the step shrinks, so its error is as large as itself.
-  if (!(Matrix(spread * hessian_error).trace() < 0.1)) return std::nullopt;
+  found.inverse_error = Matrix(spread * hessian_error).trace();
+  if (!(found.inverse_error < 0.1)) return std::nullopt;
   found.step -= found.inverse * (model.slope.col(0) + hessian * found.step);
   found.doubt = spread * slope_error + restoring.cwiseAbs() * lack_error;
   found.doubt.array() += rounding;
@@ -133,7 +135,11 @@ std::vector<Point> free_axes(const Problem& problem, Point& x) {
 Minimum minimum_at(const Point& x, const Noisy& value, const std::vector<Point>& axes,
                    const NewtonStep& last) {
   const Point zeros(x.size());
-  Minimum found{x, zeros, {value.value, value.error + last.value_error}, {x.size(), zeros}};
+  Minimum found{x,
+                zeros,
+                {value.value, value.error + last.value_error},
+                {x.size(), zeros},
+                last.inverse_error};
   for (Index i = 0; i < last.step.size(); ++i) {
     found.radius = moved(found.radius, axes[i], 2 * (last.doubt[i] + std::abs(last.step[i])));
     const auto own = std::ranges::max_element(axes[i]);

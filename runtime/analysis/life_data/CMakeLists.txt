@@ -1,0 +1,1 @@
+relc_layer(life_data USES distributions numerics)
