@@ -33,12 +33,21 @@ Noisy log_of_density(const Law& law, double t) {
 }
 
 Noisy log_of_interval(const Law& law, double from, double to) {
-  const bool is_early = law.cdf(to).value < 0.5;
+  const Solved<double> failed = law.cdf(to);
+  const bool is_early = failed.value < 0.5;
+  const Solved<double> more = is_early ? failed : law.survival(from);
+  const Solved<double> less = is_early ? law.cdf(from) : law.survival(to);
+  // Logarithms are slower, and needed only for a far or a narrow interval.
+  if (const long double chance = static_cast<long double>(more.value) - less.value;
+      chance > 1e-3 * more.value && chance > 1e-250) {
+    return {std::log(chance),
+            static_cast<double>((more.value * more.method.error + less.value * less.method.error) /
+                                chance)};
+  }
   const Law::Curve which = is_early ? Law::Curve::Cdf : Law::Curve::Survival;
   const double inside = is_early ? from : to;
   const Noisy outer = log_of_tail(law, which, is_early ? to : from);
-  if (outer.value > -600 && (is_early ? law.cdf(inside) : law.survival(inside)).value == 0)
-    return outer;
+  if (outer.value > -600 && less.value == 0) return outer;
   const Noisy inner = log_of_tail(law, which, inside);
   const long double share = -std::expm1(inner.value - outer.value);
   return {outer.value + std::log(share),

@@ -46,7 +46,13 @@ class DateArgument {
 
   // Since the day 0 of spreadsheets.
   Number seconds(const DateArgument& other) const {
-    if (!date_) return given_.number() * Number{86400};
+    if (!date_) {
+      // A serial number holds a whole second only to the digits that were saved.
+      const Number exact = given_.number() * Number{86400};
+      return std::abs(exact.value - std::round(exact.value)) < 0.005
+                 ? Number{std::round(exact.value)}
+                 : exact;
+    }
     const Number whole{static_cast<double>(day(other) * 86400 + date_->seconds)};
     return date_->fraction.empty() ? whole : whole + eval::parse_number("0." + date_->fraction);
   }

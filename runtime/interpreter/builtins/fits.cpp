@@ -61,6 +61,7 @@ class FamilyArgument {
       interpreter.catching([&] {
         law = interpreter.call(function, arguments).template shared<distributions::Law>();
       });
+      interpreter.limits().check_time();
       return law;
     };
   }
@@ -130,9 +131,10 @@ class FamilyArgument {
     return number;
   }
 
+  // They count as exact, or every measure of a model would answer for their tenth digits.
   LawPtr law_with(const std::vector<numerics::Noisy>& values) const {
     List arguments(values.size());
-    for (std::size_t i = 0; i < values.size(); ++i) arguments[i] = number_for(i, values[i]);
+    for (std::size_t i = 0; i < values.size(); ++i) arguments[i] = number_for(i, {values[i].value});
     return call_.interpreter().at(call_.span("family"), [&] {
       const Value law = call_.interpreter().call(function_, arguments);
       if (law.kind() != eval::Kind::Law) eval::throw_expected("a law from this family", law);

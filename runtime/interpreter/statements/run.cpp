@@ -59,10 +59,11 @@ class StatementRunner {
   void operator()(const ir::Table& table) const {
     result_.kind = table.is_plot ? Result::Kind::Plot : Result::Kind::Table;
     result_.name = table.name;
-    for (const ir::Argument& option : table.options) add_option(option);
+
     for (const ir::Generator& generator : table.loop) add_columns(generator.scope);
     result_.loop_columns = result_.columns.size();
     add_columns(table.columns);
+    for (const ir::Argument& option : table.options) add_option(option);
     add_rows(interpreter_, table, output_, result_.rows);
   }
 
@@ -74,7 +75,9 @@ class StatementRunner {
   }
 
   void add_option(const ir::Argument& option) const {
-    static const std::vector<std::string> known{"log_x", "log_y", "x_label", "y_label", "title"};
+    static const std::vector<std::string> known{"log_x", "log_y", "x_label", "y_label",
+                                                "title", "steps", "points",  "band",
+                                                "x_min", "x_max", "y_min",   "y_max"};
     if (std::find(known.begin(), known.end(), option.name) == known.end()) {
       const std::string near = did_you_mean(option.name, known);
       throw Error(option.name_span, fmt::format("there is no option `{}`", option.name),
@@ -82,11 +85,38 @@ class StatementRunner {
     }
     interpreter_.at(option.value->span, [&] {
       const eval::Value value = interpreter_.evaluate(*option.value, frame_);
-      result_.options.values.push_back(option.name.starts_with("log_")
-                                           ? Datum{eval::to_truth(value)}
-                                           : Datum{datum::Text{eval::to_text(value)}});
+      result_.options.values.push_back(option_value(option.name, value));
     });
     result_.options.keys.push_back({datum::Text{option.name}});
+  }
+
+  Datum option_value(const std::string& name, const eval::Value& value) const {
+    if (name.ends_with("_min") || name.ends_with("_max"))
+      return {datum::Number{axis_end(name, value)}};
+    if (name.ends_with("_label") || name == "title") return {datum::Text{eval::to_text(value)}};
+    if ((name != "steps" && name != "points") || value.is_numeric()) return {eval::to_truth(value)};
+    datum::List columns;
+    for (const eval::Value& item :
+         value.is_collection() ? eval::items_of(value) : eval::List{value}) {
+      const std::string& column = eval::to_text(item);
+      if (std::ranges::count(result_.columns, column) == 0)
+        throw Error(fmt::format("this plot has no curve `{}`", column),
+                    did_you_mean(column, result_.columns));
+      columns.items.push_back({datum::Text{column}});
+    }
+    return {std::move(columns)};
+  }
+
+  double axis_end(const std::string& name, const eval::Value& value) const {
+    const double end = eval::to_number(interpreter_, value).value;
+    for (std::size_t i = 0; i < result_.options.keys.size(); ++i) {
+      const auto* other = std::get_if<datum::Number>(&result_.options.values[i].content);
+      const std::string& key = std::get<datum::Text>(result_.options.keys[i].content).text;
+      if (other != nullptr && key[0] == name[0] &&
+          (name.ends_with("_min") ? end >= other->value : end <= other->value))
+        throw Error(fmt::format("`{0}_min` must be below `{0}_max`", name[0]));
+    }
+    return end;
   }
 
   void add_columns(const ir::Scope& scope) const {

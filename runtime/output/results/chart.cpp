@@ -8,6 +8,7 @@
 #include <map>
 #include <set>
 
+#include <utility>
 #include "runtime/output/results/data.h"
 #include "runtime/output/results/terminal.h"
 #include "runtime/support/base/wording.h"
@@ -32,9 +33,11 @@ class ChartReader {
       add_row(row);
     }
     if (xs_.empty()) return std::nullopt;
-    chart_.x =
-        has_categories ? graphics::category_axis(categories_) : graphics::axis_for(xs_, is_log_x_);
-    chart_.y = graphics::axis_for(ys_, is_log_y_);
+    chart_.x = has_categories
+                   ? graphics::category_axis(categories_)
+                   : graphics::axis_between(limit("x_min"), limit("x_max"), xs_, is_log_x_);
+    chart_.y = graphics::axis_between(limit("y_min"), limit("y_max"), ys_, is_log_y_);
+    if (is_set("band")) gather_bands();
     const bool is_alone = chart_.series.size() == 1;
     chart_.x.label = option_text("x_label", with_unit(plot_.columns[x_column_], x_power()));
     chart_.y.label =
@@ -86,6 +89,7 @@ class ChartReader {
     for (std::size_t column = plot_.loop_columns; column < row.size(); ++column) {
       std::vector<std::string> words = others;
       words.insert(words.begin(), printable(plot_.columns[column]));
+      column_ = column;
       add_value(join(words, ", "), row[column]);
     }
   }
@@ -122,7 +126,13 @@ class ChartReader {
 
   void add_point(const std::string& name, double y) {
     const auto [place, is_new] = series_.try_emplace(name, chart_.series.size());
-    if (is_new) chart_.series.push_back({name});
+    using Style = graphics::Series::Style;
+    if (is_new)
+      chart_.series.push_back({name,
+                               {},
+                               applies("points")  ? Style::Points
+                               : applies("steps") ? Style::Steps
+                                                  : Style::Line});
     const bool fits = graphics::fits_axis(x_, is_log_x_) && graphics::fits_axis(y, is_log_y_);
     chart_.series[place->second].points.push_back({fits ? x_ : kGap, fits ? y : kGap});
     left_out_ += fits ? 0 : 1;
@@ -142,6 +152,40 @@ class ChartReader {
     return truth != nullptr && *truth;
   }
 
+  // To the column being read.
+  bool applies(std::string_view option) const {
+    const auto* names = field_as<datum::List>(plot_.options, option);
+    if (names == nullptr) return is_set(option);
+    return std::ranges::any_of(names->items, [&](const Datum& name) {
+      return as<datum::Text>(name)->text == plot_.columns[column_];
+    });
+  }
+
+  double limit(std::string_view option) const {
+    const auto* number = field_as<datum::Number>(plot_.options, option);
+    return number != nullptr ? number->value : kGap;
+  }
+
+  // Two curves whose names differ by `lower` and `upper` become a band round the curve before them.
+  void gather_bands() {
+    std::vector<graphics::Series>& all = chart_.series;
+    for (std::size_t i = 0; i < all.size(); ++i) {
+      std::string name = all[i].name;
+      const std::size_t word = name.rfind("lower");
+      if (word == std::string::npos) continue;
+      const auto upper =
+          std::ranges::find(all, name.replace(word, 5, "upper"), &graphics::Series::name);
+      if (upper - all.begin() <= static_cast<std::ptrdiff_t>(i) || upper == all.end()) continue;
+      const bool has_middle = i > 0 && all[i - 1].lower.empty();
+      graphics::Series& band = all[has_middle ? i - 1 : i];
+      band.lower = std::exchange(all[i].points, {});
+      band.upper = std::move(upper->points);
+      if (!has_middle) band.name = name.replace(word, 5, "bounds");
+      all.erase(upper);
+      if (has_middle) all.erase(all.begin() + static_cast<std::ptrdiff_t>(i--));
+    }
+  }
+
   std::string option_text(std::string_view option, const std::string& fallback) const {
     const auto* text = field_as<datum::Text>(plot_.options, option);
     return text != nullptr ? printable(text->text) : fallback;
@@ -152,7 +196,8 @@ class ChartReader {
   std::size_t x_column_;
   bool is_log_x_ = false;
   bool is_log_y_ = false;
-  double x_ = 0;  // of the row being read
+  std::size_t column_ = 0;  // being read
+  double x_ = 0;            // of the row being read
   std::vector<double> xs_;
   std::vector<double> ys_;
   std::set<int> y_powers_;
@@ -166,6 +211,9 @@ class ChartReader {
 }  // namespace
 
 std::optional<graphics::Chart> chart_of(const Result& plot, const Layout& layout) {
+  if (const auto* record = as<datum::Map>(plot.value);
+      record != nullptr && record->role == "probability_plot")
+    return probability_chart(*record, layout);
   if (plot.kind != Result::Kind::Plot || plot.loop_columns == 0) return std::nullopt;
   return ChartReader(plot, layout).read();
 }

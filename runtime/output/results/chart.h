@@ -7,8 +7,11 @@
 
 namespace relc::results {
 
-// The curves of a `plot`. Nothing for another result, or if no point can be drawn.
+// The curves of a `plot` or a `probability_plot`. Nothing for another result, or if no point can be
+// drawn.
 std::optional<graphics::Chart> chart_of(const Result& plot, const Layout& layout);
+
+graphics::Chart probability_chart(const datum::Map& plot, const Layout& layout);
 
 Lines chart_as_text(const graphics::Chart& chart);
 

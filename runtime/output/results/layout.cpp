@@ -29,6 +29,10 @@ bool is_verdict(const Datum& value) {
   return as<datum::Map>(value) != nullptr && as<datum::Map>(value)->role == "verdict";
 }
 
+bool is_fit(const Datum& value) {
+  return as<datum::Map>(value) != nullptr && as<datum::Map>(value)->role == "fit";
+}
+
 bool is_true(const Datum* value) {
   return value != nullptr && as<bool>(*value) != nullptr && *as<bool>(*value);
 }
@@ -173,6 +177,7 @@ Passage Layout::list(const Datum& value) const {
     }
     return {{}, lines};
   }
+  if (std::ranges::all_of(items, is_fit)) return ranking(items);
   if (Blocks lines = rows_of_one_shape(nullptr, items); !lines.empty()) return {{}, lines};
   Lines lines;
   for (const Datum& item : items) lines.push_back(one_line(item));
@@ -180,6 +185,7 @@ Passage Layout::list(const Datum& value) const {
 }
 
 Passage Layout::map(const datum::Map& entries) const {
+  if (entries.role == "fit") return fit(entries);
   if (auto table = entries.role == "policy" ? policy(entries) : std::nullopt) return *table;
   if (entries.role.empty()) {
     if (Blocks lines = rows_of_one_shape(&entries.keys, entries.values); !lines.empty())

@@ -44,6 +44,8 @@ class Layout {
   std::optional<Passage> policy(const datum::Map& record) const;
   Lines region_lines(const datum::List& regions) const;
   Lines schedule_lines(const datum::List& schedule) const;
+  Passage fit(const datum::Map& record) const;
+  Passage ranking(const std::vector<Datum>& fits) const;
   Blocks fields(const datum::Map& entries) const;
 
   int digits_;

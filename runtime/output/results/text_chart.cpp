@@ -29,32 +29,27 @@ int row_count(const graphics::Axis& axis) {
   return gaps * std::max(1, (14 + gaps / 2) / gaps) + 1;
 }
 
-void draw_curve(const graphics::Chart& chart, std::size_t index, Lines& canvas) {
+void draw_strokes(const std::vector<std::vector<graphics::Point>>& strokes, char mark,
+                  Lines& canvas) {
   const int rows = static_cast<int>(canvas.size());
   const auto put = [&](double x, double y) {
     const auto place = [](double fraction, int cells) {
       return std::clamp<long>(std::lround(fraction * (cells - 1)), 0, cells - 1);
     };
-    canvas[rows - 1 - place(y, rows)][place(x, kPlotColumns)] = mark_of(index);
+    canvas[rows - 1 - place(y, rows)][place(x, kPlotColumns)] = mark;
   };
-  graphics::Point last;
-  bool is_broken = true;
-  for (const graphics::Point& point : chart.series[index].points) {
-    if (std::isnan(point.y)) {
-      is_broken = true;
-      continue;
+  for (const std::vector<graphics::Point>& stroke : strokes) {
+    for (std::size_t i = 0; i < stroke.size(); ++i) {
+      const graphics::Point next = stroke[i];
+      const graphics::Point from = stroke[i - std::min<std::size_t>(i, 1)];
+      const int steps =
+          static_cast<int>(std::ceil(std::max({1.0, std::abs(next.x - from.x) * (kPlotColumns - 1),
+                                               std::abs(next.y - from.y) * (rows - 1)})));
+      for (int step = 1; step <= steps; ++step) {
+        const double along = static_cast<double>(step) / steps;
+        put(std::lerp(from.x, next.x, along), std::lerp(from.y, next.y, along));
+      }
     }
-    const graphics::Point next{chart.x.fraction(point.x), chart.y.fraction(point.y)};
-    const graphics::Point from = is_broken ? next : last;
-    const int steps =
-        static_cast<int>(std::ceil(std::max({1.0, std::abs(next.x - from.x) * (kPlotColumns - 1),
-                                             std::abs(next.y - from.y) * (rows - 1)})));
-    for (int step = 1; step <= steps; ++step) {
-      const double along = static_cast<double>(step) / steps;
-      put(std::lerp(from.x, next.x, along), std::lerp(from.y, next.y, along));
-    }
-    last = next;
-    is_broken = false;
   }
 }
 
@@ -81,7 +76,12 @@ void add_x_axis(const graphics::Axis& axis, std::size_t margin, Lines& lines) {
 Lines chart_as_text(const graphics::Chart& chart) {
   const int rows = row_count(chart.y);
   Lines canvas(rows, std::string(kPlotColumns, ' '));
-  for (std::size_t i = chart.series.size(); i-- > 0;) draw_curve(chart, i, canvas);
+  for (const graphics::Series& series : chart.series) {
+    for (const auto* side : {&series.lower, &series.upper})
+      draw_strokes(chart.strokes(*side, series.style), '.', canvas);
+  }
+  for (std::size_t i = chart.series.size(); i-- > 0;)
+    draw_strokes(chart.strokes(chart.series[i].points, chart.series[i].style), mark_of(i), canvas);
   Lines ticks(rows);
   std::size_t margin = 0;
   for (const graphics::Tick& tick : chart.y.ticks) {
