@@ -212,7 +212,12 @@ class RenewalSolution final : public TransientSolution {
     const double known = equations_ ? equations_->horizon() : 0;
     if (is_settled_ || t < known * (1 - 1e-3)) return;
     if (may_settle()) {
-      double horizon = std::max(31.7 * embedded().longest_mean(), 8 * known);
+      // Exponential stays have no memory, so short clocks may be forgotten long before one ends.
+      double memory = 0;
+      for (const RegenerationPeriod& period : periods_.list)
+        memory = std::max(memory, period.clocks().empty() ? 0 : period.end());
+      const double mean = embedded().longest_mean();
+      double horizon = std::max(31.7 * (memory > 0 ? std::min(memory, mean) : mean), 8 * known);
       while (4 * horizon < t) {
         solve_until(horizon);
         is_settled_ = has_settled();
