@@ -127,17 +127,13 @@ Mean chance_of(const std::vector<Demand>& demands, const std::vector<measures::V
   return {narrowed(chance)};
 }
 
-// Without independence no product ranks the cuts, so each one's chance is worked out.
-Solved<std::vector<CutSet>> cuts_of_dependent_parts(const Study& study, const MinimalVectors& cuts,
-                                                    const SetFamily& family,
-                                                    const CutFilter& filter,
-                                                    const JointChances& joint) {
+// Those of the candidates that pass the filter, with their chances under the joint distribution.
+Solved<std::vector<CutSet>> weighed_jointly(const Study& study, const MinimalVectors& cuts,
+                                            std::vector<CutSet> candidates, const CutFilter& filter,
+                                            const JointChances& joint) {
   constexpr std::size_t kCutsAtOnce = 1024;
-  Solved<std::vector<CutSet>> found{{}, {.kind = ErrorKind::Bound}};
+  Solved<std::vector<CutSet>> found{std::move(candidates), {.kind = ErrorKind::Bound}};
   std::vector<CutSet>& all = found.value;
-  family.for_each([&](std::span<const decision_diagrams::Item> items) {
-    all.push_back(cut_of(cuts, items, 1));
-  });
   for (std::size_t first = 0; first < all.size(); first += kCutsAtOnce) {
     const auto batch = std::span(all).subspan(first, std::min(kCutsAtOnce, all.size() - first));
     const auto demands = mapped<std::vector<Demand>>(batch, [&](const CutSet& cut) {
@@ -158,6 +154,54 @@ Solved<std::vector<CutSet>> cuts_of_dependent_parts(const Study& study, const Mi
   sort_by_chance(all);
   all.resize(std::min(all.size(), filter.top.value_or(all.size())));
   return found;
+}
+
+// Without independence no product ranks the cuts, so each one's chance is worked out.
+Solved<std::vector<CutSet>> cuts_of_dependent_parts(const Study& study, const MinimalVectors& cuts,
+                                                    const SetFamily& family,
+                                                    const CutFilter& filter,
+                                                    const JointChances& joint) {
+  std::vector<CutSet> all;
+  family.for_each([&](std::span<const decision_diagrams::Item> items) {
+    all.push_back(cut_of(cuts, items, 1));
+  });
+  return weighed_jointly(study, cuts, std::move(all), filter, joint);
+}
+
+// Parts that only cycle in step are independent at each moment. So a cut's average is below the
+// product of its entries' peaks, and the cuts are tried in the order of that bound.
+Solved<std::vector<CutSet>> cuts_of_parts_in_step(const Study& study, const MinimalVectors& cuts,
+                                                  const SetFamily& family, const CutFilter& filter,
+                                                  const JointChances& joint) {
+  constexpr long double kBeyondLastSample = 1.02;
+  std::vector<decision_diagrams::Odds> peaks;
+  static_cast<void>(joint.means([&](const std::vector<measures::Vector>& by_process) {
+    PartChances chances = summed_by_part(study, joint.processes(), by_process);
+    for (int part = 0; part < study.part_count(); ++part)
+      chances[part].resize(study.order(part).size());
+    const std::vector<decision_diagrams::Odds> odds = cuts.item_odds(chances);
+    peaks.resize(odds.size(), {0, 1});
+    Figures sum{{Mean{}}, {}};
+    for (std::size_t item = 0; item < odds.size(); ++item) {
+      peaks[item].yes = std::clamp(kBeyondLastSample * odds[item].yes, peaks[item].yes, 1.0L);
+      sum.value[0].add(1, static_cast<double>(odds[item].yes));
+    }
+    return sum;
+  }));
+  const std::size_t room = most_cut_sets(study.limits());
+  decision_diagrams::WorkMeter meter(study.limits());
+  const auto weighed = [&](std::size_t most, double least) {
+    const auto sets = family.likeliest(peaks, most, least, meter);
+    if (sets.size() > room) refuse_cut_sets(study, fmt::format("more than {}", room));
+    const auto as_cut = [&](const auto& set) { return cut_of(cuts, set.items, set.chance); };
+    return weighed_jointly(study, cuts, mapped<CutSet>(sets, as_cut), filter, joint);
+  };
+  double least = filter.cutoff;
+  if (filter.top && *filter.top > 0 && *filter.top < room) {
+    const std::vector<CutSet> first = weighed(std::min(4 * *filter.top, room), least).value;
+    if (first.size() == *filter.top) least = first.back().chance;
+  }
+  return weighed(room + 1, least);
 }
 
 std::unique_ptr<const MinimalVectors> cuts_under(
@@ -206,8 +250,10 @@ Solved<std::vector<std::vector<CutSet>>> cut_sets(Study& study, Threshold thresh
   const MinimalVectors& cuts = reordered ? *reordered : function->cuts();
   const SetFamily family = cuts.sets_up_to(filter.max_order.value_or(study.part_count()));
   const bool is_independent = !dependence(study, function->term(), horizon.kind);
+  const bool is_in_step =
+      !is_independent && !dependence(study, function->term(), Horizon::Kind::At);
   if (const long double count = family.count(); count > most_cut_sets(study.limits())) {
-    if (!is_independent)
+    if (!is_independent && !is_in_step)
       refuse_cut_sets(study, count_text(count),
                       "with dependent parts only `max_order` can narrow them");
     if (!filter.top && filter.cutoff == 0) refuse_cut_sets(study, count_text(count));
@@ -222,7 +268,8 @@ Solved<std::vector<std::vector<CutSet>>> cut_sets(Study& study, Threshold thresh
   for (std::size_t moment = 0; !is_independent && moment < horizon.size(); ++moment) {
     const JointChances joint(study.analysis(), study.analysis().groups_of(function->term()), {},
                              horizon.only(moment), tolerance);
-    auto found = cuts_of_dependent_parts(study, cuts, family, filter, joint);
+    auto found = (is_in_step ? cuts_of_parts_in_step : cuts_of_dependent_parts)(study, cuts, family,
+                                                                                filter, joint);
     lists.value.push_back(std::move(found.value));
     measures::include_alternative(lists.method, found.method);
   }
