@@ -89,8 +89,8 @@ void SimulatedCall::note(const simulation::Estimate& estimate) const {
       fmt::format(
           "`{}` saw nothing in {} runs, so it has only an upper limit: {:.2g}, with 95% confidence",
           call().name(), method.runs, estimate.total.half_width),
-      has_laws ? "a rare event that comes of laws other than the exponential is out of reach, but "
-                 "for more runs: raise --max-events"
+      has_laws ? "a rare event that needs a clock to run unusually long, or a law with atoms to "
+                 "end early, is out of reach, but for more runs: raise --max-events"
                : "it may be 0; --max-events allows more runs");
 }
 

@@ -10,8 +10,8 @@
 namespace relc::non_markov {
 
 struct ConvolutionTerm {
-  const densities::Profile* first;
-  const densities::Profile* second;
+  const densities::Profile* first = nullptr;
+  const densities::Profile* second = nullptr;
   double scale = 1;
   double shift = 0;
   const densities::Profile* factor = nullptr;  // a smooth function, or null for 1

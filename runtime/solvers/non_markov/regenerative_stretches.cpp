@@ -30,12 +30,20 @@ struct DateMove {
   bool keeps_clocks = false;  // they go on as they were
 };
 
+// What a cohort's clocks will do from a date on, by state and clock, and then by horizon. A cohort
+// that outlasts many stretches reads it there, and integrates no more.
+struct Forecasts {
+  double date = 0;
+  std::map<std::pair<StateIndex, int>, std::map<double, Profile>> tables;
+};
+
 // Clocks that run at the start of a stretch.
 struct Cohort {
   StateIndex state = 0;
   ProfilePtr starts;  // g, before the survivals are taken into account
   double date = 0;    // on the time axis of g
   double weight = 1;
+  std::shared_ptr<Forecasts> forecasts;  // null until it has outlasted a whole stretch
 };
 
 // What all stretches of a group share.
@@ -220,16 +228,33 @@ class RegenerativeStretch final : public Stretch {
   const Profile& table(StateIndex state, Table kind, std::size_t index) const {
     return shared_.table(state, kind, index, horizon_);
   }
-  Profile tabulated(Terms terms) const {
-    return tabulate_sum(std::move(terms), horizon_, shared_.limits,
+  Profile tabulated(Terms terms) const { return tabulated(std::move(terms), horizon_); }
+  Profile tabulated(Terms terms, double horizon) const {
+    return tabulate_sum(std::move(terms), horizon, shared_.limits,
                         [&](double work) { shared_.charge(work); });
   }
 
   // ∫ g(dσ) S(t - σ), or the same with the measure of one clock.
   ConvolutionTerm lasting(const Cohort& cohort, int clock) const {
-    const Profile& factor =
-        shared_.table(cohort.state, Table::Clocks, clock + 1, cohort.date + horizon_);
-    return {cohort.starts.get(), &factor, cohort.weight, cohort.date};
+    const auto from = [&](double date, double horizon) -> ConvolutionTerm {
+      const Profile& factor = shared_.table(cohort.state, Table::Clocks, clock + 1, date + horizon);
+      return {cohort.starts.get(), &factor, 1, date};
+    };
+    ConvolutionTerm term;
+    if (cohort.forecasts) {
+      const double since = cohort.date - cohort.forecasts->date;
+      std::map<double, Profile>& known = cohort.forecasts->tables[{cohort.state, clock}];
+      auto found = known.lower_bound(since + horizon_);
+      if (found == known.end()) {
+        const double far = 3 * (since + horizon_);
+        found = known.emplace(far, tabulated({from(cohort.forecasts->date, far)}, far)).first;
+      }
+      term = {&found->second, shared_.at_once.get(), 1, since};
+    } else {
+      term = from(cohort.date, horizon_);
+    }
+    term.scale = cohort.weight;
+    return term;
   }
 
   // Of the cohorts that start in a state: being in an inner state, or a clock's firing there.
@@ -337,10 +362,12 @@ class RegenerativeStretch final : public Stretch {
   // The clocks that are in this state at the end, where it has this chance.
   void carry(StateIndex state, double chance, const DateMove& move) {
     constexpr double kNegligibleCohort = 1e-15;
-    const auto add = [&](Cohort cohort) {
+    const auto add = [&](Cohort cohort, bool is_old) {
       const double mass = lasting(cohort, -1).at(0, 0);
       if (!(mass > kNegligibleCohort * chance)) return;
       if (!move.keeps_clocks) cohort = moved(cohort, move);
+      if (move.keeps_clocks && is_old && !cohort.forecasts && !cohort.starts->panels.empty())
+        cohort.forecasts = std::make_shared<Forecasts>(Forecasts{cohort.date});
       cohort.state = move.to;
       cohort.weight *= move.chance;
       const auto same = std::ranges::find_if(next_, [&](const Cohort& other) {
@@ -359,9 +386,10 @@ class RegenerativeStretch final : public Stretch {
       for (const Cohort& cohort : cohorts_) {
         if (cohort.state != first) continue;
         const double stays = table(first, Table::Inner, inner).density({end_.gap, 0});
-        add({state, cohort.starts, cohort.date + end_.gap, cohort.weight * stays});
+        add({state, cohort.starts, cohort.date + end_.gap, cohort.weight * stays, cohort.forecasts},
+            true);
       }
-      if (!entries_[first].empty()) add({state, started_within(first, inner), end_.gap});
+      if (!entries_[first].empty()) add({state, started_within(first, inner), end_.gap}, false);
     }
   }
 

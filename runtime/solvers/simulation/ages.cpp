@@ -7,13 +7,10 @@
 namespace relc::simulation {
 
 Path::Age Path::age_now(std::uint32_t place) const {
-  const Age& age = ages_[place];
   const Clock& clock = clocks_[place];
-  const bool has_run_out = clock.phase == Clock::Phase::Due && clock.is_sharp;
-  return {
-      age.at_start,
-      has_run_out ? clock.drawn : age.at_mark + static_cast<double>(now_ - age.mark) * clock.speed,
-      now_};
+  if (clock.phase == Clock::Phase::Idle) return {first_ages_[place], first_ages_[place]};
+  const bool is_at_atom = clock.phase == Clock::Phase::Due && clock.is_sharp;
+  return {first_ages_[place], is_at_atom ? clock.drawn : clock_age(place)};
 }
 
 Path::Age& Path::remembered(std::uint32_t place, double position) {
@@ -44,8 +41,7 @@ void Path::keep_ages(const Rule& rule) {
     const Age age = moves ? remembered(kept.place, move->second) : age_now(kept.place);
     const double fixed = kept.is_of_last ? age.at_start : 0;
     const double share = value(kept.share);
-    kept_ages_.emplace_back(kept.place,
-                            share == 1 ? age.at_mark : fixed + share * (age.at_mark - fixed));
+    kept_ages_.emplace_back(kept.place, share == 1 ? age.now : fixed + share * (age.now - fixed));
   }
   for (const auto& [entry, position] : changes_) {
     if (state_[entry] == position) continue;

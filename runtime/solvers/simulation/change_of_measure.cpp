@@ -105,20 +105,51 @@ std::size_t ChangeOfMeasure::choose(std::span<const double> weights, ChoiceId fi
   return chosen;
 }
 
-ChangeOfMeasure::Outcome ChangeOfMeasure::race(std::span<const double> rates, double longest,
-                                               double urgency, distributions::Random& random) {
+ChangeOfMeasure::Outcome ChangeOfMeasure::race(std::span<const double> rates, const Clocks& clocks,
+                                               double longest, double urgency,
+                                               distributions::Random& random) {
+  const std::span<const double> usual = clocks.usual_rates;
   const double total = std::accumulate(rates.begin(), rates.end(), 0.0);
-  const double pace = total + urgency;
-  raise_to(tuning_->boost * pace / count_of_positive(rates), rates, 0, pace / total);
-  Outcome outcome{std::min(random.exponential() / totals_[law_], longest), {}};
-  if (outcome.time < longest) outcome.winner = draw(random);
-  for (const Law law : {kBalanced, kTuned}) {
-    log_ratio_[law] -= (totals_[law] - totals_[kOwn]) * outcome.time;
-    if (outcome.winner)
-      log_ratio_[law] += std::log(weights_[law][*outcome.winner] / rates[*outcome.winner]);
+  const double pace = std::accumulate(usual.begin(), usual.end(), total + urgency);
+  const double floor =
+      tuning_->boost * pace / (count_of_positive(rates) + count_of_positive(usual));
+  raise_to(floor, rates, 0, total > 0 ? pace / total : 1);
+  std::array<double, 3> hasted{};
+  for (std::vector<double>& of_law : hastes_) of_law.assign(usual.size(), 0);
+  for (std::size_t i = 0; i < usual.size(); ++i) {
+    if (usual[i] == 0 || usual[i] >= floor) continue;
+    hasted[kBalanced] += hastes_[kBalanced][i] = floor - usual[i];
+    hasted[kTuned] += hastes_[kTuned][i] = (floor - usual[i]) * tuning_->factors[clocks.first + i];
   }
-  count(0, outcome.winner, outcome.time);
+  const double whole = totals_[law_] + hasted[law_];
+  Outcome outcome{whole > 0 ? std::min(random.exponential() / whole, longest) : longest, {}};
+  std::optional<std::size_t> rate;
+  if (outcome.time < longest) {
+    const double point = random.uniform() * whole;
+    if (point < totals_[law_] || hasted[law_] == 0)
+      outcome.winner = rate = place_of(weights_[law_], point);
+    else
+      outcome.winner = rates.size() + place_of(hastes_[law_], point - totals_[law_]);
+  }
+  for (const Law law : {kBalanced, kTuned}) {
+    log_ratio_[law] -= (totals_[law] + hasted[law] - totals_[kOwn]) * outcome.time;
+    if (rate) log_ratio_[law] += std::log(weights_[law][*rate] / rates[*rate]);
+  }
+  count(0, rate, outcome.time);
+  for (std::size_t i = 0; i < usual.size() && tuning_->is_learning; ++i)
+    counts_[tuning_->factors.size() + clocks.first + i] += hastes_[kTuned][i] * outcome.time;
   return outcome;
+}
+
+bool ChangeOfMeasure::has_hastened(std::size_t clock) const {
+  return clock < hastes_[kBalanced].size() && hastes_[kBalanced][clock] > 0;
+}
+
+void ChangeOfMeasure::note_firing(const Clocks& clocks, std::size_t clock, double hazard) {
+  for (const Law law : {kBalanced, kTuned})
+    log_ratio_[law] += std::log1p(hastes_[law][clock] / hazard);
+  if (tuning_->is_learning)
+    counts_[clocks.first + clock] += hastes_[kTuned][clock] / (hastes_[kTuned][clock] + hazard);
 }
 
 }  // namespace relc::simulation

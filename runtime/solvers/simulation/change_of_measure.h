@@ -8,6 +8,9 @@
 // - The tuned one: the law of a guide (guide.h) or else the balanced one, with a factor on each
 //   alternative that is fitted by cross-entropy.
 //
+// A clock with the hazard h keeps the time that it has drawn, and a law may give it a further rate
+// f of running out early. Its hazard is then h + f, so h is needed only at the age where it fires.
+//
 // With shares s_k and laws q_k, a run weighs p / sum of s_k q_k (the balance heuristic). So the
 // variance is at most that of the best of the three over its share.
 #pragma once
@@ -51,12 +54,22 @@ class ChangeOfMeasure {
 
   struct Outcome {
     double time;
-    std::optional<std::size_t> winner;
+    std::optional<std::size_t> winner;  // a rate, or rates.size() + a clock
   };
-  // Which of some rates fires first, if any does within `longest`. `urgency` is 1 over the time to
-  // the next thing that may undo the state.
-  Outcome race(std::span<const double> rates, double longest, double urgency,
+  // The clocks that may be hastened have 1 over their usual time here, and the others 0.
+  struct Clocks {
+    std::span<const double> usual_rates;
+    ChoiceId first = 0;
+  };
+  // Which of some rates or clocks is made to fire first, if any is within `longest`. `urgency` is 1
+  // over the time to the next thing that may undo the state. It must not depend on the times that
+  // these clocks have drawn.
+  Outcome race(std::span<const double> rates, const Clocks& clocks, double longest, double urgency,
                distributions::Random& random);
+  // Whether the last race gave this clock a further rate. If it has fired, early or not, its hazard
+  // must then be noted.
+  bool has_hastened(std::size_t clock) const;
+  void note_firing(const Clocks& clocks, std::size_t clock, double hazard);
 
  private:
   enum Law { kOwn, kBalanced, kTuned };
@@ -70,6 +83,7 @@ class ChangeOfMeasure {
   std::array<double, 3> log_ratio_{};  // of each law to the model's own
   std::array<std::vector<double>, 3> weights_;
   std::array<double, 3> totals_{};
+  std::array<std::vector<double>, 3> hastes_;  // the further rates
   std::vector<double> counts_;
   std::span<const double> guidance_;
 };

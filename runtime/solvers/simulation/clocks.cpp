@@ -27,14 +27,14 @@ void Path::set_calendar(std::uint32_t place) {
 
 void Path::drop_clock(std::uint32_t place) {
   mark_unread(rules_->clocks[place]);
-  if (!ages_.empty()) ages_[place] = {};
+  if (!first_ages_.empty()) first_ages_[place] = 0;
   if (clocks_[place].phase == Clock::Phase::Idle) return;
   clocks_[place] = {};
   due_times_.set(place, kNever);
 }
 
 void Path::read_clock(const Rule& rule, Dice& dice) {
-  if (!ages_.empty()) ages_[rule.place] = value(rule.pace) == 0 ? Age{} : age_now(rule.place);
+  if (!first_ages_.empty() && value(rule.pace) == 0) first_ages_[rule.place] = 0;
   if (value(rule.pace) == 0) return;
   Clock& clock = clocks_[rule.place];
   const double speed = value(rule.speed);
@@ -42,12 +42,13 @@ void Path::read_clock(const Rule& rule, Dice& dice) {
     const std::size_t law = rule.first_law + static_cast<std::size_t>(value(rule.selector));
     clock = {Clock::Phase::Started, true, !rules_->laws[law].is_fixed};
     const std::size_t taken = dice.branches.taken();
-    const double age = ages_.empty() ? 0 : ages_[rule.place].at_start;
+    const double age = first_ages_.empty() ? 0 : first_ages_[rule.place];
     clock.drawn = std::max(
         age, age > 0 && clock.is_random
                  ? draw_beyond(age, *rules_->laws[law].law, dice.samplers[law], dice.random)
                  : draw_from(law, dice));
     clock.left = clock.drawn - age;
+    clock.age = age;
     clock.is_rare = dice.branches.taken() != taken;
     clock.law = law;
     clock.is_sharp =
@@ -55,9 +56,11 @@ void Path::read_clock(const Rule& rule, Dice& dice) {
   } else if (speed == clock.speed) {
     return;
   } else if (clock.speed > 0) {
+    clock.age = clock_age(rule.place);
     clock.left = static_cast<double>(due_times_[rule.place] - now_) * clock.speed;
   }
   clock.speed = speed;
+  clock.since = now_;
   clock.is_sharp = clock.is_sharp && is_sharp_;
   clock.slack = speed > 0 ? kSameInstant * clock.left / speed : 0;
   due_times_.set(rule.place, speed > 0 ? now_ + static_cast<Time>(clock.left) / speed : kNever);
@@ -105,7 +108,7 @@ const ClockLaw* Path::law_with_hazard(std::size_t place) const {
 
 double Path::clock_age(std::size_t place) const {
   const Clock& clock = clocks_[place];
-  return std::max(static_cast<double>(clock.drawn - (due_times_[place] - now_) * clock.speed), 0.0);
+  return clock.age + static_cast<double>(now_ - clock.since) * clock.speed;
 }
 
 bool Path::may_end_now(std::size_t place) const {

@@ -108,7 +108,9 @@ class TimedStudy {
     // The methods for rare events do not discount.
     if (query_.quantity.discount_rate > 0) return false;
     const double gap = shortfall_of(tally, slot);
-    return gap > 1 && tally.events * gap * gap > std::min(kEasyEvents, runner_.events_left());
+    const Estimate found = estimate_of(tally, slot);
+    return gap > 1 && tally.events * gap * gap > std::min(kEasyEvents, runner_.events_left()) &&
+           is_rare(rules_, tally, found, found.total.value / (is_total_ ? times_[slot] : 1));
   }
 
   void run_finite_times() {

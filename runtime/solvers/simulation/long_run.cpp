@@ -181,8 +181,10 @@ class LongRunStudy {
       };
       const double gap = shortfall(tally);
       if (gap > 1 && tally.events * gap * gap > std::min(kEasyEvents, runner_.events_left()) &&
+          is_rare(runner_.rules, tally, estimate_of(tally, length),
+                  estimate_of(tally, length).total.value) &&
           !std::exchange(has_tried_change, true)) {
-        if (auto rare = rare_in_long_run(runner_)) {
+        if (auto rare = by_importance_sampling(tally)) {
           latest_.reset();
           return std::move(*rare);
         }
@@ -209,6 +211,13 @@ class LongRunStudy {
         return std::move(*found);
       length = whole(length * std::min(std::clamp(1.1 * gap * gap, 4.0, 16.0), room()));
     }
+  }
+
+  // Windows gain little on batches that mostly see the event themselves.
+  std::optional<Estimate> by_importance_sampling(const Tally& batches) {
+    std::optional<Estimate> found = rare_in_long_run(runner_);
+    const bool is_seen = batches.slot_or_zero(0).hits > batches.runs / 2;
+    return found || is_seen ? found : rare_in_windows(runner_);
   }
 
   double whole(double time) const {

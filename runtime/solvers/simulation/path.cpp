@@ -21,7 +21,7 @@ Path::Path(const Rules& rules)
       state_(rules.variables.size()),
       rates_(rules.rates.size()),
       clocks_(rules.clocks.size()),
-      ages_(rules.keeps_ages ? rules.clocks.size() : 0),
+      first_ages_(rules.keeps_ages ? rules.clocks.size() : 0),
       due_times_(rules.clocks.size()),
       instant_is_enabled_((rules.instants.size() + 63) / 64),
       is_unread_(rules.rules.size()) {
@@ -109,33 +109,19 @@ bool Path::wait(Time until, Dice& dice) {
     const auto is_random = [](const Clock& clock) { return clock.is_random; };
     is_certain_ = rates_.total() == 0 && std::ranges::none_of(clocks_, is_random);
   }
+  if (dice.change != nullptr && end > now_) return wait_under_change(end, clock_is_first, dice);
   if (rates_.total() > 0 && end > now_) {
     const auto longest = static_cast<double>(end - now_);
-    double time = 0;
-    if (dice.change != nullptr) {
-      const auto urgency =
-          static_cast<double>(1 / (std::min(due, std::max(end, dice.deadline)) - now_));
-      dice.change->look_at(state_);
-      const ChangeOfMeasure::Outcome outcome =
-          dice.change->race(rates(), longest, urgency, dice.random);
-      dice.events += 1 + static_cast<double>(rates().size()) / 16;
-      time = outcome.time;
-      due_rate_ = outcome.winner;
-    } else {
-      const double total = rates_.total();
-      const auto first = dice.branches.race(rates(), total, longest, dice.random, [&](double from) {
-        const double next = from + dice.random.exponential() / total;
-        return RareBranches::Firing{
-            next, next < longest ? rates_.find(dice.random.uniform() * total) : 0};
-      });
-      dice.events += static_cast<double>(dice.branches.rare_rate_count()) / 256;
-      if (first) {
-        time = first->time;
-        due_rate_ = first->place;
-      }
-    }
-    if (due_rate_) {
-      now_ += time;
+    const double total = rates_.total();
+    const auto first = dice.branches.race(rates(), total, longest, dice.random, [&](double from) {
+      const double next = from + dice.random.exponential() / total;
+      return RareBranches::Firing{next,
+                                  next < longest ? rates_.find(dice.random.uniform() * total) : 0};
+    });
+    dice.events += static_cast<double>(dice.branches.rare_rate_count()) / 256;
+    if (first) {
+      due_rate_ = first->place;
+      now_ += first->time;
       return true;
     }
   }
@@ -150,9 +136,13 @@ void Path::force(Dice& dice) {
     return;
   }
   chances_.assign(rates().begin(), rates().end());
-  if (dice.change != nullptr) dice.change->look_at(state_);
-  force_rate(dice.change != nullptr ? dice.change->choose(chances_, chances_.size(), 1, dice.random)
-                                    : choose(chances_.size(), 1, dice));
+  const std::size_t count = chances_.size();
+  if (dice.change == nullptr) return force_rate(choose(count, 1, dice));
+  for (std::size_t place = 0; place < clocks_.size() && rules_->hastens_clocks; ++place)
+    chances_.push_back(may_hasten(place) ? hazard_of(place) : 0);
+  dice.change->look_at(state_);
+  const std::size_t chosen = dice.change->choose(chances_, count, 1, dice.random);
+  chosen < count ? force_rate(chosen) : end_now(chosen - count);
 }
 
 void Path::force_rate(std::size_t place) {
@@ -257,7 +247,7 @@ void Path::fire_rule(const Rule& rule, Dice& dice) {
   if (rules_->keeps_ages) keep_ages(rule);
   for (const std::uint32_t clock : rule.renewed_clocks) drop_clock(clock);
   apply_changes(dice);
-  for (const auto& [place, age] : kept_ages_) ages_[place] = {age, age};
+  for (const auto& [place, age] : kept_ages_) first_ages_[place] = age;
 }
 
 // The first enabled one in declaration order fires, and then the search starts again.

@@ -35,7 +35,8 @@ class Path {
   // Lets time pass until something falls due, which gives true, or else up to `until`.
   bool wait(Time until, Dice& dice);
   void fire(Dice& dice);
-  // Makes some rate, or the end of the period, fall due without waiting for it.
+  // Makes some rate, a clock that may be hastened, or the end of the period, fall due without
+  // waiting for it.
   void force(Dice& dice);
   // The same for the rate in this place.
   void force_rate(std::size_t place);
@@ -51,6 +52,9 @@ class Path {
   double value(Root root) const;
   std::span<const double> rates() const { return rates_.values(); }
   double total_rate() const { return rates_.total(); }
+  // With the hazards of the clocks that may be hastened.
+  double total_hazard() const;
+  bool may_hasten(std::size_t place) const;
   // The lumps so far.
   double earned() const { return earned_; }
   bool is_stopped() const { return is_stopped_; }
@@ -83,15 +87,15 @@ class Path {
     std::uint32_t law = 0;
     double drawn = 0;
     double speed = 0;
-    double left = 0;   // at speed 1, while it is paused; of a calendar, the turns so far
+    double left = 0;  // at speed 1, while it is paused; of a calendar, the turns so far
+    double age = 0;   // at `since`, when its speed last changed
+    Time since = 0;
     double slack = 0;  // it is due together with what comes this much earlier
   };
 
-  // A clock's age, where `keeping` needs it. An idle clock will start with it.
   struct Age {
     double at_start = 0;
-    double at_mark = 0;
-    Time mark = 0;  // when its speed last changed
+    double now = 0;
   };
   // The age that a clock had when its component last left a state.
   struct Memory {
@@ -121,6 +125,11 @@ class Path {
   bool collect_due_clocks();
   void fire_clock(const Rule& rule, Dice& dice);
 
+  // hastening.cpp
+  double hazard_of(std::size_t place) const;
+  void end_now(std::size_t place);
+  bool wait_under_change(Time end, bool clock_is_first, Dice& dice);
+
   // ages.cpp
   Age age_now(std::uint32_t place) const;
   Age& remembered(std::uint32_t place, double position);
@@ -145,7 +154,8 @@ class Path {
   SumTree rates_;
   std::optional<std::uint32_t> due_rate_;
   std::vector<Clock> clocks_;
-  std::vector<Age> ages_;  // empty unless the rules keep ages
+  // The age at which each clock started, or will start. Empty unless the rules keep ages.
+  std::vector<double> first_ages_;
   std::vector<Memory> memories_;
   std::vector<std::pair<std::uint32_t, double>> kept_ages_;
   EarliestTree due_times_;

@@ -7,6 +7,16 @@
 
 namespace relc::simulation {
 
+bool is_rare(const Rules& rules, const Tally& tally, const Estimate& estimate, double mean) {
+  constexpr double kCommonShare = 0.01;
+  constexpr double kEventsForOneDigit = 4e4;
+  const Extremes extremes(rules);
+  if (extremes.lump == 0 && extremes.rate > 0 && std::abs(mean) > kCommonShare * extremes.rate)
+    return false;
+  const double digits_off = estimate.method.error / 0.1;
+  return tally.events * digits_off * digits_off > kEventsForOneDigit;
+}
+
 std::optional<Path> base_of(const Runner& runner, Time horizon) {
   constexpr int kPaths = 16;
   constexpr double kEventsPerPath = 1024;

@@ -1,6 +1,6 @@
 // Rare events, by importance sampling (change_of_measure.h) of regenerative cycles from the state
-// in which the model spends the most time. Only exponential times and discrete choices are tilted,
-// so the rare thing must come of those; other clocks may run meanwhile. Each function gives nothing
+// in which the model spends the most time. Rates and discrete choices are tilted, and clocks other
+// than repairs are hastened. Each function gives nothing
 // where it does not apply, or no change of measure finds the event.
 #pragma once
 
@@ -17,7 +17,15 @@ std::optional<Estimate> rare_until_stop(Runner& runner);
 std::optional<Estimate> rare_at_time(Runner& runner, double time, bool is_total,
                                      double most_events);
 
-// What the three share.
+// The same in the long run, where the clocks leave no state to regenerate in. Each run is a window
+// of time, after a warm-up. For a quantity that stops, it gives the mean time to that.
+std::optional<Estimate> rare_in_windows(Runner& runner);
+
+// Whether plain runs that gave this estimate are slow because they seldom see the event, and not
+// because many digits are asked. `mean` is the estimate per unit of time, or at a moment.
+bool is_rare(const Rules& rules, const Tally& tally, const Estimate& estimate, double mean);
+
+// What they share.
 
 // A path at rest in the state that a few plain runs up to `horizon` spend the most time in.
 std::optional<Path> base_of(const Runner& runner, Time horizon);

@@ -99,8 +99,8 @@ std::optional<Estimate> rare_in_long_run(Runner& runner) {
 std::optional<Estimate> rare_until_stop(Runner& runner) {
   const double tolerance = runner.rules.query.tolerance;
   const std::optional<Path> base = regeneration_point(runner);
-  std::optional<Estimate> found =
-      base ? cycle_ratio(runner, *base, true, 0.9 * tolerance) : std::nullopt;
+  if (!base) return rare_in_windows(runner);
+  std::optional<Estimate> found = cycle_ratio(runner, *base, true, 0.9 * tolerance);
   if (!found) return std::nullopt;
   const Interval from_base = found->total;
   Trial way_in = runner.trial(

@@ -12,6 +12,12 @@ namespace {
 
 constexpr auto kSurvival = distributions::Law::Curve::Survival;
 
+// Laws that are no formula fill their tables as they are asked.
+std::unique_lock<std::mutex> lock_tables() {
+  static std::mutex tables;
+  return std::unique_lock(tables);
+}
+
 // Solves S(t) = u S(age) by Newton's method on the logarithms of t and of the cumulative hazard,
 // which takes one step for a Weibull law. A step that leaves the bracket is a bisection instead.
 double by_cumulative_hazard(double age, const distributions::Law& law, double u) {
@@ -56,10 +62,14 @@ double draw_beyond(double age, const distributions::Law& law, const distribution
   random.chooser = chooser;
   if (t > age) return t;
   if (is_formula) return by_cumulative_hazard(age, law, random.uniform());
-  // The other laws fill their tables as they are asked.
-  static std::mutex tables;
-  const std::scoped_lock lock(tables);
+  const auto lock = lock_tables();
   return by_quantile(age, law, random.uniform());
+}
+
+double hazard_at(double age, const distributions::Law& law) {
+  if (dynamic_cast<const distributions::ClosedForm*>(&law) != nullptr) return law.hazard(age).value;
+  const auto lock = lock_tables();
+  return law.hazard(age).value;
 }
 
 }  // namespace relc::simulation

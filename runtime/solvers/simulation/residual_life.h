@@ -8,4 +8,7 @@ namespace relc::simulation {
 double draw_beyond(double age, const distributions::Law& law, const distributions::Sampler& sampler,
                    distributions::Random& random);
 
+// As Law::hazard, for any thread.
+double hazard_at(double age, const distributions::Law& law);
+
 }  // namespace relc::simulation

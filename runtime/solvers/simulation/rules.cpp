@@ -33,6 +33,14 @@ class Rules::Writer {
           add_choices(origin_of(index, pass), 1);
       }
     }
+    for (int pass = 0; pass < 2; ++pass) {
+      self_.first_hastening = self_.kind_of_choice.size();
+      for (const int index : slice.events) {
+        const Trigger kind = model_.events[index].timing.kind;
+        if (kind == Trigger::After || kind == Trigger::Calendar)
+          add_choices(origin_of(index, pass), 1);
+      }
+    }
     for (const int index : slice.events) add_rule(index);
     for (std::size_t i = 0; i < slice.events.size(); ++i) add_renewals(slice.events, i);
     for (auto* lotteries : {&self_.components, &self_.chance_events}) {
@@ -97,7 +105,10 @@ class Rules::Writer {
         static_cast<std::uint32_t>(self_.laws.size())};
     if (timing.kind != Trigger::Prob && timing.kind != Trigger::Calendar)
       watches_.insert(watches_.end(), {{rule.pace, number}, {rule.speed, number}});
-    for (const distributions::LawPtr& law : timing.law.laws) add_law(*law, origin_of(index, -2));
+    for (const distributions::LawPtr& law : timing.law.laws) {
+      add_law(*law, origin_of(index, -2));
+      if (!is_repair(event)) note_usual_rate(self_.laws.back());
+    }
     for (const model::Assignment& assignment : event.assignments) {
       if (!std::ranges::binary_search(self_.variables, assignment.variable)) continue;
       const auto count = static_cast<std::uint32_t>(assignment.outcomes.size());
@@ -149,6 +160,28 @@ class Rules::Writer {
         std::isinf(shape.low) || clock.law->cdf(shape.low + 1e-8 * width).value < 1e-5;
     clock.least = shape.low;
     clock.steepness = 2 / width;
+  }
+
+  bool is_repair(const model::Event& event) const {
+    if (!event.component || !event.source) return false;
+    const model::Order& order = *model_.variables[*event.component].order;
+    return std::ranges::all_of(event.assignments[0].outcomes, [&](const model::Outcome& outcome) {
+      const double target = pool_[outcome.position].value;
+      return pool_.is_constant(outcome.position) && target >= 0 && target < order.size() &&
+             order.below(*event.source, static_cast<model::StatePosition>(target));
+    });
+  }
+
+  void note_usual_rate(ClockLaw& clock) {
+    if (clock.is_fixed || dynamic_cast<const distributions::GeneralLaw*>(clock.law) == nullptr)
+      return;
+    const distributions::Shape shape = clock.law->shape();
+    if (!shape.atoms.empty() || shape.bumps.empty()) return;
+    for (const densities::Bump& bump : shape.bumps)
+      clock.usual_rate = std::max(clock.usual_rate, std::abs(bump.at) + bump.width);
+    clock.usual_rate = 1 / clock.usual_rate;
+    clock.least = shape.low;
+    self_.hastens_clocks = true;
   }
 
   void add_law(const distributions::Law& law, const Origin& origin) {

@@ -51,6 +51,8 @@ struct ClockLaw {
   bool has_hazard = false;
   double least = 0;
   double steepness = 0;
+  // Under a change of measure its clock may be made to run out early. Then, 1 over its usual time.
+  double usual_rate = 0;
 };
 
 // What a period draws at once: a component's transitions, or one event. Nothing may happen too.
@@ -88,6 +90,7 @@ class Rules {
   std::vector<std::vector<std::uint32_t>> clocks_of_entry;  // a change of state drops these
 
   bool keeps_ages = false;
+  bool hastens_clocks = false;  // some law has a usual_rate
 
   std::vector<ClockLaw> laws;
   // Of `laws`, and then of each continuous variable. A thread takes a copy.
@@ -95,6 +98,8 @@ class Rules {
   std::vector<std::uint32_t> sampler_of_entry;
 
   // Rate i is choice i in a race, and choice rates.size() + i where some rate must fire.
+  // Clock i follows those, as choice 2 rates.size() + i, and is `first_hastening` + i in a race.
+  ChoiceId first_hastening = 0;
   std::vector<ChoiceId> first_initial_choice;  // by entry, and then that of Query::from
   std::size_t random_start_count = 0;
   // By choice: those of a kind come from one line of the model, and are likely to act alike.

@@ -41,11 +41,11 @@ TEST_CASE("any budget gives an interval or a refusal") {
 
 TEST_CASE("no failure seen gives an upper limit, which holds") {
   const Run run =
-      with_small_budget("show unreliability(Life(weibull(4, 1000)), 1, method = \"simulation\")");
+      with_small_budget("show reliability(Life(weibull(4, 1)), 2.25, method = \"simulation\")");
   CHECK(run.status == 3);
   CHECK_THAT(run.out, Catch::Contains("= < ") && !Catch::Contains("±"));
   CHECK_THAT(run.err, Catch::Contains("upper limit") && Catch::Contains("out of reach"));
-  CHECK(std::stod(run.out.substr(run.out.find("< ") + 2)) > 1e-12);
+  CHECK(std::stod(run.out.substr(run.out.find("< ") + 2)) > 1e-11);
 }
 
 TEST_CASE("a long run that was not reached is not passed off as one") {
@@ -59,7 +59,8 @@ TEST_CASE("a long run that was not reached is not passed off as one") {
 
 TEST_CASE("what a run never gets to is refused") {
   const std::string pair =
-      "system S { a, b : Renewable(weibull(2, 1e9), uniform(0, 1)); crews 1 for a, b by arrival; "
+      "let life = mixture([weibull(2, 1e9), fixed(9e9)], [0.999, 0.001])\n"
+      "system S { a, b : Renewable(life, uniform(0, 1)); crews 1 for a, b by arrival; "
       "structure parallel(a, b) }\n";
   for (const char* question :
        {"mttf(S)", "mean(time_to_failure(S))", "mtbf(S)", "reliability(S, 1e18)",

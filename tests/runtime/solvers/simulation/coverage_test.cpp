@@ -153,6 +153,59 @@ TEST_CASE("intervals from importance sampling cover the exact values of random r
   CHECK(coverage.tilted_share() == 1);
 }
 
+TEST_CASE("intervals cover the exact values of rare events that come of general laws") {
+  Coverage coverage;
+  for (unsigned seed = 1; seed <= 18; ++seed) {
+    std::mt19937 random(seed);
+    const double shape = between(random, 0.5, 3);
+    const double early = std::pow(between(random, 1e-4, 1e-3), 1 / shape);
+    const std::string repair = some_law(random, between(random, 1e-4, 1e-3));
+    const std::string model = fmt::format(
+        "system Worn {{ x[i in 1..3] : Life(weibull({0}, i), 4 - count(works(x))); structure "
+        "parallel(x) }}\n"
+        "system Mended {{ x[i in 1..3] : Renewable(weibull({1}, i), {2}); structure parallel(x) "
+        "}}\n",
+        shape, 1 + shape / 2, repair);
+    coverage.ask(model, {fmt::format("unreliability(Worn, {}", early)}, 0.15, seed);
+    const std::array repaired{"unavailability(Mended", "expected_failures(Mended, 2",
+                              "failure_frequency(Mended"};
+    if (seed % 2 == 0) coverage.ask(model, {repaired.at(seed % 3)}, 0.15, seed);
+  }
+  coverage.check(25);
+  CHECK(coverage.tilted_share() == 1);
+}
+
+TEST_CASE("intervals cover the numerical values of random models with ages and calendars") {
+  Coverage coverage;
+  for (unsigned seed = 1; seed <= 12; ++seed) {
+    std::mt19937 random(seed);
+    const std::string life = fmt::format("weibull({}, 5)", between(random, 0.7, 3));
+    const std::string repair = some_law(random, between(random, 0.2, 0.6));
+    const double interval = between(random, 2.01, 4);
+    const double share = between(random, 0, 1);
+    const std::string model = fmt::format(
+        "let life = {0}\n"
+        "component Channel {{ states [hidden, mending] < up; up -> hidden after life\n"
+        "  mending -> up after {1}; event test {{ every {2}; when state == hidden; to mending }} "
+        "}}\n"
+        "system Eased {{ x : Renewable(life, {1}); event e {{ every {2}; renew x keeping {3} }}; "
+        "structure x }}\n"
+        "system Patched {{ x : MinimalRepair(life); event e {{ every {2}; renew x keeping {3} / 2 "
+        "}}; structure x }}\n"
+        "system Mission {{ late : 0..1 = 0; event e {{ at {2}; set late = 1; renew x[1] keeping "
+        "{3} }}\n"
+        "  x[i in 1..3] : Life(life, if i == 3 and works(x[1]) then {3} else 1 + late)\n"
+        "  structure if late == 1 then parallel(x) else k_of_n(2, x) }}\n",
+        life, repair, interval, share);
+    coverage.ask(
+        model,
+        {"unavailability(Channel", "expected_failures(Channel, 9", "mean_unavailability(Eased, 7",
+         "failure_frequency(Patched", "unreliability(Mission, 5", "mttf(Mission"},
+        0.03, seed);
+  }
+  coverage.check(60);
+}
+
 TEST_CASE("intervals cover the exact values where a rare branch has a large effect") {
   Coverage coverage;
   for (unsigned seed = 1; seed <= 15; ++seed) {
