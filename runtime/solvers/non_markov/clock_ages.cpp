@@ -95,6 +95,13 @@ bool ClockAges::is_enabled(int event, const Branch& branch) {
   return table_.is_enabled(place_among(jumps_.group_.events, event));
 }
 
+bool ClockAges::does_nothing(std::size_t firing) {
+  const Firing& cause = jumps_.firings()[firing];
+  const statespace::Word* from = jumps_.states_[cause.from];
+  const Branch branch{{from, from + jumps_.layout_.words()}};
+  return std::ranges::none_of(cause.events, [&](int event) { return is_enabled(event, branch); });
+}
+
 void ClockAges::fire(int event, const Branch& branch, std::vector<Branch>& next) {
   const std::size_t words = jumps_.layout_.words();
   statespace::WeightedStates states(words);

@@ -26,6 +26,8 @@ class ClockAges {
   bool remembers(std::size_t clock) const { return clocks_[clock].remembers; }
   // Throws Unsolvable where one age for each clock is not enough.
   std::vector<AgedOutcome> outcomes(std::size_t firing);
+  // Whether none of a firing's events is enabled.
+  bool does_nothing(std::size_t firing);
 
  private:
   struct Clock {

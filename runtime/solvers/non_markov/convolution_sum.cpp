@@ -13,7 +13,8 @@ void add_outline(Profile& outline, const ConvolutionTerm& term) {
   densities::add_landmarks(own, *term.first, *term.second);
   for (densities::Atom atom : own.atoms) {
     atom.at = densities::snapped_gap(atom.at, term.shift);
-    if (atom.at < 0) continue;
+    // One at the shift itself belongs to the time before it.
+    if (atom.at < 0 || (atom.at == 0 && term.shift > 0)) continue;
     atom.mass *= term.scale * (term.factor != nullptr ? term.factor->density({atom.at, 0}) : 1);
     outline.atoms.push_back(atom);
   }

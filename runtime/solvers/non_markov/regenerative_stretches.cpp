@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "runtime/model/densities/convolution.h"
 #include "runtime/model/densities/tabulate.h"
 #include "runtime/solvers/markov/arithmetic.h"
 #include "runtime/solvers/non_markov/clock_ages.h"
@@ -49,7 +50,7 @@ struct Cohort {
 // What all stretches of a group share.
 class RegenerativeStretches final : public Stretches {
  public:
-  enum class Table { Presence, FiringAges, Inner, Clocks };
+  enum class Table { Presence, FiringAges, TimeSpent, FiringCount, Inner, Clocks };
 
   RegenerativeStretches(CalendarFirings found, const Limits& own_limits)
       : Stretches(std::move(found)),
@@ -86,11 +87,17 @@ class RegenerativeStretches final : public Stretches {
         .first->second;
   }
 
-  // `index` is an inner state, a source, an inner state, or 1 + a clock.
+  // `index` is an inner state, a source, or 1 + a clock.
   const Profile& table(StateIndex state, Table kind, std::size_t index, double horizon) {
     std::map<double, Profile>& known = tables_[{state, static_cast<std::size_t>(kind), index}];
     if (const auto found = known.lower_bound(horizon); found != known.end()) return found->second;
     horizon = std::max(horizon, known.empty() ? kMargin * longest_gap_ : 4 * known.rbegin()->first);
+    if (kind == Table::TimeSpent || kind == Table::FiringCount) {
+      const Profile& rate = table(
+          state, kind == Table::TimeSpent ? Table::Presence : Table::FiringAges, index, horizon);
+      return known[horizon] =
+                 densities::Algebra(horizon, limits).convolve(rate, Profile::one_until(horizon));
+    }
     const RegenerationPeriod& period = periods.list[state];
     return known[horizon] = kind == Table::Presence ? period.presence(index, horizon)
                             : kind == Table::FiringAges
@@ -159,14 +166,13 @@ class RegenerativeStretch final : public Stretch {
       const bool is_clock = firing != nullptr && firing->clock >= 0;
       const double rate = firing == nullptr || is_clock ? 1 : firing->rate;
       if (rate == 0) continue;
-      const Profile& curve = is_clock ? curve_of(Of::Firings, i)
-                                      : curve_of(Of::States, firing != nullptr ? firing->from : i);
-      if (curve.empty()) continue;
-      const double value = are_totals                   ? curve.mass_up_to({offset, 0})
-                           : has_atom_at(curve, offset) ? kInfinity
-                                                        : curve.density({offset, 0});
+      const Of kind = is_clock ? Of::Firings : Of::States;
+      const std::size_t index = firing == nullptr || is_clock ? i : firing->from;
+      const auto [value, error] = offset == end_.gap && (are_totals || !is_clock)
+                                      ? at_the_end(kind, index, are_totals)
+                                      : read(curve_of(kind, index), offset, are_totals);
       found.values[i] = rate * value;
-      found.error = std::max(found.error, 2 * densities::error_of(value, curve.error));
+      found.error = std::max(found.error, 2 * densities::error_of(value, error));
     }
     return found;
   }
@@ -305,28 +311,53 @@ class RegenerativeStretch final : public Stretch {
     return kMargin / fastest;
   }
 
-  // The chance of a state, or the measure of the times at which a clock's firing happens.
-  const Profile& curve_of(Of what, std::size_t index) {
-    if (const auto known = curves_.find({what, index}); known != curves_.end())
-      return known->second;
+  // Of the chance of a state, or of the measure of the times at which a clock's firing happens.
+  // With `are_totals`, those without a factor are integrated over time.
+  Terms terms_of(Of what, std::size_t index, bool are_totals) {
+    const Table kind = what == Of::States ? (are_totals ? Table::TimeSpent : Table::Presence)
+                                          : (are_totals ? Table::FiringCount : Table::FiringAges);
     Terms terms;
     for (StateIndex state = 0; state < jumps_.size(); ++state) {
       const RegenerationPeriod& period = period_of(state);
-      const auto add = [&](std::size_t inner, int clock, Table kind, std::size_t place) {
+      const auto add = [&](std::size_t inner, int clock, std::size_t place) {
         if (starts_in(state)) terms.push_back(carried(state, inner, clock, 1));
         if (!entries_[state].empty())
           terms.push_back({&entries_[state], &table(state, kind, place)});
       };
       for (std::size_t inner = 0; what == Of::States && inner < period.states().size(); ++inner) {
-        if (period.states()[inner] == index) add(inner, -1, Table::Presence, inner);
+        if (period.states()[inner] == index) add(inner, -1, inner);
       }
       for (std::size_t place = 0; what == Of::Firings && place < period.sources().size(); ++place) {
         if (period.sources()[place].firing == index)
-          add(period.sources()[place].inner, jumps_.firings()[index].clock, Table::FiringAges,
-              place);
+          add(period.sources()[place].inner, jumps_.firings()[index].clock, place);
       }
     }
-    return curves_[{what, index}] = tabulated(std::move(terms));
+    return terms;
+  }
+
+  const Profile& curve_of(Of what, std::size_t index) {
+    if (const auto known = curves_.find({what, index}); known != curves_.end())
+      return known->second;
+    return curves_[{what, index}] = tabulated(terms_of(what, index, false));
+  }
+
+  // These two give a value and its error.
+  static std::pair<double, double> read(const Profile& curve, double offset, bool are_totals) {
+    if (are_totals) return {curve.mass_up_to({offset, 0}), curve.error};
+    return {has_atom_at(curve, offset) ? kInfinity : curve.density({offset, 0}), curve.error};
+  }
+
+  // Most stretches are asked nothing else, and so need no curves.
+  std::pair<double, double> at_the_end(Of what, std::size_t index, bool are_totals) {
+    double value = 0;
+    double error = 0;
+    for (const ConvolutionTerm& term : terms_of(what, index, are_totals)) {
+      value += are_totals && term.factor != nullptr ? tabulated({term}).mass_up_to({end_.gap, 0})
+                                                    : term.at(end_.gap, 0);
+      error = std::max(
+          error, term.first->error + (term.factor != nullptr ? term.factor : term.second)->error);
+    }
+    return {value, error};
   }
 
   Entries until_the_end(Of what) {
@@ -347,14 +378,28 @@ class RegenerativeStretch final : public Stretch {
     throw_too_many_histories();
   }
 
-  // Which of the two comes first would depend on the order in which they are declared.
+  // A clock that runs out on a date is taken to fire first. That is right if the date then does
+  // nothing, and would have done nothing before it either.
+  bool fires_before_the_date(const Firing& firing) const {
+    const auto is_idle = [&](StateIndex state) {
+      const auto date = shared_.calendar.firing_of(end_.due, state);
+      return date ? shared_.jumps.ages().does_nothing(*date) : !jumps_.is_stopped(state);
+    };
+    const std::vector<int>& due = shared_.calendar.timetable().due_sets()[end_.due];
+    return due.empty() || ((firing.events[0] < due[0] || is_idle(firing.from)) &&
+                           std::ranges::all_of(firing.outcomes, [&](const Outcome& outcome) {
+                             return is_idle(outcome.to);
+                           }));
+  }
+
   void refuse_ties() {
     if (std::ranges::none_of(entries_,
                              [&](const Profile& one) { return has_atom_at(one, end_.gap); }))
       return;
     for (std::size_t place = 0; place < jumps_.firings().size(); ++place) {
       const Firing& firing = jumps_.firings()[place];
-      if (firing.clock >= 0 && has_atom_at(curve_of(Of::Firings, place), end_.gap))
+      if (firing.clock >= 0 && !fires_before_the_date(firing) &&
+          has_atom_at(curve_of(Of::Firings, place), end_.gap))
         throw_vanishing_states(jumps_.model().events[firing.events[0]]);
     }
   }
@@ -400,7 +445,7 @@ class RegenerativeStretch final : public Stretch {
     const double gap = end_.gap;
     const double from = std::max(0.0, gap - period_of(first).end());
     const auto weight = [&](const densities::Point& start) {
-      return start.minus({from, 0}) < 0 || start.minus({gap, 0}) >= 0
+      return start.minus({from, 0}) < 0 || start.minus({gap, 0}) > 0
                  ? 0
                  : stays.density({densities::snapped_gap(gap, start.base), -start.offset});
     };

@@ -119,8 +119,12 @@ class StretchSolution final : public TransientSolution {
       const double offset = table_.since(instants, t);
       EntrySum sum(size_of(what));
       if (what == Of::Firings && offset == 0 && t > 0) {
-        for (const auto& entry : walk_to(instants - 1, std::nullopt).mix)
+        for (const auto& entry : walk_to(instants - 1, std::nullopt).mix) {
           sum.add(kInfinity, {graph_.handover(entry.first).fired});
+          Entries by_clocks = graph_[entry.first].at(table_.gap_before(instants - 1), what, false);
+          for (double& rate : by_clocks.values) rate = std::isinf(rate) ? rate : 0;
+          sum.add(1, by_clocks);
+        }
       }
       const Walk& walk = walk_to(instants, std::nullopt);
       return within(walk.mix, offset, what, false, std::move(sum), walk.error);
