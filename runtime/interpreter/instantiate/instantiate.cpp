@@ -60,7 +60,7 @@ class Definer {
                       [&] { stores.emplace_back(*statement.first, statement.second, repairs); });
     }
     add_crews(assembly_, crews_, stores);
-    for (const Store& store : stores) store.hold_up_repairs();
+    for (const Store& store : stores) store.hold_up_repairs(repairs);
   }
 
   void sort_variables(const Value& root) {

@@ -235,8 +235,15 @@ void Store::add_ordering(const Pipeline& pipeline) {
                    {{pool_[start].detail, pipeline.starts}});
 }
 
-void Store::hold_up_repairs() const {
+void Store::hold_up_repairs(const Repairs& repairs) const {
   if (parts_.empty()) return;
+  // Where crews take turns too, they do so among just these parts. Other crews might leave one copy
+  // idle with its spare, and then it matters which one has it.
+  const auto is_served_alike = [&](const RepairedPart& part) {
+    return assembly_.model.events[part.repairs.front().event].turn ||
+           repairs.is_copy(parts_.front(), part);
+  };
+  const bool takes_turns = is_lumpable_ && std::ranges::all_of(parts_, is_served_alike);
   const TermId even_share =
       pool_.make(Op::Divide, {supplied_count(), pool_.make(Op::Max, {TermPool::kOne, needs_})});
   const model::Event::Turn own{0, 0, parts_.front().variable->index(),
@@ -256,8 +263,7 @@ void Store::hold_up_repairs() const {
       const TermId if_shared =
           event.turn ? event.turn->intensity_if_shared : event.timing.intensity;
       event.timing.intensity = held_up(event.timing.intensity, has_spare(i));
-      // Where crews take turns too, they do so among just these parts.
-      event.turn = is_lumpable_ ? std::optional(event.turn.value_or(own)) : std::nullopt;
+      event.turn = takes_turns ? std::optional(event.turn.value_or(own)) : std::nullopt;
       if (!event.turn) continue;
       event.turn->intensity = event.timing.intensity;
       event.turn->intensity_if_shared = held_up(if_shared, even_share);

@@ -18,7 +18,7 @@ class Store {
   TermId supplied_count() const;
 
   // Lets no repair start without a spare. The crews have been applied by then.
-  void hold_up_repairs() const;
+  void hold_up_repairs(const Repairs& repairs) const;
 
  private:
   // Hidden variables that count the orders on their way, and where a new one starts among them.

@@ -155,8 +155,10 @@ class StretchSolution final : public TransientSolution {
 
   Solved<Vector> long_run(Of what) const override {
     stretches_->allow(kMostWork);
-    if (!is_periodic())
+    if (!is_periodic()) {
+      require_an_end();
       return what == Of::States ? final_chances() : solved({Vector(size_of(what))});
+    }
     const double per_time = static_cast<double>(table_.cycle_size()) / table_.period();
     return solved(over_chain(shares(), per_time, what, EntrySum(size_of(what))));
   }
@@ -330,7 +332,6 @@ class StretchSolution final : public TransientSolution {
 
   // A final state is reached as often as the firings that lead to it happen.
   Solved<Vector> final_chances() const {
-    require_an_end();
     const Walk& walk = walk_to(table_.prelude_size(), std::nullopt);
     const EntrySum none(size_of(Of::Firings));
     const Entries later = within(walk.mix, kInfinity, Of::Firings, true, none, walk.error);
