@@ -91,10 +91,14 @@ Value level_of_integrity(const NativeCall& call, const Value& given, bool is_nam
     return eval::with_items(given, std::move(levels));
   }
   Number figure = eval::to_number(interpreter, given);
-  const bool is_rate = is_named_rate || figure.dimension.power == -1;
-  if (figure.value < 0 || (!is_rate && figure.value > 1) || figure.dimension.power > 0)
+  using Basis = eval::Dimension::Basis;
+  const auto [power, basis] = figure.dimension;
+  const bool has_rate_as_factor =
+      (power == -1 && basis == Basis::Assumed) || (power == 0 && basis == Basis::Measured);
+  const bool is_rate = is_named_rate || power == -1 || has_rate_as_factor;
+  if (figure.value < 0 || (!is_rate && figure.value > 1) || power > 0)
     throw Error("`sil` takes a probability of failure on demand, or a rate of failure");
-  if (is_rate && !is_named_rate && figure.dimension.basis == eval::Dimension::Basis::Assumed) {
+  if (has_rate_as_factor && !is_named_rate) {
     interpreter.report(Severity::Warning,
                        "`sil` takes this for a rate, since a rate is among its factors",
                        "write `sil(pfh = …)` if it is one, and else give each time its unit");

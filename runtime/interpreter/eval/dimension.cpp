@@ -15,6 +15,12 @@ Dimension with_power(double power, Dimension::Basis basis) {
   return {static_cast<std::int8_t>(power), basis};
 }
 
+// A bare multiple of a measured rate has no power, but keeps its basis, so that `sil` can tell.
+bool may_be_rate(Dimension dimension) {
+  return dimension.power == -1 ||
+         (dimension.power == 0 && dimension.basis == Dimension::Basis::Measured);
+}
+
 std::string inverse_hint(std::string_view source, std::string_view otherwise) {
   if (source.empty()) return std::string(otherwise);
   const bool compound = source.find_first_of("+-*/") != std::string_view::npos ||
@@ -27,8 +33,9 @@ std::string inverse_hint(std::string_view source, std::string_view otherwise) {
 Dimension product_dimension(Dimension a, Dimension b) {
   if (a.power != 0 && b.power != 0)
     return with_power(a.power + b.power, std::max(a.basis, b.basis));
-  const Dimension& timed = a.power != 0 ? a : b;
-  if (timed.basis == Dimension::Basis::Measured) return {};
+  const Dimension& timed = a.power != 0 || (b.power == 0 && may_be_rate(a)) ? a : b;
+  if (timed.basis == Dimension::Basis::Measured)
+    return may_be_rate(timed) ? Dimension{0, timed.basis} : Dimension{};
   return with_power(timed.power, Dimension::Basis::Assumed);
 }
 
@@ -37,7 +44,7 @@ Dimension power_dimension(Dimension base, double exponent) {
 }
 
 Dimension common_dimension(Dimension a, Dimension b, std::string_view verb) {
-  if (a.power == 0) return b;
+  if (a.power == 0) return b.power == 0 && may_be_rate(a) ? a : b;
   if (b.power == 0) return a;
   if (a.power * b.power == -1) {
     throw Error(fmt::format("cannot {} a duration and a rate", verb),
