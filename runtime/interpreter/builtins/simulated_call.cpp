@@ -8,8 +8,29 @@
 #include "runtime/analysis/measures/expectation.h"
 #include "runtime/analysis/measures/state_list.h"
 #include "runtime/interpreter/builtins/state_map.h"
+#include "runtime/interpreter/eval/param_uses.h"
 
 namespace relc::builtins {
+namespace {
+
+// Of the calendars that a step of a plan for the long run solves together.
+void note_cycles(const MeasureCall& measure, const measures::Analysis& analysis,
+                 const measures::Step& step) {
+  if (step.inner) note_cycles(measure, step.inner->analysis, step.inner->root);
+  for (const measures::Step& own : step.steps) note_cycles(measure, analysis, own);
+  const bool is_joint = step.kind == measures::Step::Kind::CommonCycle;
+  for (const measures::Piece& piece : is_joint ? std::vector{step.whole} : step.pieces) {
+    std::set<double> lengths;
+    for (const int group : piece.groups) {
+      if (analysis.groups()[group].variables.empty()) continue;  // its lumps only add up
+      for (const int event : analysis.groups()[group].events)
+        lengths.insert(analysis.model().events[event].timing.period);
+    }
+    eval::note_common_cycle(measure.call().interpreter(), measure.analysis().terms(), lengths);
+  }
+}
+
+}  // namespace
 
 void note_plan(eval::Interpreter& interpreter, const std::string& function,
                const measures::Plan& plan) {
@@ -32,6 +53,11 @@ measures::Plan SimulatedCall::plan(measures::Measure measure, model::TermId term
   measures::Plan made = measures::plan_for(
       analysis(), {measure, term, std::move(horizon), asked, std::move(amounts)}, way());
   note_plan(call().interpreter(), call().name(), made);
+  using enum measures::Measure;
+  if (call().interpreter().param_uses != nullptr &&
+      made.goal.horizon.kind == measures::Horizon::Kind::LongRun &&
+      (measure == Mean || measure == Distribution || measure == FailureFrequency))
+    note_cycles(*this, analysis(), made.root);
   return made;
 }
 

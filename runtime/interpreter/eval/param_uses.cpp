@@ -43,6 +43,26 @@ void note_fixed_sum(const Context& context, const Number& sum) {
   }
 }
 
+void note_common_cycle(const Context& context, const model::TermPool& pool,
+                       const std::set<double>& lengths) {
+  if (context.param_uses == nullptr || context.param_uses->wants_formulas) return;
+  std::map<std::string, std::vector<double>> growths;  // relative, of the intervals that read each
+  std::size_t count = 0;
+  for (const auto& [own_pool, length] : context.param_uses->intervals) {
+    if (own_pool != &pool || !lengths.contains(length.value)) continue;
+    const Gradient gradient = gradient_of(length);
+    if (!gradient.unknown.empty()) return;
+    for (const auto& [name, slope] : gradient.by_param)
+      growths[name].push_back(slope.value / length.value);
+    ++count;
+  }
+  for (auto& [name, own] : growths) {
+    own.resize(count);
+    const auto [least, most] = std::ranges::minmax(own);
+    if (most - least > 1e-9 * std::abs(most)) context.param_uses->detuning.insert(name);
+  }
+}
+
 void note_piecewise(const Context& context, std::span<const model::ExactPtr> numbers) {
   ParamUses* uses = context.param_uses;
   if (uses == nullptr || uses->requirements > 0) return;

@@ -8,6 +8,7 @@
 #include "runtime/interpreter/eval/convert.h"
 #include "runtime/interpreter/eval/exact.h"
 #include "runtime/interpreter/eval/operators.h"
+#include "runtime/interpreter/eval/param_uses.h"
 #include "runtime/model/distributions/traits.h"
 #include "runtime/support/base/numbers.h"
 
@@ -188,6 +189,8 @@ DoubleDouble TimingClauses::calendar_time(const Placed& placed, std::string_view
     // A date is no term, so the params that it reads are kept among the constants.
     if (assembly.interpreter.options().keeps_params)
       eval::constant_term(assembly.pool, time.value, time);
+    if (is_period && assembly.interpreter.param_uses != nullptr)
+      assembly.interpreter.param_uses->intervals.push_back({&assembly.pool, time});
     return DoubleDouble{assembly.interpreter.note_input(time), time.residual};
   });
 }

@@ -45,7 +45,9 @@ class Differentiation {
     std::ranges::copy(first_.diagnostics, std::back_inserter(call.interpreter().diagnostics));
     for (Scalar& param : scalars_of(chooses_ ? first_.read : params)) {
       const auto shaping = first_.uses.shaping.find(param.name);
-      if (shaping == first_.uses.shaping.end()) {
+      if (first_.uses.detuning.contains(param.name)) {
+        refuse_detuning(param);
+      } else if (shaping == first_.uses.shaping.end()) {
         columns.push_back({std::move(param)});
       } else if (!chooses_) {
         throw_fixes_shape(param, "derivative by", {shaping->second});
@@ -117,6 +119,19 @@ class Differentiation {
     traced_.chosen = bindings_of(mapped<Scalar>(columns, std::mem_fn(&Column::param)));
     Rerun::Outcome again = traced_.of(expression_);
     if (!again.failure) first_ = std::move(again);
+  }
+
+  // At the next value the calendars drift through all their phases, so the long run jumps.
+  void refuse_detuning(const Scalar& param) const {
+    const std::string reason = fmt::format(
+        "the long run has no derivative by `{}`, since any change of it takes the model's "
+        "calendars out of step",
+        param.name);
+    const std::string hint = fmt::format(
+        "compare its values with `given(…, {} = …)`, or write the other intervals as its multiples",
+        param.binding->name);
+    if (!chooses_) throw Error(param.span, reason, hint);
+    call_.interpreter().report(Severity::Warning, reason, hint);
   }
 
   void warn_of_unread(const Scalar& param) const {
