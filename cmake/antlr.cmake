@@ -50,14 +50,18 @@ file(READ "${RELC_ANTLR_INCLUDE_DIR}/antlr4-runtime.h" umbrella)
 string(REPLACE "#include \"misc/InterpreterDataReader.h\"" "" umbrella "${umbrella}")
 file(CONFIGURE OUTPUT "${grammar_folder}/antlr4-runtime.h" CONTENT "${umbrella}" @ONLY)
 
-set(grammar_sources RelLexer.cpp RelLexer.h RelParser.cpp RelParser.h)
-list(TRANSFORM grammar_sources PREPEND "${grammar_folder}/")
-add_custom_command(OUTPUT ${grammar_sources}
-  COMMAND ${antlr_tool} -Dlanguage=Cpp -Werror -no-listener -no-visitor -encoding UTF-8
-          -package relc_grammar -o "${grammar_folder}" Rel.g4
-  WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}/grammar"
-  DEPENDS "${PROJECT_SOURCE_DIR}/grammar/Rel.g4"
-  COMMENT "Generating the parser" VERBATIM)
+set(grammar_sources "")
+foreach(name Rel Prism Galileo)
+  set(own Lexer.cpp Lexer.h Parser.cpp Parser.h)
+  list(TRANSFORM own PREPEND "${grammar_folder}/${name}")
+  add_custom_command(OUTPUT ${own}
+    COMMAND ${antlr_tool} -Dlanguage=Cpp -Werror -no-listener -no-visitor -encoding UTF-8
+            -package relc_grammar -o "${grammar_folder}" ${name}.g4
+    WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}/grammar"
+    DEPENDS "${PROJECT_SOURCE_DIR}/grammar/${name}.g4"
+    COMMENT "Generating the parser of ${name}" VERBATIM)
+  list(APPEND grammar_sources ${own})
+endforeach()
 add_custom_target(relc_grammar_sources DEPENDS ${grammar_sources})
 add_dependencies(relc_generated relc_grammar_sources)
 

@@ -1,1 +1,1 @@
-relc_layer(lower USES ir syntax library openpsa)
+relc_layer(lower USES ir syntax library openpsa prism galileo)

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <span>
 #include <stdexcept>
 
@@ -61,6 +62,8 @@ class ProgramLowering {
       tops.push_back(std::move(top));
     }
     if (request_.with_overview) overview.add_pictures(files.back().parsed.root, tops.back());
+    if (request_.with_overview && !request_.trees.empty() && files.back().trees[0])
+      overview.pictures = openpsa::lower_pictures(*files.back().trees[0], library_reach());
     add_settable(tops.back(), settable);
     replace_outputs(files.back(), tops.back());
     program_.time_unit = files.back().time_unit;
@@ -105,6 +108,7 @@ class ProgramLowering {
       show_expressions(top);
     } else if (!request_.trees.empty() && file.trees[0]) {
       program_.outputs = openpsa::lower_report(*file.trees[0], top.values.at("Tree").place,
+                                               {request_.mission_hours, {top.module, 0, 1}},
                                                request_.with_tree_details, library_reach());
     }
   }
@@ -185,25 +189,31 @@ class ProgramLowering {
     if (outer != nullptr) inherit(*outer, top);
     Names names(top, linker_, diagnostics_);
     ir::Scope scope;
+    // Those of each Open-PSA import have a slot after the declarations.
+    std::vector<ir::Binding> studies;
+    const auto next_systems = [&](const Span& span) {
+      const openpsa::Definitions* definitions = trees[studies.size()].get();
+      const openpsa::SystemOptions options{
+          request_.mission_hours,
+          {top.module, 0, static_cast<int>(declarations.size() + studies.size())}};
+      studies.push_back(
+          {ir::Binding::Kind::Value, "studies of a file", span, make_expr({}, ir::NoneLiteral{})});
+      if (definitions == nullptr) return make_expr({}, ir::NoneLiteral{});
+      studies.back().value = openpsa::lower_studies(*definitions, options, library_reach());
+      return openpsa::lower_systems(*definitions, options, library_reach());
+    };
     for (const Node* statement : declarations) {
       const Node& name = declared_name(*statement);
       if (statement->is(Kind::Param))
         program_.params.push_back({name.text, top.module, static_cast<int>(scope.bindings.size())});
       scope.bindings.push_back(
           {ir::Binding::Kind::Value, name.text, name.span,
-           imports_trees(*statement) ? next_systems(trees) : value_of(*statement, names),
+           imports_trees(*statement) ? next_systems(name.span) : value_of(*statement, names),
            statement->is(Kind::Param)});
     }
+    std::ranges::move(studies, std::back_inserter(scope.bindings));
     check_value_cycles(scope, top.module, diagnostics_);
     program_.modules[top.module].scope = std::move(scope);
-  }
-
-  ir::ExprPtr next_systems(Trees& trees) {
-    const openpsa::Definitions* definitions = trees.front().get();
-    trees = trees.subspan(1);
-    return definitions != nullptr
-               ? openpsa::lower_systems(*definitions, request_.mission_hours, library_reach())
-               : make_expr({}, ir::NoneLiteral{});
   }
 
   ir::ExprPtr value_of(const Node& statement, Names& names) {
@@ -280,9 +290,16 @@ Compilation compile(const CompileRequest& request, Library& library, SourceSet& 
         .lower(loaded.emplace_back(std::move(files)), settable);
   };
   const auto& excerpts = request.excerpts;
+  const bool is_translated = lower::is_translated(main.path());
   Compilation compilation =
       lowered(!request.trees.empty()
                   ? lower::load_trees(request.trees, sources, diagnostics, request.limits)
+              : is_translated    ? lower::load_translated({.file = &main,
+                                                           .properties = request.properties,
+                                                           .settings = settings.names(),
+                                                           .mission_hours = request.mission_hours,
+                                                           .limits = request.limits},
+                                                          diagnostics)
               : excerpts.empty() ? lower::load_files(main, sources, diagnostics, request.limits)
                                  : lower::load_excerpts(main, excerpts[0], nullptr, sources,
                                                         diagnostics, request.limits));
@@ -306,7 +323,7 @@ Compilation compile(const CompileRequest& request, Library& library, SourceSet& 
   }
   names.close(std::move(loaded));
   // Of a document, -e and an export read only a part.
-  if (!diagnostics.has_errors() && (runs_exercises || excerpts.empty()))
+  if (!diagnostics.has_errors() && !is_translated && (runs_exercises || excerpts.empty()))
     lower::warn_of_slips(main, names, library, request.expressions, diagnostics, request.limits);
   return compilation;
 }

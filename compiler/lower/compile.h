@@ -17,8 +17,9 @@ struct CompileRequest {
   bool with_overview = false;
   // If the file is a document: the code outside its exercises, and then that of each exercise.
   std::vector<std::vector<lower::Excerpt>> excerpts;
-  std::vector<const SourceFile*> trees;  // Open-PSA files, instead of `file`
-  bool with_tree_details = false;        // their leading cuts and importances
+  std::vector<const SourceFile*> trees;       // Open-PSA files, instead of `file`
+  std::vector<const SourceFile*> properties;  // of a PRISM model
+  bool with_tree_details = false;             // their leading cuts and importances
   double mission_hours = openpsa::kUsualMissionHours;
   // If set, the one output is the text of a model in this format; see exports.h.
   std::string export_format;

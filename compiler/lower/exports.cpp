@@ -14,7 +14,7 @@ const syntax::Node& only_model(const syntax::Node& file) {
   std::vector<std::string> names;
   for (const syntax::Node& statement : file.children) {
     const bool is_model = statement.is(syntax::Kind::Model) && !needs_arguments(statement);
-    if (!is_model && !imports_trees(statement)) continue;
+    if (!is_model && !(statement.is(syntax::Kind::Import) && statement[1].is_present())) continue;
     found = &statement[is_model ? 0 : 1];
     names.push_back(found->text);
   }

@@ -6,6 +6,8 @@
 #include <iterator>
 #include <map>
 
+#include "compiler/readers/galileo/galileo.h"
+#include "compiler/readers/prism/prism.h"
 #include "compiler/syntax/decode.h"
 #include "compiler/syntax/literals.h"
 #include "runtime/support/base/nesting.h"
@@ -35,6 +37,12 @@ syntax::ParsedText parse_excerpts(const std::vector<Excerpt>& excerpts, Diagnost
     all.doubtful_names.merge(parsed.doubtful_names);
   }
   return all;
+}
+
+LoadedFile translated(const syntax::TranslationRequest& request, Diagnostics& diagnostics) {
+  return {request.file, galileo::is_tree(request.file->path())
+                            ? galileo::translate(request, diagnostics)
+                            : prism::translate(request)};
 }
 
 class Loader {
@@ -83,7 +91,7 @@ class Loader {
       try {
         if (!name.is(Kind::Text)) throw Error("expected the name of a file, in quotes");
         if (name.text.ends_with(".rel"))
-          throw Error("`import … as` is for Open-PSA files",
+          throw Error("`import … as` is for Open-PSA, PRISM and Galileo files",
                       "a .rel file is imported without `as`");
         const std::string path = files::path_beside(importer.path(), name.text);
         files.push_back(&openpsa::decode_xml(path, files::read_plain_file(path, limits_), sources_,
@@ -99,8 +107,8 @@ class Loader {
 
   std::size_t import(const Node& statement, const LoadedFile& importer) {
     const Node& name = statement[0];
-    if (openpsa::is_xml(name.text)) {
-      throw Error(statement.span, "an Open-PSA file is imported under a name",
+    if (openpsa::is_xml(name.text) || (is_translated(name.text) && !statement[1].is_present())) {
+      throw Error(statement.span, "another program's file is imported under a name",
                   fmt::format("write `import {} as Tree`", name.span.text()));
     }
     if (!name.is(Kind::Text)) {
@@ -108,6 +116,14 @@ class Loader {
     }
     const std::string path = files::path_beside(importer.source->path(), name.text);
     std::string bytes = files::read_plain_file(path, limits_);
+    if (is_translated(path)) {
+      const SourceFile& file =
+          syntax::decode_source(path, std::move(bytes), sources_, diagnostics_);
+      files_.push_back(
+          translated({.file = &file, .name = statement[1].text, .limits = limits_}, diagnostics_));
+      files_.back().time_unit = importer.time_unit;
+      return files_.size() - 1;
+    }
     const std::string identity = identity_of(path);
     if (const auto known = loaded_.find(identity); known != loaded_.end()) return known->second;
     refuse_cycle(identity);
@@ -170,8 +186,22 @@ class Loader {
 
 }  // namespace
 
+bool is_translated(std::string_view path) {
+  return prism::is_model(path) || galileo::is_tree(path);
+}
+
+std::deque<LoadedFile> load_translated(syntax::TranslationRequest request,
+                                       Diagnostics& diagnostics) {
+  request.name = galileo::is_tree(request.file->path()) ? "Tree" : "Model";
+  request.is_run = true;
+  std::deque<LoadedFile> loaded;
+  loaded.push_back(translated(request, diagnostics));
+  return loaded;
+}
+
 bool imports_trees(const Node& statement) {
-  return statement.is(Kind::Import) && statement[1].is_present();
+  return statement.is(Kind::Import) && statement[1].is_present() &&
+         !is_translated(statement[0].text);
 }
 
 std::deque<LoadedFile> load_trees(const std::vector<const SourceFile*>& files, SourceSet& sources,

@@ -5,6 +5,7 @@
 
 #include "compiler/readers/openpsa/systems.h"
 #include "compiler/syntax/parse.h"
+#include "compiler/syntax/translation.h"
 
 namespace relc::lower {
 
@@ -22,11 +23,18 @@ struct LoadedFile {
   std::optional<std::size_t> outer;
   bool lacks_an_import = false;
   std::string time_unit = "h";
-  // Of each `import … as`, in order; null where it could not be read.
+  // Of each import of Open-PSA files, in order; null where it could not be read.
   std::vector<std::unique_ptr<openpsa::Definitions>> trees;
 };
 
-// Whether the statement is an `import … as`.
+// Whether the file is a PRISM model or a Galileo tree, which become .rel on the way in.
+bool is_translated(std::string_view path);
+
+// Such a file, where it is run directly.
+std::deque<LoadedFile> load_translated(syntax::TranslationRequest request,
+                                       Diagnostics& diagnostics);
+
+// Whether the statement is an `import … as` of Open-PSA files.
 bool imports_trees(const syntax::Node& statement);
 
 // Open-PSA files that are run directly, as one file that imports them as `Tree`.

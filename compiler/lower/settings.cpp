@@ -35,6 +35,12 @@ const syntax::Node* Settings::value_for(const std::string& name) const {
   return found == by_name_.end() ? nullptr : &found->second.value;
 }
 
+std::set<std::string> Settings::names() const {
+  std::set<std::string> all;
+  for (const auto& entry : by_name_) all.insert(entry.first);
+  return all;
+}
+
 void Settings::check_names(const TopLevel& top, Diagnostics& diagnostics) const {
   if (by_name_.empty() || top.lacks_an_import) return;
   std::vector<std::string> params;

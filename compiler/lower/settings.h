@@ -3,6 +3,7 @@
 // The values that the command line gives to params.
 
 #include <map>
+#include <set>
 
 #include "compiler/lower/names.h"
 
@@ -15,6 +16,7 @@ class Settings {
 
   // Null if the param of this name keeps its own value.
   const syntax::Node* value_for(const std::string& name) const;
+  std::set<std::string> names() const;
   // Reports the settings that name no param.
   void check_names(const TopLevel& top, Diagnostics& diagnostics) const;
 

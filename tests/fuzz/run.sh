@@ -49,13 +49,21 @@ mkdir -p "$work/seeds" "$work/corpus" "$work/failures"
       seed "$root"/examples/data/*.xml "$root"/tests/fuzz/seeds/*.xml
       quoted_words "$root"/compiler/readers/openpsa/*.cpp "$root"/runtime/interpreter/builtins/openpsa/*.cpp
       ;;
+    prism)
+      seed "$root"/examples/data/*.prism "$root"/tests/fuzz/seeds/*.prism
+      grep -oE "'[^' ]+'" "$root/grammar/Prism.g4" | tr "'" '"' | grep -v '["\\]".'
+      ;;
+    galileo)
+      seed "$root"/examples/data/*.dft "$root"/tests/fuzz/seeds/*.dft
+      quoted_words "$root"/compiler/readers/galileo/dynamic_tree.cpp
+      ;;
     csv)
       seed "$root"/examples/data/*.csv "$root"/tests/fuzz/seeds/*.csv
       quoted_words "$root"/runtime/support/files/{csv,header_row,numerals}.cpp "$root"/runtime/interpreter/builtins/spreadsheets.cpp
       printf '"%s"\n' '\xEF\xBB\xBF' '\xFF\xFE' '\xC2\xA0' '\xE2\x88\x92' '\x0D\x0A' '\"\"'
       ;;
     *)
-      echo "the targets are rel, document, openpsa and csv" >&2
+      echo "the targets are rel, document, openpsa, prism, galileo and csv" >&2
       exit 2
       ;;
   esac

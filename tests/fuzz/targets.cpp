@@ -64,6 +64,18 @@ Arguments fault_tree(const Folder& folder, const std::string& input) {
                                                                    {"export", "--to=prism"}}));
 }
 
+// What follows a line of dashes is the properties.
+Arguments prism_model(const Folder& folder, const std::string& input) {
+  const std::size_t cut = std::min(input.find("//---"), input.size());
+  return {folder.write("model.prism", input.substr(0, cut)),
+          folder.write("model.props", input.substr(cut))};
+}
+
+Arguments dynamic_tree(const Folder& folder, const std::string& input) {
+  return with_file(folder.write("tree.dft", input),
+                   one_of(input, {{}, {"--exact"}, {"--format=latex"}, {"export", "--to=prism"}}));
+}
+
 Arguments spreadsheet(const Folder& folder, const std::string& input) {
   folder.write("data.csv", input);
   return with_file(
@@ -77,8 +89,12 @@ struct Target {
   Arguments (*prepare)(const Folder& folder, const std::string& input);
 };
 
-constexpr auto kTargets = std::to_array<Target>(
-    {{"rel", model}, {"document", document}, {"openpsa", fault_tree}, {"csv", spreadsheet}});
+constexpr auto kTargets = std::to_array<Target>({{"rel", model},
+                                                 {"document", document},
+                                                 {"openpsa", fault_tree},
+                                                 {"prism", prism_model},
+                                                 {"galileo", dynamic_tree},
+                                                 {"csv", spreadsheet}});
 
 // libFuzzer's interface has no room for it.
 const Target* chosen = nullptr;
@@ -111,7 +127,7 @@ extern "C" int LLVMFuzzerInitialize(const int* count, char*** arguments) {
       relc::fuzz::chosen = &target;
   }
   if (relc::fuzz::chosen != nullptr) return 0;
-  fmt::print(stderr, "give --target=rel, document, openpsa or csv\n");
+  fmt::print(stderr, "give --target=rel, document, openpsa, prism, galileo or csv\n");
   std::exit(2);
 }
 

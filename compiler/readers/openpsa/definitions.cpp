@@ -5,9 +5,10 @@
 #include <algorithm>
 #include <charconv>
 #include <map>
-#include <set>
+#include <utility>
 
 #include "compiler/readers/openpsa/units.h"
+#include "runtime/support/base/sequences.h"
 #include "runtime/support/base/wording.h"
 
 namespace relc::openpsa {
@@ -42,11 +43,6 @@ const Element* body_of(const Element& element) {
   return element.children.empty() ? nullptr : &element.children.front();
 }
 
-const Element* required_body(const Element& element) {
-  if (const Element* body = body_of(element)) return body;
-  throw Error(element.span, fmt::format("this `<{}>` is empty", element.tag));
-}
-
 class Collector {
  public:
   Collector(Definitions& definitions, Diagnostics& diagnostics)
@@ -77,38 +73,29 @@ class Collector {
       define({.kind = Kind::HouseEvent, .element = &element, .body = body_of(element)}, container);
     } else if (tag == "define-CCF-group") {
       add_group(element, {container.path, is_private_in(container, element)});
+    } else if (tag == "define-substitution") {
+      definitions_.substitutions.push_back(&element);
+    } else if (is_one_of(tag, {"define-event-tree", "define-initiating-event",
+                               "define-initiating-event-group", "define-consequence",
+                               "define-consequence-group", "define-rule", "define-alignment"})) {
+      definitions_.studies.elements.push_back(&element);
     } else {
       report_unsupported(element);
     }
   }
 
-  // What would change a top gate's probability is an error, and what only adds results a warning.
+  // A call of an external function is an error.
   void report_unsupported(const Element& element) {
-    static const std::map<std::string_view, std::string_view> kLeftOut{
-        {"define-event-tree", "event trees"},
-        {"define-initiating-event", "initiating events"},
-        {"define-initiating-event-group", "initiating events"},
-        {"define-consequence", "consequences"},
-        {"define-consequence-group", "consequences"},
-        {"define-rule", "rules"},
-        {"define-alignment", "alignments and their phases"},
-        {"define-extern-library", "external functions"},
-        {"define-extern-function", "external functions"}};
-    if (element.tag == "define-substitution") {
-      throw Error(element.span, "substitutions are not supported, and would change the result",
-                  "write what it says into the gates, or take it out");
-    }
-    const auto found = kLeftOut.find(element.tag);
-    if (found == kLeftOut.end()) {
+    if (!element.tag.starts_with("define-extern-")) {
       refuse_element(
           element, "a definition",
           {"model-data", "define-fault-tree", "define-component", "define-gate", "define-parameter",
-           "define-basic-event", "define-house-event", "define-CCF-group"});
+           "define-basic-event", "define-house-event", "define-CCF-group", "define-event-tree",
+           "define-initiating-event", "define-rule", "define-alignment", "define-substitution"});
     }
-    if (!named_.insert(found->second).second) return;
+    if (std::exchange(has_external_, true)) return;
     diagnostics_.add({Severity::Warning, element.span,
-                      fmt::format("{} are not supported, and are left out", found->second),
-                      "only the fault trees are solved, as they are defined"});
+                      "external functions are not supported, and are left out"});
   }
 
   void define(Definition definition, const Container& container) {
@@ -223,10 +210,31 @@ class Collector {
 
   Definitions& definitions_;
   Diagnostics& diagnostics_;
-  std::set<std::string_view> named_;
+  bool has_external_ = false;
 };
 
+// A fault here does not cost the user the fault trees.
+void read_studies(Definitions& definitions, Diagnostics& diagnostics, const Limits& limits) {
+  Diagnostics own;
+  resolve_studies(definitions, own);
+  if (!own.has_errors()) reporting(own, [&] { follow_event_trees(definitions.studies, limits); });
+  if (!own.has_errors()) plan_conversions(definitions.studies, own);
+  if (own.has_errors()) definitions.studies = {};
+  for (Diagnostic& said : own.sorted()) {
+    if (said.severity == Severity::Error && !definitions.top_gates.empty()) {
+      said.severity = Severity::Warning;
+      said.message = fmt::format("the event trees and alignments are left out: {}", said.message);
+    }
+    diagnostics.add(std::move(said));
+  }
+}
+
 }  // namespace
+
+const Element* required_body(const Element& element) {
+  if (const Element* body = body_of(element)) return body;
+  throw Error(element.span, fmt::format("this `<{}>` is empty", element.tag));
+}
 
 bool CommonCause::has_level(std::size_t size) const {
   if (model == "beta-factor") return size == 1 || size == members.size();
@@ -268,8 +276,10 @@ std::unique_ptr<Definitions> read_definitions(const std::vector<const SourceFile
     });
   }
   if (!own.has_errors()) resolve(*definitions, own);
+  if (!own.has_errors()) read_studies(*definitions, own, limits);
   if (!own.has_errors()) plan_conversions(*definitions, own);
-  if (!own.has_errors() && definitions->top_gates.empty()) {
+  if (!own.has_errors() && definitions->top_gates.empty() &&
+      definitions->studies.sequences.empty()) {
     own.error(definitions->roots.front().span, "this model has no gate",
               "if its fault tree is in another file, name that file too");
   }

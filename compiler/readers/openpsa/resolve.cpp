@@ -102,12 +102,21 @@ class Resolver {
         for (const Element* factor : group.factors) check_expression(*factor);
       });
     }
+    scope_.clear();
+    is_outside_gates_ = true;
+    for (const Element* substitution : definitions_.substitutions)
+      reporting(diagnostics_, [&] { check_substitution(*substitution); });
     for (const Definition& definition : definitions_.all) {
       refuse_cycles_from(definition);
       const bool is_gate = definition.kind == Definition::Kind::Gate && !definition.is_replaced;
       if (is_gate && !definition.is_used) definitions_.top_gates.push_back(&definition);
     }
     std::ranges::for_each(shadowed_, [&](const Shadowed& one) { warn_of(one); });
+  }
+
+  void run_on_studies() {
+    is_outside_gates_ = true;
+    for (const Element* element : definitions_.studies.elements) check_instructions(*element);
   }
 
  private:
@@ -141,6 +150,59 @@ class Resolver {
     if (definition.body->tag != "constant" && definition.body->tag != "bool")
       refuse_element(*definition.body, "true or false", {"constant"});
     truth_in(*definition.body);
+  }
+
+  void check_substitution(const Element& substitution) {
+    const std::vector<Element>& pieces = substitution.children;
+    if (pieces.size() != 2 || pieces[0].tag != "hypothesis" || pieces[1].tag != "target") {
+      throw Error(substitution.span, "substitutions are supported only where they are declarative",
+                  "those have a `<hypothesis>` and a `<target>`, and no `<source>`");
+    }
+    for (const Element& piece : pieces) check_formula(*required_body(piece));
+  }
+
+  void check_instructions(const Element& element) {
+    check_depth(element);
+    const std::string& tag = element.tag;
+    reporting(diagnostics_, [&] {
+      if (tag == "collect-formula") return check_formula(*required_body(element));
+      if (tag == "collect-expression") return check_expression(*required_body(element));
+      if (is_one_of(tag, {"set-gate", "set-house-event", "set-basic-event", "set-parameter"}))
+        return check_setting(element);
+      if (tag == "define-initiating-event" && !element.children.empty()) {
+        const Element& frequency = *required_body(element);
+        if (frequency.tag == "gate")
+          throw Error(frequency.span,
+                      "a gate as the frequency of an initiating event is not supported");
+        return frequency.tag == "basic-event" ? check_event(frequency)
+                                              : check_expression(frequency);
+      }
+      for (const Element& child : element.children) {
+        const bool is_condition = tag == "if" && &child == element.children.data();
+        is_condition ? check_expression(child) : check_instructions(child);
+      }
+    });
+  }
+
+  void check_setting(const Element& setting) {
+    const Element& body = *required_body(setting);
+    const bool is_parameter = setting.tag == "set-parameter";
+    const Definition& target =
+        link(setting, is_parameter ? definitions_.parameters : definitions_.events,
+             is_parameter ? "parameter" : "event");
+    const bool is_plain =
+        is_parameter ? target.element->find("unit") == nullptr && setting.find("unit") == nullptr
+                     : setting.tag.ends_with(tag_of(target.kind)) && target.group == nullptr;
+    if (!is_plain) {
+      throw Error(setting.span, fmt::format("`<{}>` cannot set `{}`", setting.tag, target.name),
+                  "it sets one of its own kind that has no unit, and is in no common-cause group");
+    }
+    if (target.kind == Definition::Kind::HouseEvent)
+      truth_in(body);
+    else if (target.kind == Definition::Kind::Gate)
+      check_formula(body);
+    else
+      check_expression(body);
   }
 
   void check_formula(const Element& formula) {
@@ -200,9 +262,11 @@ class Resolver {
     const std::string& tag = expression.tag;
     if (tag == "extern-function")
       throw Error(expression.span, "external functions are not supported", "write its value out");
-    if (tag.starts_with("test-"))
+    if (tag == "test-initiating-event" || tag == "test-functional-event") {
+      if (is_outside_gates_) return;
       throw Error(expression.span,
-                  fmt::format("`<{}>` needs event trees, which are not supported", tag));
+                  fmt::format("`<{}>` is supported only in the instructions of event trees", tag));
+    }
     check_arity(expression, expression_arities(), "an expression");
     if (tag == "float" || tag == "int") check_number(expression);
     if (tag == "bool") truth_in(expression);
@@ -249,7 +313,7 @@ class Resolver {
         !table.contains(fmt::format("{}.{}", scope_, name)))
       shadowed_.push_back({&reference, user_, outermost->second});
     reference.target = found->second;
-    found->second->is_used = true;
+    found->second->is_used |= !is_outside_gates_ || found->second->kind != Definition::Kind::Gate;
     if (user_ != nullptr) references_[user_->number].push_back(&reference);
     return *found->second;
   }
@@ -298,6 +362,7 @@ class Resolver {
   Diagnostics& diagnostics_;
   const Definition* user_ = nullptr;
   std::string scope_;
+  bool is_outside_gates_ = false;  // a gate that is used from there is still a top gate
   std::vector<std::vector<const Element*>> references_;  // by definition
   std::vector<Visit> visits_;                            // by definition
   std::vector<const Definition*> path_;
@@ -308,6 +373,10 @@ class Resolver {
 
 void resolve(Definitions& definitions, Diagnostics& diagnostics) {
   Resolver(definitions, diagnostics).run();
+}
+
+void resolve_studies(Definitions& definitions, Diagnostics& diagnostics) {
+  Resolver(definitions, diagnostics).run_on_studies();
 }
 
 }  // namespace relc::openpsa

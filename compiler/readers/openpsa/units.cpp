@@ -87,6 +87,9 @@ class ConversionPlanner {
     }
   }
 
+  // It keeps its unit.
+  void plan_as_written(const Element& expression) { of(expression); }
+
  private:
   Quantity of(const Element& expression) {
     check_depth(expression);
@@ -285,6 +288,12 @@ void plan_conversions(const Definitions& definitions, Diagnostics& diagnostics) 
       std::ranges::for_each(event.group->factors, plan);
     }
   }
+}
+
+void plan_conversions(const Studies& studies, Diagnostics& diagnostics) {
+  ConversionPlanner planner(diagnostics);
+  for (const Element& expression : studies.expressions)
+    reporting(diagnostics, [&] { planner.plan_as_written(expression); });
 }
 
 void check_unit(const Element& parameter) {

@@ -11,6 +11,7 @@ namespace relc::openpsa {
 // Fills in the `conversion` of the expressions in use, which resolve() has checked. It is an error
 // where the dimensions do not decide one.
 void plan_conversions(const Definitions& definitions, Diagnostics& diagnostics);
+void plan_conversions(const Studies& studies, Diagnostics& diagnostics);
 
 // These throw for a unit that does not exist or does not fit.
 void check_unit(const Element& parameter);

@@ -129,8 +129,9 @@ class Command {
     job.options.limits = line_.limits_for(path);
     job.mission_hours = line_.mission_hours;
     job.symbols = line_.symbols;
+    job.properties = line_.properties;
     for (std::size_t i = 1; line_.action != Action::Check && i < line_.files.size(); ++i)
-      job.more_trees.push_back(source_at(line_.files[i]));
+      job.more_files.push_back(source_at(line_.files[i]));
     return job;
   }
 

@@ -5,6 +5,7 @@
 #include <CLI/CLI.hpp>
 
 #include "compiler/readers/openpsa/xml.h"
+#include "compiler/readers/prism/prism.h"
 #include "compiler/tools/command/export_flags.h"
 #include "compiler/tools/command/flags.h"
 #include "compiler/tools/command/formats.h"
@@ -74,7 +75,13 @@ void read_operands(std::vector<std::string> words, CommandLine& line) {
         return openpsa::is_xml(path);
       });
   const bool takes_several = line.action == Action::Check || line.action == Action::Tidy;
-  if (!takes_several && line.files.size() > 1 && !are_trees) {
+  const bool are_properties =
+      line.files.size() > 1 && prism::is_model(line.files[0]) &&
+      std::all_of(line.files.begin() + 1, line.files.end(), prism::is_properties);
+  if (line.files.size() == 1 && prism::is_properties(line.files[0]))
+    throw Error("a file of properties comes after its model",
+                "write `relc model.prism model.props`");
+  if (!takes_several && line.files.size() > 1 && !are_trees && !are_properties) {
     const bool is_setting = line.files[1].find('=') != std::string::npos;
     const std::string near = did_you_mean(first, {"check", "export", "fmt", "help"});
     throw Error(fmt::format("relc runs one file, but was given {}", quoted_list(line.files)),

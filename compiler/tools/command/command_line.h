@@ -21,6 +21,7 @@ struct CommandLine {
   std::string help_name;  // may be empty
   std::vector<std::string> files;
   std::vector<std::string> settings;
+  std::vector<std::string> properties;
   std::vector<std::string> symbols;
   std::vector<std::string> expressions;
   std::string output_path;  // empty for standard output

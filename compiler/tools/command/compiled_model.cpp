@@ -7,6 +7,8 @@
 #include <utility>
 
 #include "compiler/readers/documents/answers.h"
+#include "compiler/readers/galileo/galileo.h"
+#include "compiler/readers/prism/prism.h"
 #include "compiler/syntax/decode.h"
 #include "compiler/syntax/literals.h"
 #include "compiler/syntax/token.h"
@@ -147,13 +149,19 @@ void CompiledModel::compile_job(Job& job, Library& library, SourceSet& sources) 
   };
   CompileRequest request;
   if (job.model && openpsa::is_xml(job.model->path, job.model->bytes)) {
-    job.more_trees.insert(job.more_trees.begin(), *job.model);
-    for (SourceText& tree : job.more_trees)
+    job.more_files.insert(job.more_files.begin(), *job.model);
+    for (SourceText& tree : job.more_files)
       request.trees.push_back(
           &openpsa::decode_xml(tree.path, std::move(tree.bytes), sources, diagnostics_));
   } else if (job.model) {
     request.file = decode(job.model->path, job.model->bytes);
+    for (SourceText& file : job.more_files)
+      request.properties.push_back(decode(file.path, file.bytes));
   }
+  if (!job.properties.empty() && !(job.model && prism::is_model(job.model->path)))
+    throw Error("--property is for PRISM models", "-e shows an expression of .rel");
+  for (std::string& text : job.properties)
+    request.properties.push_back(decode("<--property>", text));
   request.limits = job.options.limits;
   request.with_tree_details = job.with_tree_details;
   request.mission_hours = job.mission_hours.value_or(openpsa::kUsualMissionHours);
@@ -181,14 +189,15 @@ void CompiledModel::compile_job(Job& job, Library& library, SourceSet& sources) 
   if (!job.symbols.empty()) make_symbolic(compilation_, job.symbols);
   runs_document_ = document_ && request.expressions.empty() && job.export_format.empty();
   const auto is_tree = [](const SourceFile* file) {
-    return openpsa::is_xml(file->path(), file->text());
+    return openpsa::is_xml(file->path(), file->text()) || galileo::is_tree(file->path());
   };
   if (job.mission_hours && job.export_format != "openpsa" &&
       std::ranges::none_of(compilation_.files, is_tree)) {
-    diagnostics_.add({Severity::Warning,
-                      {},
-                      "--mission-time changes nothing here, as it is for Open-PSA models",
-                      "give the measure its time, as in `reliability(S, 100)`"});
+    diagnostics_.add(
+        {Severity::Warning,
+         {},
+         "--mission-time changes nothing here, as it is for Open-PSA and Galileo models",
+         "give the measure its time, as in `reliability(S, 100)`"});
   }
 }
 

@@ -25,13 +25,14 @@ struct Job {
   // Gets the paths of the files that were read, before anything runs. It may throw an Error.
   std::function<void(const std::vector<std::string>&)> check_inputs;
   bool with_overview = false;
-  std::vector<SourceText> more_trees;  // further files, if the model is in Open-PSA
+  std::vector<SourceText> more_files;  // of an Open-PSA model, or with a PRISM model's properties
   bool with_tree_details = false;
   std::optional<double> mission_hours;
   // For `relc export`, where the one expression, if any, is the model.
   std::string export_format;
   std::string export_level;
-  std::vector<std::string> symbols;  // the params that results are to be formulas in
+  std::vector<std::string> symbols;     // the params that results are to be formulas in
+  std::vector<std::string> properties;  // of a PRISM model
 };
 
 // An outcome, with what a report or a sheet needs beside it.

@@ -26,7 +26,9 @@ constexpr auto kForms = std::to_array<Form>({
     {"", "MODEL.rel [OPTIONS]", "run a model; - is standard input"},
     {"", "-e EXPRESSION [MODEL.rel]", "show one expression"},
     {"", "SHEET.md|SHEET.tex", "write a document with the results of its snippets"},
-    {"", "TREE.xml [MORE.xml]...", "solve the fault trees of an Open-PSA model"},
+    {"", "TREE.xml [MORE.xml]...", "solve the trees of an Open-PSA model"},
+    {"", "TREE.dft", "solve a dynamic fault tree in the Galileo format"},
+    {"", "MODEL.prism [FILE.props]", "check the properties of a PRISM model"},
     {"export", "FILE --to FORMAT", "write a model for another program"},
     {"check", "FILE...", "run files, and print only what fails"},
     {"fmt", "[--check] FILE...", "tidy the layout of files in place; - is standard input"},
@@ -43,6 +45,8 @@ constexpr auto kFlags = std::to_array<Flag>({
      [](const FlagValue& value, CommandLine& line) { line.settings.push_back(value.text); }},
     {"-e", "EXPRESSION", "Show this instead of the file's own output; may be repeated",
      [](const FlagValue& value, CommandLine& line) { line.expressions.push_back(value.text); }},
+    {"--property", "TEXT", "Check this property of a PRISM model; may be repeated",
+     [](const FlagValue& value, CommandLine& line) { line.properties.push_back(value.text); }},
     {"-o,--output", "FILE", "Write the results to FILE, in the format of its extension",
      [](const FlagValue& value, CommandLine& line) {
        if (value.text.empty()) throw Error("-o needs the name of a file");
@@ -59,7 +63,7 @@ constexpr auto kFlags = std::to_array<Flag>({
      [](const FlagValue& value, CommandLine& line) {
        line.variants = static_cast<int>(value.whole(1, 9999));
      }},
-    {"--mission-time", "TIME", "Of Open-PSA models, in hours or with a unit (default 8760)",
+    {"--mission-time", "TIME", "Of imported trees, in hours or with a unit (default 8760)",
      [](const FlagValue& value, CommandLine& line) { line.mission_hours = hours_in(value); }},
     {"--model", "MODEL", "What to export: a name, or a call such as Station(3)",
      [](const FlagValue& value, CommandLine& line) { line.export_model = value.text; }},

@@ -5,7 +5,9 @@
 #include <algorithm>
 #include <filesystem>
 
+#include "compiler/lower/imports.h"
 #include "compiler/readers/openpsa/xml.h"
+#include "compiler/readers/prism/prism.h"
 #include "compiler/tools/command/output_file.h"
 #include "compiler/tools/command/session.h"
 #include "compiler/tools/format/format.h"
@@ -36,7 +38,8 @@ std::vector<std::string> models_at(const std::string& path) {
 
 // Another encoding is only guessed at, and a wrong guess would spoil the file for good.
 const SourceFile& decode_for_rewriting(const SourceText& source, SourceSet& sources) {
-  if (documents::syntax_of(source.path) || openpsa::is_xml(source.path, source.bytes))
+  if (documents::syntax_of(source.path) || openpsa::is_xml(source.path, source.bytes) ||
+      lower::is_translated(source.path) || prism::is_properties(source.path))
     throw Error(fmt::format("`relc fmt` formats .rel files, and `{}` is not one", source.path));
   files::Decoded decoded = files::decode(source.path, source.bytes);
   const SourceFile& file = sources.add({source.path, std::move(decoded.text)});

@@ -174,7 +174,7 @@ std::string model_report(const Findings& findings, const Outcome& outcome,
                             findings.pictures};
   for (const SourceFile* file : findings.files) {
     if (file->text().empty() || documents::syntax_of(file->path()) ||
-        openpsa::is_xml(file->path(), file->text()))
+        openpsa::is_xml(file->path(), file->text()) || lower::is_translated(file->path()))
       continue;
     report.sources.push_back(
         {file->path().substr(file->path().rfind('/') + 1), documents::highlighted(file->text())});

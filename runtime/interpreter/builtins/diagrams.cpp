@@ -69,9 +69,40 @@ Value draw_diagram(const NativeCall& call) {
   });
 }
 
+// Each path is its sequence, and then each functional event with its state. They come from the top
+// down.
+Value openpsa_event_tree(const NativeCall& call) {
+  constexpr std::size_t kMostPaths = 100;
+  graphics::Panel tree{"sequence_tree", "", {{call.text("initiator"), "event"}}};
+  const List& paths = call.list("paths");
+  for (const Value& path : std::span(paths).first(std::min(paths.size(), kMostPaths))) {
+    const auto words = mapped<std::string>(eval::items_of(path), eval::to_text);
+    std::size_t node = 0;
+    const auto add = [&](graphics::Node child, const std::string& state) {
+      tree.edges.push_back({node, tree.nodes.size(), state});
+      node = tree.nodes.size();
+      tree.nodes.push_back(std::move(child));
+    };
+    for (std::size_t i = 1; i + 1 < words.size(); i += 2) {
+      const std::string label = fmt::format("{}: {}", words[i], words[i + 1]);
+      const std::vector<std::size_t> known = tree.children(node);
+      if (!known.empty() && tree.nodes[known.back()].label == label)
+        node = known.back();
+      else
+        add({label, "fork", words[i]}, words[i + 1]);
+    }
+    add({words.at(0), "sequence"}, "");
+  }
+  const std::string note = paths.size() > kMostPaths
+                               ? fmt::format("the first {} of {} paths", kMostPaths, paths.size())
+                               : "";
+  return picture_record({call.text("initiator"), note, {std::move(tree)}});
+}
+
 }  // namespace
 
 void bind_diagrams(eval::NativeTable& table) {
+  table["openpsa_event_tree"] = {openpsa_event_tree};
   table["diagram"] = {draw_diagram};
 }
 

@@ -30,6 +30,7 @@ void bind_openpsa(eval::NativeTable& table);
 void bind_passages(eval::NativeTable& table);
 void bind_policies(eval::NativeTable& table);
 void bind_probability_plot(eval::NativeTable& table);
+void bind_prism(eval::NativeTable& table);
 void bind_propagate(eval::NativeTable& table);
 void bind_reductions(eval::NativeTable& table);
 void bind_replacement(eval::NativeTable& table);
@@ -94,6 +95,7 @@ const eval::NativeTable& natives() {
     bind_openpsa(all);
     bind_policies(all);
     bind_probability_plot(all);
+    bind_prism(all);
     bind_propagate(all);
     bind_reductions(all);
     bind_replacement(all);

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 
 #include "runtime/interpreter/builtins/binding.h"
@@ -66,9 +67,25 @@ Value openpsa_extra(const NativeCall& call) {
   return result;
 }
 
+// Each system of a file holds them.
+Value openpsa_studies(const NativeCall& call) {
+  const Value& given = call["model"];
+  const bool is_several = given.is_collection() && !eval::items_of(given).empty();
+  const auto* model = (is_several ? eval::items_of(given)[0] : given).as<eval::ModelValue>();
+  if (model != nullptr && model->declaration != nullptr) {
+    const std::vector<ir::Binding>& bindings = model->declaration->body.scope.bindings;
+    const auto found = std::ranges::find(bindings, "studies of the file", &ir::Binding::name);
+    if (found != bindings.end())
+      return call.interpreter().force(call.interpreter().model_frame(*model),
+                                      static_cast<int>(found - bindings.begin()));
+  }
+  eval::throw_expected("an imported Open-PSA model", given);
+}
+
 }  // namespace
 
 void bind_openpsa(eval::NativeTable& table) {
+  table["openpsa_studies"] = {openpsa_studies};
   table["openpsa_operation"] = {openpsa_operation};
   table["openpsa_law"] = {openpsa_law};
   table["openpsa_hours"] = {openpsa_hours};

@@ -10,6 +10,7 @@ namespace relc::graphics {
 struct Node {
   std::string label;
   // In a tree: "and", "or", "vote", "event", or "more" for what was left out.
+  // In a "sequence_tree": "fork", whose `name` is its functional event, or "sequence".
   // In a network: "junction" or "terminal". Otherwise "state", "failed" or "more".
   std::string kind;
   // Of a gate, the event that it stands for. Of a state, "initial" if the model may start there.
@@ -24,8 +25,9 @@ struct Edge {
 };
 
 struct Panel {
-  // "blocks", "fault_tree" and "event_tree" are trees whose root is node 0. In an "order" an edge
-  // leads to the better state. A "network" has a part on each edge. The last is "states".
+  // "blocks", "fault_tree", "event_tree" and "sequence_tree" are trees whose root is node 0. In an
+  // "order" an edge leads to the better state. A "network" has a part on each edge. The last is
+  // "states".
   std::string kind;
   std::string title;
   std::vector<Node> nodes;

@@ -103,6 +103,19 @@ TEST_CASE("SCRAM and relc agree on exported random structures") {
   }
 }
 
+TEST_CASE("Random models keep their results through PRISM's language") {
+  const Folder folder;
+  for (unsigned seed = 0; seed < 24; ++seed) {
+    const std::string model = folder.write("model.rel", RandomSystem(seed).text(seed % 2 == 0));
+    const std::string text = export_of(model, "S", "prism");
+    INFO(text);
+    const std::string copy = folder.write("copy.prism", text);
+    for (const std::string measure : {"unreliability", "unavailability"})
+      check_close(number_of(measure + "(Model, 1 yr)", copy),
+                  number_of(measure + "(S, 1 yr)", model), 1e-9);
+  }
+}
+
 TEST_CASE("SCRAM's own examples give SCRAM's probabilities") {
   const Folder folder;
   const std::vector<std::vector<std::string>> models{
@@ -168,6 +181,12 @@ TEST_CASE("The PRISM text of a chain has the model's totals") {
   check_close(read.total("up", t), t * expected("mean_availability"), 1e-9);
   check_close(read.total("utility", t), expected("total_utility"), 1e-9);
   check_close(read.total("cost", t), expected("total_cost"), 1e-9);
+  const Folder folder;
+  const std::string copy = folder.write("copy.prism", text);
+  check_close(number_of(fmt::format("mean_availability(Model, {})", t), copy),
+              expected("mean_availability"), 1e-9);
+  check_close(number_of(fmt::format(R"(total_cost(Model(rewards = "cost"), {}))", t), copy),
+              expected("total_cost"), 1e-9);
   const bool has_runs = model == "Queued" || model == "Latched" || model == "Stormy";
   CHECK((text.find("state by state") != std::string::npos) == has_runs);
 }

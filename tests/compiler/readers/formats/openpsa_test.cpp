@@ -445,7 +445,7 @@ TEST_CASE("A fault in an Open-PSA file is shown at its line") {
       {one_event(tagged("exponential", floats({-1, 2}))), 2, {"t.xml:3:", "negative"}},
       {one_event(tagged("GLM", half)), 2, {"takes 4"}},
       {one_event("<extern-function name='f'/>"), 2, {"external functions"}},
-      {one_event(half, defined("substitution", "s", "")), 2, {"t.xml:4:", "substitutions"}},
+      {one_event(half, defined("substitution", "s", "")), 2, {"t.xml:4:", "declarative"}},
       {one_event(half, defined("event-tree", "s", "")), 0, {"t.xml:4:", "warning", "event trees"}},
       {one_event(half, defined("basic-event", "e", half)), 0, {"warning", "twice"}},
       {one_event(half, defined("gates", "s", "")), 2, {"did you mean `define-gate`"}},

@@ -1,0 +1,1 @@
+relc_layer(galileo USES syntax)

@@ -1,0 +1,1 @@
+relc_layer(prism USES syntax)
