@@ -26,7 +26,8 @@ struct Design {
   Point radius;
   std::string method;
   bool is_complete = false;
-  double doubt = 0;  // by how much the best value may differ from that at `at`
+  bool is_sure = true;  // of `such_that`, here and at every better design
+  double doubt = 0;     // by how much the best value may differ from that at `at`
 };
 
 class WholeSearch {
@@ -62,8 +63,12 @@ class WholeSearch {
   }
 
   Design allowed_first(std::vector<std::size_t>& places) {
-    const std::vector<double> excesses = space_.excesses(places.size(), points_at(places));
-    std::erase_if(places, [&](std::size_t place) { return excesses[place] > 0; });
+    const auto verdicts = space_.verdicts(places.size(), points_at(places));
+    std::vector<std::size_t> near_misses;
+    std::ranges::copy_if(places, std::back_inserter(near_misses), [&](std::size_t place) {
+      return verdicts[place].excess > 0 && !verdicts[place].is_sure;
+    });
+    std::erase_if(places, [&](std::size_t place) { return verdicts[place].excess > 0; });
     if (places.empty()) return {.is_complete = true};
     if (places.size() > kMostCandidates) return by_local_search();
     std::vector<Noisy> values = space_.objectives(places.size(), points_at(places));
@@ -76,8 +81,13 @@ class WholeSearch {
       if (y.value + tie < values[best].value) best = k;
       least = std::min(least, y.value - y.error);
     }
-    const double doubt = std::isinf(least) ? 0 : static_cast<double>(values[best].value - least);
-    return {point_at(places[best]), {}, "complete search", true, doubt};
+    const long double value = values[best].value;
+    const bool is_sure =
+        verdicts[places[best]].is_sure &&
+        std::ranges::none_of(space_.objectives(near_misses.size(), points_at(near_misses)),
+                             [&](const Noisy& y) { return y.value < value; });
+    const double doubt = std::isinf(value) ? 0 : static_cast<double>(value - least);
+    return {point_at(places[best]), {}, "complete search", true, is_sure, doubt};
   }
 
   Design best_first(std::vector<std::size_t>& places) {
@@ -89,23 +99,28 @@ class WholeSearch {
     };
     std::stable_sort(places.begin(), places.end(),
                      [&](std::size_t a, std::size_t b) { return key(a) < key(b); });
+    bool is_sure = true;
     for (std::size_t first = 0; first < places.size(); first += kAtOnce) {
       if (first > kMostCandidates) return by_local_search();
       const auto batch = std::span(places).subspan(first, std::min(kAtOnce, places.size() - first));
-      const std::vector<double> excesses = space_.excesses(batch.size(), points_at(batch));
-      if (const auto found = std::ranges::find(excesses, 0.0); found != excesses.end())
-        return {point_at(batch[found - excesses.begin()]), {}, "complete search", true};
+      const auto verdicts = space_.verdicts(batch.size(), points_at(batch));
+      for (std::size_t k = 0; k < batch.size(); ++k) {
+        is_sure &= verdicts[k].is_sure;
+        if (verdicts[k].excess == 0)
+          return {point_at(batch[k]), {}, "complete search", true, is_sure};
+      }
     }
     return {.is_complete = true};
   }
 
   Design by_local_search() {
     const auto ranking = [&](const std::vector<Point>& points) {
-      const auto excesses =
-          space_.excesses(points.size(), [&](std::size_t k) { return points[k]; });
-      auto ranks = mapped<numerics::Rank>(excesses, [](double x) { return numerics::Rank{x}; });
+      const auto verdicts =
+          space_.verdicts(points.size(), [&](std::size_t k) { return points[k]; });
+      auto ranks = mapped<numerics::Rank>(
+          verdicts, [](const auto& one) { return numerics::Rank{one.excess}; });
       auto allowed = first_numbers<std::size_t>(points.size());
-      std::erase_if(allowed, [&](std::size_t k) { return excesses[k] > 0; });
+      std::erase_if(allowed, [&](std::size_t k) { return verdicts[k].excess > 0; });
       const auto values =
           space_.objectives(allowed.size(), [&](std::size_t k) { return points[allowed[k]]; });
       for (std::size_t k = 0; k < allowed.size(); ++k)
@@ -154,10 +169,13 @@ Design continuous_search(const DesignSpace& space, eval::Context& context) {
   const auto found = numerics::minimum_in_box(problem);
   if (!unbounded.empty()) return {unbounded, {}, "sampling"};
   if (!found) return {};
-  return {found->at, found->radius,
+  return {found->at,
+          found->radius,
           found->inverse.empty() ? "local searches from a sample"
                                  : "local searches from a sample and Newton's method",
-          space.low() == space.high(), found->value.error};
+          space.low() == space.high(),
+          true,
+          found->value.error};
 }
 
 }  // namespace
@@ -193,7 +211,9 @@ Value best_design(const NativeCall& call, double sign) {
   const Value at = space.argument(best.at, best.radius);
   if (!is_whole && !at.is_collection()) return eval::record({{"at", at}, {"value", value}});
   // Where the values are rough, another design may be the better.
-  const bool is_proved = best.is_complete && !value.simulated && error <= 1e-6;
+  const bool is_rough =
+      value.simulated || error > 1e-6 || (value.value == 0 && value.error > 1e-12);
+  const bool is_proved = best.is_complete && best.is_sure && !is_rough;
   return eval::record({{"at", at}, {"value", value}, {"proved", Value::truth(is_proved)}});
 }
 

@@ -29,7 +29,8 @@ std::vector<Number> ends_in(const NativeCall& call, const char* parameter) {
 // Takes a condition apart, so that a search learns how near each of its comparisons is to holding.
 class ConditionReader {
  public:
-  explicit ConditionReader(eval::Interpreter& interpreter) : interpreter_(interpreter) {}
+  ConditionReader(eval::Interpreter& interpreter, bool is_whole)
+      : interpreter_(interpreter), is_whole_(is_whole) {}
 
   DesignSpace::Conditions read(const Value& function, const Value& argument) {
     const eval::Closure& closure = *function.as<eval::Closure>();
@@ -78,9 +79,13 @@ class ConditionReader {
         add_truth(compare);
         continue;
       }
-      const bool holds = eval::to_truth(compare());
+      bool holds = eval::to_truth(compare());
       const Number gap = left.number() - right.number();
       const double size = std::max(std::abs(left.number().value), std::abs(right.number().value));
+      // Whole designs often meet a round target exactly, and rounding must not decide those.
+      const bool is_tie = is_whole_ && gap.error > 0 && gap.error <= 1e-13 * size && !is_sure(gap);
+      if (is_tie) holds = op != Less && op != Greater;
+      note_outcome(holds, is_tie || is_sure(gap));
       add_margin(noisy(op == Less || op == LessEqual ? -gap : gap), op == Equal,
                  holds ? 0 : 1e-30 + std::abs(gap.value) / (size + 1e-300));
     }
@@ -92,12 +97,25 @@ class ConditionReader {
     const Watching watching(interpreter_.switching_values, &switches);
     const bool holds = eval::to_truth(condition());
     Number nearest{switches.empty() ? 1 : kInfinity};
+    bool are_sure = true;
     for (const eval::SwitchingValue& one : switches) {
       if (std::abs(one.gap.value) < std::abs(nearest.value)) nearest = one.gap;
+      // Plain arithmetic on decimals leaves an error near 1e-31.
+      are_sure &= is_sure(one.gap) || (one.gap.error < 1e-25 && !one.gap.simulated);
     }
+    note_outcome(holds, are_sure);
     const double distance = std::max(std::abs(nearest.value), 1e-300);
     add_margin({holds ? distance : -distance, nearest.error}, false,
                holds ? 0 : distance / (1 + distance));
+  }
+
+  static bool is_sure(const Number& gap) {
+    return !gap.simulated && (gap.error == 0 || std::abs(gap.value) > gap.error);
+  }
+
+  void note_outcome(bool holds, bool is_certain) {
+    found_.may_hold &= holds || !is_certain;
+    found_.may_fail |= !holds || !is_certain;
   }
 
   void add_margin(const numerics::Noisy& margin, bool is_equality, double excess) {
@@ -107,6 +125,7 @@ class ConditionReader {
   }
 
   eval::Interpreter& interpreter_;
+  bool is_whole_;
   DesignSpace::Conditions found_;
 };
 
@@ -124,6 +143,7 @@ Number number_of(const numerics::Noisy& noisy) {
 DesignSpace::DesignSpace(const NativeCall& call, double sign)
     : call_(call),
       sign_(sign),
+      is_whole_(call.truth("whole")),
       own_{&call.interpreter(), call.function("f"),
            call.has("such_that") ? call.function("such_that") : Value()} {
   const std::vector<Number> a = ends_in(call, "a");
@@ -136,17 +156,16 @@ DesignSpace::DesignSpace(const NativeCall& call, double sign)
   }
   for (std::size_t i = 0; i < a.size(); ++i) {
     const auto [low, high] = std::minmax(a[i].value, b[i].value);
-    low_.push_back(call.truth("whole") ? std::ceil(low) : low);
-    high_.push_back(call.truth("whole") ? std::floor(high) : high);
-    if (low_[i] > high_[i] || (call.truth("whole") && std::max(-low, high) > 1e15)) {
+    low_.push_back(is_whole_ ? std::ceil(low) : low);
+    high_.push_back(is_whole_ ? std::floor(high) : high);
+    if (low_[i] > high_[i] || (is_whole_ && std::max(-low, high) > 1e15)) {
       call.fail("b", fmt::format("there is no whole number of up to 15 digits to choose between {} "
                                  "and {}",
                                  format_number(low), format_number(high)));
     }
   }
   const Limits& limits = call.interpreter().limits();
-  if (!call.truth("whole") || (limits.thread_count() == 1 && !parallel::has_other_ranks(limits)))
-    return;
+  if (!is_whole_ || (limits.thread_count() == 1 && !parallel::has_other_ranks(limits))) return;
   while (helpers_.size() < limits.thread_count()) {
     eval::StandIn& other =
         *stand_ins_.emplace_back(std::make_unique<eval::StandIn>(call.interpreter()));
@@ -182,7 +201,7 @@ DesignSpace::Conditions DesignSpace::conditions(const Worker& worker,
   Conditions found;
   if (worker.such_that.is_none()) return found;
   at_point(worker, "such_that", x, [&] {
-    found = ConditionReader(*worker.interpreter).read(worker.such_that, argument(x));
+    found = ConditionReader(*worker.interpreter, is_whole_).read(worker.such_that, argument(x));
   });
   return found;
 }
@@ -215,10 +234,12 @@ std::vector<Result> DesignSpace::for_each(std::size_t count, const Work& work) {
   return results;
 }
 
-std::vector<double> DesignSpace::excesses(std::size_t count, const PointAt& point_at) {
-  if (own_.such_that.is_none()) return std::vector<double>(count);
-  return for_each<double>(count, [&](const Worker& worker, std::size_t task) {
-    return conditions(worker, point_at(task)).excess;
+std::vector<DesignSpace::Verdict> DesignSpace::verdicts(std::size_t count,
+                                                        const PointAt& point_at) {
+  if (own_.such_that.is_none()) return std::vector<Verdict>(count);
+  return for_each<Verdict>(count, [&](const Worker& worker, std::size_t task) {
+    const Conditions found = conditions(worker, point_at(task));
+    return Verdict{found.excess, found.may_hold != found.may_fail};
   });
 }
 

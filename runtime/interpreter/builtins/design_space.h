@@ -26,7 +26,9 @@ class DesignSpace {
   struct Conditions {
     numerics::Values margins;
     std::vector<bool> is_equality;
-    double excess = 0;  // 0 where all hold; else the sum of their relative shortfalls
+    double excess = 0;     // 0 where all hold; else the sum of their relative shortfalls
+    bool may_hold = true;  // within the errors of what is compared
+    bool may_fail = false;
   };
   Conditions conditions(const numerics::Point& x) const { return conditions(own_, x); }
   // f times the sign, with its methods and messages.
@@ -35,7 +37,11 @@ class DesignSpace {
   // The same for many points, on all threads, and without methods and messages. Where f has no
   // value, it is not a number.
   using PointAt = std::function<numerics::Point(std::size_t)>;
-  std::vector<double> excesses(std::size_t count, const PointAt& point_at);
+  struct Verdict {
+    double excess = 0;
+    bool is_sure = true;
+  };
+  std::vector<Verdict> verdicts(std::size_t count, const PointAt& point_at);
   std::vector<numerics::Noisy> objectives(std::size_t count, const PointAt& point_at);
 
   // Whether `such_that` solves a model at this point, and f does not.
@@ -56,6 +62,7 @@ class DesignSpace {
 
   const NativeCall& call_;
   double sign_;
+  bool is_whole_;
   numerics::Point low_;
   numerics::Point high_;
   Worker own_;
