@@ -11,13 +11,13 @@
 namespace relc::life_data {
 namespace {
 
-numerics::Problem problem_of(const Fit& fit, const Limits& limits) {
+numerics::Problem problem_of(const Fit& fit, double drop, const Limits& limits) {
   numerics::Problem problem;
   problem.values = [&](const Point& u) {
     const Noisy log = fit.log_likelihood(u, limits);
     return numerics::Values{{-log.value, log.error}};
   };
-  problem.scale = [&](const Point& u) { return fit.scale(u, limits); };
+  problem.scale = [&, drop](const Point& u) { return fit.scale(u, drop, limits); };
   for (const Parameter& parameter : fit.family.parameters) {
     problem.low.push_back(-parameter.reach);
     problem.high.push_back(parameter.reach);
@@ -26,12 +26,15 @@ numerics::Problem problem_of(const Fit& fit, const Limits& limits) {
 }
 
 // Leaves the best point that it has found in `fit.best.at`.
-bool find_maximum(Fit& fit, const Limits& limits) {
+bool find_maximum(Fit& fit, bool is_near, const Limits& limits) {
   constexpr int kMostRounds = 5;
-  const numerics::Problem problem = problem_of(fit, limits);
   Point& u = fit.best.at;
   for (int round = 0; round < kMostRounds; ++round) {
-    u = numerics::by_simplex(problem, u, round % 2 == 0 ? Point(u.size(), 1) : problem.scale(u));
+    // Rounding grows with the data, so differences need steps of many standard errors.
+    const double drop = round < 2 ? std::max(1.0, fit.likelihood.failures() / 100) : 1;
+    const numerics::Problem problem = problem_of(fit, drop, limits);
+    if (round > 0 || !is_near)
+      u = numerics::by_simplex(problem, u, round % 2 == 0 ? Point(u.size(), 1) : problem.scale(u));
     auto found = numerics::by_newton(problem, u);
     if (!found) continue;
     for (std::size_t i = 0; i < u.size(); ++i) {
@@ -43,7 +46,21 @@ bool find_maximum(Fit& fit, const Limits& limits) {
   return false;
 }
 
-[[noreturn]] void throw_no_maximum(const Fit& fit, const Observations& data) {
+// Whether it has gone far, or has gained on its way and loses nothing by going on.
+bool runs_away(const Fit& fit, std::size_t parameter, const Limits& limits) {
+  Point u = fit.best.at;
+  const double own = u[parameter];
+  if (std::abs(own) > fit.family.parameters[parameter].reach / 8) return true;
+  const auto at = [&](double place) {
+    u[parameter] = place;
+    return fit.log_likelihood(u, limits);
+  };
+  const Noisy here = at(own);
+  const Noisy further = at(2 * own);
+  return at(0).value < here.value - 1e-3 && further.value + further.error >= here.value;
+}
+
+[[noreturn]] void throw_no_maximum(const Fit& fit, const Observations& data, const Limits& limits) {
   const auto at_zero = std::ranges::find_if(
       data, [](const Observation& one) { return one.failed && one.time == 0 && one.count > 0; });
   if (at_zero != data.end()) {
@@ -58,7 +75,7 @@ bool find_maximum(Fit& fit, const Limits& limits) {
     const Parameter& parameter = fit.family.parameters[i];
     const double u = fit.best.at[i];
     places.push_back(fmt::format("`{}` = {:.4g}", parameter.name, parameter.value(u)));
-    if (std::abs(u) > parameter.reach / 8)
+    if (runs_away(fit, i, limits))
       runaways.push_back(fmt::format("`{}` {}", parameter.name, u > 0 ? "grows" : "falls"));
   }
   if (!runaways.empty()) {
@@ -79,7 +96,7 @@ void require_possible_start(const Fit& fit, const Observations& data, const Limi
   const auto impossible = std::ranges::find_if(data, [&](const Observation& one) {
     return std::isinf(Likelihood({one}).of(*law, limits).value);
   });
-  if (impossible == data.end() || impossible->time == 0) throw_no_maximum(fit, data);
+  if (impossible == data.end() || impossible->time == 0) throw_no_maximum(fit, data, limits);
   throw Error(fmt::format("row {} has no likelihood under {}, from which the fit starts",
                           impossible - data.begin() + 1, law->description()),
               "give a `start` under which every row can happen");
@@ -132,7 +149,7 @@ double Fit::doubt(const Point& u, const Limits& limits) const {
   return law ? std::abs(finer->of(*law, limits).value - likelihood.of(*law, limits).value) : 0;
 }
 
-Point Fit::scale(const Point& u, const Limits& limits) const {
+Point Fit::scale(const Point& u, double drop, const Limits& limits) const {
   const long double middle = log_likelihood(u, limits).value;
   Point steps(u.size(), 1);
   for (std::size_t i = 0; i < u.size() && std::isfinite(middle); ++i) {
@@ -141,7 +158,8 @@ Point Fit::scale(const Point& u, const Limits& limits) const {
       axis[i] = steps[i];
       const auto bend = static_cast<double>(
           std::abs(log_likelihood(numerics::moved(u, axis, 1), limits).value +
-                   log_likelihood(numerics::moved(u, axis, -1), limits).value - 2 * middle));
+                   log_likelihood(numerics::moved(u, axis, -1), limits).value - 2 * middle) /
+          drop);
       if (bend <= 2) break;
       steps[i] *= std::max(1 / std::sqrt(bend), 0.125);
     }
@@ -166,18 +184,19 @@ Fit fit(Family family, const Observations& data, const Limits& limits) {
   const Likelihood whole(data);
   const Point start(family.parameters.size());
   Fit found{std::move(family), whole, {}, {start}};
+  bool has_maximum = false;
   for (std::size_t panels = 12;; panels *= 4) {
     found.likelihood = whole.condensed(panels);
     found.finer.reset();
     if (found.likelihood.size() < whole.size()) found.finer = whole.condensed(2 * panels + 1);
     if (panels == 12) require_possible_start(found, data, limits);
-    const bool has_maximum = find_maximum(found, limits);
+    has_maximum = find_maximum(found, has_maximum, limits);
     const Noisy there = found.log_likelihood(found.best.at, limits);
     if (!(found.doubt(found.best.at, limits) <= there.error)) {
       if (!has_maximum) found.best.at = start;
       continue;
     }
-    if (!has_maximum) throw_no_maximum(found, data);
+    if (!has_maximum) throw_no_maximum(found, data, limits);
     return found;
   }
 }

@@ -51,8 +51,8 @@ struct Fit {
   Noisy log_likelihood(const Point& u, const Limits& limits) const;
   // By how much `finer` differs.
   double doubt(const Point& u, const Limits& limits) const;
-  // For each coordinate, about the step that changes the log-likelihood by 1.
-  Point scale(const Point& u, const Limits& limits) const;
+  // For each coordinate, about the step that lowers the log-likelihood by `drop`.
+  Point scale(const Point& u, double drop, const Limits& limits) const;
 
   Noisy estimate(std::size_t parameter) const;
   Noisy standard_error(std::size_t parameter) const;

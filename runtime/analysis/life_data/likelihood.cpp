@@ -1,10 +1,12 @@
 #include "runtime/analysis/life_data/likelihood.h"
 
 #include <algorithm>
+#include <map>
 #include <utility>
 
 #include "runtime/support/base/attempt.h"
 #include "runtime/support/base/numbers.h"
+#include "runtime/support/base/sequences.h"
 #include "runtime/support/numerics/rules.h"
 
 namespace relc::life_data {
@@ -54,6 +56,50 @@ Noisy log_of_interval(const Law& law, double from, double to) {
           outer.error + static_cast<double>((outer.error + inner.error) * (1 - share) / share)};
 }
 
+constexpr std::size_t kSize = numerics::ChebyshevRule::kSize;
+
+// Chebyshev's points in the logarithm, or just one where the range is a point but for rounding.
+class LogNodes {
+ public:
+  LogNodes(double low, double high) : low_(low) {
+    const double width = std::log(high / low);
+    for (std::size_t j = 0; j < (width < 1e-12 ? 1 : kSize); ++j) {
+      places_.push_back(low * std::exp(width * (1 + numerics::chebyshev_rule().nodes[j]) / 2));
+      logs_[j] = log_of(places_[j]);
+    }
+    for (std::size_t j = 0; j < places_.size(); ++j) {
+      products_[j] = 1;
+      for (std::size_t k = 0; k < places_.size(); ++k)
+        products_[j] *= k == j ? 1 : logs_[j] - logs_[k];
+    }
+  }
+
+  const std::vector<double>& places() const { return places_; }
+
+  // Lagrange's polynomials at x, on the places as they are after rounding.
+  std::array<long double, kSize> shares(long double x) const {
+    const long double u = log_of(x);
+    long double all = 1;
+    for (std::size_t j = 0; j < places_.size(); ++j) all *= u - logs_[j];
+    std::array<long double, kSize> found{};
+    for (std::size_t j = 0; j < places_.size(); ++j)
+      found[j] = u == logs_[j] ? 1 : all / ((u - logs_[j]) * products_[j]);
+    return found;
+  }
+
+ private:
+  long double log_of(long double x) const { return std::log(x / low_); }
+
+  double low_;
+  std::vector<double> places_;
+  std::array<long double, kSize> logs_{};
+  std::array<long double, kSize> products_{};
+};
+
+long double log_length(double from, double to) {
+  return std::log1p((static_cast<long double>(to) - from) / from);
+}
+
 }  // namespace
 
 Likelihood::Likelihood(const Observations& data) {
@@ -63,6 +109,7 @@ Likelihood::Likelihood(const Observations& data) {
                    : *one.after > 0 ? intervals_
                                     : cdfs_;
     if (one.failed || one.time > 0) terms.push_back({one.time, one.count, one.after.value_or(0)});
+    if (one.failed) failures_ += one.count;
     if (one.entry > 0) survivals_.push_back({one.entry, -one.count});
   }
   for (Terms* terms : {&densities_, &survivals_, &cdfs_, &intervals_}) merge_ties(*terms);
@@ -102,7 +149,6 @@ Noisy Likelihood::of(const Law& law, const Limits& limits) const {
 }
 
 Likelihood::Terms Likelihood::condensed(const Terms& terms, std::size_t panels) {
-  constexpr std::size_t kSize = numerics::ChebyshevRule::kSize;
   if (terms.size() <= 2 * kSize * panels) return terms;
   auto first = terms.begin() + (terms[0].time == 0 ? 1 : 0);
   Terms few(terms.begin(), first);
@@ -115,26 +161,59 @@ Likelihood::Terms Likelihood::condensed(const Terms& terms, std::size_t panels) 
       few.insert(few.end(), first, last);
       continue;
     }
-    // Lagrange's polynomials, on the times as they are after rounding.
-    const auto place = [&](double t) { return std::log(static_cast<long double>(t) / start); };
-    std::array<long double, kSize> places{};
-    std::array<long double, kSize> products{};
+    const LogNodes nodes(start, (last - 1)->time);
     const std::size_t base = few.size();
-    for (std::size_t j = 0; j < kSize; ++j) {
-      few.push_back({start * std::exp(width * (1 + numerics::chebyshev_rule().nodes[j]) / 2), 0});
-      places[j] = place(few.back().time);
-    }
-    for (std::size_t j = 0; j < kSize; ++j) {
-      products[j] = 1;
-      for (std::size_t k = 0; k < kSize; ++k) products[j] *= k == j ? 1 : places[j] - places[k];
-    }
+    for (const double time : nodes.places()) few.push_back({time, 0});
     for (auto term = first; term != last; ++term) {
-      const long double u = place(term->time);
-      long double all = term->weight;
-      for (const long double node : places) all *= u - node;
-      for (std::size_t j = 0; j < kSize; ++j)
-        few[base + j].weight +=
-            u == places[j] ? term->weight : all / ((u - places[j]) * products[j]);
+      const auto shares = nodes.shares(term->time);
+      for (std::size_t j = 0; j < kSize; ++j) few[base + j].weight += term->weight * shares[j];
+    }
+  }
+  return few;
+}
+
+void Likelihood::add_grid(const Terms& cell, Terms& few) {
+  const auto lengths =
+      mapped<long double>(cell, [](const Term& term) { return log_length(term.after, term.time); });
+  const auto [shortest, longest] = std::ranges::minmax(lengths);
+  const LogNodes by_time(cell.front().time, cell.back().time);
+  const LogNodes by_length(static_cast<double>(shortest), static_cast<double>(longest));
+  const std::size_t base = few.size();
+  for (const double time : by_time.places()) {
+    for (const double length : by_length.places())
+      few.push_back({time, 0, time * std::exp(-length)});
+  }
+  for (std::size_t k = 0; k < cell.size(); ++k) {
+    const auto rows = by_time.shares(cell[k].time);
+    const auto columns = by_length.shares(lengths[k]);
+    Term* node = &few[base];
+    for (std::size_t i = 0; i < by_time.places().size(); ++i) {
+      const long double weight = cell[k].weight * rows[i];
+      for (std::size_t j = 0; j < by_length.places().size(); ++j)
+        node++->weight += weight * columns[j];
+    }
+  }
+}
+
+Likelihood::Terms Likelihood::condensed_intervals(const Terms& terms, std::size_t panels) {
+  if (terms.size() <= kSize * kSize * panels) return terms;
+  const double extent = std::log(terms.back().time) - std::log(terms.front().time) + 1e-9;
+  const double fineness = std::sqrt(static_cast<double>(panels));
+  std::map<std::pair<double, double>, Terms> cells;
+  for (const Term& term : terms) {
+    // A long interval's start moves fast with its length, so its cells are narrower.
+    const auto own = static_cast<double>(log_length(term.after, term.time));
+    const double length = std::log(own) + own;
+    const double age = std::log(terms.back().time) - std::log(term.time);
+    cells[{std::floor(1.5 * fineness * age / extent), std::floor(fineness * length / 8)}].push_back(
+        term);
+  }
+  Terms few;
+  for (const auto& [place, cell] : cells) {
+    if (cell.size() > kSize * kSize) {
+      add_grid(cell, few);
+    } else {
+      few.insert(few.end(), cell.begin(), cell.end());
     }
   }
   return few;
@@ -142,10 +221,11 @@ Likelihood::Terms Likelihood::condensed(const Terms& terms, std::size_t panels) 
 
 Likelihood Likelihood::condensed(std::size_t panels) const {
   Likelihood few(Observations{});
+  few.failures_ = failures_;
   few.densities_ = condensed(densities_, panels);
   few.survivals_ = condensed(survivals_, panels);
   few.cdfs_ = condensed(cdfs_, panels);
-  few.intervals_ = intervals_;
+  few.intervals_ = condensed_intervals(intervals_, panels);
   return few;
 }
 

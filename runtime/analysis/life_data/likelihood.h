@@ -20,9 +20,10 @@ class Likelihood {
 
   // A term that is smooth in log t is close to its polynomial through a few times. So the many
   // terms of each of `panels` stretches become weights on its Chebyshev points. Few terms stay as
-  // they are, and so do the intervals.
+  // they are. Intervals get a grid, in log t and in the logarithm of their length in log t.
   Likelihood condensed(std::size_t panels) const;
   std::size_t size() const;
+  double failures() const { return failures_; }
 
  private:
   struct Term {
@@ -33,7 +34,10 @@ class Likelihood {
   using Terms = std::vector<Term>;  // by rising time
   static void merge_ties(Terms& terms);
   static Terms condensed(const Terms& terms, std::size_t panels);
+  static Terms condensed_intervals(const Terms& terms, std::size_t panels);
+  static void add_grid(const Terms& cell, Terms& few);
 
+  double failures_ = 0;
   Terms densities_;
   Terms survivals_;
   Terms cdfs_;

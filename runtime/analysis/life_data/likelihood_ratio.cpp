@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <numbers>
+#include <random>
 
 #include "runtime/analysis/life_data/fit.h"
 #include "runtime/support/base/numbers.h"
@@ -39,6 +40,7 @@ class LikelyRegion {
     numerics::Minimum found = near;
     const bool is_open = !is_unbounded_ && !is_within(near.at, 0.499);
     if (is_open) found = least(sign, near.at, 1);
+    if (!is_open && !is_unbounded_ && is_on_a_step(found.at)) return stepped_bound(sign, found.at);
     Noisy& value = found.value;
     const long double size = std::abs(value.value);
     // Where the region has no end, what f does between far and twice as far shows its limit.
@@ -92,6 +94,10 @@ class LikelyRegion {
     return sum;
   }
 
+  bool is_beyond_edge(const Point& u) const {
+    return !is_within(u, 0.45) || !(margin(u).value >= 0);
+  }
+
   // Far out, a law's numbers may leave the range of doubles, and f may fail for that alone.
   std::optional<Noisy> f_at(const Point& u, bool is_inside) const {
     return f_(laws_at(u), is_inside && is_within(u, 0.05));
@@ -107,8 +113,7 @@ class LikelyRegion {
   // Where the ray leaves the region. `direction` is about one standard error long.
   long double add_edge_sample(const Point& direction, double sign) {
     const auto is_outside = [&](double length) {
-      const Point u = numerics::moved(centre_, direction, sign * length);
-      return !is_within(u, 0.45) || !(margin(u).value >= 0);
+      return is_beyond_edge(numerics::moved(centre_, direction, sign * length));
     };
     const double length = numerics::bisect(0.0, 8 * reach_, is_outside, 0.01).first;
     return add_sample(numerics::moved(centre_, direction, sign * length));
@@ -145,6 +150,48 @@ class LikelyRegion {
     return {{found, noise_ + static_cast<double>(doubt)}};
   }
 
+  Point towards(const Point& u, double share) const {
+    return numerics::moved(centre_, numerics::moved(u, centre_, -1), share);
+  }
+
+  bool is_on_a_step(const Point& u) const {
+    const auto here = f_at(u, false);
+    return here && std::ranges::any_of(std::array{0.999, 1.001}, [&](double share) {
+             const auto beside = f_at(towards(u, share), false);
+             return u == centre_ || (beside && beside->value == here->value);
+           });
+  }
+
+  // Slopes say nothing of an f with steps, such as a count of spares. So it is tried round the
+  // edge, ever nearer to the best point, and what it reaches just outside gives the error.
+  Bound stepped_bound(double sign, Point best) const {
+    constexpr int kRays = 400;
+    std::mt19937_64 random;
+    const Noisy first = f_at(best, true).value_or(Noisy{samples_[0].second});
+    Noisy inner{sign * first.value, first.error};
+    long double outer = inner.value;
+    for (int ray = 0; ray < kRays; ++ray) {
+      const double spread = ray % 4 == 0 ? 4 : std::pow(0.01, static_cast<double>(ray) / kRays);
+      Point aim = best;
+      for (const auto& sample : samples_) {
+        const double share = std::ldexp(static_cast<double>(random()), -64) - 0.5;
+        aim = numerics::moved(aim, numerics::moved(sample.first, centre_, -1), spread * share);
+      }
+      const auto is_outside = [&](double share) { return is_beyond_edge(towards(aim, share)); };
+      const double share = numerics::bisect(0.0, 64.0, is_outside, 1e-3).first;
+      const auto y = f_at(towards(aim, share), true);
+      if (y && sign * y->value <= inner.value) {
+        inner = {sign * y->value, y->error};
+        best = towards(aim, share);
+      }
+      if (const auto beyond = f_at(towards(aim, 1.01 * share), false))
+        outer = std::min(outer, sign * beyond->value);
+    }
+    if (outer < inner.value && std::isfinite(inner.value))
+      inner.error += static_cast<double>(inner.value - outer);
+    return {{sign * inner.value, inner.error}};
+  }
+
   numerics::Minimum least(double sign, const Point& start, double share) {
     constexpr double kFarOutside = -200;
     numerics::Problem problem{.is_equality = {false}};
@@ -161,7 +208,7 @@ class LikelyRegion {
     problem.scale = [&](const Point& u) {
       Point steps;
       for (std::size_t k = 0; k < fits_.size(); ++k) {
-        const Point own = fits_[k]->scale(part(u, k), limits_);
+        const Point own = fits_[k]->scale(part(u, k), 1, limits_);
         steps.insert(steps.end(), own.begin(), own.end());
       }
       return steps;

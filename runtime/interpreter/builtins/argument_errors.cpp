@@ -10,6 +10,7 @@
 #include "runtime/interpreter/builtins/break_points.h"
 #include "runtime/interpreter/builtins/misses.h"
 #include "runtime/interpreter/builtins/subject.h"
+#include "runtime/interpreter/eval/inherited_error.h"
 #include "runtime/model/densities/landmarks.h"
 #include "runtime/support/base/numbers.h"
 
@@ -70,7 +71,9 @@ class ArgumentErrors {
       : call_(call), context_(call.interpreter()), run_(run), own_inputs_(context_.inputs, {}) {}
 
   Value result() {
+    const std::size_t said = context_.diagnostics.size();
     result_ = run_(call_);
+    if (context_.diagnostics.size() > said) excuse_inherited_error(said);
     const bool has_numbers = result_.kind() == eval::Kind::Number || result_.is_collection();
     if (!has_numbers || !context_.shifted_inputs.empty()) return result_;
     for (const char* parameter : {"S", "C"}) {
@@ -90,6 +93,21 @@ class ArgumentErrors {
   }
 
  private:
+  // NativeCall::used() cannot see the errors of a model's numbers.
+  void excuse_inherited_error(std::size_t first_message) {
+    if (call_.has("tolerance") || context_.options().tolerance || !call_.has("S") ||
+        call_["S"].kind() != eval::Kind::Model)
+      return;
+    double reached = 0;
+    for (const MethodUse& use : context_.methods) {
+      if (use.function == call_.name()) reached = std::max(reached, use.method.error);
+    }
+    if (reached <= kDefaultTolerance) return;
+    const auto subject = subject_argument(call_, "S");
+    if (reached <= eval::excused_error(subject->analysis.written_model().input_error))
+      forget_misses(context_.diagnostics, first_message);
+  }
+
   static bool is_uncertain(const Value& argument) {
     Doubt doubt;
     add_doubt(argument, false, doubt);

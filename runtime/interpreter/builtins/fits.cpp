@@ -131,10 +131,13 @@ class FamilyArgument {
     return number;
   }
 
-  // They count as exact, or every measure of a model would answer for their tenth digits.
+  // A law holds relative errors, so an estimate that cannot be told from 0 becomes 0.
   LawPtr law_with(const std::vector<numerics::Noisy>& values) const {
     List arguments(values.size());
-    for (std::size_t i = 0; i < values.size(); ++i) arguments[i] = number_for(i, {values[i].value});
+    for (std::size_t i = 0; i < values.size(); ++i) {
+      const bool is_zero = std::abs(values[i].value) <= values[i].error;
+      arguments[i] = number_for(i, is_zero ? numerics::Noisy{} : values[i]);
+    }
     return call_.interpreter().at(call_.span("family"), [&] {
       const Value law = call_.interpreter().call(function_, arguments);
       if (law.kind() != eval::Kind::Law) eval::throw_expected("a law from this family", law);

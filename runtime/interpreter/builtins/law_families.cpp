@@ -37,7 +37,7 @@ class LawParameters {
         unit != Unit::None && has_unit && given.dimension.basis != eval::Dimension::Basis::Assumed;
     note_error(given);
     origin_.parameters.push_back({given.value, given.residual, given.error});
-    spelt_.push_back(format_number(given.value));
+    spelt_.push_back(format_number(to_sure_digits(given)));
     return call_.interpreter().note_input(given);
   }
 
@@ -90,6 +90,13 @@ class LawParameters {
   }
 
  private:
+  static double to_sure_digits(const Number& x) {
+    if (x.simulated || !(x.error > 1e-13 * std::abs(x.value) && x.error < std::abs(x.value)))
+      return x.value;
+    const double unit = std::pow(10, std::ceil(std::log10(2 * x.error)));
+    return unit < std::abs(x.value) ? std::round(x.value / unit) * unit : x.value;
+  }
+
   std::string hint_for(std::string_view name) const {
     if (name == "mu") return "it is the logarithm of the median, as in `log(500 h)`";
     if (name == "sigma") return "it is the standard deviation of the logarithm";

@@ -173,12 +173,16 @@ Value rate_bounds(const NativeCall& call) {
   }
   confidence_level(call);
   const double tail = (Number{1} - call.number("level")).value / 2;
+  const Number time = call.number("time");
   const auto bound = [&](double shape, distributions::Chance p) {
-    const auto law =
-        distributions::gamma(shape, 1, {"this count", false, 0, call.interpreter().limits()});
-    return call.result(law->quantile(p)) / call.number("time");
+    const distributions::Origin origin{"this count", false, 0, call.interpreter().limits()};
+    Number rate = shape == 0
+                      ? Number{}
+                      : call.result(distributions::gamma(shape, 1, origin)->quantile(p)) / time;
+    rate.dimension = eval::power_dimension(time.dimension, -1);
+    return rate;
   };
-  return eval::record({{"lower", failures == 0 ? Number{} : bound(failures, {tail, 1 - tail})},
+  return eval::record({{"lower", bound(failures, {tail, 1 - tail})},
                        {"upper", bound(failures + 1, {1 - tail, tail})}},
                       "bounds");
 }

@@ -7,7 +7,9 @@
 #include <stdexcept>
 
 #include "runtime/interpreter/eval/convert.h"
+#include "runtime/interpreter/eval/inherited_error.h"
 #include "runtime/interpreter/eval/interpreter.h"
+#include "runtime/model/distributions/law.h"
 #include "runtime/support/base/numbers.h"
 
 namespace relc::eval {
@@ -116,6 +118,17 @@ void NativeCall::used(const Method& method) const {
       tolerance(method.kind == ErrorKind::Ci95 ? kSimulationTolerance : kDefaultTolerance);
   const bool is_asked_for = has("tolerance") || !method.has_given_runs;
   if (method.error <= wanted || !is_asked_for) return;
+  double inherited = 0;
+  for (const MethodUse& use : interpreter_.methods) {
+    if (use.function == "fit") inherited = std::max(inherited, use.method.error);
+  }
+  for (const Value& argument : arguments_) {
+    if (const auto* law = argument.as<distributions::Law>())
+      inherited = std::max(inherited, law->parameter_error());
+  }
+  if (!has("tolerance") && !interpreter_.options().tolerance &&
+      method.error <= excused_error(inherited))
+    return;
   if (method.kind == ErrorKind::Ci95) {
     return interpreter_.report(
         Severity::Limit,
