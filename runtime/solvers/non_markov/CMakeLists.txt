@@ -1,1 +1,1 @@
-relc_layer(non_markov NUMERICAL USES statespace distributions)
+relc_layer(non_markov NUMERICAL USES statespace distributions LIBRARIES Eigen3::Eigen)

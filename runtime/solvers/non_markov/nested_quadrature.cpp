@@ -1,6 +1,7 @@
 #include "runtime/solvers/non_markov/nested_quadrature.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "runtime/solvers/non_markov/vanishing_states.h"
 #include "runtime/support/base/numbers.h"
@@ -121,12 +122,22 @@ class Follower {
         jumps_(owner.stretches.calendar.jumps()),
         route_(route),
         full_order_(order),
-        ages_(jumps_.ages().size()) {
+        ages_(jumps_.ages().size()),
+        pools_(route.stretches.size() + 1, AgePool(order)) {
     found.of_states.resize(jumps_.size());
     found.of_firings.resize(jumps_.firings().size());
-    std::ranges::copy(route.start.ages, ages_.begin());
-    level(0).strands.add({route.start.state, 0, 1}, ages_);
-    follow(0, {0, 0, route.stretches[0].gap}, order);
+    if (const auto known = route.waypoints.find(order); known != route.waypoints.end()) {
+      pools_[known->second->stretch] = known->second->histories;
+    } else {
+      std::ranges::copy(route.start.ages, ages_.begin());
+      level(0).strands.add({route.start.state, 0, 1}, ages_);
+      follow(0, {0, 0, route.stretches[0].gap}, order);
+    }
+    for (std::size_t stretch = 0; stretch < route.stretches.size(); ++stretch) {
+      while (!pools_[stretch].empty()) follow_pool(stretch);
+    }
+    if (route.goal == Goal::Handover && is_rest_pooled_)
+      found.waypoint = std::make_shared<Waypoint>(Waypoint{route.stretches.size(), pools_.back()});
   }
 
   Findings found;
@@ -135,7 +146,7 @@ class Follower {
   using Goal = Route::Goal;
 
   Level& level(std::size_t depth) {
-    if (depth == levels_.size())
+    while (depth >= levels_.size())
       levels_.push_back({{jumps_.size(), ages_.size()}, {jumps_.size(), ages_.size()}});
     return levels_[depth];
   }
@@ -166,6 +177,38 @@ class Follower {
       if (!is_last(place) || route_.goal == Goal::Handover) cross_date(own, place);
       if (is_last(place) || own.strands.size() == 0) return;
     }
+  }
+
+  void follow_pool(std::size_t stretch) {
+    for (const auto& band : std::exchange(pools_[stretch], AgePool(full_order_)).histories()) {
+      charge(band.second.size() * full_order_);
+      Strands& strands = level(1).strands;
+      strands.clear();
+      for (const AgePool::History& history : band.second)
+        strands.add({history.at.state, history.marked, history.chance}, history.at.ages);
+      follow(1, {stretch, 0, route_.stretches[stretch].gap}, full_order_);
+    }
+  }
+
+  // Leaves the strand to be followed from the start of a stretch, if its ages allow that.
+  bool pool(std::size_t stretch, const Strand& strand, std::span<const double> ages) {
+    charge(2 + full_order_ / 4);
+    return pools_[stretch].add(strand.state, strand.marked, ages, strand.chance);
+  }
+
+  // Where time has no end, only the ages tell when a strand began. Those of the unmarked clocks
+  // must then be 0.
+  void pool_for_ever(Level& own, std::size_t stretch) {
+    own.spare.clear();
+    for (std::size_t i = 0; i < own.strands.size(); ++i) {
+      const Strand& strand = own.strands[i];
+      const std::span<const double> ages = own.strands.ages(i);
+      bool tells_time = false;
+      for (std::size_t clock = 0; clock < ages.size(); ++clock)
+        tells_time = tells_time || (ages[clock] > 0 && (strand.marked >> clock & 1) == 0);
+      if (tells_time || !pool(stretch, strand, ages)) own.spare.add(strand, ages);
+    }
+    std::swap(own.strands, own.spare);
   }
 
   // Adds what a move makes of a strand, at a time within the panel.
@@ -249,7 +292,10 @@ class Follower {
     for (std::size_t i = 0; i < own.spare.size(); ++i) {
       const Strand& strand = own.spare[i];
       const std::span<const double> ages = own.spare.ages(i);
-      if (strand.marked != 0) own.strands.add(strand, ages);
+      if (strand.marked != 0 && !pool(place.stretch + 1, strand, ages)) {
+        own.strands.add(strand, ages);
+        is_rest_pooled_ = is_rest_pooled_ && !is_last(place);
+      }
       if (!is_last(place)) continue;
       if (strand.marked != 0)
         found.of_states[strand.state] += strand.chance;
@@ -526,6 +572,7 @@ class Follower {
                     {.marked = link.move->marked, .chance = chance}, time);
         }
       }
+      if (std::isinf(place.left)) pool_for_ever(inner, place.stretch);
       follow(depth + 1,
              {place.stretch, place.now + time, place.left - length + length * rule.times_left[j]},
              inner_order(inner, static_cast<int>(n), depth));
@@ -556,6 +603,8 @@ class Follower {
   const Route& route_;
   int full_order_;
   Vector ages_;
+  std::vector<AgePool> pools_;  // by the stretch that they start, and for the handover
+  bool is_rest_pooled_ = true;
   Vector entered_;  // by state: the chance that has branched off into it
   std::deque<Level> levels_;
   std::size_t charges_ = 0;

@@ -57,16 +57,21 @@ class WearStretches final : public Stretches {
   }
   Vector corners(const Route& route) { return quadrature_.follow(route, 2).corners; }
 
-  // With its relative error.
-  std::pair<Findings, double> refined(const Route& route) {
+  // With its relative error. A handover moves the route's waypoints to its end.
+  std::pair<Findings, double> refined(Route& route) {
     constexpr std::array kOrders{5, 8, 12, 16, 21, 27, 35, 46, 60, 80};
     constexpr double kLittleWork = 3e4;
     constexpr double kMuchWork = 2.5e7;
     constexpr double kUselessError = 1e-4;
-    Findings found = quadrature_.follow(route, kOrders[0]);
+    const auto follow = [&](int order) {
+      Findings own = quadrature_.follow(route, order);
+      if (own.waypoint) route.waypoints[order] = own.waypoint;
+      return own;
+    };
+    Findings found = follow(kOrders[0]);
     double error = 1;
     for (std::size_t i = 1; i < kOrders.size(); ++i) {
-      Findings finer = quadrature_.follow(route, kOrders.at(i));
+      Findings finer = follow(kOrders.at(i));
       error = greatest_gap(finer, found);
       const double next_work = finer.work * finer.work / std::max(found.work, 1.0);
       found = std::move(finer);
@@ -104,7 +109,7 @@ class WearStretch final : public Stretch {
     auto known = known_.find({offset, are_totals});
     if (known == known_.end()) {
       if (known_.size() == kMostKept) known_.clear();
-      const Route route = cut_at(offset, are_totals ? Route::Goal::Totals : Route::Goal::Moment);
+      Route route = cut_at(offset, are_totals ? Route::Goal::Totals : Route::Goal::Moment);
       known = known_.emplace(std::pair(offset, are_totals), shared_.refined(route)).first;
     }
     const auto& [found, error] = known->second;
@@ -122,8 +127,8 @@ class WearStretch final : public Stretch {
   }
 
   Handover hand_over() override {
-    const auto [found, error] =
-        shared_.refined(cut_at(route_.stretches.back().gap, Route::Goal::Handover));
+    whole_ = cut_at(route_.stretches.back().gap, Route::Goal::Handover);
+    const auto [found, error] = shared_.refined(whole_);
     rest_ = markov::sum(found.of_states);
     Handover left{{}, scaled(found.of_states), scaled(found.of_firings), error};
     for (const auto& [point, chance] : found.points)
@@ -132,7 +137,7 @@ class WearStretch final : public Stretch {
   }
 
   std::unique_ptr<Stretch> next(const StretchEnd& end) override {
-    Route longer = route_;
+    Route longer = whole_;
     longer.stretches.push_back(end);
     return std::make_unique<WearStretch>(shared_, std::move(longer), rest_);
   }
@@ -152,6 +157,7 @@ class WearStretch final : public Stretch {
 
   WearStretches& shared_;
   Route route_;
+  Route whole_;  // as hand_over() left it
   double chance_;
   double rest_ = 0;
   std::map<std::pair<double, bool>, std::pair<Findings, double>> known_;
