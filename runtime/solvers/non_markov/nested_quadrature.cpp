@@ -389,6 +389,7 @@ class Follower {
         length = std::min(length, (column.law->greatest_age() - column.age) / column.speed);
     }
     if (std::isinf(length)) length = 8 * std::max(place.now, typical_time(own));
+    if (std::isinf(longest) && place.now > kLatestEnd) throw_too_many_histories();
     for (;;) {
       if (length < longest && !(length > 1e-9 * place.now)) throw_too_many_histories();
       charge(own.columns.size());
@@ -596,6 +597,7 @@ class Follower {
   }
 
   static constexpr double kDigits = 12;
+  static constexpr double kLatestEnd = 1e140;  // what lasts longer may last for ever
 
   NestedQuadrature& owner_;
   WearMoves& moves_;

@@ -157,7 +157,9 @@ class StretchSolution final : public TransientSolution {
     stretches_->allow(kMostWork);
     if (!is_periodic()) {
       require_an_end();
-      return what == Of::States ? final_chances() : solved({Vector(size_of(what))});
+      // An end within reach may yet never come, and then this refuses.
+      Solved<Vector> ends = final_chances();
+      return what == Of::States ? std::move(ends) : solved({Vector(size_of(what))});
     }
     const double per_time = static_cast<double>(table_.cycle_size()) / table_.period();
     return solved(over_chain(shares(), per_time, what, EntrySum(size_of(what))));
