@@ -18,6 +18,7 @@
 #include "runtime/output/pages/csv.h"
 #include "runtime/output/results/json.h"
 #include "runtime/output/results/text.h"
+#include "runtime/support/base/progress.h"
 #include "runtime/support/files/read_watch.h"
 #include "runtime/support/parallel/ranks.h"
 
@@ -158,6 +159,10 @@ class Command {
     const bool is_report = line_.format >= Format::Markdown;
     job.with_overview = is_report;
     job.with_tree_details = is_report || line_.format == Format::Text;
+    // A plant model has many results, and any one of them may take long.
+    if (line_.format == Format::Text && line_.output_path.empty() && is_first_rank() &&
+        openpsa::is_xml(first_path()))
+      session_.watch([this](const Outcome& so_far) { print_early(so_far); });
     Findings findings = session_.examine(std::move(job));
     outcome_ = std::move(findings.outcome);
     // A model that is wrong leaves the last good report in its place.
@@ -174,6 +179,20 @@ class Command {
                     {},
                     "this file has nothing to show",
                     "add a `show` statement, or a model that needs no arguments"});
+  }
+
+  // The gap before a result depends on the one before it.
+  void print_early(const Outcome& so_far) {
+    for (; early_count_ < so_far.results.size(); ++early_count_) {
+      Outcome last{.time_unit = so_far.time_unit};
+      if (early_count_ > 0) last.results.push_back(so_far.results[early_count_ - 1]);
+      const std::size_t known = results::results_as_text(last, text_options()).size();
+      last.results.push_back(so_far.results[early_count_]);
+      const std::string text = results::results_as_text(last, text_options()).substr(known);
+      if (console_.progress != nullptr) console_.progress->end_run();
+      (console_.out << text).flush();
+      early_size_ += text.size();
+    }
   }
 
   void export_model() {
@@ -266,7 +285,8 @@ class Command {
 
   void write_results(const std::string& text, bool to_file) const {
     if (to_file) return write_whole_file(line_.output_path, text);
-    if (!(console_.out << text).flush()) {
+    if (!(console_.out << std::string_view(text).substr(std::min(early_size_, text.size())))
+             .flush()) {
       throw LimitError("the results could not be written to standard output",
                        "the pipe is closed or the disk is full");
     }
@@ -277,8 +297,10 @@ class Command {
   Session session_;
   CheckTally tally_;
   Outcome outcome_;
-  std::string text_;     // the results
-  std::string message_;  // what is printed instead of results, in any format
+  std::string text_;             // the results
+  std::string message_;          // what is printed instead of results, in any format
+  std::size_t early_count_ = 0;  // of the results that were printed as they came
+  std::size_t early_size_ = 0;   // and of their text
   std::vector<std::string> inputs_;
   bool has_failed_ = false;  // for exit status 1, where no `expect` is to blame
   bool writes_file_ = false;

@@ -113,6 +113,7 @@ bool run_statements(const ir::Program& program, const RunOptions& options,
     std::ranges::move(part.results, std::back_inserter(delivery.outcome.results));
     for (Diagnostic& diagnostic : part.diagnostics)
       add_once(delivery.outcome, std::move(diagnostic));
+    if (delivery.on_statement) delivery.on_statement(delivery.outcome);
     const bool goes_on = ended < program.outputs.size() && !options.limits.must_stop();
     delivery.running = goes_on ? program.outputs[ended].span : Span{};
   };

@@ -51,6 +51,8 @@ struct Delivery {
   std::mutex mutex;
   Outcome outcome;
   Span running;  // the statement at hand
+  // Called after each statement, under the mutex.
+  std::function<void(const Outcome&)> on_statement;
 };
 
 // It is made, asked and destroyed on the deep stack.

@@ -19,6 +19,10 @@ class Session {
   // and `reason` at the one that is running. The run stands still once that has ended.
   Outcome abandon(Diagnostic reason);
 
+  void watch(std::function<void(const Outcome&)> on_statement) {
+    delivery_.on_statement = std::move(on_statement);
+  }
+
   SourceSet& sources() { return sources_; }
   Library& library() { return library_; }
 
