@@ -104,7 +104,8 @@ class ArgumentErrors {
     }
     if (reached <= kDefaultTolerance) return;
     const auto subject = subject_argument(call_, "S");
-    if (reached <= eval::excused_error(subject->analysis.written_model().input_error))
+    if (reached <=
+        eval::excused_error(subject->analysis.written_model().input_error, context_.program()))
       forget_misses(context_.diagnostics, first_message);
   }
 

@@ -127,7 +127,7 @@ void NativeCall::used(const Method& method) const {
       inherited = std::max(inherited, law->parameter_error());
   }
   if (!has("tolerance") && !interpreter_.options().tolerance &&
-      method.error <= excused_error(inherited))
+      method.error <= excused_error(inherited, interpreter_.program()))
     return;
   if (method.kind == ErrorKind::Ci95) {
     return interpreter_.report(
