@@ -123,12 +123,12 @@ std::vector<const ParseNode*> ParseNode::all(std::string_view wanted) const {
   return found;
 }
 
-ParseNode parse_tree(Grammar grammar, const SourceFile& file, const Limits& limits) {
+ParseNode parse_tree(Format format, const SourceFile& file, const Limits& limits) {
   using relc_grammar::PrismParser;
-  if (grammar == Grammar::Galileo)
+  if (format == Format::Galileo)
     return parsed_by<relc_grammar::GalileoLexer>(&relc_grammar::GalileoParser::faultTree, file,
                                                  limits);
-  return grammar == Grammar::PrismModel
+  return format == Format::PrismModel
              ? parsed_by<relc_grammar::PrismLexer>(&PrismParser::model, file, limits)
              : parsed_by<relc_grammar::PrismLexer>(&PrismParser::properties, file, limits);
 }

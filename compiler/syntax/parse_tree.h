@@ -25,9 +25,9 @@ struct ParseNode {
   std::vector<const ParseNode*> all(std::string_view wanted) const;
 };
 
-enum class Grammar { PrismModel, PrismProperties, Galileo };
+enum class Format { PrismModel, PrismProperties, Galileo };
 
 // Throws at the first fault. It must run on the deep stack.
-ParseNode parse_tree(Grammar grammar, const SourceFile& file, const Limits& limits);
+ParseNode parse_tree(Format format, const SourceFile& file, const Limits& limits);
 
 }  // namespace relc::syntax

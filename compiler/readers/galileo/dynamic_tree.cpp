@@ -4,6 +4,8 @@
 
 #include <algorithm>
 #include <charconv>
+#include <functional>
+#include <span>
 
 #include "runtime/support/base/nesting.h"
 #include "runtime/support/base/sequences.h"
@@ -97,7 +99,7 @@ void read_gate_type(Element& gate) {
 DynamicTree::DynamicTree(const SourceFile& file, const Limits& limits, Diagnostics& warnings)
     : limits_(limits),
       warnings_(warnings),
-      text_(parse_tree(syntax::Grammar::Galileo, file, limits)) {
+      text_(parse_tree(syntax::Format::Galileo, file, limits)) {
   for (const ParseNode* statement : text_.all("statement")) declare(*statement);
   if (top_name_ == nullptr)
     throw Error(text_.children[0].span, "this tree has no top event",

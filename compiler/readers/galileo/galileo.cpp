@@ -183,9 +183,9 @@ class TreeWriter {
   std::string would_work(const Element& element, const Element& event,
                          const std::vector<const Element*>& above) {
     if (&element == &event) return "false";
-    const std::string now = fmt::format("works({})", name_of(element));
+    std::string now = fmt::format("works({})", name_of(element));
     if (std::ranges::count(above, &element) == 0) return now;
-    const std::string name = write_.name(fmt::format("{} without {}", element.name, event.name));
+    std::string name = write_.name(fmt::format("{} without {}", element.name, event.name));
     if (!supposed_.emplace(&element, &event).second) return name;
     if (element.kind == Kind::Spare) {
       throw Error(element.span(), "a spare gate under `seq` or `mutex` is not supported");

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <span>
 
 #include "runtime/support/base/sequences.h"
 #include "runtime/support/base/wording.h"

@@ -40,7 +40,7 @@ const ParseNode& core_of(const ParseNode& expression) {
 Declarations::Declarations(const syntax::TranslationRequest& request,
                            syntax::Translation& translation)
     : write(translation),
-      model(parse_tree(syntax::Grammar::PrismModel, *request.file, request.limits)),
+      model(parse_tree(syntax::Format::PrismModel, *request.file, request.limits)),
       request_(request) {
   read_kind();
   if (const ParseNode* composition = model.find("composition")) {
@@ -55,7 +55,7 @@ Declarations::Declarations(const syntax::TranslationRequest& request,
   if (variables.empty()) throw Error(model.at("kind").span, "this model has no variable");
   for (const SourceFile* file : request.properties) {
     read_values(property_files.emplace_back(
-        parse_tree(syntax::Grammar::PrismProperties, *file, request.limits)));
+        parse_tree(syntax::Format::PrismProperties, *file, request.limits)));
   }
 }
 

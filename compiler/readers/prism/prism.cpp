@@ -54,7 +54,7 @@ class SystemWriter {
         write_.add(declaration->span, fmt::format("param {} = {}", name, code));
       } else {
         (value != nullptr ? defined : open)
-            .push_back(value != nullptr ? name + " = " + code : name);
+            .push_back(value != nullptr ? fmt::format("{} = {}", name, code) : name);
       }
     }
     for (const auto& [own, span] : declarations_.set_constants)

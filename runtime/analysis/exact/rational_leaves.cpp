@@ -39,6 +39,7 @@ Rational Leaves<Rational>::mean(const Question& question, std::span<const Piece>
   };
   if (evolves(question, pieces)) return over_time(parts, question.moment, joined);
   std::vector<Rationals> chances;
+  chances.reserve(parts.size());
   for (const Evolution& part : parts) chances.push_back(part.chain().weights_at(question.moment));
   return joined(chances);
 }

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <numeric>
 
 #include "runtime/support/base/diagnostic.h"
 #include "runtime/support/base/numbers.h"

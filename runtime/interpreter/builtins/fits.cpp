@@ -104,8 +104,8 @@ class FamilyArgument {
     return starts;
   }
 
-  void add(const std::string& name, std::optional<life_data::Parameter> usual, const Value& start,
-           eval::Dimension of_times) {
+  void add(const std::string& name, const std::optional<life_data::Parameter>& usual,
+           const Value& start, eval::Dimension of_times) {
     if (start.is_none() && !usual) {
       call_.fail("family", fmt::format("this family needs a `start` for `{}`", name),
                  "give a rough value for each parameter, as in `start = [2, 1000 h]`");

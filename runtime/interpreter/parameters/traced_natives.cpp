@@ -181,7 +181,7 @@ const std::map<std::string, std::string>& complements() {
 }
 
 Value run_precisely(const NativeCall& call) {
-  const Value result = ordinary_natives().at(call.name()).run(call);
+  Value result = ordinary_natives().at(call.name()).run(call);
   const auto is_large = [](const Number& x) { return x.value > 0.9 && !x.simulated; };
   if (std::ranges::none_of(eval::numbers_in(result), is_large)) return result;
   const std::string& other = complements().at(call.name());

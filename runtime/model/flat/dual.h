@@ -15,6 +15,7 @@
 
 namespace relc::model {
 
+// NOLINTNEXTLINE(bugprone-exception-escape): a small_vector allocates nothing when it is moved
 struct Dual {
   struct Slope {
     TermId constant;

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <span>
 
 #include "runtime/output/graphics/drawing.h"
 #include "runtime/support/base/numbers.h"

@@ -78,6 +78,7 @@ Solved<markov::Chain> CalendarChain::cycle_chain(const Vector& first) const {
     if (first[state] > 0) reach(state);
   }
   Method worst;
+  // NOLINTNEXTLINE(modernize-loop-convert): `open` grows in the loop
   for (std::size_t i = 0; i < open.size(); ++i) {
     limits_.check_memory(size() * sizeof(rows[0][0]), "the chain of whole cycles of the calendar");
     Walk walk = start(Vector(size()), prelude, false);

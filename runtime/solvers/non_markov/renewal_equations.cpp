@@ -110,7 +110,8 @@ std::vector<Profile> RenewalSystem::solve(std::vector<Profile> entries,
       entries[to] = algebra.added(entries[to], entries[pivot.period], onward);
   }
   const Profile same = Profile::at_once(1);
-  for (auto pivot = pivots_.rbegin(); pivot != pivots_.rend(); ++pivot) {
+  for (std::size_t i = pivots_.size(); i-- > 0;) {
+    const auto* pivot = &pivots_[i];
     std::vector<densities::Algebra::Product> arrivals{{&entries[pivot->period], &same}};
     for (const auto& [from, inflow] : pivot->inflows) arrivals.push_back({&entries[from], &inflow});
     entries[pivot->period] = algebra.convolve(algebra.sum_of(arrivals), pivot->repeats);

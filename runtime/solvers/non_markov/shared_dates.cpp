@@ -78,6 +78,7 @@ model::FlatModel split_shared_dates(model::FlatModel model) {
   if (!model.actions.empty() || !has(After) || !has(Calendar)) return model;
   const std::vector<int> units = model::units_of_events(model);
   std::vector<std::vector<model::Event>> effects;
+  effects.reserve(model.events.size());
   for (int index = 0; index < std::ssize(model.events); ++index) {
     effects.push_back(may_be_split(model, units, index) ? single_effects(model.events[index])
                                                         : std::vector{model.events[index]});

@@ -14,6 +14,7 @@ struct Rank {
   double excess = 0;  // how far the constraints are broken
   long double value = 0;
 
+  // NOLINTNEXTLINE(modernize-use-nullptr): the 0 is in the comparison that the compiler writes
   auto operator<=>(const Rank&) const = default;
 };
 

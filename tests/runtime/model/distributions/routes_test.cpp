@@ -49,6 +49,7 @@ std::string random_dated_model(std::mt19937& random, unsigned kind) {
   const auto law = [&](double scale) {
     return fmt::format("stay({}, {})", 2 + draw(2), 0.25 * (3 + draw(6)) / scale);
   };
+  // NOLINTBEGIN(bugprone-suspicious-missing-comma): a body may have several lines
   const std::vector<std::string> bodies{
       "a, b : Channel; structure series(a, b)",
       "a, b : Renewable(life, repair); event e { every T; renew a, b; cost 2 }\n"
@@ -62,6 +63,7 @@ std::string random_dated_model(std::mt19937& random, unsigned kind) {
       " event e { every T; set a = up, b = up; renew a, b; cost count(fails([a, b])) }",
       "m : 1..2 = 1; x[1..3] : Life(life, m); event e { at T; set m = 2; cost 1 }\n"
       " structure if m == 1 then k_of_n(2, x) else parallel(x)"};
+  // NOLINTEND(bugprone-suspicious-missing-comma)
   const std::string life = law(1);
   const std::string repair = law(0.25);
   return fmt::format(
