@@ -11,12 +11,16 @@ namespace {
 using Kind = Element::Kind;
 
 // The gates that see in which order their inputs fail. Spare gates do where they share a spare, and
-// that spare then stands for the race.
+// that spare then stands for the race. A gate that `seq` holds back lets only some inputs fail.
 std::set<const Element*> observers_of(const DynamicTree& tree, const Element& event) {
   const auto is_spare_gate = [](const Element* one) { return one->kind == Kind::Spare; };
   std::set<const Element*> observers;
   for (const Element* above : tree.at_or_above(event)) {
     if (above->kind == Kind::Pand || above->kind == Kind::Por || above->kind == Kind::Mutex)
+      observers.insert(above);
+    if (above != &event && std::ranges::any_of(above->parents, [&](const Element* rule) {
+          return rule->kind == Kind::Sequence && rule->children[0] != above;
+        }))
       observers.insert(above);
     if (!is_spare_gate(above)) continue;
     for (const Element* spare : above->children) {
@@ -31,7 +35,8 @@ std::set<const Element*> observers_of(const DynamicTree& tree, const Element& ev
 
 void warn_of_order(const DynamicTree& tree, Diagnostics& warnings) {
   // Dependents may be due together if one failure lies under, or follows from, both their triggers.
-  // The last member stands for the start, at which the events with a `prob` fail.
+  // It may also release one that `seq` has held back. The last member stands for the start, at
+  // which the events with a `prob` fail.
   const std::size_t start = tree.elements.size();
   DisjointSets together(start + 1);
   std::vector<const Element*> dependents;
@@ -42,6 +47,7 @@ void warn_of_order(const DynamicTree& tree, Diagnostics& warnings) {
     bool is_dependent = may_start_failed && chance != "1" && chance != "1.0";
     if (may_start_failed) together.join(event.number, start);
     for (const Element* above : tree.at_or_above(event)) {
+      if (above->kind == Kind::Sequence) together.join(event.number, above->number);
       if (above->kind != Kind::Dependency) continue;
       together.join(event.number, above->number);
       is_dependent |= std::find(above->children.begin() + 1, above->children.end(), &event) !=

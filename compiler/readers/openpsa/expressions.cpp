@@ -36,7 +36,8 @@ ExpressionLowering::Timing ExpressionLowering::timing_of(const Element& expressi
   if (tag == "system-mission-time") return Timing::Moves;
   if (const Definition* parameter = expression.target) {
     if (const auto known = timings_.find(parameter); known != timings_.end()) return known->second;
-    const Timing timing = timing_of(*parameter->body);
+    const bool is_set = overrides_ != nullptr && overrides_->contains(parameter);
+    const Timing timing = timing_of(is_set ? *overrides_->at(parameter) : *parameter->body);
     return timings_[parameter] = timing;
   }
   const bool is_law = !ir::powers_of_time(tag, expression.children.size()).empty();

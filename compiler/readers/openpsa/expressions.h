@@ -18,6 +18,11 @@ class ExpressionLowering {
   ir::ExprPtr lower(const Element& expression, Form form = Form::Value);
   // Whether it holds a law of failure, or even the mission time.
   Timing timing_of(const Element& expression);
+  // What instructions have set, from now on.
+  void use_overrides(const Overrides& overrides) {
+    if (overrides_ != &overrides) timings_.clear();
+    overrides_ = &overrides;
+  }
 
  private:
   ir::ExprPtr as_written(const Element& expression, Form form);
@@ -25,6 +30,7 @@ class ExpressionLowering {
 
   const Reach& reach_;
   Lookup lookup_;
+  const Overrides* overrides_ = nullptr;
   std::unordered_map<const Definition*, Timing> timings_;
 };
 

@@ -94,6 +94,7 @@ class SystemLowering {
     if (options_.phase != nullptr)
       own.insert(options_.phase->overrides->begin(), options_.phase->overrides->end());
     overrides_ = &*reached_by_.try_emplace(std::move(own)).first;
+    expressions_.use_overrides(overrides_->first);
   }
 
   // Paths with the same factors are one case. The cases are exclusive, so one part picks among
@@ -127,8 +128,10 @@ class SystemLowering {
     }
     Timing timing = Timing::None;
     for (const Path& path : sequence.paths) {
-      for (const Path::Formula& factor : path.factors)
+      for (const Path::Formula& factor : path.factors) {
+        use_overrides(*factor.overrides);
         timing = std::max(timing, expressions_.timing_of(*factor.element));
+      }
     }
     const int collected = add_part("collected expressions", write.span, timing, [&](Form form) {
       Arguments weights;

@@ -78,7 +78,8 @@ class CommandWriter {
     write_.add(span, fmt::format("let {} = {} > 0", write_.name(kCanMove), count));
     const bool has_stages =
         std::ranges::any_of(moves_, [](const Move& one) { return !one.then_assignments.empty(); });
-    is_drawn_ = declarations_.is_discrete && moves_.size() != 1;
+    // A draw also checks that the chances add up to 1.
+    is_drawn_ = declarations_.is_discrete && (moves_.size() != 1 || !has_draws_);
     if (is_drawn_ || has_stages)
       write_.add(span, fmt::format("{} : 0..{} = 0", choice_, 2 * moves_.size() + 1));
     if (is_drawn_) write_draw(span, count);
@@ -116,14 +117,34 @@ class CommandWriter {
         const bool is_own =
             variable != nullptr &&
             (variable->module == &module || (variable->module == nullptr && action == nullptr));
-        const std::string value =
-            write_.at(assignment->span, "(" + code(assignment->at("expression")) + " + 0)");
-        if (is_own && update.values.emplace(write_.name(name), value).second) continue;
+        if (is_own &&
+            update.values
+                .emplace(write_.name(name), new_value(*assignment, *variable, update, module))
+                .second)
+          continue;
         throw Error(assignment->span, fmt::format("this command cannot set `{}` here", name),
                     "an update sets each variable of its module once at most, and a global one "
                     "only if it has no action");
       }
     }
+  }
+
+  // A constant outside the variable's range is a fault only if the update happens.
+  std::string new_value(const ParseNode& assignment, const Variable& variable, const Update& update,
+                        const Module& module) {
+    std::set<std::string> read;
+    std::string value = "(" +
+                        declarations_.code(assignment.at("expression"),
+                                           {.module = &module, .variables_read = &read}) +
+                        " + 0)";
+    const std::vector<const ParseNode*> ends = variable.declaration->all("expression");
+    if (read.empty() && !ends.empty()) {
+      value = fmt::format("(if {1} <= {0} <= {2} then {0} else if {3} > 0 then {0} else {4} + 0)",
+                          value, declarations_.code(*ends[0], {variable.module}),
+                          declarations_.code(*ends[1], {variable.module}),
+                          weight_where_enabled(update), write_.name(variable.name));
+    }
+    return write_.at(assignment.span, value);
   }
 
   void add_moves(const Action& action) {
@@ -156,6 +177,7 @@ class CommandWriter {
 
   void add_with_draws(const Action& action, Move move) {
     move.span = action.shares[0].updates[0].span;
+    has_draws_ = true;
     Codes totals;
     for (const Share& share : action.shares) {
       totals.push_back(
@@ -181,11 +203,12 @@ class CommandWriter {
       return updates[i].values.contains(variable) ? updates[i].values.at(variable)
                                                   : variable + " + 0";
     };
+    // A module that never takes part still needs a distribution.
     const auto distribution = [&](const auto& outcome) {
       Codes entries;
       for (std::size_t i = 0; i < updates.size(); ++i)
-        entries.push_back(
-            fmt::format("{}: {} / {}", outcome(i), weight_where_enabled(updates[i]), total));
+        entries.push_back(fmt::format("{0}: if {2} == 0 then {3} else {1} / {2}", outcome(i),
+                                      weight_where_enabled(updates[i]), total, i == 0 ? 1 : 0));
       return write_.at(updates[0].span, "[" + join(entries, ", ") + "]");
     };
     if (written.size() == 1) {
@@ -250,7 +273,8 @@ class CommandWriter {
   Declarations& declarations_;
   syntax::Translation& write_;
   std::string choice_;
-  bool is_drawn_ = false;  // which move comes next
+  bool is_drawn_ = false;   // which move comes next
+  bool has_draws_ = false;  // of the updates within a move
   std::vector<Action> actions_;
   std::map<std::pair<std::string, const Module*>, std::size_t> action_numbers_;
   std::vector<Move> moves_;

@@ -71,6 +71,17 @@ module m0 x0 : [0..2]; y0 : [0..2]; [go] x0=0 -> 0.5 : (x0'=1) & (y0'=x1+2) + 1 
                            {"P=? [ F y0=2 & y1=2 ]", 1.0 / 16 / (1 - std::pow(0.25, 7))}});
 }
 
+TEST_CASE("A command that is never enabled does no harm") {
+  check_properties(R"(dtmc const N = 0;
+module m x : [0..1]; y : [0..N]; [] y<N -> (y'=1); [] x=0 -> 0 : (x'=5) + 0.5 : (x'=1) + 0.5 : true; endmodule)",
+                   {{"P=? [ F<=2 x=1 ]", 0.75}});
+  check_properties(R"(dtmc const N = 0;
+module a x : [0..2]; [go] true -> 0.5 : (x'=0) + 0.25 : (x'=1) + 0.25 : (x'=2); [] x=0 -> (x'=1); endmodule
+module b = a [x=y] endmodule
+module c z : [0..1]; [go] N>0 -> 0.5 : (z'=0) + 0.5 : (z'=1); endmodule)",
+                   {{"P=? [ F<=1 x=1 ]", 0.5}});
+}
+
 TEST_CASE("Filters go over the initial states") {
   const char* walk = R"(dtmc
 module m x : [0..100]; y : [0..1]; [] x>0 -> 0.5 : (x'=x-1) + 0.5 : true; endmodule
@@ -172,6 +183,15 @@ TEST_CASE("The instructions of event trees") {
       "excluded.xml", event_tree(house("forward") + gate + end, R"(<define-substitution name="s">
 <hypothesis><and><event name="a"/><event name="b"/></and></hypothesis><target><constant value="false"/></target></define-substitution>)"));
   check_close(named_number(excluded, "I/S"), 0.26, 1e-12);
+}
+
+TEST_CASE("A parameter that an instruction sets may depend on time") {
+  const Folder folder;
+  const std::string path = folder.write("tree.xml", event_tree(R"(<set-parameter name="p">
+<exponential><float value="1e-4"/><system-mission-time/></exponential></set-parameter>
+<collect-formula><event name="b"/></collect-formula><sequence name="S"/>)"));
+  const Run run({path, "-e", R"(unavailability(sequences(Tree["g"])["I/S"], 100))"});
+  CHECK_THAT(run.out, Catch::Contains("0.00995017"));
 }
 
 TEST_CASE("A consequence has its frequency, and the report draws the tree") {
