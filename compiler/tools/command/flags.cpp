@@ -134,7 +134,8 @@ constexpr auto kFlags = std::to_array<Flag>({
      }},
     {"--max-memory", "SIZE", "The most memory to use, such as 500M or 4G",
      [](const FlagValue& value, CommandLine& line) {
-       line.run.limits.max_memory = line.run.limits.given_memory = value.bytes();
+       line.run.limits.max_memory = value.bytes();
+       line.run.limits.max_memory_is_given = true;
      }},
     {"--timeout", "SECONDS", "The longest time to run",
      [](const FlagValue& value, CommandLine& line) {

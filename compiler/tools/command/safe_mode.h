@@ -12,7 +12,7 @@ inline void cap_for_safety(Limits& limits) {
   constexpr std::size_t kBytes = std::size_t{1} << 30;
   limits.deadline = seconds_now() + kSeconds;
   limits.max_memory = std::min(limits.max_memory, kBytes);
-  limits.given_memory = kBytes;
+  limits.max_memory_is_given = true;
 }
 
 }  // namespace relc

@@ -142,6 +142,7 @@ Value importance_of_any_parts(const NativeCall& call) {
   return measure.by_level([&](Threshold level) {
     const model::TermId works = study.works(level)->term();  // a fault in it comes first
     importance::require_no_memory(study, measure.model().works(level));
+    warn_of_dynamic_gates(call, study);
     return measure.by_time(measures::Horizon::Kind::At, [&](const measures::Horizon& horizon) {
       if (measure.way() != measures::Way::Simulation &&
           !importance::dependence(study, works, horizon.kind))

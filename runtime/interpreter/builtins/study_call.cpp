@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "runtime/support/base/sequences.h"
 
 namespace relc::builtins {
@@ -11,7 +13,23 @@ importance::Study& study_of(eval::Subject& subject) {
   return *subject.study;
 }
 
+void warn_of_dynamic_gates(const NativeCall& call, const importance::Study& study) {
+  const auto is_dynamic = [](const model::Unit& unit) {
+    return is_one_of(unit.model_name,
+                     {"PriorityAnd", "PriorityOr", "SpareGate", "FunctionalDependence"});
+  };
+  const auto gate = std::ranges::find_if(study.model().units, is_dynamic);
+  if (gate != study.model().units.end()) {
+    call.interpreter().report(
+        Severity::Warning,
+        fmt::format("`{}` leaves out what parts do through dynamic gates, such as `{}`",
+                    call.name(), gate->name),
+        "to rank the parts by their whole effect, make their rates params and use `sensitivities`");
+  }
+}
+
 void warn_of_memory(const NativeCall& call, const importance::Study& study) {
+  warn_of_dynamic_gates(call, study);
   if (study.level() == study.model().required_level()) return;
   call.interpreter().report(
       Severity::Warning,

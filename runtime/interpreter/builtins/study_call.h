@@ -36,4 +36,7 @@ class StudyCall : public MeasureCall {
   Value by_part(const List& values) const;
 };
 
+// The structure reads such a gate as a part, and not the parts that the gate watches.
+void warn_of_dynamic_gates(const NativeCall& call, const importance::Study& study);
+
 }  // namespace relc::builtins

@@ -9,7 +9,7 @@
 #include "runtime/solvers/decision_diagrams/evaluation.h"
 #include "runtime/solvers/decision_diagrams/simplify.h"
 #include "runtime/solvers/decision_diagrams/variable_order.h"
-#include "runtime/support/base/attempt.h"
+#include "runtime/support/base/diagnostic.h"
 
 namespace relc::decision_diagrams {
 namespace {
@@ -141,7 +141,7 @@ std::optional<WeightedValues> bracketed_mean(Circuit circuit, Wire root, const m
   constexpr double kLeastGrowth = 1.4;
   std::optional<WeightedValues> best;
   WorkMeter meter(limits);
-  const auto narrow = [&] {
+  try {
     root = with_votes_spelled_out(circuit, simplified(circuit, root, meter));
     TruncatedModules modules(circuit, probabilities, meter);
     bool is_trial = false;
@@ -157,9 +157,9 @@ std::optional<WeightedValues> bracketed_mean(Circuit circuit, Wire root, const m
       is_trial = width == kFirstWidth && room >= kRoomForTrial;
       width *= std::min(room, kMostGrowth);
     }
-  };
-  if (!ends_in_time(limits, [&] { refusal_of<LimitError>(limits, narrow); }) && !best)
-    limits.check_time();
+  } catch (const LimitError&) {
+    if (!best) limits.check_time();
+  }
   return best;
 }
 

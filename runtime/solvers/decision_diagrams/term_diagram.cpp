@@ -18,8 +18,6 @@ using DiagramPtr = std::shared_ptr<const ModularDiagram>;
 // Bounds narrow only slowly with more nodes, and a very small share would seldom do for any.
 constexpr std::size_t kLeastSharing = 2;
 constexpr std::size_t kMostSharing = 16;
-// Hard fault trees hold 30 to 70 bytes for each node that is made, and the model needs room too.
-constexpr std::size_t kBytesPerNode = 128;
 
 DiagramPtr compile_if_small(Circuit& circuit, Wire root, const Limits& limits) {
   constexpr std::uint64_t kSteps = 200'000;
@@ -43,7 +41,6 @@ std::string name_of_truncation(const Diagnostic& limit) {
 
 struct TermDiagram::Parts {
   Limits limits;
-  std::size_t most_nodes = 0;  // before bounds stand in
   Wire root = kFalseWire;
   model::Range range;
   std::optional<Bands> bands;
@@ -63,32 +60,28 @@ TermDiagram::TermDiagram(const model::FlatModel& model, model::TermId term,
   auto parts = std::make_unique<Parts>();
   parts->limits = limits;
   parts->range = (*model.terms)[term].range;
-  Limits budget = limits;
-  budget.max_nodes = parts->most_nodes =
-      std::min(limits.max_nodes, limits.given_memory / kBytesPerNode);
   WorkMeter meter(limits);
   Lowering lowering(*model.terms, factors, parts->circuit, meter);
   check_for_faults(model, term, factors, lowering, parts->circuit, meter);
   parts->root = lowering.number(term);
-  meter.set_most_nodes(budget.max_nodes);
-  const auto refusal = refusal_of<LimitError>(limits, [&] {
+  try {
     if (const auto function = parts->range.is_truth()
                                   ? std::nullopt
                                   : LevelFunction::of_picked_level(*model.terms, term)) {
-      parts->diagram = compile_if_small(parts->circuit, parts->root, budget);
+      parts->diagram = compile_if_small(parts->circuit, parts->root, limits);
       if (!parts->diagram)
         parts->bands = Bands::of(*function, factors, lowering, parts->circuit, meter);
     }
     if (!parts->diagram && !parts->bands)
       parts->diagram = compile_or_recall(parts->circuit, parts->root, Split::All, meter);
     if (parts->diagram) parts->circuit = {};
-  });
-  if (refusal) {
-    if (refusal->is_too_large) refusal->raise();
-    // Bounds stand in, and name the flag that made them.
-    parts->limit = refusal->reason;
-    if (budget.max_nodes < limits.max_nodes)
-      parts->limit->hint = "raise the limit with --max-memory";
+  } catch (const LimitError& error) {
+    // Bounds stand in at --max-nodes and at a given --max-memory, and name that flag.
+    if (dynamic_cast<const TooLarge*>(&error) != nullptr ||
+        (dynamic_cast<const OutOfMemory*>(&error) != nullptr && !limits.max_memory_is_given))
+      throw;
+    limits.check_time();
+    parts->limit = error.diagnostic();
   }
   parts_ = std::move(parts);
 }
@@ -104,8 +97,7 @@ const std::vector<double>& TermDiagram::values() const {
 }
 
 const ModularDiagram& TermDiagram::diagram() const {
-  // What has no bounds to fall back on may use all the memory that was given.
-  if (is_too_large() && parts_->most_nodes == parts_->limits.max_nodes) parts_->refuse();
+  if (is_too_large()) parts_->refuse();
   const std::lock_guard lock(parts_->building);
   if (!parts_->diagram) {
     WorkMeter meter(parts_->limits);
@@ -123,9 +115,7 @@ WeightedValues TermDiagram::bounded_mean(FactorProbabilities probabilities, doub
   std::pair question{Chances<double>(probabilities.begin(), probabilities.end()), tolerance};
   if (question != parts_->bounded_for) {
     Limits share = parts_->limits;
-    // Each narrowing frees the memory of the last, so together they may make more nodes.
-    share.max_nodes = std::min(share.max_nodes, 4 * parts_->most_nodes) /
-                      std::clamp(sharing, kLeastSharing, kMostSharing);
+    share.max_nodes /= std::clamp(sharing, kLeastSharing, kMostSharing);
     parts_->bounded = bracketed_mean(parts_->circuit, parts_->root, parts_->range, probabilities,
                                      tolerance, share);
     parts_->bounded_for = std::move(question);

@@ -21,8 +21,6 @@ class WorkMeter {
   // From now on, OverBudget is thrown after about this many steps.
   void set_budget(std::uint64_t steps) { last_step_ = std::max(steps, steps_ + steps); }
 
-  void set_most_nodes(std::size_t count) { limits_.max_nodes = count; }
-
   void step(std::uint64_t count = 1) {
     steps_ += count;
     if (steps_ >= next_check_) check();

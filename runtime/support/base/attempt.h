@@ -19,7 +19,6 @@ class OutOfMemory : public LimitError {
 struct Refusal {
   Diagnostic reason;
   std::exception_ptr thrown;
-  bool is_too_large = false;  // of the kind TooLarge
 
   [[noreturn]] void raise() const { std::rethrow_exception(thrown); }
 };
@@ -36,8 +35,7 @@ std::optional<Refusal> refusal_of(const Limits& limits, const Step& step) {
         ((dynamic_cast<const Kinds*>(&error) == nullptr) && ...))
       throw;
     limits.check_time();
-    return Refusal{error.diagnostic(), std::current_exception(),
-                   dynamic_cast<const TooLarge*>(&error) != nullptr};
+    return Refusal{error.diagnostic(), std::current_exception()};
   }
 }
 

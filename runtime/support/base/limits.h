@@ -17,8 +17,7 @@ struct Limits {
   std::size_t max_nodes = 100'000'000;            // of one decision diagram
   std::size_t max_events = 100'000'000;           // of one simulation
   std::size_t max_memory = default_max_memory();  // bytes
-  // What the user allowed. Unlike `max_memory` it is the same on every machine.
-  std::size_t given_memory = ~std::size_t{0};
+  bool max_memory_is_given = false;               // so it is the same on every machine
   // Of one decision diagram, set only by a caller that has another answer. Past it comes TooLarge.
   std::size_t max_diagram_steps = ~std::size_t{0};
   std::size_t max_list_length = 10'000'000;

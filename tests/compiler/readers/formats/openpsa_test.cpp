@@ -412,15 +412,14 @@ TEST_CASE("A tree that is too large for its limit gets bounds, and says so") {
                                      "/usr/share/scram/input/CEA9601/CEA9601-basic-events.xml"};
   const double exact = printed_number(arguments);
   check_close(exact, 2.38155e-6, 5e-6);
-  const auto limit = GENERATE(std::pair("--max-nodes", "300000"), std::pair("--max-memory", "48M"));
-  arguments.insert(arguments.end(), {limit.first, limit.second, "--format", "json"});
+  arguments.insert(arguments.end(), {"--max-nodes", "300000", "--format", "json"});
   const Run run(arguments);
   INFO(run.out);
   const auto field = [&](const std::string& name) {
     return std::stod(run.out.substr(run.out.find("\"" + name + "\":") + name.size() + 3));
   };
   CHECK(run.status == 3);
-  CHECK_THAT(run.out, Catch::Contains("\"bound\"") && Catch::Contains(limit.first));
+  CHECK_THAT(run.out, Catch::Contains("\"bound\"") && Catch::Contains("--max-nodes"));
   CHECK(std::abs(field("value") - exact) <= field("error") * field("value"));
   CHECK(field("error") < 1);
 }
