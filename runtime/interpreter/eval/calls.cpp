@@ -214,7 +214,8 @@ Value Interpreter::apply_model(const ModelValue& model, std::vector<Argument> ar
                     true,
                     bind(model.name, model.declaration->parameters, std::move(arguments)).slots,
                     place()};
-  model_frame(called);  // refuses a missing argument at the call
+  // A missing argument is refused at the call.
+  if (!std::ranges::all_of(called.arguments, &Slot::is_given)) model_frame(called);
   const auto is_fixed = [](const Slot& slot) { return !slot.deferred && !holds_state(slot.value); };
   if (!std::all_of(called.arguments.begin(), called.arguments.end(), is_fixed)) return called;
 

@@ -1,1 +1,1 @@
-relc_layer(instantiate USES eval)
+relc_layer(instantiate NUMERICAL USES eval)
