@@ -3,109 +3,12 @@
 #include <algorithm>
 #include <utility>
 
+#include "runtime/solvers/non_markov/strand_panel.h"
 #include "runtime/solvers/non_markov/vanishing_states.h"
 #include "runtime/support/base/numbers.h"
 
 namespace relc::non_markov {
 namespace {
-
-struct Strand {
-  StateIndex state = 0;
-  ClockSet marked = 0;  // the clocks whose ages depend on the time of an earlier move
-  double chance = 0;
-  double peak = 0;  // the greatest that it has had
-};
-
-// Strands, of which no two are alike.
-class Strands {
- public:
-  Strands(std::size_t states, std::size_t clocks) : last_in_(states, kNone), clocks_(clocks) {}
-
-  std::size_t size() const { return list_.size(); }
-  Strand& operator[](std::size_t i) { return list_[i]; }
-  std::span<double> ages(std::size_t i) { return std::span(ages_).subspan(i * clocks_, clocks_); }
-
-  void clear() {
-    for (const Strand& strand : list_) last_in_[strand.state] = kNone;
-    list_.clear();
-    earlier_.clear();
-    ages_.clear();
-  }
-
-  // Gives its place. `own_ages` are not those of one of these strands.
-  std::size_t add(const Strand& strand, std::span<const double> own_ages) {
-    const auto is_same = [](double a, double b) { return densities::snapped_gap(a, b) == 0; };
-    for (std::size_t i = last_in_[strand.state]; i != kNone; i = earlier_[i]) {
-      if (list_[i].marked != strand.marked || !std::ranges::equal(ages(i), own_ages, is_same))
-        continue;
-      list_[i].chance += strand.chance;
-      list_[i].peak = std::max(list_[i].peak, strand.peak);
-      return i;
-    }
-    earlier_.push_back(last_in_[strand.state]);
-    ages_.insert(ages_.end(), own_ages.begin(), own_ages.end());
-    list_.push_back(strand);
-    return last_in_[strand.state] = list_.size() - 1;
-  }
-
- private:
-  static constexpr std::size_t kNone = ~std::size_t{0};
-
-  std::vector<Strand> list_;
-  std::vector<std::size_t> last_in_;  // by state
-  std::vector<std::size_t> earlier_;  // by strand: the one before it in the same state
-  Vector ages_;
-  std::size_t clocks_;
-};
-
-// A hazard over a panel. Many strands share one.
-struct Column {
-  HazardTable* law = nullptr;  // null for a constant rate, which is then the speed
-  double age = 0;
-  double speed = 0;
-  double spent = 0;   // the cumulative hazard at the start of the panel
-  double gained = 0;  // and what the panel adds
-
-  double gain(double time) const {
-    return law != nullptr ? std::max(0.0, law->cumulative(age + speed * time) - spent)
-                          : speed * time;
-  }
-  double rate(double time) const {
-    return law != nullptr ? speed * law->hazard(age + speed * time) : speed;
-  }
-};
-
-// A move of one strand.
-struct Link {
-  static constexpr std::size_t kMarked = ~std::size_t{0};
-
-  std::size_t column = 0;
-  std::size_t to = 0;  // a strand, or kMarked
-  const WearExit* exit = nullptr;
-  const WearMove* move = nullptr;
-};
-
-// What one level of the nesting works with. The tables have a row of nodes for each column or
-// strand.
-struct Level {
-  Strands strands;
-  Strands spare;
-  std::vector<Column> columns;
-  std::vector<Link> links;
-  std::vector<std::size_t> first_link;  // by strand, and one more
-  Vector rates;
-  Vector gains;
-  Vector chances;
-  Vector staying;
-  Vector inflows;
-  Vector late_inflows;  // from strands that come later in the list
-  Vector ends;          // by strand: its chance at the end of the panel
-
-  std::span<const Link> links_of(std::size_t strand) const {
-    return std::span(links).subspan(first_link[strand],
-                                    first_link[strand + 1] - first_link[strand]);
-  }
-};
 
 // Where a history stands.
 struct Place {
@@ -355,15 +258,6 @@ class Follower {
       column.spent = column.law != nullptr ? column.law->cumulative(column.age) : 0;
   }
 
-  // The cumulative hazard of leaving a strand, given that of each column.
-  template <class Gain>
-  static double leaving(const Level& own, std::size_t strand, const Gain& gain) {
-    double sum = 0;
-    for (const Link& link : own.links_of(strand))
-      sum += link.to == strand ? 0 : link.move->chance * gain(link.column);
-    return sum;
-  }
-
   // The time to the next deadline or landmark, or to the end of the stretch.
   double smooth_time(Level& own, const Place& place) const {
     double length = place.left;
@@ -444,7 +338,7 @@ class Follower {
     }
     const double length = panel_length(own, longest, most_hazard, place);
     const Collocation& rule = rule_for(own, length, length < longest, order);
-    solve_panel(own, rule, length);
+    solve_panel(own, rule, length, [this](std::size_t work) { charge(work); });
     if (wants(Goal::Totals, place)) add_totals(own, rule, length);
     branch_off(depth, place, rule, length);
     for (std::size_t i = 0; i < own.strands.size(); ++i) {
@@ -470,77 +364,6 @@ class Follower {
       if (&own == &levels_[0] || std::ranges::any_of(deadlines, is_due))
         return found.corners.push_back(place.now);
     }
-  }
-
-  void solve_panel(Level& own, const Collocation& rule, double length) {
-    constexpr int kMostSweeps = 300;
-    const std::size_t n = rule.size();
-    own.rates.clear();
-    own.gains.clear();
-    for (const Column& column : own.columns) {
-      for (const double time : rule.times) {
-        own.rates.push_back(column.rate(length * time));
-        own.gains.push_back(column.gain(length * time));
-      }
-    }
-    own.staying.resize(own.strands.size() * n);
-    for (std::size_t i = 0; i < own.strands.size(); ++i) {
-      for (std::size_t j = 0; j < n; ++j) {
-        const double hazard =
-            leaving(own, i, [&](std::size_t column) { return own.gains[column * n + j]; });
-        own.staying[i * n + j] = hazard > 0 ? std::exp(-hazard) : 1;
-      }
-    }
-    charge(2 * own.rates.size());
-    own.chances.resize(own.staying.size());
-    own.late_inflows.assign(own.staying.size(), 0);
-    own.ends.assign(own.strands.size(), 0);
-    for (int sweeps = 0; !sweep(own, rule, length); ++sweeps) {
-      if (sweeps == kMostSweeps) throw_too_many_histories();
-    }
-  }
-
-  // One round of Gauss-Seidel. True if no other is needed.
-  bool sweep(Level& own, const Collocation& rule, double length) {
-    const std::size_t n = rule.size();
-    charge(1 + (own.strands.size() * (n + 8) + 2 * own.links.size()) * n / 128);
-    own.inflows.assign(own.staying.size(), 0);
-    std::swap(own.inflows, own.late_inflows);
-    bool goes_back = false;
-    bool has_settled = true;
-    for (std::size_t i = 0; i < own.strands.size(); ++i) {
-      const double end = solve_strand(own, i, rule, length);
-      has_settled = has_settled && std::abs(end - own.ends[i]) <= 1e-14 * std::abs(end);
-      own.ends[i] = end;
-      for (const Link& link : own.links_of(i)) {
-        if (link.to == Link::kMarked || link.to == i) continue;
-        goes_back = goes_back || link.to < i;
-        double* inflow = &(link.to < i ? own.late_inflows : own.inflows)[link.to * n];
-        for (std::size_t j = 0; j < n; ++j)
-          inflow[j] += own.chances[i * n + j] * own.rates[link.column * n + j] * link.move->chance;
-      }
-    }
-    return !goes_back || has_settled;
-  }
-
-  // Sets its chances at the nodes, and gives that at the end.
-  static double solve_strand(Level& own, std::size_t i, const Collocation& rule, double length) {
-    const std::size_t n = rule.size();
-    double* inflow = &own.inflows[i * n];
-    double gathered = 0;
-    for (std::size_t j = 0; j < n; ++j) {
-      inflow[j] *= length / own.staying[i * n + j];
-      gathered += rule.weights[j] * inflow[j];
-    }
-    for (std::size_t j = 0; j < n; ++j) {
-      double sum = 0;
-      for (std::size_t k = 0; k < n && gathered != 0; ++k)
-        sum += rule.partial_weights[j * n + k] * inflow[k];
-      own.chances[i * n + j] = own.staying[i * n + j] * (own.strands[i].chance + sum);
-    }
-    return (own.strands[i].chance + gathered) * std::exp(-leaving(own, i, [&](std::size_t column) {
-             return own.columns[column].gained;
-           }));
   }
 
   void add_totals(Level& own, const Collocation& rule, double length) {
