@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "runtime/solvers/simulation/tally.h"
 #include "runtime/support/base/numbers.h"
 
 namespace relc::parameters {
@@ -208,12 +209,6 @@ struct Progress {
   }
 };
 
-// To within 0.1% from 8 degrees of freedom on (Fisher 1925).
-double student_quantile_975(double freedom) {
-  return 1.959964 + 2.372272 / freedom + 2.8225 / (freedom * freedom) +
-         2.556 / std::pow(freedom, 3);
-}
-
 }  // namespace
 
 Differences finite_differences(const Quoted& expression, const Scalar& param, double tolerance) {
@@ -282,7 +277,11 @@ Differences simulated_differences(const Quoted& expression, const Scalar& param,
       const double last = std::abs(sums[i][2] / count);
       const double truncation = last == 0 ? 0 : last * last / (4 * std::max(std::abs(mean), last));
       found.slopes.push_back(
-          {mean, 0, student_quantile_975(freedom) * spread + truncation, {}, true});
+          {mean,
+           0,
+           simulation::students_factor(std::max<std::size_t>(repeats, 2)) * spread + truncation,
+           {},
+           true});
     }
     const auto is_met = [&](const Number& x) { return x.error <= tolerance * std::abs(x.value); };
     if (repeats >= kFewestRepeats && std::ranges::all_of(found.slopes, is_met)) break;
