@@ -91,6 +91,7 @@ class SystemLowering {
   std::pair<const Overrides, Versions>* overrides_ = nullptr;  // those in force
   std::unordered_map<const Definition*, std::map<Version, int>> slots_;
   std::map<std::pair<const Definition*, Version>, int> formulas_;
+  std::map<const CommonCause*, Version> group_versions_;
   std::unordered_map<std::string, int> causes_;
   std::map<std::tuple<const CommonCause*, std::size_t, Form>, int> shares_;
 };

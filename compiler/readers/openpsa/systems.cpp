@@ -105,7 +105,11 @@ int SystemLowering::slot_of(const Definition& definition) {
   const Version& version = version_of(definition);
   std::map<Version, int>& slots = slots_[&definition];
   if (const auto known = slots.find(version); known != slots.end()) return known->second;
-  if (!slots.empty() && definition.kind == Definition::Kind::BasicEvent) {
+  // The members of a group share their causes, and so must share their probability.
+  const bool leaves_its_group =
+      definition.group != nullptr &&
+      group_versions_.emplace(definition.group, version).first->second != version;
+  if (leaves_its_group || (!slots.empty() && definition.kind == Definition::Kind::BasicEvent)) {
     throw Error(definition.element->span,
                 fmt::format("instructions give `{}` two probabilities in the sequence `{}`",
                             definition.name, model_->name),
