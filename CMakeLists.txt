@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(relc VERSION 0.1.0 LANGUAGES CXX)
+project(relc VERSION 0.2.0 LANGUAGES CXX)
 
 option(RELC_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(RELC_INSTALL "Add the rules that install and package relc" ${PROJECT_IS_TOP_LEVEL})
@@ -24,6 +24,8 @@ set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+# The same objects go into the program and into the Python module.
+add_compile_options(-fPIC -fno-semantic-interposition)
 
 find_package(fmt REQUIRED)
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
