@@ -63,7 +63,8 @@ class ProgramLowering {
     }
     if (request_.with_overview) overview.add_pictures(files.back().parsed.root, tops.back());
     if (request_.with_overview && !request_.trees.empty() && files.back().trees[0])
-      overview.pictures = openpsa::lower_pictures(*files.back().trees[0], library_reach());
+      overview.pictures = openpsa::lower_pictures(
+          *files.back().trees[0], tops.back().values.at("Tree").place, library_reach());
     add_settable(tops.back(), settable);
     replace_outputs(files.back(), tops.back());
     program_.time_unit = files.back().time_unit;

@@ -5,6 +5,7 @@
 
 #include "compiler/lower/expressions.h"
 #include "compiler/lower/outputs.h"
+#include "runtime/support/base/sequences.h"
 
 namespace relc::lower {
 namespace {
@@ -17,6 +18,12 @@ bool may_name_a_model(const syntax::Node& statement) {
   const syntax::Node& callee = statement[2][0];
   return callee.is(syntax::Kind::Name) &&
          std::isupper(static_cast<unsigned char>(callee.text[0])) != 0;
+}
+
+// A translated file has its names in the tree, but not in its text.
+bool is_same_model(const syntax::Node& one, const syntax::Node& other) {
+  return other.is(syntax::Kind::Name) ? one.is(syntax::Kind::Name, other.text)
+                                      : one.span.text() == other.span.text();
 }
 
 }  // namespace
@@ -37,6 +44,7 @@ void Overview::add_parameters(const syntax::Node& file, const TopLevel& top) {
 
 // A model that needs arguments is drawn as it is first used.
 void Overview::add_pictures(const syntax::Node& file, const TopLevel& top) {
+  file_ = &file;
   for (const syntax::Node& statement : file.children) {
     const bool is_model = statement.is(syntax::Kind::Model);
     if (is_model && needs_arguments(statement))
@@ -55,17 +63,38 @@ bool Overview::add_first_use(const syntax::Node& within, const std::string& mode
       within.children, [&](const syntax::Node& child) { return add_first_use(child, model, top); });
 }
 
+ir::ExprPtr Overview::first_time(const syntax::Node& within, const syntax::Node& model,
+                                 const TopLevel& top) {
+  if (within.is(syntax::Kind::Call) && within[0].is(syntax::Kind::Name) &&
+      is_one_of(within[0].text,
+                {"reliability", "unreliability", "availability", "unavailability"}) &&
+      within[1].children.size() == 2 && is_same_model(within[1][0], model)) {
+    Diagnostics faults;
+    Names names(top, linker_, faults);
+    std::vector<ir::Argument> given = ExpressionLowering(names, faults).arguments(within[1]);
+    if (!faults.has_errors() && is_one_of(given[1].name, {"", "t"}))
+      return std::move(given[1].value);
+  }
+  for (const syntax::Node& child : within.children) {
+    if (ir::ExprPtr time = first_time(child, model, top)) return time;
+  }
+  return nullptr;
+}
+
 bool Overview::add_picture(const syntax::Node& model, const TopLevel& top) {
   Diagnostics faults;
   Names names(top, linker_, faults);
   ir::ExprPtr argument = ExpressionLowering(names, faults).lower(model);
-  const auto diagram = linker_.reach("diagram");
+  const auto diagram = linker_.reach("report_picture");
   if (faults.has_errors() || !diagram) return false;
-  ir::Call call{make_expr(model.span, ir::Name{"diagram", {*diagram}})};
+  ir::Call call{make_expr(model.span, ir::Name{"report_picture", {*diagram}})};
   call.arguments.push_back({.value = std::move(argument)});
+  if (ir::ExprPtr time = first_time(*file_, model, top))
+    call.arguments.push_back({.value = std::move(time)});
   pictures.push_back(
       {model.span, top.module,
-       ir::Show{false, std::string(model.span.text()), make_expr(model.span, std::move(call))}});
+       ir::Show{false, model.is(syntax::Kind::Name) ? model.text : std::string(model.span.text()),
+                make_expr(model.span, std::move(call))}});
   return true;
 }
 

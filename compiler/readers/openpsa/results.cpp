@@ -189,7 +189,8 @@ std::vector<ir::Output> lower_report(const Definitions& definitions, const ir::R
   return std::move(report.outputs);
 }
 
-std::vector<ir::Output> lower_pictures(const Definitions& definitions, const Reach& reach) {
+std::vector<ir::Output> lower_pictures(const Definitions& definitions, const ir::Reference& systems,
+                                       const Reach& reach) {
   std::vector<ir::Output> pictures;
   const std::vector<Sequence>& sequences = definitions.studies.sequences;
   for (auto next = sequences.begin(); next != sequences.end();) {
@@ -212,6 +213,16 @@ std::vector<ir::Output> lower_pictures(const Definitions& definitions, const Rea
         ir::Show{false, "Event tree of " + first.initiator,
                  write.call("openpsa_event_tree",
                             list_of(write.text(first.initiator), write.make(std::move(paths))))};
+  }
+  constexpr std::size_t kMostTrees = 10;
+  for (std::size_t i = 0; i < std::min(definitions.top_gates.size(), kMostTrees); ++i) {
+    const Definition& top = *definitions.top_gates[i];
+    const Writer write{reach, top.element->span};
+    ir::ExprPtr system =
+        write.make(ir::Index{write.make(ir::Name{"Tree", {systems}}), write.text(top.name)});
+    pictures.emplace_back(ir::Output{write.span, systems.module}).node =
+        ir::Show{false, "Fault tree of " + top.name,
+                 write.call("report_picture", list_of(std::move(system)))};
   }
   return pictures;
 }

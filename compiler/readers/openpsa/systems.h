@@ -48,7 +48,8 @@ std::vector<ir::Output> lower_report(const Definitions& definitions, const ir::R
                                      const SystemOptions& options, bool with_details,
                                      const Reach& reach);
 
-// A picture for each initiating event.
-std::vector<ir::Output> lower_pictures(const Definitions& definitions, const Reach& reach);
+// A picture for each initiating event, and for the first top gates.
+std::vector<ir::Output> lower_pictures(const Definitions& definitions, const ir::Reference& systems,
+                                       const Reach& reach);
 
 }  // namespace relc::openpsa

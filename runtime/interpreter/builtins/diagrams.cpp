@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "runtime/interpreter/builtins/measure_call.h"
+#include "runtime/interpreter/builtins/report_picture.h"
 #include "runtime/output/model_views/diagram.h"
 #include "runtime/support/base/sequences.h"
 #include "runtime/support/base/wording.h"
@@ -14,6 +15,12 @@ namespace {
 
 Value panel_record(const graphics::Panel& panel) {
   auto nodes = mapped<Value>(panel.nodes, [&](const graphics::Node& node) {
+    if (!node.details.empty()) {
+      return eval::record({{"label", node.label},
+                           {"kind", node.kind},
+                           {"name", node.name},
+                           {"details", List(node.details.begin(), node.details.end())}});
+    }
     return eval::record({{"label", node.label}, {"kind", node.kind}, {"name", node.name}});
   });
   auto edges = mapped<Value>(panel.edges, [&](const graphics::Edge& edge) {
@@ -69,6 +76,17 @@ Value draw_diagram(const NativeCall& call) {
   });
 }
 
+// What a report draws of a model by itself.
+Value report_picture(const NativeCall& call) {
+  if (const auto picture = written_picture(call)) return picture_record(*picture);
+  if (call["model"].as<model::Order>() != nullptr) return draw_diagram(call);
+  const SubjectPtr subject = subject_of(call.interpreter(), call["model"]);
+  const model::FlatModel& model = subject->analysis.model();
+  return picture_record(model.events.empty() && model.actions.empty()
+                            ? model_views::order_picture(model, std::nullopt)
+                            : model_views::state_picture(subject->analysis, std::nullopt));
+}
+
 // Each path is its sequence, and then each functional event with its state. They come from the top
 // down.
 Value openpsa_event_tree(const NativeCall& call) {
@@ -104,6 +122,7 @@ Value openpsa_event_tree(const NativeCall& call) {
 void bind_diagrams(eval::NativeTable& table) {
   table["openpsa_event_tree"] = {openpsa_event_tree};
   table["diagram"] = {draw_diagram};
+  table["report_picture"] = {report_picture};
 }
 
 }  // namespace relc::builtins

@@ -252,6 +252,7 @@ Value Interpreter::run_body(const ir::Function& function, const FramePtr& frame)
   calls.push_back({place(), &function.name});
   Value result = evaluate(*function.body, frame);
   calls.pop_back();
+  if (on_call && function.body->span.is_users()) on_call(function, frame, result);
   return result;
 }
 

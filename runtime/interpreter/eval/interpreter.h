@@ -24,6 +24,8 @@ class Interpreter : public Context {
   const std::vector<std::pair<const ir::Param*, Value>>& given_params() const { return params_; }
   // If set, it gives the value that a param takes, from that of its definition.
   std::function<Value(const ir::Binding&, const Value&)> on_param;
+  // If set, it hears of each call of a function of the user's, with its frame and its value.
+  std::function<void(const ir::Function&, const FramePtr&, const Value&)> on_call;
   // For as long as the interpreter lives.
   void keep(std::shared_ptr<const void> owner) { kept_.push_back(std::move(owner)); }
 

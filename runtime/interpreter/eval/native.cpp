@@ -11,6 +11,7 @@
 #include "runtime/interpreter/eval/interpreter.h"
 #include "runtime/model/distributions/law.h"
 #include "runtime/support/base/numbers.h"
+#include "runtime/support/base/percentage.h"
 
 namespace relc::eval {
 
@@ -132,8 +133,8 @@ void NativeCall::used(const Method& method) const {
   if (method.kind == ErrorKind::Ci95) {
     return interpreter_.report(
         Severity::Limit,
-        fmt::format("the interval of `{}` is ±{:.2g}% after {} runs, short of the tolerance {}",
-                    name(), 100 * method.error, method.runs, format_number(wanted)),
+        fmt::format("the interval of `{}` is ±{} after {} runs, short of the tolerance {}", name(),
+                    percentage(method.error), method.runs, format_number(wanted)),
         method.name == "sampling"
             ? "a larger `tolerance` accepts that, and `runs` asks for more"
             : "a larger `tolerance` accepts that, and --max-events allows more runs");

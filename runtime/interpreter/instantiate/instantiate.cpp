@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cctype>
 #include <utility>
 
 #include "runtime/interpreter/eval/convert.h"
@@ -224,6 +225,17 @@ class Definer {
 
 }  // namespace
 
+std::string name_as_used(const ir::Model& declaration, const Span& call) {
+  if (declaration.name_span.is_users() || !call.is_users()) return declaration.name;
+  const std::string_view text = call.text();
+  const std::string_view callee = text.substr(0, text.find('('));
+  const bool names_a_model =
+      !callee.empty() && callee != text && text.ends_with(')') &&
+      std::isupper(static_cast<unsigned char>(callee[0])) != 0 &&
+      std::ranges::all_of(callee, [](unsigned char letter) { return std::isalnum(letter) != 0; });
+  return names_a_model ? std::string(callee) : declaration.name;
+}
+
 Instantiation instantiate(eval::Interpreter& interpreter, const eval::ModelValue& value,
                           Purpose purpose) {
   struct InputsScope {
@@ -235,7 +247,9 @@ Instantiation instantiate(eval::Interpreter& interpreter, const eval::ModelValue
   auto assembly = std::make_shared<Assembly>(interpreter, purpose);
   const std::shared_ptr<const Instance> root = declare(*assembly, value, "", 0);
   const Value root_part = std::shared_ptr<const eval::Part>(root);
-  assembly->model.name = value.name;
+  assembly->model.name = value.name == value.declaration->name
+                             ? name_as_used(*value.declaration, value.call)
+                             : value.name;
   assembly->model.span = root->origin;
   Definer(*assembly).run(root_part);
   warn_of_merged_dates(interpreter, assembly->model);

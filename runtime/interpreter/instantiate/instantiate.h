@@ -28,6 +28,10 @@ enum class Purpose {
 Instantiation instantiate(eval::Interpreter& interpreter, const eval::ModelValue& value,
                           Purpose purpose = Purpose::Waiting);
 
+// The library makes some models out of others. `ColdStandby(…)` at `call` is a WarmStandby, but
+// goes by the name that was written.
+std::string name_as_used(const ir::Model& declaration, const Span& call);
+
 // The chance of each state, for a state or a distribution that is the same in every state.
 // `owner` names whose states they are, in messages.
 std::vector<std::pair<model::StatePosition, double>> fixed_distribution(

@@ -8,7 +8,6 @@
 namespace relc::graphics {
 namespace {
 
-constexpr double kBlockHeight = 30;
 constexpr double kWire = 16;
 constexpr double kBranchGap = 10;
 constexpr double kFramePad = 8;
@@ -28,7 +27,6 @@ class BlockLayout {
   }
 
  private:
-  static std::string label_of(const Node& node) { return clipped(node.label, 40); }
   static double vote_width(const Node& node) {
     return node.kind == "vote" ? text_width(node.label, kSmallTextSize) + 16 : 0;
   }
@@ -37,13 +35,19 @@ class BlockLayout {
   Point measure(std::size_t index) {
     const Node& node = tree_.nodes[index];
     const std::vector<std::size_t> children = tree_.children(index);
-    Point size{std::max(44.0, text_width(label_of(node)) + 18), kBlockHeight};
+    Point size = Caption{node.label, node.details}.size();
     if (!children.empty()) size = node.kind == "and" ? Point{-kWire, 0} : Point{0, -kBranchGap};
     for (const std::size_t child : children) {
       const Point inner = measure(child);
       size = node.kind == "and" ? Point{size.x + kWire + inner.x, std::max(size.y, inner.y)}
                                 : Point{std::max(size.x, inner.x + 2 * kWire + vote_width(node)),
                                         size.y + kBranchGap + inner.y};
+    }
+    if (node.kind == "bridge") {
+      const Point arm = arm_size(children);
+      const Point middle = sizes_[children[2]];
+      size = {2 * std::max(arm.x + 2 * kWire, middle.x / 2 + kWire),
+              2 * arm.y + middle.y + 2 * kWire};
     }
     if (is_framed(index)) {
       size = {std::max(size.x, text_width(clipped(node.name, 40), kSmallTextSize)) + 2 * kFramePad,
@@ -72,10 +76,35 @@ class BlockLayout {
     const double to = centre.x + size.x / 2;
     drawing_.lines({{left, y}, {from, y}});
     drawing_.lines({{to, y}, {right, y}});
+    if (node.kind == "bridge") return place_bridge(children, from, to, y, size.y);
     if (!children.empty()) return place_branches(node, children, from, to, y, size.y);
-    drawing_.box(centre, size.x, size.y, 3,
-                 node.kind == "more" ? Pen{kInk, kPaper, 1.2, {4, 3}} : Pen{kInk, kWorkingTint});
-    drawing_.text({centre, label_of(node)});
+    const Caption caption{node.label, node.details};
+    drawing_.lines({{from, y}, {to, y}});
+    drawing_.caption(
+        centre, caption, 3,
+        node.kind == "more" ? Pen{kInk, kPaper, 1.2, {4, 3}} : Pen{kInk, kWorkingTint});
+  }
+
+  Point arm_size(const std::vector<std::size_t>& parts) const {
+    Point size;
+    for (const std::size_t arm : {parts[0], parts[1], parts[3], parts[4]})
+      size = {std::max(size.x, sizes_[arm].x), std::max(size.y, sizes_[arm].y)};
+    return size;
+  }
+
+  void place_bridge(const std::vector<std::size_t>& parts, double left, double right, double y,
+                    double height) {
+    const double middle = (left + right) / 2;
+    const double rise = (height - arm_size(parts).y) / 2;
+    for (const double x : {left, middle, right}) drawing_.lines({{x, y - rise}, {x, y + rise}});
+    for (const std::size_t row : {0, 1}) {
+      const double level = row == 0 ? y - rise : y + rise;
+      place(parts[row], left, middle, level);
+      place(parts[3 + row], middle, right, level);
+      drawing_.circle({middle, level}, 3, {kNoColor, kInk});
+    }
+    const double half = sizes_[parts[2]].x / 2;
+    place(parts[2], middle - half, middle + half, y);
   }
 
   void place_series(const std::vector<std::size_t>& children, double left, double right, double y) {

@@ -8,6 +8,7 @@ namespace relc::graphics {
 namespace {
 
 constexpr double kChartWidth = 520;
+constexpr double kPhoneWidth = 350;
 constexpr double kPlotHeight = 240;
 constexpr double kLineHeight = 20;
 constexpr std::size_t kMostMarkedPoints = 25;
@@ -126,9 +127,10 @@ double draw_legend(Drawing& drawing, const Chart& chart, double left, double top
   constexpr std::size_t kMostEntries = 35;  // after which the pens repeat
   Point at{left, top + kLineHeight / 2};
   for (std::size_t i = 0; i < std::min(chart.series.size(), kMostEntries); ++i) {
-    const std::string name = clipped(chart.series[i].name, 50);
+    const std::string name =
+        clipped(chart.series[i].name, static_cast<std::size_t>(drawing.width / 9));
     const double width = 36 + text_width(name) + 14;
-    if (at.x > left && at.x + width > kChartWidth) at = {left, at.y + kLineHeight};
+    if (at.x > left && at.x + width > drawing.width) at = {left, at.y + kLineHeight};
     if (chart.series[i].style != Series::Style::Points)
       drawing.lines({at, {at.x + 30, at.y}}, series_pen(i));
     if (has_marks(chart.series[i])) draw_mark(drawing, {at.x + 15, at.y}, i);
@@ -144,12 +146,12 @@ double half_label(const Tick& tick) {
 
 }  // namespace
 
-Drawing draw_chart(const Chart& chart) {
-  Drawing drawing{kChartWidth};
+Drawing draw_chart(const Chart& chart, Room room) {
+  Drawing drawing{room == Room::Phone ? kPhoneWidth : kChartWidth};
   double left = half_label(chart.x.ticks.front());
   for (const Tick& tick : chart.y.ticks) left = std::max(left, 2 * half_label(tick) + 2);
   const double top = chart.y.label.empty() ? 10 : 32;
-  const Frame frame{left, top, kChartWidth - half_label(chart.x.ticks.back()), top + kPlotHeight};
+  const Frame frame{left, top, drawing.width - half_label(chart.x.ticks.back()), top + kPlotHeight};
   for (std::size_t i = 0; i < chart.series.size(); ++i) draw_band(drawing, chart, frame, i);
   if (!chart.y.label.empty()) drawing.text({{2, 10}, clipped(chart.y.label, 60), Anchor::Start});
   for (const Tick& tick : chart.y.ticks) {
@@ -159,44 +161,55 @@ Drawing draw_chart(const Chart& chart) {
   }
   drawing.height = draw_x_axis(drawing, chart.x, frame);
   for (std::size_t i = 0; i < chart.series.size(); ++i) draw_series(drawing, chart, frame, i);
-  if (chart.series.size() > 1) drawing.height = draw_legend(drawing, chart, left, drawing.height);
+  if (chart.series.size() > 1)
+    drawing.height = draw_legend(drawing, chart, room == Room::Phone ? 2 : left, drawing.height);
   return drawing;
 }
 
-Drawing draw_bars(const std::vector<Bar>& bars, const std::string& axis_label) {
-  constexpr double kPitch = 22;
+Drawing draw_bars(const std::vector<Bar>& bars, const std::string& axis_label, Room room) {
+  constexpr std::size_t kLongestName = 44;
+  constexpr double kShortestAxis = 150;
   std::vector<double> ends;
   double name_width = 0;
   double figure_width = 0;
   for (const Bar& bar : bars) {
     ends.insert(ends.end(), {bar.from, bar.to});
-    name_width = std::max(name_width, text_width(clipped(bar.name, 28)));
+    name_width = std::max(name_width, text_width(clipped(bar.name, kLongestName)));
     figure_width = std::max(figure_width, text_width(clipped(bar.text, 28), kSmallTextSize));
   }
   Axis axis = axis_for(ends, false);
   axis.label = axis_label;
-  const double left = std::max(name_width + 10, half_label(axis.ticks.front()));
-  const Frame frame{left, 2, left + 280, 6 + kPitch * static_cast<double>(bars.size())};
-  Drawing drawing{frame.right + std::max(figure_width + 12, half_label(axis.ticks.back()))};
+  const double margin = std::max(figure_width + 12, half_label(axis.ticks.back()));
+  // Where a name has no room beside its bar, it stands above it.
+  const bool is_stacked = room == Room::Phone && name_width + margin + kShortestAxis > kPhoneWidth;
+  const double pitch = is_stacked ? 38 : 22;
+  const double left = std::max(is_stacked ? 0 : name_width + 10, half_label(axis.ticks.front()));
+  const double length = room == Room::Phone ? std::max(kPhoneWidth - left - margin, 100.0) : 280;
+  const Frame frame{left, 2, left + length, 6 + pitch * static_cast<double>(bars.size())};
+  Drawing drawing{frame.right + margin};
   drawing.height = draw_x_axis(drawing, axis, frame);
-  double y = frame.top + kPitch / 2 + 2;
+  double y = frame.top + pitch - 9;
   for (const Bar& bar : bars) {
     const double from = frame.x(axis, bar.from);
     const double to = frame.x(axis, bar.to);
+    const std::string name = clipped(bar.name, kLongestName);
     drawing.box({(from + to) / 2, y}, std::max(std::abs(to - from), 0.6), 14, 0,
                 {kNoColor, series_color(bar.color)});
-    drawing.text({{left - 8, y}, clipped(bar.name, 28), Anchor::End});
+    drawing.text(is_stacked ? Label{{left + 2, y - 16}, name, Anchor::Start}
+                            : Label{{left - 8, y}, name, Anchor::End});
     drawing.text({{frame.right + 8, y}, clipped(bar.text, 28), Anchor::Start, kSmallTextSize});
-    y += kPitch;
+    y += pitch;
   }
   return drawing;
 }
 
-Drawing draw_interval(const Tick& lower, const Tick& upper) {
+Drawing draw_interval(const Tick& lower, const Tick& upper, Room room) {
   const Axis axis = axis_for({lower.value, upper.value}, false);
   const double left = std::max(2 * half_label(lower) + 6, half_label(axis.ticks.front()));
-  const Frame frame{left, 22, left + 300, 50};
-  Drawing drawing{frame.right + std::max(2 * half_label(upper) + 6, half_label(axis.ticks.back()))};
+  const double margin = std::max(2 * half_label(upper) + 6, half_label(axis.ticks.back()));
+  const double length = room == Room::Phone ? std::max(kPhoneWidth - left - margin, 100.0) : 300;
+  const Frame frame{left, 22, left + length, 50};
+  Drawing drawing{frame.right + margin};
   drawing.height = draw_x_axis(drawing, axis, frame);
   const double from = frame.x(axis, lower.value);
   const double to = frame.x(axis, upper.value);

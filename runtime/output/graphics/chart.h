@@ -31,8 +31,11 @@ struct Chart {
   std::vector<Point> band_outline(const Series& own) const;
 };
 
+// A chart is laid out for a page, and again for a phone, where it would shrink too far.
+enum class Room { Page, Phone };
+
 // Curves differ in colour, in dashes and in marks, so that grey print tells them apart too.
-Drawing draw_chart(const Chart& chart);
+Drawing draw_chart(const Chart& chart, Room room = Room::Page);
 
 // A bar from `from` to `to`, with a name on its left and a text on its right.
 struct Bar {
@@ -43,9 +46,9 @@ struct Bar {
   std::size_t color = 0;
 };
 
-Drawing draw_bars(const std::vector<Bar>& bars, const std::string& axis_label);
+Drawing draw_bars(const std::vector<Bar>& bars, const std::string& axis_label, Room room);
 
 // The stretch of an axis between two labelled ends.
-Drawing draw_interval(const Tick& lower, const Tick& upper);
+Drawing draw_interval(const Tick& lower, const Tick& upper, Room room);
 
 }  // namespace relc::graphics

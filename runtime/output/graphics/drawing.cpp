@@ -1,9 +1,18 @@
 #include "runtime/output/graphics/drawing.h"
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 
 namespace relc::graphics {
+
+namespace {
+
+constexpr double kCaptionHeight = 30;
+constexpr double kDetailHeight = 15;
+constexpr std::size_t kLongestCaption = 40;
+
+}  // namespace
 
 Color series_color(std::size_t index) {
   constexpr std::array kColors{0x0072B2, 0xD55E00, 0x009E73, 0x1F2933,
@@ -19,10 +28,10 @@ double text_width(std::string_view text, double size) {
       // The first byte tells the wide scripts of East Asia from the others.
       ems += byte >= 0xE3 ? 1.05 : byte >= 0xE0 ? 0.85 : byte >= 0xC0 ? 0.65 : 0;
     } else if (std::string_view(" .,:;'|![]()fijlrt").find(character) != std::string_view::npos) {
-      ems += 0.36;
+      ems += 0.38;
     } else {
       const bool is_widest = std::string_view("mwMW%@").find(character) != std::string_view::npos;
-      ems += is_widest ? 0.92 : character >= 'A' && character <= 'Z' ? 0.72 : 0.6;
+      ems += is_widest ? 0.92 : character >= 'A' && character <= 'Z' ? 0.72 : 0.63;
     }
   }
   return ems * size;
@@ -34,6 +43,29 @@ std::string clipped(const std::string& text, std::size_t most) {
     if ((text[at] & 0xC0) != 0x80 && ++characters > most) return text.substr(0, at) + "…";
   }
   return text;
+}
+
+Point Caption::size() const {
+  double width = text_width(clipped(text, kLongestCaption));
+  for (const std::string& line : details)
+    width = std::max(width, text_width(clipped(line, kLongestCaption), kSmallTextSize));
+  return {std::max(44.0, width + 16),
+          kCaptionHeight + kDetailHeight * static_cast<double>(details.size())};
+}
+
+void Drawing::caption(Point centre, const Caption& caption, double radius, Pen pen) {
+  const Point size = caption.size();
+  box(centre, size.x, size.y, radius, std::move(pen));
+  Point at{centre.x, centre.y - (size.y - kCaptionHeight) / 2};
+  text({at, clipped(caption.text, kLongestCaption)});
+  for (const std::string& line : caption.details) {
+    at.y += kDetailHeight;
+    text({{at.x, at.y + 1},
+          clipped(line, kLongestCaption),
+          Anchor::Middle,
+          kSmallTextSize,
+          kDetailInk});
+  }
 }
 
 void Drawing::lines(const std::vector<Point>& points, Pen pen) {

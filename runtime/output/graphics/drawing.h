@@ -18,6 +18,7 @@ using Color = std::int32_t;  // 0xRRGGBB
 inline constexpr Color kNoColor = -1;
 inline constexpr Color kInk = 0x1F2933;
 inline constexpr Color kQuietInk = 0x5B6773;
+inline constexpr Color kDetailInk = 0x00476F;
 inline constexpr Color kRule = 0xDDE2E7;
 inline constexpr Color kPaper = 0xFFFFFF;
 inline constexpr Color kWorkingTint = 0xEAF3FA;
@@ -72,6 +73,14 @@ double text_width(std::string_view text, double size = kTextSize);
 // With an ellipsis if it has more than `most` characters.
 std::string clipped(const std::string& text, std::size_t most);
 
+// A text with smaller lines under it, as it stands in a box.
+struct Caption {
+  std::string text;
+  std::vector<std::string> details;
+
+  Point size() const;
+};
+
 // Labels lie on top of shapes.
 struct Drawing {
   double width = 0;
@@ -87,6 +96,7 @@ struct Drawing {
   }
   void arrowhead(Point from, Point tip, Color color = kInk);
   void text(Label label) { labels.push_back(std::move(label)); }
+  void caption(Point centre, const Caption& caption, double radius, Pen pen);
 };
 
 }  // namespace relc::graphics

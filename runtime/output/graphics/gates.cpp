@@ -7,7 +7,8 @@
 namespace relc::graphics {
 namespace {
 
-constexpr double kEventHeight = 28;
+constexpr double kSymbolSize = 18;  // of a basic event's circle
+constexpr double kTransferSize = 26;
 constexpr double kGateHeight = 34;
 constexpr double kStem = 12;
 constexpr double kSiblingGap = 10;
@@ -18,7 +19,7 @@ class GateLayout {
   explicit GateLayout(const Panel& tree) : tree_(tree), widths_(tree.nodes.size()) {}
 
   Drawing draw() {
-    drawing_.width = measure(0) + 4;
+    drawing_.width = std::max(measure(0), Caption{tree_.nodes[0].name}.size().x) + 4;
     place(0, {drawing_.width / 2, 2});
     drawing_.height += 2;
     return std::move(drawing_);
@@ -40,11 +41,22 @@ class GateLayout {
     return is_crowded || inputs.column.size() > kMostEventsSideBySide ? inputs : Inputs{children};
   }
 
-  static double box_width(const std::string& text) { return text_width(clipped(text, 40)) + 16; }
+  bool is_leaf(std::size_t node) const { return tree_.children(node).empty(); }
+
+  // Of the box of an event, or that above a gate.
+  Caption caption_of(std::size_t index) const {
+    const Node& node = tree_.nodes[index];
+    return {is_leaf(index) ? node.label : node.name, node.details};
+  }
+
+  static double symbol_size(const Node& node) {
+    return node.kind == "transfer" ? kTransferSize : node.kind == "event" ? kSymbolSize : 0;
+  }
 
   double column_width(const Inputs& inputs) const {
     double width = 0;
-    for (const std::size_t event : inputs.column) width = std::max(width, widths_[event] + kStem);
+    for (const std::size_t event : inputs.column)
+      width = std::max(width, kStem + widths_[event] + symbol_size(tree_.nodes[event]) + 4);
     return width;
   }
 
@@ -55,23 +67,49 @@ class GateLayout {
   }
 
   double measure(std::size_t index) {
-    const Node& node = tree_.nodes[index];
-    const std::vector<std::size_t> children = tree_.children(index);
-    for (const std::size_t child : children) measure(child);
-    const double own = children.empty() ? box_width(node.label) : row_width(inputs_of(index));
-    return widths_[index] = std::max({own, 44.0, box_width(node.name)});
+    for (const std::size_t child : tree_.children(index)) measure(child);
+    const Caption caption = caption_of(index);
+    // A gate without a name has its details beside it.
+    const double own =
+        caption.text.empty() && !caption.details.empty()
+            ? 2 * (caption.size().x + half_width(tree_.nodes[index]) - 10)
+            : std::max(caption.size().x, is_leaf(index) ? 0 : 2 * half_width(tree_.nodes[index]));
+    return widths_[index] = std::max(own, is_leaf(index) ? 0 : row_width(inputs_of(index)));
   }
 
-  void draw_event(const std::string& text, Point top, double width, const Pen& pen, double radius) {
-    const Point centre{top.x, top.y + kEventHeight / 2};
-    drawing_.box(centre, width, kEventHeight, radius, pen);
-    drawing_.text({centre, clipped(text, 40)});
-    drawing_.height = std::max(drawing_.height, top.y + kEventHeight);
+  static double half_width(const Node& gate) {
+    return gate.kind == "vote" ? std::max(19.0, text_width(gate.label, 11) / 2 + 8) : 19;
+  }
+
+  // The box, with a circle or a triangle below it or on its right. Gives the box's height.
+  double draw_leaf(std::size_t index, Point top, bool is_in_column) {
+    const Node& node = tree_.nodes[index];
+    const Caption caption = caption_of(index);
+    const Point size = caption.size();
+    const Point centre{top.x, top.y + size.y / 2};
+    const double half = symbol_size(node) / 2;
+    const Point symbol = is_in_column ? Point{top.x + size.x / 2 + half + 4, centre.y}
+                                      : Point{top.x, top.y + size.y + half + 4};
+    const Color tint = tree_.kind == "fault_tree" ? kFailedTint : kWorkingTint;
+    if (half > 0) drawing_.lines({centre, symbol});
+    drawing_.caption(centre, caption, 0,
+                     node.kind == "more" ? Pen{kInk, kPaper, 1.2, {4, 3}} : Pen{kInk, kPaper});
+    if (node.kind == "event") drawing_.circle(symbol, half, {kInk, tint});
+    if (node.kind == "transfer") {
+      drawing_.path({kInk, kWorkingTint})
+          .move({symbol.x, symbol.y - half})
+          .line({symbol.x + half, symbol.y + half})
+          .line({symbol.x - half, symbol.y + half})
+          .close();
+      drawing_.text({{symbol.x, symbol.y + 6}, node.name, Anchor::Middle, 11});
+    }
+    drawing_.height = std::max({drawing_.height, top.y + size.y, symbol.y + half});
+    return size.y;
   }
 
   void draw_gate(const Node& node, Point top) {
     const auto [x, y] = top;
-    const double half = node.kind == "vote" ? text_width(node.label, 11) / 2 + 10 : 19;
+    const double half = half_width(node);
     const double base = y + kGateHeight;
     Shape& shape = drawing_.path({kInk, kPaper});
     if (node.kind == "or") {
@@ -93,16 +131,22 @@ class GateLayout {
 
   void place(std::size_t index, Point top) {
     const Node& node = tree_.nodes[index];
-    if (!node.name.empty()) {
-      draw_event(node.name, top, box_width(node.name), {kInk, kPaper}, 0);
-      drawing_.lines({{top.x, top.y + kEventHeight}, {top.x, top.y + kEventHeight + kStem}});
-      top.y += kEventHeight + kStem;
+    if (!node.name.empty() && node.kind != "transfer") {
+      const Caption caption = is_leaf(index) ? Caption{node.name} : caption_of(index);
+      const double height = caption.size().y;
+      drawing_.lines({top, {top.x, top.y + height + kStem}});
+      drawing_.caption({top.x, top.y + height / 2}, caption, 0, {kInk, kWorkingTint});
+      top.y += height + kStem;
+    } else if (!is_leaf(index) && !node.details.empty()) {
+      drawing_.text({{top.x + half_width(node) + 3, top.y + 10},
+                     node.details[0],
+                     Anchor::Start,
+                     kSmallTextSize,
+                     kDetailInk});
     }
-    if (tree_.children(index).empty()) {
-      const Color tint = tree_.kind == "fault_tree" ? kFailedTint : kWorkingTint;
-      return draw_event(node.label, top, std::max(44.0, box_width(node.label)),
-                        node.kind == "more" ? Pen{kInk, kPaper, 1.2, {4, 3}} : Pen{kInk, tint},
-                        kEventHeight / 2);
+    if (is_leaf(index)) {
+      draw_leaf(index, top, false);
+      return;
     }
     const double bar = top.y + kGateHeight + kStem;
     drawing_.lines({{top.x, top.y + kGateHeight / 2}, {top.x, bar}});
@@ -121,11 +165,10 @@ class GateLayout {
     Point from = bar;
     double y = bar.y + kStem;
     for (const std::size_t event : inputs.column) {
-      const double middle = y + kEventHeight / 2;
+      const double middle = y + caption_of(event).size().y / 2;
       drawing_.lines({from, {left, from.y}, {left, middle}, {left + kStem, middle}});
-      place(event, {left + kStem + widths_[event] / 2, y});
+      y += draw_leaf(event, {left + kStem + widths_[event] / 2, y}, true) + 6;
       from = {left, middle};
-      y += kEventHeight + 6;
     }
   }
 

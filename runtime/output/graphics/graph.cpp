@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "runtime/output/graphics/bridge.h"
 #include "runtime/output/graphics/graphviz.h"
 #include "runtime/output/graphics/panels.h"
 
@@ -94,9 +95,26 @@ void draw_node(Drawing& drawing, const Node& node, Point at) {
   drawing.text({at, shown_text(node.label)});
 }
 
+// The source and the sink are a network's first two nodes.
+std::optional<Panel> as_bridge(const Panel& network) {
+  std::vector<std::pair<int, int>> ends;
+  ends.reserve(network.edges.size());
+  for (const Edge& edge : network.edges) ends.emplace_back(edge.from, edge.to);
+  const std::optional<BridgeOrder> order = bridge_of_edges(ends, 0, 1);
+  if (!order) return std::nullopt;
+  Panel blocks{"blocks", "", {{"", "bridge"}}};
+  for (const std::size_t edge : *order) {
+    blocks.edges.push_back({0, blocks.nodes.size()});
+    blocks.nodes.push_back({network.edges[edge].label, "event"});
+  }
+  return blocks;
+}
+
 }  // namespace
 
 std::optional<Drawing> draw_graph(const Panel& graph) {
+  if (const auto bridge = graph.kind == "network" ? as_bridge(graph) : std::nullopt)
+    return draw_blocks(*bridge);
   const Panel panel = graph.kind == "network" ? with_parts_as_nodes(graph) : graph;
   std::optional<PlacedGraph> places = placed(panel);
   if (!places) return std::nullopt;

@@ -10,11 +10,16 @@ namespace relc::graphics {
 struct Node {
   std::string label;
   // In a tree: "and", "or", "vote", "event", or "more" for what was left out.
+  // Among blocks also "bridge", with five children in the order of bridge.h. In a fault tree also
+  // "transfer", for a gate that is drawn on the page that its `name` gives.
   // In a "sequence_tree": "fork", whose `name` is its functional event, or "sequence".
   // In a network: "junction" or "terminal". Otherwise "state", "failed" or "more".
   std::string kind;
   // Of a gate, the event that it stands for. Of a state, "initial" if the model may start there.
   std::string name;
+  std::vector<std::string> details;  // further lines, in smaller type
+
+  bool operator==(const Node&) const = default;
 };
 
 struct Edge {
@@ -22,6 +27,8 @@ struct Edge {
   std::size_t to = 0;
   std::string label;
   std::string kind;  // "action", or empty
+
+  bool operator==(const Edge&) const = default;
 };
 
 struct Panel {
@@ -34,6 +41,9 @@ struct Panel {
   std::vector<Edge> edges;
 
   bool is_tree() const { return kind == "blocks" || kind.ends_with("_tree"); }
+  bool looks_like(const Panel& other) const {
+    return kind == other.kind && nodes == other.nodes && edges == other.edges;
+  }
 
   std::vector<std::size_t> children(std::size_t node) const {
     std::vector<std::size_t> found;

@@ -13,6 +13,9 @@ namespace relc::model_views {
 graphics::Picture structure_picture(const model::FlatModel& model, const std::string& kind,
                                     std::optional<double> level);
 
+// Each edge has its label. One whose label is empty is left out.
+graphics::Panel network_with(const model::Network& network, const std::vector<std::string>& labels);
+
 // `level` says which states count as failed.
 graphics::Picture state_picture(measures::Analysis& analysis, std::optional<double> level);
 

@@ -39,12 +39,6 @@ FormulaPtr gate(std::size_t needed, const std::vector<FormulaPtr>& inputs) {
   return made.inputs.size() == 1 ? made.inputs[0] : std::make_shared<Formula>(std::move(made));
 }
 
-std::string relation_text(Threshold reach) {
-  const char* sign =
-      reach.is_negated ? (reach.is_strict ? "≤" : "<") : (reach.is_strict ? ">" : "≥");
-  return fmt::format("{} {}", sign, format_number(reach.bound));
-}
-
 bool lies_beyond(const model::Order& order, int state, int edge, bool is_above) {
   return is_above ? order.at_most(edge, state) : order.at_most(state, edge);
 }
@@ -58,6 +52,12 @@ std::vector<bool> states_beyond(const model::Order& order, int edge, bool is_abo
 }
 
 }  // namespace
+
+std::string relation_text(Threshold reach) {
+  const char* sign =
+      reach.is_negated ? (reach.is_strict ? "≤" : "<") : (reach.is_strict ? ">" : "≥");
+  return fmt::format("{} {}", sign, format_number(reach.bound));
+}
 
 FormulaBuilder::FormulaBuilder(const model::FlatModel& model, bool uses_bare_names)
     : model_(model), pool_(*model.terms), uses_bare_names_(uses_bare_names) {

@@ -28,6 +28,9 @@ struct Formula {
   bool is_true() const { return is_constant() && needed == 0; }
 };
 
+// "≥ 2".
+std::string relation_text(model::Threshold reach);
+
 class FormulaBuilder {
  public:
   // In a block diagram a working part goes by its bare name.

@@ -109,25 +109,13 @@ std::optional<graphics::Panel> network_panel(const model::FlatModel& model, Form
     return std::nullopt;
   const model::Network& network = model.terms->network(term);
   if (network.is_directed || !network.further_sinks.empty()) return std::nullopt;
-  std::vector<std::size_t> place(network.node_count);
-  graphics::Panel panel{"network", "", {{"source", "terminal"}, {"sink", "terminal"}}};
-  for (int node = 0; node < network.node_count; ++node) {
-    place[node] = node == network.source ? 0 : node == network.sink ? 1 : panel.nodes.size();
-    if (place[node] > 1)
-      panel.nodes.push_back({fmt::format("junction {}", place[node] - 1), "junction"});
+  std::vector<std::string> labels;
+  for (const model::TermId operand : term.operands) {
+    const FormulaPtr edge = builder.of(operand, reach);
+    labels.push_back(edge->is_true() ? "always" : edge->inputs.empty() ? edge->label : edge->name);
+    if (labels.back().empty() && !edge->is_constant()) return std::nullopt;
   }
-  for (std::size_t i = 0; i < network.edges.size(); ++i) {
-    const FormulaPtr edge = builder.of(term.operands[i], reach);
-    if (edge->is_constant() && !edge->is_true()) continue;
-    const std::string label = edge->is_true()        ? "always"
-                              : edge->inputs.empty() ? edge->label
-                                                     : edge->name;
-    if (label.empty()) return std::nullopt;
-    auto [from, to] = std::pair(place[network.edges[i].first], place[network.edges[i].second]);
-    if (from == 1 || to == 0) std::swap(from, to);
-    panel.edges.push_back({from, to, label});
-  }
-  return panel;
+  return network_with(network, labels);
 }
 
 graphics::Panel level_panel(const model::FlatModel& model, FormulaBuilder& builder,
@@ -150,6 +138,23 @@ graphics::Panel level_panel(const model::FlatModel& model, FormulaBuilder& build
 }
 
 }  // namespace
+
+graphics::Panel network_with(const model::Network& network,
+                             const std::vector<std::string>& labels) {
+  std::vector<std::size_t> place(network.node_count);
+  graphics::Panel panel{"network", "", {{"source", "terminal"}, {"sink", "terminal"}}};
+  for (int node = 0; node < network.node_count; ++node) {
+    place[node] = node == network.source ? 0 : node == network.sink ? 1 : panel.nodes.size();
+    if (place[node] > 1)
+      panel.nodes.push_back({fmt::format("junction {}", place[node] - 1), "junction"});
+  }
+  for (std::size_t i = 0; i < network.edges.size(); ++i) {
+    auto [from, to] = std::pair(place[network.edges[i].first], place[network.edges[i].second]);
+    if (from == 1 || to == 0) std::swap(from, to);
+    if (!labels[i].empty()) panel.edges.push_back({from, to, labels[i]});
+  }
+  return panel;
+}
 
 graphics::Picture structure_picture(const model::FlatModel& model, const std::string& kind,
                                     std::optional<double> level) {

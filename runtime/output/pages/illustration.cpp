@@ -14,6 +14,7 @@ namespace {
 
 using graphics::Bar;
 using graphics::Drawing;
+using graphics::Room;
 using results::as;
 using results::field_as;
 
@@ -50,17 +51,18 @@ std::vector<Bar> bars_of(const datum::Map& map, const results::Layout& layout) {
   return bars;
 }
 
-std::optional<Drawing> ranked(std::vector<Bar> bars) {
+std::optional<Drawing> ranked(std::vector<Bar> bars, Room room) {
   if (bars.size() < 2) return std::nullopt;
   std::ranges::stable_sort(bars, std::greater(), &Bar::to);
   const std::size_t count = bars.size();
   bars.resize(std::min(count, kMostBars));
   return graphics::draw_bars(
-      bars, count > kMostBars ? fmt::format("the largest {} of {}", kMostBars, count) : "");
+      bars, count > kMostBars ? fmt::format("the largest {} of {}", kMostBars, count) : "", room);
 }
 
 // A tornado chart: the elasticities, which come ranked, to the left and right of 0.
-std::optional<Drawing> tornado_chart(const datum::List& records, const results::Layout& layout) {
+std::optional<Drawing> tornado_chart(const datum::List& records, const results::Layout& layout,
+                                     Room room) {
   std::vector<Bar> bars;
   for (const Datum& item : records.items) {
     const auto* record = as<datum::Map>(item);
@@ -72,11 +74,12 @@ std::optional<Drawing> tornado_chart(const datum::List& records, const results::
                     value < 0 ? 1U : 0U});
   }
   if (bars.empty()) return std::nullopt;
-  return graphics::draw_bars(bars, "change in %, for 1% more of the parameter");
+  return graphics::draw_bars(bars, "change in %, for 1% more of the parameter", room);
 }
 
 // The cost from each state, with the action taken there: as bars, or as a curve for each action.
-std::optional<Drawing> policy_chart(const datum::Map& record, const results::Layout& layout) {
+std::optional<Drawing> policy_chart(const datum::Map& record, const results::Layout& layout,
+                                    Room room) {
   const auto* actions = field_as<datum::Map>(record, "policy");
   const auto* costs = field_as<datum::Map>(record, "cost");
   std::vector<Bar> bars =
@@ -88,7 +91,7 @@ std::optional<Drawing> policy_chart(const datum::Map& record, const results::Lay
     bars[i].color = std::ranges::find(names, bars[i].text) - names.begin();
     if (bars[i].color == names.size()) names.push_back(bars[i].text);
   }
-  if (bars.size() <= kMostBars) return graphics::draw_bars(bars, "cost from each state");
+  if (bars.size() <= kMostBars) return graphics::draw_bars(bars, "cost from each state", room);
 
   graphics::Chart chart;
   std::vector<double> states;
@@ -105,32 +108,39 @@ std::optional<Drawing> policy_chart(const datum::Map& record, const results::Lay
   chart.y = graphics::axis_for(values, false);
   chart.x.label = "state";
   chart.y.label = "cost";
-  return graphics::draw_chart(chart);
+  return graphics::draw_chart(chart, room);
 }
 
-std::optional<Drawing> bounds_chart(const datum::Map& record, const results::Layout& layout) {
+std::optional<Drawing> bounds_chart(const datum::Map& record, const results::Layout& layout,
+                                    Room room) {
   const Datum* lower = results::field(record, "lower");
   const Datum* upper = results::field(record, "upper");
   if (drawable(lower) == nullptr || drawable(upper) == nullptr ||
       drawable(lower)->value > drawable(upper)->value)
     return std::nullopt;
   return graphics::draw_interval({drawable(lower)->value, layout.cell(*lower).text},
-                                 {drawable(upper)->value, layout.cell(*upper).text});
+                                 {drawable(upper)->value, layout.cell(*upper).text}, room);
 }
 
 }  // namespace
 
-std::optional<Drawing> illustration_of(const Result& result, const results::Layout& layout) {
-  if (const auto* list = as<datum::List>(result.value)) return tornado_chart(*list, layout);
+std::optional<Drawing> illustration_of(const Result& result, const results::Layout& layout,
+                                       Room room) {
+  if (const auto* list = as<datum::List>(result.value)) return tornado_chart(*list, layout, room);
   const auto* map = as<datum::Map>(result.value);
   if (map == nullptr) return std::nullopt;
-  if (map->role == "policy") return policy_chart(*map, layout);
-  if (map->role == "bounds") return bounds_chart(*map, layout);
+  if (map->role == "policy") return policy_chart(*map, layout, room);
+  if (map->role == "bounds") return bounds_chart(*map, layout, room);
   if (!map->role.empty()) return std::nullopt;
-  if (comes_from(result, kImportances)) return ranked(bars_of(*map, layout));
+  if (comes_from(result, kImportances)) return ranked(bars_of(*map, layout), room);
   if (!comes_from(result, kDistributions) || map->keys.size() > kMostBars) return std::nullopt;
   const std::vector<Bar> bars = bars_of(*map, layout);
-  return bars.size() < 2 ? std::nullopt : std::optional(graphics::draw_bars(bars, ""));
+  return bars.size() < 2 ? std::nullopt : std::optional(graphics::draw_bars(bars, "", room));
+}
+
+bool illustration_has_all_values(const Result& result) {
+  const auto* map = as<datum::Map>(result.value);
+  return map != nullptr && map->role.empty() && map->keys.size() <= kMostBars;
 }
 
 }  // namespace relc::pages

@@ -22,6 +22,11 @@ std::string in_math_mode(const datum::Formula& formula) {
   return "\\ensuremath{\\displaystyle " + latex_formula(formula.latex) + '}';
 }
 
+std::string latex_sentence(std::string_view text) {
+  return with_quoted_names(
+      text, latex_text, [](std::string_view name) { return "\\texttt{" + latex_text(name) + "}"; });
+}
+
 std::string tabular_piece(const results::Grid& grid, std::size_t first_row,
                           std::size_t first_column) {
   const std::size_t count = std::min(kRowsInPiece, grid.columns.front().size() - first_row);
@@ -81,7 +86,7 @@ class Latex : public Markup {
   }
 
   std::string note(std::string_view text) const override {
-    return fmt::format("\\relnote{{{}}}\n", latex_text(text));
+    return fmt::format("\\relnote{{{}}}\n", latex_sentence(text));
   }
 
   std::string table(const results::Grid& grid, int /*depth*/) const override {
@@ -132,7 +137,7 @@ class Latex : public Markup {
  private:
   static std::string broken_text(std::string_view text) {
     results::Lines lines = results::wrap(text, kLongestInputLine);
-    for (std::string& each : lines) each = latex_text(each);
+    for (std::string& each : lines) each = latex_sentence(each);
     return join(lines, "\n");
   }
 };

@@ -18,6 +18,16 @@ std::string markdown_words(std::string_view text) {
   return markdown_text(text.substr(0, text.find_last_not_of(' ') + 1));
 }
 
+// A name that could be taken for anything but code loses its backticks instead.
+std::string markdown_sentence(std::string_view text) {
+  text.remove_prefix(std::min(text.size(), text.find_first_not_of(' ')));
+  return with_quoted_names(
+      text.substr(0, text.find_last_not_of(' ') + 1), markdown_text, [](std::string_view name) {
+        return name.find_first_of("<&|$\\\n") == std::string_view::npos ? fmt::format("`{}`", name)
+                                                                        : markdown_text(name);
+      });
+}
+
 // The heading, its rule and the cells, padded so that the source reads as a table too.
 results::Lines markdown_column(const std::string& heading, const results::Column& column) {
   results::Lines lines{markdown_words(heading), "---"};
@@ -42,7 +52,7 @@ class Markdown : public Markup {
   }
 
   std::string line(std::string_view text, int /*depth*/) const override {
-    return markdown_words(text) + "\n\n";
+    return markdown_sentence(text) + "\n\n";
   }
 
   std::string labelled(std::string_view label, std::string_view value) const override {
@@ -61,7 +71,7 @@ class Markdown : public Markup {
   }
 
   std::string note(std::string_view text) const override {
-    return fmt::format("*{}*\n\n", markdown_words(text));
+    return fmt::format("*{}*\n\n", markdown_sentence(text));
   }
 
   std::string table(const results::Grid& grid, int /*depth*/) const override {

@@ -40,6 +40,11 @@ class Markup {
   virtual std::string code(const Code& code) const = 0;
   virtual std::string figure(const graphics::Drawing& drawing,
                              std::string_view description) const = 0;
+  // The same, with a drawing for a narrow screen.
+  virtual std::string chart(const graphics::Drawing& drawing, const graphics::Drawing& /*narrow*/,
+                            std::string_view description) const {
+    return figure(drawing, description);
+  }
 
   // Blocks that belong together. `role` is their class in HTML.
   virtual std::string group(std::string_view /*role*/, const std::string& markup) const {
@@ -49,9 +54,26 @@ class Markup {
   virtual std::string folded(std::string_view /*summary*/, const std::string& /*markup*/) const {
     return {};
   }
+  // Blocks that a screen folds away, but that paper has.
+  virtual std::string tucked(std::string_view /*summary*/, const std::string& markup) const {
+    return markup;
+  }
   // A whole file.
   virtual std::string page(std::string_view title, const std::string& markup) const = 0;
 };
+
+// relc's own sentences put names in backticks. This sets the pieces outside and inside them.
+template <class Plain, class Quoted>
+std::string with_quoted_names(std::string_view text, const Plain& plain, const Quoted& quoted) {
+  std::string markup;
+  while (true) {
+    const std::size_t open = text.find('`');
+    const std::size_t close = open < text.size() ? text.find('`', open + 1) : open;
+    if (close >= text.size() || close == open + 1) return markup + plain(text);
+    markup += plain(text.substr(0, open)) + quoted(text.substr(open + 1, close - open - 1));
+    text.remove_prefix(close + 1);
+  }
+}
 
 std::unique_ptr<Markup> html_markup();
 std::unique_ptr<Markup> markdown_markup();

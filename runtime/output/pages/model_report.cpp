@@ -4,6 +4,7 @@
 
 #include "runtime/output/pages/results.h"
 #include "runtime/output/results/pictures.h"
+#include "runtime/output/results/presentation.h"
 #include "runtime/output/results/text.h"
 
 namespace relc::pages {
@@ -21,9 +22,10 @@ class ReportPage {
   std::string text() const {
     return markup_.page(report_.title,
                         markup_.heading(1, report_.title) + markup_.note(report_.provenance) +
-                            section("Messages", messages()) + section("Parameters", parameters()) +
-                            section("Models", models()) + section("Results", results()) +
-                            section("Checks", checks()) + section("Source", sources()));
+                            section("Messages", messages()) + section("Results", results()) +
+                            section("Checks", checks()) + section("Parameters", parameters()) +
+                            section("Models", models()) + section("Appendix: methods", methods()) +
+                            section("Source", sources()));
   }
 
  private:
@@ -51,17 +53,57 @@ class ReportPage {
     return write_.blocks(std::move(grid));
   }
 
-  // A picture that the file shows itself is not shown twice.
+  // Whether the file shows a picture of this model itself. Its fault tree would lack the numbers.
+  bool is_shown(const Result& model, const graphics::Picture& picture) const {
+    const std::string call = "diagram(" + model.name;
+    return picture.panels.front().kind != "fault_tree" &&
+           std::ranges::any_of(outcome_.results, [&](const Result& result) {
+             const auto own = results::picture_in(result.value);
+             return own && own->title == picture.title &&
+                    (result.span.text().find(call) != std::string_view::npos ||
+                     write_.layout().one_line(result.value) ==
+                         write_.layout().one_line(model.value));
+           });
+  }
+
+  // `Machine(4, 6)` needs no picture where a `let` names it.
+  bool has_named_twin(const Result& model) const {
+    const auto is_named = [](const Result& one) { return one.name.find('(') == std::string::npos; };
+    return !is_named(model) && std::ranges::any_of(report_.pictures, [&](const Result& other) {
+      return is_named(other) &&
+             write_.layout().one_line(other.value) == write_.layout().one_line(model.value);
+    });
+  }
+
+  // A subsystem is drawn once, however many models have it.
   std::string models() const {
     std::string text;
-    for (const Result& picture : report_.pictures) {
-      const auto is_same = [&](const Result& result) {
-        return results::picture_in(result.value) &&
-               write_.layout().one_line(result.value) == write_.layout().one_line(picture.value);
-      };
-      if (std::ranges::none_of(outcome_.results, is_same)) text += write_(picture);
+    std::vector<graphics::Panel> drawn;
+    for (const Result& model : report_.pictures) {
+      std::optional<graphics::Picture> picture = results::picture_in(model.value);
+      if (!picture || picture->panels.empty() || is_shown(model, *picture) || has_named_twin(model))
+        continue;
+      std::erase_if(picture->panels, [&](const graphics::Panel& panel) {
+        return panel.kind == "blocks" && !panel.title.empty() &&
+               std::ranges::any_of(drawn,
+                                   [&](const auto& other) { return other.looks_like(panel); });
+      });
+      drawn.insert(drawn.end(), picture->panels.begin(), picture->panels.end());
+      text += write_.added_picture(results::present(model, write_.layout()).label, *picture);
     }
     return text;
+  }
+
+  std::string methods() const {
+    std::string text;
+    for (const Result& result : outcome_.results) {
+      if (result.kind == Result::Kind::Expect || result.methods.empty()) continue;
+      const results::Presentation shown = results::present(result, write_.layout());
+      std::string entry = markup_.labelled(shown.label, "");
+      for (const std::string& note : shown.notes) entry += markup_.note(note);
+      text += markup_.group("result method", entry);
+    }
+    return text.empty() ? "" : markup_.tucked("How each result was found, and its error", text);
   }
 
   std::string results() const {

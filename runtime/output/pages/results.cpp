@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <sstream>
 
 #include "runtime/output/graphics/panels.h"
 #include "runtime/output/pages/illustration.h"
@@ -11,6 +12,8 @@
 #include "runtime/output/results/pictures.h"
 #include "runtime/output/results/presentation.h"
 #include "runtime/output/results/text.h"
+#include "runtime/support/base/numbers.h"
+#include "runtime/support/base/wording.h"
 
 namespace relc::pages {
 namespace {
@@ -40,11 +43,35 @@ bool holds_only_pictures(const Datum& value) {
   return !list->items.empty() && std::ranges::all_of(list->items, holds_only_pictures);
 }
 
+// Whether the reader of the result should know how it was found.
+bool needs_its_notes(const Result& result) {
+  return std::ranges::any_of(result.methods, [](const MethodUse& use) {
+    return use.method.kind == ErrorKind::Ci95 || use.method.error > 1e-6;
+  });
+}
+
 }  // namespace
 
-std::string message_block(const Markup& markup, std::string text) {
-  text.erase(text.find_last_not_of('\n') + 1);
-  return markup.group("warning", markup.code({"", {{Code::Style::Plain, std::move(text)}}}));
+std::string message_block(const Markup& markup, const std::string& text) {
+  std::string blocks;
+  std::string source;
+  const auto end_source = [&] {
+    if (!source.empty()) blocks += markup.code({"", {{Code::Style::Plain, source.substr(1)}}});
+    source.clear();
+  };
+  std::istringstream lines(text);
+  for (std::string line; std::getline(lines, line);) {
+    const std::size_t margin = line.find_first_not_of(" 0123456789");
+    if (margin == std::string::npos) continue;
+    if (line[margin] == '|') {
+      source += '\n' + line;
+      continue;
+    }
+    end_source();
+    blocks += markup.line(line.substr(line.find_first_not_of(' ')), 0);
+  }
+  end_source();
+  return markup.group("warning", blocks);
 }
 
 std::string ResultWriter::operator()(const Result& result) const {
@@ -65,6 +92,7 @@ std::string ResultWriter::operator()(const Result& result) const {
       (shown.body.formula != nullptr ? markup_.labelled(shown.label, *shown.body.formula)
                                      : markup_.labelled(shown.label, shown.body.beside)) +
       body(result, shown.body.below);
+  if (!needs_its_notes(result)) shown.notes.clear();
   for (const std::string& note : shown.notes) text += markup_.note(note);
   return markup_.group("result", text);
 }
@@ -72,12 +100,25 @@ std::string ResultWriter::operator()(const Result& result) const {
 std::string ResultWriter::body(const Result& result, const results::Blocks& below) const {
   if (holds_only_pictures(result.value)) return pictures(result.value);
   if (const auto chart = results::chart_of(result, layout_)) {
-    return markup_.figure(graphics::draw_chart(*chart), "Plot: " + result.name) +
+    return markup_.chart(graphics::draw_chart(*chart),
+                         graphics::draw_chart(*chart, graphics::Room::Phone),
+                         "Plot: " + result.name) +
            (chart->note.empty() ? "" : markup_.note(chart->note)) +
            markup_.folded("Values", blocks(below));
   }
-  const auto figure = illustration_of(result, layout_);
-  return (figure ? markup_.figure(*figure, "Chart: " + result.name) : "") + blocks(below);
+  const auto figure = illustration_of(result, layout_, graphics::Room::Page);
+  const auto narrow = illustration_of(result, layout_, graphics::Room::Phone);
+  if (!figure || !narrow) return blocks(below);
+  const std::string folded =
+      illustration_has_all_values(result) ? markup_.folded("Values", blocks(below)) : "";
+  return markup_.chart(*figure, *narrow, "Chart: " + result.name) +
+         (folded.empty() ? blocks(below) : folded);
+}
+
+std::string ResultWriter::added_picture(const std::string& label,
+                                        const graphics::Picture& picture) const {
+  constexpr double kMostHeight = 900;
+  return markup_.group("result", markup_.labelled(label, "") + panels(picture, kMostHeight));
 }
 
 std::string ResultWriter::pictures(const Datum& value) const {
@@ -86,15 +127,29 @@ std::string ResultWriter::pictures(const Datum& value) const {
     for (const Datum& item : list->items) text += pictures(item);
     return text;
   }
-  graphics::Picture picture = *results::picture_in(value);
+  return panels(*results::picture_in(value), kInfinity);
+}
+
+// Those beyond `most_height` are folded.
+std::string ResultWriter::panels(const graphics::Picture& picture, double most_height) const {
   std::string legend = legend_of(picture);
+  std::string shown;
+  std::string rest;
+  std::size_t rest_count = 0;
+  double height = 0;
   for (const graphics::Panel& panel : picture.panels) {
-    if (!panel.title.empty()) text += markup_.note(panel.title);
     const auto drawn = graphics::draw_panel(panel);
-    text += drawn ? markup_.figure(*drawn, picture.title) : blocks(results::listing_of(panel));
+    height += drawn ? drawn->height : 28 * static_cast<double>(panel.edges.size());
+    if (height > most_height) ++rest_count;
+    (rest_count > 0 ? rest : shown) +=
+        (panel.title.empty() ? "" : markup_.note(panel.title)) +
+        (drawn ? markup_.figure(*drawn, picture.title) : blocks(results::listing_of(panel)));
     if (!drawn) legend = picture.note + " Install Graphviz (the program dot) to have this drawn.";
   }
-  return legend.empty() ? text : text + markup_.note(legend);
+  if (!legend.empty()) (shown.empty() && rest_count > 0 ? rest : shown) += markup_.note(legend);
+  if (rest_count == 0) return shown;
+  return shown +
+         markup_.tucked(shown.empty() ? picture.title : counted(rest_count, "more diagram"), rest);
 }
 
 std::string ResultWriter::blocks(const results::Blocks& blocks) const {

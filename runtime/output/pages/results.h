@@ -1,5 +1,6 @@
 #pragma once
 
+#include "runtime/output/graphics/picture.h"
 #include "runtime/output/pages/markup.h"
 #include "runtime/output/results/layout.h"
 #include "runtime/support/base/result.h"
@@ -17,12 +18,15 @@ class ResultWriter {
 
   // Nothing for an `expect` that passed.
   std::string operator()(const Result& result) const;
+  // One that nobody asked for, and so keeps what is large folded.
+  std::string added_picture(const std::string& label, const graphics::Picture& picture) const;
   std::string blocks(const results::Blocks& blocks) const;
   const results::Layout& layout() const { return layout_; }
 
  private:
   std::string body(const Result& result, const results::Blocks& below) const;
   std::string pictures(const Datum& value) const;
+  std::string panels(const graphics::Picture& picture, double most_height) const;
 
   const Markup& markup_;
   results::Layout layout_;
@@ -30,7 +34,7 @@ class ResultWriter {
   std::string time_unit_;
 };
 
-// A message as the terminal shows it.
-std::string message_block(const Markup& markup, std::string text);
+// A message, from the text that the terminal shows.
+std::string message_block(const Markup& markup, const std::string& text);
 
 }  // namespace relc::pages

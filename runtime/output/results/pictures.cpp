@@ -35,6 +35,12 @@ Panel panel_in(const datum::Map& record) {
   for_each_record(record, "nodes", [&](const datum::Map& node) {
     panel.nodes.push_back(
         {text_field(node, "label"), text_field(node, "kind"), text_field(node, "name")});
+    const auto* details = field_as<datum::List>(node, "details");
+    if (details == nullptr) return;
+    for (const Datum& line : details->items) {
+      if (const auto* text = as<datum::Text>(line))
+        panel.nodes.back().details.push_back(printable(text->text));
+    }
   });
   for_each_record(record, "edges", [&](const datum::Map& edge) {
     panel.edges.push_back({static_cast<std::size_t>(number_field(edge, "from")),

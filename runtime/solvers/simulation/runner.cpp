@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "runtime/support/base/percentage.h"
 #include "runtime/support/parallel/tasks.h"
 
 namespace relc::simulation {
@@ -129,8 +130,8 @@ void Runner::refine(Trial& trial, const Shortfall& shortfall, double most_events
     if (affordable < std::max(1.0, runs / 64)) return;
     rules.query.limits.announce(std::isinf(gap) || gap > 1e100
                                     ? fmt::format("simulating: nothing seen in {} runs", tally.runs)
-                                    : fmt::format("simulating: {} runs, ±{:.2g}%", tally.runs,
-                                                  100 * gap * rules.query.tolerance));
+                                    : fmt::format("simulating: {} runs, ±{}", tally.runs,
+                                                  percentage(gap * rules.query.tolerance)));
     const double at_once = std::max(kMostEventsAtOnce / tally.events_per_run(), runs / 4);
     if (!add_runs(trial,
                   static_cast<std::size_t>(std::ceil(std::min({wanted, affordable, at_once})))))
