@@ -145,12 +145,16 @@ class CrewPool {
     const TermId gap = assembly_.add_hidden_variable(members_.front().variable->name() + ".gap",
                                                      static_cast<int>(members_.size()));
     add_closing_up(assembly_, gap, places);
+    const TermId length = pool_.make(Op::Sum, queued);
     for (std::size_t i = 0; i < members_.size(); ++i) {
+      // The last in the queue leaves no gap.
+      const TermId left =
+          pool_.if_else(pool_.make(Op::Less, {places[i], length}), places[i], TermPool::kZero);
       add_hidden_event(
           assembly_, pool_.make(Op::And, {queued[i], pool_.make(Op::Not, {wishes_[i]})}),
-          {assignment_to(pool_, gap, places[i]), assignment_to(pool_, places[i], TermPool::kZero)});
+          {assignment_to(pool_, gap, left), assignment_to(pool_, places[i], TermPool::kZero)});
     }
-    const TermId last = pool_.make(Op::Sum, {pool_.make(Op::Sum, queued), TermPool::kOne});
+    const TermId last = pool_.make(Op::Sum, {length, TermPool::kOne});
     for (std::size_t i = 0; i < members_.size(); ++i) {
       add_hidden_event(assembly_,
                        pool_.make(Op::And, {wishes_[i], pool_.make(Op::Not, {queued[i]})}),

@@ -24,7 +24,9 @@ Evaluator::Evaluator(const TermPool& pool, std::span<const TermId> roots,
       registers_[result] = std::numeric_limits<double>::quiet_NaN();
     } else {
       instructions_.push_back({term.op, result, static_cast<std::uint32_t>(operands_.size()),
-                               static_cast<std::uint32_t>(term.operands.size())});
+                               static_cast<std::uint32_t>(term.operands.size()),
+                               register_of(term.operands.front()),
+                               register_of(term.operands.back())});
       for (const TermId operand : term.operands) operands_.push_back(register_of(operand));
     }
   }

@@ -30,6 +30,9 @@ class Evaluator {
     std::uint32_t result;
     std::uint32_t first_operand;
     std::uint32_t operand_count;
+    // The registers of the first operand and of the last, which saves most operations a step.
+    std::uint32_t a;
+    std::uint32_t b;
   };
   struct Load {
     std::uint32_t result;

@@ -195,12 +195,19 @@ void Path::fire(Dice& dice) {
 
 void Path::draw_changes(const Rule& rule, Dice& dice) {
   earned_ += value(rule.amount);
+  const std::size_t work = terms_.work();
+  terms_.work_out(&rule - rules_->rules.data());
+  dice.events += static_cast<double>(terms_.work() - work) / kOperandsPerEvent;
   for (const Change& change : rule.changes) {
     std::size_t outcome = 0;
-    chances_.resize(change.outcome_count);
-    for (std::uint32_t i = 0; i < change.outcome_count; ++i)
-      chances_[i] = value(change.first_outcome + 2 * i);
-    if (change.outcome_count > 1) outcome = choose(change.first_choice, rule.changes.size(), dice);
+    if (change.outcome_count == 1) {
+      value(change.first_outcome);  // it may fault
+    } else {
+      chances_.resize(change.outcome_count);
+      for (std::uint32_t i = 0; i < change.outcome_count; ++i)
+        chances_[i] = value(change.first_outcome + 2 * i);
+      outcome = choose(change.first_choice, rule.changes.size(), dice);
+    }
     changes_.emplace_back(change.entry, value(change.first_outcome + 2 * outcome + 1));
   }
 }

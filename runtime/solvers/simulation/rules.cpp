@@ -52,7 +52,7 @@ class Rules::Writer {
     }
     add_starts();
     self_.kind_count = kinds_.size();
-    self_.terms.emplace(pool_, roots_, self_.variables, watches_);
+    self_.terms.emplace(pool_, roots_, self_.variables, watches_, deferred_);
   }
 
  private:
@@ -109,6 +109,7 @@ class Rules::Writer {
       add_law(*law, origin_of(index, -2));
       if (!is_repair(event)) note_usual_rate(self_.laws.back());
     }
+    const auto first_change = static_cast<Root>(roots_.size());
     for (const model::Assignment& assignment : event.assignments) {
       if (!std::ranges::binary_search(self_.variables, assignment.variable)) continue;
       const auto count = static_cast<std::uint32_t>(assignment.outcomes.size());
@@ -118,6 +119,7 @@ class Rules::Writer {
       for (const model::Outcome& outcome : assignment.outcomes)
         roots_.insert(roots_.end(), {outcome.chance, outcome.position});
     }
+    deferred_.push_back({first_change, static_cast<Root>(roots_.size())});
     self_.rules.push_back(std::move(rule));
   }
 
@@ -233,6 +235,7 @@ class Rules::Writer {
   TermPool& pool_;
   std::vector<TermId>& roots_ = self_.roots;
   std::vector<LiveTerms::Watch> watches_;
+  std::vector<LiveTerms::Deferred> deferred_;
   std::map<std::pair<Origin, std::size_t>, std::uint32_t> kinds_;
   std::map<int, std::size_t> lottery_of_;
   std::map<const distributions::Law*, distributions::Sampler> samplers_;

@@ -3,12 +3,13 @@
 #pragma once
 
 #include "runtime/model/distributions/sampler.h"
-#include "runtime/solvers/simulation/live_terms.h"
+#include "runtime/model/flat/live_terms.h"
 #include "runtime/solvers/simulation/rare_branches.h"
 #include "runtime/solvers/simulation/simulate.h"
 
 namespace relc::simulation {
 
+using model::LiveTerms;
 using Trigger = model::Timing::Kind;
 using Root = std::uint32_t;  // of Rules::terms
 // Each alternative of each random choice has a number, by which its change of measure is learnt.
@@ -109,7 +110,8 @@ class Rules {
   std::size_t kind_count = 0;
 
   std::vector<TermId> roots;
-  std::optional<LiveTerms> terms;  // a rule watches its pace and its speed
+  // A rule watches its pace and its speed. Its changes are deferred, under its number.
+  std::optional<LiveTerms> terms;
 
  private:
   class Writer;

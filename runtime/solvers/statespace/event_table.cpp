@@ -68,6 +68,16 @@ void BasicEventTable<Weight>::look_at(const Word* state) {
 }
 
 template <class Weight>
+void BasicEventTable<Weight>::move_to(const Word* state) {
+  if constexpr (kIsExact) {
+    look_at(state);
+  } else {
+    layout_.unpack(state, positions_);
+    evaluator_.move_to(positions_);
+  }
+}
+
+template <class Weight>
 const std::vector<std::uint32_t>& BasicEventTable<Weight>::candidates() {
   candidates_.clear();
   for (const Sources& sources : sources_) {

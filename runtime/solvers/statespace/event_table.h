@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "runtime/model/flat/evaluator.h"
+#include "runtime/model/flat/live_terms.h"
 #include "runtime/solvers/statespace/state_store.h"
 
 namespace relc::model {
@@ -36,6 +36,8 @@ class BasicEventTable {
   const model::Event& event(std::size_t i) const { return model_.events[events_[i]]; }
 
   void look_at(const Word* state);
+  // The same, and quicker where the state differs little from the last.
+  void move_to(const Word* state);
   const model::State& positions() const { return positions_; }
 
   // The events whose `source`, if they have one, is met; a component's come together.
@@ -91,7 +93,7 @@ class BasicEventTable {
   std::vector<Compiled> compiled_;
   std::vector<Sources> sources_;
   std::vector<std::uint32_t> without_component_;
-  std::conditional_t<kIsExact, model::ExactEvaluator<Weight>, model::Evaluator> evaluator_;
+  std::conditional_t<kIsExact, model::ExactEvaluator<Weight>, model::LiveTerms> evaluator_;
   model::State positions_;
   std::vector<std::uint32_t> candidates_;
 };

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "runtime/model/flat/exact_evaluator.h"
 #include "runtime/solvers/markov/direct_solver.h"
 #include "runtime/solvers/markov/solve.h"
@@ -17,7 +19,7 @@ constexpr std::size_t kLongestInstantRun = 2'000'000;
 
 template <class Weight>
 std::optional<std::size_t> InstantEvents<Weight>::first_enabled(const Word* state, int end) {
-  table_.look_at(state);
+  table_.move_to(state);
   for (std::size_t i = 0; i < table_.size() && table_.model_index(i) < end; ++i) {
     if (table_.is_enabled(i)) return i;
   }
@@ -34,11 +36,20 @@ Weight InstantEvents<Weight>::settle(BasicWeightedStates<Weight>& states, int en
     if (round > kPlainRounds + table_.size()) return amount + settle_loops(states, end);
     next_.truncate(0);
     for (std::size_t i = 0; i < open_.size(); ++i) {
-      if (const auto event = first_enabled(open_[i], end)) {
+      // One state is followed while it does not branch, as little changes from step to step.
+      for (std::size_t steps = 0;; ++steps) {
+        const auto event = first_enabled(open_[i], end);
+        if (!event) {
+          states.add(open_[i], open_.weight(i));
+          break;
+        }
+        const std::size_t waiting = next_.size();
         amount += open_.weight(i) * table_.amount(*event);
         table_.fire(*event, open_[i], open_.weight(i), next_);
-      } else {
-        states.add(open_[i], open_.weight(i));
+        if (next_.size() != waiting + 1 || steps == kPlainRounds) break;
+        std::copy_n(next_[waiting], words_, open_[i]);
+        open_.weight(i) = next_.weight(waiting);
+        next_.truncate(waiting);
       }
     }
     if (next_.size() > open_.size()) next_.merge();
