@@ -94,7 +94,15 @@ std::shared_ptr<const statespace::StateSpace> Analysis::space(
 
 std::shared_ptr<const statespace::StateSpace> Analysis::space_within(
     const statespace::Exploration& exploration, const Limits& limits) {
-  if (!recall(spaces_, [&](const auto& space) { return space->exploration() == exploration; })) {
+  // A projection that has left nothing out is the whole chain.
+  const auto serves = [&](const auto& space) {
+    if (exploration.least_reach > 0 || space->exploration().least_reach == 0)
+      return space->exploration() == exploration;
+    statespace::Exploration whole = space->exploration();
+    whole.least_reach = 0;
+    return space->frontier().empty() && whole == exploration;
+  };
+  if (!recall(spaces_, serves)) {
     for (const auto& [known, states] : too_large_) {
       if (known == exploration) limits.check_states(states + 1);
     }

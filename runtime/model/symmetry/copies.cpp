@@ -11,18 +11,16 @@ namespace {
 
 using Words = std::vector<std::int64_t>;
 
-bool is_aggregating(Op op) {
-  return op >= Op::Sum && op <= Op::Or;
-}
-
 // One look at the members that are not set aside. It ends with them sorted into classes, or with
 // some that are entangled with others.
 class Survey {
  public:
-  Survey(const Draft& draft, const std::vector<Member>& members, const std::vector<bool>& is_aside)
+  Survey(const Draft& draft, const std::vector<Member>& members, const std::vector<bool>& is_aside,
+         Instants reading)
       : draft_(draft),
         pool_(draft.pool()),
         members_(members),
+        reading_(reading),
         signatures_(members.size()),
         instants_(members.size()),
         tangles_(members.size()) {
@@ -40,6 +38,7 @@ class Survey {
     entangle({found_.member_of_term[draft.term]});
     for (std::size_t index = 0; index < draft.model.events.size(); ++index) look_at_event(index);
     check_instants();
+    check_shared_readings();
   }
 
   // By member, how often it was met where no copy can be.
@@ -154,6 +153,7 @@ class Survey {
       signatures_[*met.begin()].push_back(std::move(words));
     } else if (met.size() == 1 && is_private(event, *met.begin())) {
       instants_[*met.begin()].push_back(std::move(words));
+      first_private_ = std::min(first_private_, index);
       last_private_ = index;
     } else {
       entangle(met);
@@ -187,12 +187,37 @@ class Survey {
 
   // An instant event that is one member's own affair, so that it does not matter who goes first.
   bool is_private(const model::Event& event, int member) const {
-    const auto is_certain = [](const model::Assignment& assignment) {
-      return assignment.outcomes.size() == 1;
+    const auto is_certain = [&](const model::Assignment& assignment) {
+      return assignment.outcomes.size() == 1 &&
+             found_.member_of_variable[assignment.variable] == member;
     };
+    std::set<int> touched = members_touched_by(event);
+    if (reading_ == Instants::ReadShared) touched.erase(kNobody);
     return event.timing.kind == Trigger::Instant && !event.is_instant_action &&
-           std::ranges::all_of(event.assignments, is_certain) &&
-           members_touched_by(event) == std::set{member};
+           std::ranges::all_of(event.assignments, is_certain) && touched == std::set{member};
+  }
+
+  // Nor may what they read in common change between the turns of two members.
+  void check_shared_readings() {
+    if (reading_ == Instants::ReadOwn) return;
+    const std::vector<model::Event>& events = draft_.model.events;
+    std::vector<TermId> read;
+    std::set<int> written;
+    bool has_one_between = false;
+    for (std::size_t index = 0; index < events.size(); ++index) {
+      if (events[index].timing.kind == Trigger::Rate) continue;
+      if (found_.member_of_event[index] != kNobody) {
+        for (const TermId id : model::terms_of(events[index])) read.push_back(id);
+        continue;
+      }
+      has_one_between = has_one_between || (first_private_ < index && index < last_private_);
+      for (const model::Assignment& assignment : events[index].assignments)
+        written.insert(assignment.variable);
+    }
+    const auto changes = [&](int variable) { return written.contains(variable); };
+    if (!has_one_between || std::ranges::none_of(model::variables_of(pool_, read), changes)) return;
+    for (std::size_t member = 0; member < tangles_.size(); ++member)
+      tangles_[member] += instants_[member].empty() ? 0 : 1;
   }
 
   // No other event may come between the members' own instant ones, and see who went first.
@@ -209,6 +234,7 @@ class Survey {
   const Draft& draft_;
   const TermPool& pool_;
   const std::vector<Member>& members_;
+  Instants reading_;
   Copies found_;
   std::vector<int> place_;  // of each variable in its member
   std::vector<std::int64_t> shapes_;
@@ -217,6 +243,7 @@ class Survey {
   std::vector<std::vector<Words>> instants_;  // in their order
   std::vector<int> tangles_;
   std::vector<std::pair<TermId, int>> sums_of_others_;
+  std::size_t first_private_ = ~std::size_t{0};
   std::size_t last_private_ = 0;
 };
 
@@ -251,13 +278,13 @@ bool can_be_counted(const Draft& draft, const Member& member) {
 }  // namespace
 
 // One part that all the others read entangles them all, so the worst go aside first.
-Copies find_copies(Draft& draft, const std::vector<Member>& members) {
+Copies find_copies(Draft& draft, const std::vector<Member>& members, Instants instants) {
   constexpr int kCarefulRounds = 4;
   std::vector<bool> is_aside;
   is_aside.reserve(members.size());
   for (const Member& member : members) is_aside.push_back(!can_be_counted(draft, member));
   for (int round = 0;; ++round) {
-    Survey survey(draft, members, is_aside);
+    Survey survey(draft, members, is_aside, instants);
     if (round == 0 && survey.sums_of_others().size() >= members.size()) {
       complete_sums(draft, survey, members);
       continue;

@@ -19,7 +19,11 @@ struct Copies {
   std::vector<int> member_of_event;  // nobody, for an event that changes several
 };
 
+// What a member's own instant events may read. Counting needs the first.
+enum class Instants { ReadOwn, ReadShared };
+
 // It may rewrite a sum over "all the others" as the whole sum less one's own share.
-Copies find_copies(Draft& draft, const std::vector<Member>& members);
+Copies find_copies(Draft& draft, const std::vector<Member>& members,
+                   Instants instants = Instants::ReadOwn);
 
 }  // namespace relc::symmetry

@@ -9,6 +9,11 @@ using model::TermId;
 using model::TermPool;
 using Trigger = model::Timing::Kind;
 
+// Whether the order of its operands is of no account.
+inline bool is_aggregating(Op op) {
+  return op >= Op::Sum && op <= Op::Or;
+}
+
 // A model on its way to being lumped. Variables are added and retired, but keep their numbers.
 // No event has a `source`, and an event's `cost` is its amount.
 struct Draft {

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <map>
 
+#include "runtime/model/flat/slice.h"
+
 namespace relc::symmetry {
 namespace {
 
@@ -80,6 +82,25 @@ std::vector<Family> families_of(const model::FlatModel& model) {
       std::ranges::sort(row);
       across.push_back(std::move(row));
     }
+  }
+  return families;
+}
+
+std::vector<Family> subtrees_of(const model::FlatModel& model, TermId term) {
+  const TermPool& pool = *model.terms;
+  std::vector<Family> families;
+  for (const TermId gate : model::reachable_terms(pool, {&term, 1})) {
+    if (!is_aggregating(pool[gate].op)) continue;
+    Family inputs;
+    std::vector<int> readers(model.variables.size());
+    for (const TermId input : pool[gate].operands) {
+      inputs.push_back(model::slice_for(model, {&input, 1}, {}).variables);
+      for (const int variable : inputs.back()) ++readers[variable];
+    }
+    for (std::vector<int>& own : inputs)
+      std::erase_if(own, [&](int variable) { return readers[variable] > 1; });
+    std::erase_if(inputs, [](const std::vector<int>& own) { return own.size() < 2; });
+    if (inputs.size() > 1) families.push_back(std::move(inputs));
   }
   return families;
 }

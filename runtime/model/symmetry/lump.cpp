@@ -8,6 +8,7 @@
 #include "runtime/model/flat/slice.h"
 #include "runtime/model/symmetry/counting.h"
 #include "runtime/model/symmetry/families.h"
+#include "runtime/model/symmetry/representatives.h"
 
 namespace relc::symmetry {
 namespace {
@@ -87,6 +88,32 @@ bool may_be_shared(const std::vector<int>& members, const std::vector<Counted>& 
   return first->waiting_states == 1 && std::ranges::includes(first->origins, members);
 }
 
+// Whether a chain is still so large that a wider search for symmetry pays, and not so large that
+// none would do.
+bool has_large_chain(const Draft& draft) {
+  constexpr double kFewStates = 1e5;
+  constexpr std::size_t kMostVariables = 400;
+  std::map<int, double> states;
+  for (std::size_t variable = 0; variable < draft.standings.size(); ++variable) {
+    if (!draft.standings[variable].is_in_use) continue;
+    states.try_emplace(draft.standings[variable].chain, 1).first->second *=
+        std::max(draft.model.variables[variable].order->size(), 1);
+  }
+  return draft.standings.size() <= kMostVariables &&
+         std::ranges::any_of(states, [](const auto& chain) { return chain.second > kFewStates; });
+}
+
+template <class Visit>
+void for_each_kind(const Draft& draft, const std::vector<Family>& families, const Limits& limits,
+                   const Visit& visit) {
+  for (const Family& family : families) {
+    for (const std::vector<Member>& members : members_of(draft, family)) {
+      limits.check_time();
+      visit(members);
+    }
+  }
+}
+
 }  // namespace
 
 std::optional<Lumped> lump(const model::FlatModel& model, const Question& question,
@@ -114,18 +141,27 @@ std::optional<Lumped> lump(const model::FlatModel& model, const Question& questi
       draft->model.variables[variable].initial_terms.clear();
     }
     std::vector<Counted> counted;
-    for (const Family& family : families) {
-      for (const std::vector<Member>& members : members_of(*draft, family)) {
-        limits.check_time();
-        for (Counted& copies : count_copies(*draft, members, find_copies(*draft, members)))
-          counted.push_back(std::move(copies));
-      }
-    }
+    const auto count = [&](const std::vector<Member>& members) {
+      for (Counted& copies : count_copies(*draft, members, find_copies(*draft, members)))
+        counted.push_back(std::move(copies));
+    };
+    for_each_kind(*draft, families, limits, count);
+    std::vector<Family> subtrees;
+    if (has_large_chain(*draft)) subtrees = subtrees_of(model, question.term);
+    for_each_kind(*draft, subtrees, limits, count);
     const auto matters = [&](int pool) {
       return !may_be_shared({pools[pool].begin(), pools[pool].end()}, counted, *draft);
     };
     if (std::erase_if(shared, matters) > 0) continue;
-    if (counted.empty()) return std::nullopt;
+    bool is_sorted = false;
+    const auto sort = [&](const std::vector<Member>& members) {
+      is_sorted |= sort_copies(*draft, members, find_copies(*draft, members, Instants::ReadShared));
+    };
+    if (has_large_chain(*draft)) {
+      for_each_kind(*draft, families, limits, sort);
+      for_each_kind(*draft, subtrees, limits, sort);
+    }
+    if (counted.empty() && !is_sorted) return std::nullopt;
     return finished(std::move(*draft), !question.amounts.empty());
   }
 }

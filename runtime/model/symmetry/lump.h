@@ -4,7 +4,8 @@
 // The counts are then a Markov chain of their own (strong lumpability), from any start, so nothing
 // is lost. This is read off the terms, never guessed from names: parts that differ in one rate, or
 // in their place in the structure, are kept apart. Inner parts are lumped before the subsystems
-// that hold them, and what the question does not depend on is dropped.
+// that hold them, and what the question does not depend on is dropped. Copies that cannot be
+// counted are kept sorted instead (representatives.h).
 #pragma once
 
 #include "runtime/model/flat/flat_model.h"

@@ -93,6 +93,52 @@ class RandomCopies {
 
 }  // namespace
 
+// Three trains with a spare each, written flat as a fault tree is, and tied by their power
+// supplies. In the last two variants the order of the trains matters, so they are no copies.
+TEST_CASE("subtrees that are tied together are kept sorted, and that changes no answer") {
+  const std::string supply =
+      "event cut{0}{1} {{ instant; when fails(bus{1}) and works({1}{0}); set {1}{0} = down }}\n";
+  for (const std::string variant : {"plain", "repaired", "crowded", "interrupted"}) {
+    const auto source = [&](const char* apart, const std::string& question) {
+      std::string parts = "busa, busb, bell : Exponential(0.05)\n";
+      std::string events;
+      for (const int i : {1, 2, 3}) {
+        const std::string rate = fmt::format("0.2 * (1 + {} * {})", i, apart);
+        parts += fmt::format(
+            "a{0}, b{0} : Exponential({1})\nc{0} : {2}\n"
+            "g{0} : SpareGate([a{0}, c{0}], [false, h{0} == 1])\n"
+            "h{0} : SpareGate([b{0}, c{0}], [false, g{0} == 1])\n",
+            i, rate,
+            variant == "repaired"
+                ? fmt::format("Repairable({}, 1)", rate)
+                : fmt::format("Exponential(if g{0} == 1 or h{0} == 1 then {1} else 0)", i, rate));
+        for (const char* side : {"a", "b"}) events += fmt::format(fmt::runtime(supply), i, side);
+        if (variant == "crowded")
+          events += fmt::format(
+              "event trip{0} {{ instant; when fails(a{0}) and works(busb); set busb = down }}\n",
+              i);
+        if (variant == "interrupted" && i == 1)
+          events +=
+              "event back { instant; when fails(busa) and works(bell); set busa = up, bell = down "
+              "}\n";
+      }
+      return fmt::format(
+          "system S {{\n{}{}structure k_of_n(2, [series(g1, h1), series(g2, h2), series(g3, "
+          "h3)])\n}}\nshow {}\n",
+          parts, events, question);
+    };
+    for (const std::string question : {"mttf(S)", "unavailability(S, 2)"}) {
+      INFO(source("0", question));
+      const Answer sorted = answer_to(source("0", question));
+      const Answer plain = answer_to(source("1e-14", question));
+      CHECK_FALSE(uses(plain, "lumping"));
+      CHECK(uses(sorted, "lumping") == (variant == "plain" || variant == "repaired"));
+      CHECK(relative_gap(sorted.value, plain.value) <= 2e-9);
+      if (uses(sorted, "lumping")) CHECK(3 * sorted.method.states < plain.method.states);
+    }
+  }
+}
+
 TEST_CASE("lumping changes no answer, however nearly symmetric the model") {
   int lumped = 0;
   for (unsigned seed = 1; seed <= 150; ++seed) {
