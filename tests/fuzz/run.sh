@@ -26,8 +26,12 @@ quoted_words() {
   grep -ohE '"([[:alnum:] <>=:{}#$%&/.,;*_-]|\\\\){1,24}"' "$@"
 }
 
+grammar_words() {
+  grep -oE "'[^'\\\\\" ]+'" "$1" | LC_ALL=C grep -v '[^ -~]' | tr "'" '"'
+}
+
 language_words() {
-  grep -oE "'[^'\\\\\" ]+'" "$root/grammar/Rel.g4" | LC_ALL=C grep -v '[^ -~]' | tr "'" '"'
+  grammar_words "$root/grammar/Rel.g4"
   sed -nE 's/^(native|let|component|system) ([A-Za-z_0-9]+\(?).*/"\2"/p' "$root"/stdlib/*.rel
 }
 
@@ -51,7 +55,7 @@ mkdir -p "$work/seeds" "$work/corpus" "$work/failures"
       ;;
     prism)
       seed "$root"/examples/data/*.prism "$root"/tests/fuzz/seeds/*.prism
-      grep -oE "'[^' ]+'" "$root/grammar/Prism.g4" | tr "'" '"' | grep -v '["\\]".'
+      grammar_words "$root/grammar/Prism.g4"
       ;;
     galileo)
       seed "$root"/examples/data/*.dft "$root"/tests/fuzz/seeds/*.dft
