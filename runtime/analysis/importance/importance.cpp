@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "runtime/analysis/importance/part_effects.h"
 #include "runtime/analysis/importance/plain_variables.h"
 #include "runtime/solvers/decision_diagrams/level_function.h"
 #include "runtime/support/base/numbers.h"
@@ -18,15 +19,20 @@ using decision_diagrams::Sensitivity;
 class Moment {
  public:
   Moment(Study& study, Threshold threshold, const PartChances& chances)
-      : study_(study),
-        function_(study.works(threshold)),
-        sensitivity_(function_->diagram(), chances, study.limits()),
-        orders_(orders_by_effect(study, *function_)) {}
+      : study_(study), effects_(study, threshold, chances) {
+    const auto is_plain = [](const model::Variable& variable) {
+      return variable.role == model::Variable::Role::Plain;
+    };
+    if (std::ranges::any_of(study.model().variables, is_plain))
+      orders_ = orders_by_effect(study, *study.works(threshold));
+  }
 
-  const model::Order& order_of(int part) const { return *orders_[part]; }
-  long double failure() const { return chance_of_failure(study_, sensitivity_); }
+  const model::Order& order_of(int part) const {
+    return orders_.empty() ? study_.order(part) : *orders_[part];
+  }
+  long double failure() const { return chance_of_failure(study_, effects_.whole()); }
   long double failure(int part, StatePosition state) {
-    return sensitivity_.given(part, state).below_most;
+    return effects_.of(part).given(part, state).below_most;
   }
 
   StatePosition extreme(int part, bool best) {
@@ -43,23 +49,23 @@ class Moment {
   }
 
   Change improvement(int part, const Comparison& states) {
-    return sensitivity_.change(part, worse(part, states),
-                               states.better ? *states.better : extreme(part, true));
+    const StatePosition from = worse(part, states);
+    const StatePosition to = states.better ? *states.better : extreme(part, true);
+    return effects_.of(part).change(part, from, to);
   }
 
   ByPart for_each_part(const std::function<Mean(int)>& measure) const {
-    ByPart results{std::vector<Mean>(study_.part_count()),
-                   sensitivity_method(function_->diagram())};
+    ByPart results{std::vector<Mean>(study_.part_count())};
     for (int part = 0; part < std::ssize(results.value); ++part)
       results.value[part] = measure(part);
+    results.method = effects_.method();
     return results;
   }
 
  private:
   const Study& study_;
-  FunctionPtr function_;
-  Sensitivity sensitivity_;
-  std::vector<model::OrderPtr> orders_;
+  PartEffects effects_;
+  std::vector<model::OrderPtr> orders_;  // empty where all are as declared
 };
 
 // Terms with weights whose sum is the utility, but for a constant.
@@ -125,7 +131,8 @@ ByPart criticality(Study& study, Threshold threshold, const PartChances& chances
   return moment.for_each_part([&](int part) {
     const double own =
         chance_up_to(moment.order_of(part), chances[part], moment.worse(part, comparisons[part]));
-    return as_mean(moment.improvement(part, comparisons[part]), own / moment.failure());
+    const long double share = own / moment.failure();
+    return share == 0 ? Mean() : as_mean(moment.improvement(part, comparisons[part]), share);
   });
 }
 

@@ -68,6 +68,23 @@ FunctionPtr Study::function(TermId term) {
   return functions_.front().second;
 }
 
+DiagramPtr Study::diagram(TermId term, std::optional<std::size_t> most_steps) {
+  if (!most_steps) {
+    const FunctionPtr whole = function(term);
+    return {whole, &whole->diagram()};
+  }
+  if (*most_steps <= too_few_steps_[term]) return nullptr;
+  Limits tight = limits();
+  tight.max_diagram_steps = *most_steps;
+  const auto factors = decision_diagrams::part_factors(model(), limits());
+  DiagramPtr made = attempt<LimitError>(limits(), [&] {
+                      return std::make_shared<const decision_diagrams::IndexedDiagram>(
+                          model(), term, factors, tight);
+                    }).value_or(nullptr);
+  if (!made) too_few_steps_[term] = *most_steps;
+  return made;
+}
+
 FunctionPtr Study::monotone(Threshold threshold, std::string hint) {
   FunctionPtr found = works(threshold);
   require_monotone(*found, std::move(hint));

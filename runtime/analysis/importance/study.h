@@ -13,6 +13,7 @@ using model::TermId;
 // The line between working and failed: "at least this", or by default "above 0".
 using Threshold = std::optional<double>;
 using FunctionPtr = std::shared_ptr<const decision_diagrams::StructureFunction>;
+using DiagramPtr = std::shared_ptr<const decision_diagrams::IndexedDiagram>;
 
 // The least and the greatest utility at one level. They differ if it reads more than the level.
 struct UtilityRange {
@@ -36,7 +37,9 @@ class Study {
 
   FunctionPtr function(TermId term);
   FunctionPtr works(Threshold threshold) { return function(model().works(threshold)); }
-  // The same, but throws with a witness unless it is monotone.
+  // The diagram of function(term). Null if it would take more than `most_steps` to build.
+  DiagramPtr diagram(TermId term, std::optional<std::size_t> most_steps = std::nullopt);
+  // The same as works(), but throws with a witness unless it is monotone.
   FunctionPtr monotone(Threshold threshold, std::string hint = {});
   void require_monotone(const decision_diagrams::StructureFunction& function,
                         std::string hint = {}) const;
@@ -68,6 +71,7 @@ class Study {
   int part_count_;
   std::list<std::pair<TermId, FunctionPtr>> functions_;  // most recent first
   std::map<TermId, Diagnostic> refusals_;
+  std::map<TermId, std::size_t> too_few_steps_;
   std::vector<double> levels_;
 };
 

@@ -140,7 +140,11 @@ Value importance_of_any_parts(const NativeCall& call) {
     });
   };
   return measure.by_level([&](Threshold level) {
-    const model::TermId works = study.works(level)->term();  // a fault in it comes first
+    const model::TermId works =
+        decision_diagrams::without_hidden(measure.model(), measure.model().works(level));
+    // Parts without a list of states, and a fault in the structure, come first.
+    decision_diagrams::part_factors(measure.model(), study.limits());
+    if (study.terms()[works].range.may_fault) study.works(level);
     importance::require_no_memory(study, measure.model().works(level));
     warn_of_dynamic_gates(call, study);
     return measure.by_time(measures::Horizon::Kind::At, [&](const measures::Horizon& horizon) {

@@ -5,6 +5,7 @@
 
 #include "runtime/solvers/decision_diagrams/bands.h"
 #include "runtime/solvers/decision_diagrams/bracket.h"
+#include "runtime/solvers/decision_diagrams/common_causes.h"
 #include "runtime/solvers/decision_diagrams/compile.h"
 #include "runtime/solvers/decision_diagrams/compile_term.h"
 #include "runtime/solvers/decision_diagrams/evaluation.h"
@@ -44,6 +45,8 @@ struct TermDiagram::Parts {
   Wire root = kFalseWire;
   model::Range range;
   std::optional<Bands> bands;
+  std::optional<CommonCauses> causes;
+  DiagramPtr diagram_of_groups;     // that of causes->root()
   std::optional<Diagnostic> limit;  // that the diagram is too large for
   // These are built only if they turn out to be needed, from the circuit.
   mutable std::mutex building;
@@ -65,14 +68,18 @@ TermDiagram::TermDiagram(const model::FlatModel& model, model::TermId term,
   check_for_faults(model, term, factors, lowering, parts->circuit, meter);
   parts->root = lowering.number(term);
   try {
-    if (const auto function = parts->range.is_truth()
-                                  ? std::nullopt
-                                  : LevelFunction::of_picked_level(*model.terms, term)) {
+    parts->causes = CommonCauses::of(parts->circuit, parts->root, factors.size());
+    if (parts->causes) {
+      parts->diagram_of_groups =
+          compile_or_recall(parts->circuit, parts->causes->root(), Split::All, meter);
+    } else if (const auto function = parts->range.is_truth()
+                                         ? std::nullopt
+                                         : LevelFunction::of_picked_level(*model.terms, term)) {
       parts->diagram = compile_if_small(parts->circuit, parts->root, limits);
       if (!parts->diagram)
         parts->bands = Bands::of(*function, factors, lowering, parts->circuit, meter);
     }
-    if (!parts->diagram && !parts->bands)
+    if (!parts->diagram && !parts->bands && !parts->causes)
       parts->diagram = compile_or_recall(parts->circuit, parts->root, Split::All, meter);
     if (parts->diagram) parts->circuit = {};
   } catch (const LimitError& error) {
@@ -93,6 +100,7 @@ bool TermDiagram::is_too_large() const {
 }
 
 const std::vector<double>& TermDiagram::values() const {
+  if (parts_->diagram_of_groups) return parts_->diagram_of_groups->values;
   return parts_->bands ? parts_->bands->values() : diagram().values;
 }
 
@@ -127,6 +135,13 @@ WeightedValues TermDiagram::bounded_mean(FactorProbabilities probabilities, doub
 }
 
 Solved<std::vector<double>> TermDiagram::distribution(FactorProbabilities probabilities) const {
+  if (parts_->causes && parts_->diagram_of_groups) {
+    const Chances<double> all = parts_->causes->with_groups(probabilities, parts_->limits);
+    Method method = method_of(*parts_->diagram_of_groups);
+    method.error += parts_->causes->error();
+    return {std::move(module_chances<double>(*parts_->diagram_of_groups, all).back()),
+            std::move(method)};
+  }
   if (parts_->bands) {
     if (auto chances = parts_->bands->distribution(probabilities)) {
       Method method;
