@@ -11,6 +11,7 @@ namespace relc::measures {
 using model::TermId;
 using statespace::Start;
 
+struct Convolution;
 struct Lumpings;
 
 // What every measure is asked with.
@@ -55,7 +56,8 @@ class Analysis {
   // again, with the ceiling doubled, until their answers no longer depend on it.
   void with_growth(const std::function<void()>& work);
 
-  std::shared_ptr<Lumpings> lumpings;  // kept by lumped.h
+  std::shared_ptr<Lumpings> lumpings;              // kept by lumped.h
+  std::shared_ptr<const Convolution> convolution;  // the latest, kept by convolution.h
 
  private:
   struct CachedDiagram {

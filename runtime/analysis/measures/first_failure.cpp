@@ -110,6 +110,10 @@ bool fails_for_good(Analysis& analysis, const std::vector<int>& groups, TermId c
 
 std::vector<Piece> pieces_until_failure(Analysis& analysis, TermId works, const Start& start) {
   std::vector<Piece> pieces;
+  if (analysis.model().events.empty() && !analysis.terms()[works].range.may_fault) {
+    for (const int group : analysis.groups_of(works)) pieces.push_back({{group}});
+    return pieces;
+  }
   for (const TermId condition : independent_conditions(analysis, works)) {
     std::vector<int> groups = analysis.groups_of(condition);
     if (groups.empty() || fails_for_good(analysis, groups, condition, start)) {

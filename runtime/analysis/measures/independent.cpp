@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <unordered_map>
 
+#include "runtime/analysis/measures/convolution.h"
 #include "runtime/analysis/measures/independent_totals.h"
 #include "runtime/solvers/markov/graph.h"
 #include "runtime/support/base/numbers.h"
@@ -117,6 +118,8 @@ Solved<std::vector<Mean>> bounded_means(const decision_diagrams::TermDiagram& di
 
 Solved<std::vector<Mean>> mean_at_moments(Analysis& analysis, const Independent& parts, TermId term,
                                           const Horizon& horizon, double tolerance) {
+  if (auto means = mean_by_convolution(analysis, parts.processes, term, horizon, tolerance))
+    return std::move(*means);
   const auto diagram = analysis.diagram(term, parts.processes);
   const auto solved = marginals(analysis, parts.processes, horizon, tolerance, term);
   if (diagram->is_too_large()) return bounded_means(*diagram, solved, tolerance);

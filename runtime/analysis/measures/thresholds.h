@@ -12,6 +12,12 @@ struct Thresholds {
   double states_worth_lumping_for_formula = 4;
   // Summands that may cancel are kept in one diagram, until it would have too many totals.
   std::size_t summands_kept_together = 16;
+  // A convolution serves every threshold at once. Up to these many values, at one moment and at
+  // all, it costs about as much as setting up the parts. A diagram of fewer parts is small in any
+  // case.
+  double points_of_convolution = 1e5;
+  std::size_t points_of_all_convolutions = 5'000'000;
+  std::size_t parts_worth_convolving = 10;
   // A group is explored alone, to see if it only wears, while that costs little if it does not.
   double states_tried_for_wear = 1e5;
   // Up to here one joint chain is quicker than quadrature over a diagram: for a total, for a

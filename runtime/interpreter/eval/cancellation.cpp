@@ -19,10 +19,22 @@ using model::TermPool;
 // A smaller loss is left in the term, and only counted.
 constexpr double kLossWorthRewriting = 1e-11;
 
+// Whether each step adds, or scales by a constant.
+bool is_linear(const FormulaRun& run) {
+  const auto is_constant = [](const FormulaPtr& step) { return step->op == Op::Constant; };
+  return std::ranges::all_of(run.steps(), [&](const FormulaPtr& step) {
+    const std::vector<FormulaPtr>& operands = step->operands;
+    return operands.empty() || step->op == Op::Sum ||
+           (step->op == Op::Product &&
+            std::ranges::count_if(operands, is_constant) + 1 == std::ssize(operands)) ||
+           (step->op == Op::Divide && is_constant(operands[1]));
+  });
+}
+
 // Values for the terms that a formula reads: all their combinations, or a sample.
 class Cases {
  public:
-  Cases(const TermPool& pool, const FormulaRun& run) : leaves_(run.leaves()) {
+  Cases(const TermPool& pool, FormulaRun& run) : leaves_(run.leaves()) {
     const double most_steps = leaves_.size() == 1 ? 1e6 : 2e4;
     double combinations = 1;
     for (const TermId leaf : leaves_) {
@@ -33,6 +45,7 @@ class Cases {
     }
     are_all_ = combinations * static_cast<double>(run.steps().size()) <= most_steps;
     count_ = are_all_ ? static_cast<int>(combinations) : kSampleSize;
+    if (leaves_.size() == 1 && count_ > kMostOnLine && is_linear(run)) keep_to_root(run);
   }
 
   bool are_all() const { return are_all_; }
@@ -42,6 +55,7 @@ class Cases {
     run.run([&](TermId leaf) {
       const std::size_t i = std::ranges::lower_bound(leaves_, leaf) - leaves_.begin();
       const model::Range& range = ranges_[i];
+      if (!points_.empty()) return points_[index];
       if (!are_all_) return sampled(range, index, i);
       return range.low + std::fmod(std::floor(index / strides_[i]), range.high - range.low + 1);
     });
@@ -59,6 +73,24 @@ class Cases {
 
  private:
   static constexpr int kSampleSize = 24;
+  static constexpr int kMostOnLine = 200;
+
+  // A line loses digits only about its root.
+  void keep_to_root(FormulaRun& line) {
+    const model::Range& range = ranges_[0];
+    const auto value_at = [&](double x) {
+      line.run([&](TermId) { return x; });
+      return line.precise().back().value;
+    };
+    const double low = value_at(range.low);
+    const double root = range.low + (range.high - range.low) * low / (low - value_at(range.high));
+    if (!std::isfinite(root)) return;
+    for (const int offset : {0, 1, -1, 2, -2})
+      points_.push_back(std::clamp(std::round(root) + offset, range.low, range.high));
+    points_.insert(points_.end(), {range.low, range.high});
+    are_all_ = false;
+    count_ = static_cast<int>(points_.size());
+  }
 
   // The two ends, then one leaf a step from each end, and then points spread over the range.
   double sampled(const model::Range& range, int index, std::size_t leaf) const {
@@ -77,6 +109,7 @@ class Cases {
   std::vector<TermId> leaves_;
   std::vector<model::Range> ranges_;
   std::vector<double> strides_;
+  std::vector<double> points_;  // if any, the cases
   bool are_all_ = false;
   int count_ = 0;
 };
