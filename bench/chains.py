@@ -24,7 +24,6 @@ CASES = [
     Case("unreliability(Cluster(256), 2000, level = 192)", "2000", "cluster 256 192", "20"),
     Case("mttf(Cluster(16), level = 12)", "mttf", "cluster 16 12"),
     Case("availability(Cluster(512), level = 512)", "availability", "cluster 512 512"),
-    Case("availability(Plant(20, 3, crew = true))", "availability", "plant 20 3 1"),
     Case("availability(Plant(20, 3))", "availability", "plant 20 3 0"),
     Case("unreliability(Plant(20, 3), 1000)", "1000", "plant 20 3 0"),
     Case("mttf(Plant(20, 3))", "mttf", "plant 20 3 0"),

@@ -5,14 +5,18 @@ import tempfile
 from pathlib import Path
 
 import chains
+import derivatives
 import growth
 import structures
+import varied
 from settings import Settings
 from timing import Stopwatch
 
 PARTS = {
     "small": structures.run_small,
+    "varied": varied.run,
     "chains": chains.run,
+    "derivatives": derivatives.run,
     "trees": structures.run_trees,
     "sizes": growth.run_sizes,
     "cores": growth.run_cores,
@@ -27,6 +31,11 @@ def main() -> None:
     parser.add_argument("--prism", help="PRISM's launcher; without it the peer is SciPy")
     parser.add_argument("--trees", type=Path, help="a folder of Open-PSA files")
     parser.add_argument("--teddy", help="a program that prints the chance that the vote fails")
+    parser.add_argument("--families", type=Path, help="a folder with cluster.prism, embedded.prism, kanban.prism, "
+                        "majority.prism and tandem.prism of the Quantitative Verification Benchmark Set")
+    parser.add_argument("--large-loca", type=Path, metavar="FILE",
+                        help="the Open-PSA file of a large loss of coolant in the generic pressurized water reactor")
+    parser.add_argument("--small", action="store_true", help="try `varied` at small sizes")
     parser.add_argument("--only", default="", metavar="PATTERN", help="the rows whose names match")
     parser.add_argument("--runs", type=int, default=5, help="the runs behind a median (default 5)")
     parser.add_argument("--patience", type=float, default=10, metavar="SECONDS",
@@ -37,7 +46,8 @@ def main() -> None:
         parser.error(f"there is no part `{name}`")
     with tempfile.TemporaryDirectory() as scratch:
         settings = Settings(given.build, Path(scratch), Stopwatch(given.runs, given.timeout, given.patience),
-                            given.prism, given.trees, given.teddy, given.only)
+                            given.prism, given.trees, given.teddy, given.families, given.large_loca, given.small,
+                            given.only)
         for name in given.parts or PARTS:
             PARTS[name](settings)
 

@@ -19,6 +19,9 @@ class Settings:
     prism: Optional[str]
     trees: Optional[Path]
     teddy: Optional[str]
+    families: Optional[Path]
+    large_loca: Optional[Path]
+    is_small: bool
     only: str  # a pattern for the rows' names
 
     def relc(self, *arguments: object) -> Timing:
