@@ -8,13 +8,15 @@
 #include <cstdlib>
 #include <utility>
 
+#include "runtime/support/parallel/cores.h"
+
 namespace relc::command {
 
 class SmallBlocks {
  public:
   // Null if there is no memory.
   static void* take(std::size_t bytes) {
-    if (bytes > kLargest) return std::malloc(bytes);
+    if (bytes > kLargest) return take_large(bytes);
     Shelf& shelf = shelves_[shelf_for(bytes)];
     if (shelf.first == nullptr) return std::malloc(kSpare + shelf_for(bytes) * kStep);
     --shelf.count;
@@ -44,6 +46,13 @@ class SmallBlocks {
     Block* first;
     std::uint32_t count;
   };
+
+  // Filling an array of a million states in small pages can take longer than solving for it.
+  static void* take_large(std::size_t bytes) {
+    void* memory = std::malloc(bytes);
+    if (memory != nullptr) parallel::advise_huge_pages(memory, bytes);
+    return memory;
+  }
 
   static std::size_t shelf_for(std::size_t bytes) { return (bytes + kStep - 1 - kSpare) / kStep; }
 

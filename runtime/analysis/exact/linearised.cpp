@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "runtime/analysis/exact/rate_slopes.h"
 #include "runtime/solvers/decision_diagrams/sensitivity.h"
 #include "runtime/solvers/markov/adjoint.h"
 #include "runtime/support/base/numbers.h"
@@ -85,7 +86,15 @@ class PieceAdjoint {
       statespace::BasicStepper<Dual> stepper(model_, exploration.group, space_->layout(), limits_,
                                              amounts, exploration.stop);
       read_start(stepper);
-      read_moves(stepper);
+      if (const auto slopes =
+              slopes_of_rates(model_, *space_, amounts, adjoint_.by_weight, limits_)) {
+        for (const auto& [constant, slope] : *slopes) {
+          sums_[constant].value += slope.value;
+          sums_[constant].error += slope.error;
+        }
+      } else {
+        read_moves(stepper);
+      }
     } else if (question_.start.states.empty()) {
       const decision_diagrams::Factor& factor = process_->factor();
       for (std::size_t state = 0; state < factor.size(); ++state)

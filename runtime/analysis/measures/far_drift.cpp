@@ -76,7 +76,7 @@ class HeldVariable {
   FarDrift steepest(markov::Chain chain, const std::vector<FarDrift>& speeds) {
     const markov::Vector anywhere(chain.size(), 1 / static_cast<double>(chain.size()));
     if (chain.row_start != chain_.row_start || chain.target != chain_.target ||
-        chain.weight != chain_.weight) {
+        chain.weight.plain() != chain_.weight.plain()) {
       chain_ = std::move(chain);
       shares_ = markov::long_run(chain_, anywhere, {limits_}).value;
     }

@@ -1,6 +1,5 @@
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 #include "runtime/analysis/measures/process.h"
 #include "runtime/support/base/numbers.h"
@@ -64,11 +63,8 @@ class MarkovProcess : public Process {
 
   double fastest_rate() const override {
     double fastest = 0;
-    for (std::size_t state = 0; state < size(); ++state) {
-      const double* weights = chain_.weight.data();
-      fastest = std::max(fastest, std::accumulate(weights + chain_.row_start[state],
-                                                  weights + chain_.row_start[state + 1], 0.0));
-    }
+    for (std::size_t state = 0; state < size(); ++state)
+      fastest = std::max(fastest, chain_.exit_weight(state));
     return fastest;
   }
 

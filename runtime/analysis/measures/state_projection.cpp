@@ -10,6 +10,10 @@
 namespace relc::measures {
 namespace {
 
+// A projection is solved twice, and has less order than the whole chain. It pays only if that has
+// this many times its states.
+constexpr double kLeastSaving = 8;
+
 // The term with 0 in the unexplored states, and its greatest value there alone.
 struct Ends {
   Ends(const statespace::StateSpace& space, model::TermId term, double greatest)
@@ -60,6 +64,14 @@ Bracketed guessed(const statespace::StateSpace& space, const Ends& ends, double 
   return found;
 }
 
+// How many states could be explored in the time that it takes to follow this projection, up to
+// as many as would make the projection a poor saving.
+double states_worth_exploring(const markov::Chain& chain, double time) {
+  constexpr double kStepsPerExploration = 400;
+  const double steps = time * (chain.discrete ? 1 : std::ranges::max(markov::exit_weights(chain)));
+  return static_cast<double>(chain.size()) * std::min(steps / kStepsPerExploration, kLeastSaving);
+}
+
 }  // namespace
 
 double potential_size(const model::FlatModel& model, const statespace::Group& group) {
@@ -89,12 +101,21 @@ std::optional<Solved<std::vector<Mean>>> mean_by_state_projection(
   const bool can_explore_whole =
       potential <= std::min(static_cast<double>(analysis.limits().max_states),
                             kThresholds.states_instead_of_projection);
+  const statespace::Exploration whole = exploration;
+  auto known_to_exceed = static_cast<double>(kThresholds.states_without_projection);
   double exponent = 8;
   for (bool is_rough = true; exponent < 280;) {
     exploration.least_reach = std::pow(10, -exponent);
     const auto space = analysis.space(exploration);
     const auto size = static_cast<double>(space->size());
-    if (space->frontier().empty() || size > potential / 2) return std::nullopt;
+    if (space->frontier().empty() || size > potential / (can_explore_whole ? kLeastSaving : 2))
+      return std::nullopt;
+    // The whole chain may have far fewer states than its variables have combinations.
+    if (const double worth = states_worth_exploring(space->chain(), horizon.times.back());
+        !can_explore_whole && worth > 2 * known_to_exceed) {
+      if (analysis.small_process(whole, static_cast<std::size_t>(worth))) return std::nullopt;
+      known_to_exceed = worth;
+    }
     const bool is_long = markov::is_long_transient(space->chain(), horizon.times.back());
     const Ends ends(*space, term, range.high);
     const markov::Request rough{analysis.limits(), 0.1};
@@ -114,7 +135,10 @@ std::optional<Solved<std::vector<Mean>>> mean_by_state_projection(
     }
     // Over a long time the whole chain is cut down too, and that is quicker than many more rounds.
     if (is_long && size > potential / 100 && can_explore_whole) return std::nullopt;
-    exponent *= std::clamp(growth_needed(found, aim / 2), 1.03, 1.5);
+    // The size grows at least as the square of the digits.
+    const double growth = growth_needed(found, aim / 2);
+    if (size * growth * growth > potential / kLeastSaving && can_explore_whole) return std::nullopt;
+    exponent *= std::clamp(growth, 1.03, 1.5);
   }
   return std::nullopt;
 }

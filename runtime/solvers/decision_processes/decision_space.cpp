@@ -152,14 +152,14 @@ class DecisionSpace::Search {
       if (target == index) {
         stay += weight;
       } else if (after_move_to_[target] > moves.row_start.back()) {
-        moves.weight[after_move_to_[target] - 1] += weight;
+        moves.weight.add(after_move_to_[target] - 1, weight);
       } else {
         moves.target.push_back(target);
         moves.weight.push_back(weight);
         after_move_to_[target] = moves.target.size();
       }
     }
-    moves.row_start.push_back(moves.target.size());
+    moves.end_row();
     if (moves.discrete) moves.stay.push_back(stay);
     space_.fastest_rate_ = std::max(space_.fastest_rate_, total);
   }
@@ -173,7 +173,7 @@ class DecisionSpace::Search {
       entries.target.push_back(index_of(entry_[i]));
       entries.weight.push_back(entry_.weight(i));
     }
-    entries.row_start.push_back(entries.target.size());
+    entries.end_row();
   }
 
   void group_alike() {

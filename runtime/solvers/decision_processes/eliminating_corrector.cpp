@@ -33,7 +33,7 @@ class EliminatingCorrector : public Corrector {
 
  private:
   markov::Elimination<double> eliminate(std::span<const double> leak) const {
-    return {matrix_.moves, std::span<const double>(matrix_.moves.weight), leak, plan_,
+    return {matrix_.moves, std::span<const double>(matrix_.moves.weight.plain()), leak, plan_,
             matrix_.limits};
   }
 

@@ -35,7 +35,7 @@ std::size_t fingerprint(const Policy& policy) {
 }
 
 double slight_killing(const DecisionProcess& process) {
-  const std::vector<double>& weights = process.moves.weight;
+  const std::vector<double> weights = process.moves.weight.plain();
   if (weights.empty()) return 1;
   const auto [slowest, fastest] = std::minmax_element(weights.begin(), weights.end());
   return std::max(1e-2 * *slowest, 1e-6 * *fastest);

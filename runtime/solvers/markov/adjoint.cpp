@@ -5,6 +5,7 @@
 
 #include "runtime/solvers/markov/direct_solver.h"
 #include "runtime/support/base/numbers.h"
+#include "runtime/support/base/sequences.h"
 
 namespace relc::markov {
 namespace {
@@ -16,80 +17,149 @@ struct CostsToCome {
   double error = 0;  // relative, in each entry
 };
 
-double exit_weight(const Chain& chain, std::size_t state) {
-  return sum(
-      std::span(chain.weight)
-          .subspan(chain.row_start[state], chain.row_start[state + 1] - chain.row_start[state]));
-}
+// The classes are solved one by one, from the last. A large one that is soon left then takes no
+// part in the many sweeps of a slow one.
+class CostIteration {
+ public:
+  CostIteration(const Chain& chain, const std::vector<bool>& inside, const Limits& limits)
+      : chain_(chain),
+        inside_(inside),
+        meter_(limits),
+        classes_(find_classes(chain, Vector(chain.size(), 1))),
+        errors_(classes_.count()),
+        step_(chain.size()),
+        found_{step_} {
+    for (std::size_t c = 0; c < classes_.count(); ++c)
+      iterated_classes_ += classes_.members(c).size() > 1 ? 1 : 0;
+  }
 
-void sweep_both_ways(const Chain& chain, const Vector& holding, const std::vector<Costs>* source,
-                     std::vector<Costs>& x) {
-  const auto update = [&](std::size_t i) {
-    if (holding[i] == 0) return;
-    Costs total = source != nullptr ? (*source)[i] : Costs{};
-    for (std::size_t move = chain.row_start[i]; move < chain.row_start[i + 1]; ++move) {
-      for (std::size_t k = 0; k < total.size(); ++k)
-        total[k] += chain.weight[move] * x[chain.target[move]][k];
+  std::optional<CostsToCome> solve(const std::vector<Costs>& source) {
+    for (std::size_t c = classes_.count(); c-- > 0;) {
+      const double inherited = begin_class(c, source);
+      const std::optional<double> error = members_.size() > 1 ? iterate() : solve_at_once();
+      if (!error) return std::nullopt;
+      errors_[c] = inherited + *error;
+      found_.error = std::max(found_.error, errors_[c]);
+      for (const Member& member : members_) step_[member.state] = {};
     }
-    for (std::size_t k = 0; k < total.size(); ++k) x[i][k] = total[k] * holding[i];
-  };
-  for (std::size_t i = x.size(); i-- > 0;) update(i);
-  for (std::size_t i = 0; i < x.size(); ++i) update(i);
-}
+    return std::move(found_);
+  }
 
-// Symmetric Gauss-Seidel, on the increments. If one is between ρ and σ times the one before in
-// every entry, so are all later ones, and the rest lies between two geometric series.
-std::optional<CostsToCome> iterated_costs(const Chain& chain, const std::vector<bool>& inside,
-                                          const std::vector<Costs>& source, const Limits& limits) {
-  constexpr int kMostSweeps = 300;
-  constexpr double kAim = 1e-12;
-  Vector holding(chain.size());
-  for (std::size_t i = 0; i < holding.size(); ++i)
-    holding[i] = inside[i] ? 1 / exit_weight(chain, i) : 0;
-  std::vector<Costs> step(chain.size());
-  sweep_both_ways(chain, holding, &source, step);
-  CostsToCome found{step};
-  for (int sweep = 1; sweep <= kMostSweeps; ++sweep) {
-    limits.check_time();
-    const std::vector<Costs> before = step;
-    sweep_both_ways(chain, holding, nullptr, step);
+ private:
+  struct Member {
+    StateIndex state;
+    double hold;
+    Costs before;  // the increment before the last or, at first, the source
+  };
+
+  // What comes after the class joins its source. Gives the error of that.
+  double begin_class(std::size_t c, const std::vector<Costs>& source) {
+    double error = 0;
+    members_.clear();
+    for (const StateIndex i : classes_.members(c)) {
+      if (!inside_[i]) continue;
+      Costs own = source[i];
+      for (std::size_t move = chain_.row_start[i]; move < chain_.row_start[i + 1]; ++move) {
+        const StateIndex j = chain_.target[move];
+        if (classes_.of_state[j] == c) continue;
+        error = std::max(error, errors_[classes_.of_state[j]]);
+        for (std::size_t k = 0; k < own.size(); ++k)
+          own[k] += chain_.weight[move] * found_.by_state[j][k];
+      }
+      members_.push_back({i, 1 / chain_.exit_weight(i), own});
+    }
+    return error;
+  }
+
+  // Adds the next increment to the costs.
+  void sweep_both_ways(bool is_first) {
+    chain_.weight.visit([&](const auto weight) {
+      const auto update = [&](const Member& member) {
+        const StateIndex i = member.state;
+        Costs total = is_first ? member.before : Costs{};
+        for (std::size_t move = chain_.row_start[i]; move < chain_.row_start[i + 1]; ++move) {
+          for (std::size_t k = 0; k < total.size(); ++k)
+            total[k] += weight[move] * step_[chain_.target[move]][k];
+        }
+        for (std::size_t k = 0; k < total.size(); ++k) step_[i][k] = total[k] * member.hold;
+      };
+      std::for_each(members_.rbegin(), members_.rend(), update);
+      for (const Member& member : members_) {
+        update(member);
+        for (std::size_t k = 0; k < Costs().size(); ++k)
+          found_.by_state[member.state][k] += step_[member.state][k];
+      }
+    });
+    meter_.add(20 * static_cast<double>(members_.size()));
+  }
+
+  double solve_at_once() {
+    sweep_both_ways(true);
+    return members_.empty() ? 0 : 4 * kRoundoff;
+  }
+
+  // Symmetric Gauss-Seidel, on the increments. If one is between ρ and σ times the one before in
+  // every entry, so are all later ones, and the rest lies between two geometric series.
+  std::optional<double> iterate() {
+    constexpr int kMostSweeps = 300;
+    sweep_both_ways(true);
+    for (int sweeps = 3; sweeps <= kMostSweeps; sweeps += 2) {
+      sweep_both_ways(false);
+      for (Member& member : members_) member.before = step_[member.state];
+      sweep_both_ways(false);
+      if (const auto error = finish_by_series()) return *error + 8 * kRoundoff * (sweeps + 8);
+    }
+    return std::nullopt;
+  }
+
+  std::optional<double> finish_by_series() {
+    const double aim = std::max(1e-12 / iterated_classes_, 1e-14);
     Costs least{1, 1, 1};
     Costs most{};
     Costs share{};
-    for (std::size_t i = 0; i < step.size(); ++i) {
+    for (const auto& [i, hold, before] : members_) {
       for (std::size_t k = 0; k < share.size(); ++k) {
-        if (step[i][k] == 0 && before[i][k] == 0) continue;
-        least[k] = std::min(least[k], step[i][k] / before[i][k]);
-        most[k] = std::max(most[k], step[i][k] / before[i][k]);
-        share[k] = std::max(share[k], step[i][k] / (found.by_state[i][k] += step[i][k]));
+        if (step_[i][k] == 0 && before[k] == 0) continue;
+        const double ratio = step_[i][k] / before[k];
+        least[k] = std::min(least[k], ratio);
+        most[k] = std::max(most[k], ratio);
+        share[k] = std::max(share[k], step_[i][k] / found_.by_state[i][k]);
       }
     }
     const auto rest = [](double ratio) { return ratio < 1 ? ratio / (1 - ratio) : kInfinity; };
-    found.error = 0;
+    double error = 0;
     for (std::size_t k = 0; k < share.size(); ++k) {
       least[k] = std::min(least[k], most[k]);
-      found.error =
-          std::max(found.error, most[k] < 1 ? share[k] * (rest(most[k]) - rest(least[k])) : 1);
+      error = std::max(error, most[k] < 1 ? share[k] * (rest(most[k]) - rest(least[k])) : 1);
     }
-    if (found.error > kAim) continue;
-    for (std::size_t i = 0; i < step.size(); ++i) {
+    if (error > aim) return std::nullopt;
+    for (const Member& member : members_) {
       for (std::size_t k = 0; k < share.size(); ++k)
-        found.by_state[i][k] += step[i][k] * rest(least[k]);
+        found_.by_state[member.state][k] += step_[member.state][k] * rest(least[k]);
     }
-    found.error += 8 * kRoundoff * (sweep + 8 + rest(std::ranges::max(most)));
-    return found;
+    return error + 8 * kRoundoff * rest(std::ranges::max(most));
   }
-  return std::nullopt;
-}
+
+  const Chain& chain_;
+  const std::vector<bool>& inside_;
+  WorkMeter meter_;
+  Classes classes_;
+  double iterated_classes_ = 0;
+  Vector errors_;  // by class
+  std::vector<Member> members_;
+  std::vector<Costs> step_;  // 0 outside the class in hand
+  CostsToCome found_;
+};
 
 // Until the chain first leaves the states that are `inside`.
 CostsToCome costs_to_come(const Chain& chain, const std::vector<bool>& inside,
                           const std::vector<Costs>& source, const Limits& limits) {
   constexpr std::size_t kFewStates = 300;
   if (chain.size() > kFewStates && chain.target.size() > 3 * chain.size()) {
-    if (auto found = iterated_costs(chain, inside, source, limits)) return std::move(*found);
+    if (auto found = CostIteration(chain, inside, limits).solve(source)) return std::move(*found);
   }
-  const DirectSolver<double> solver(chain, chain.weight, limits);
+  const Vector weights = chain.weight.plain();
+  const DirectSolver<double> solver(chain, weights, limits);
   CostsToCome found{source, kRoundoff * (8 + 4 * std::sqrt(chain.size()))};
   for (std::size_t k = 0; k < Costs().size(); ++k) {
     Vector own(chain.size());
@@ -112,8 +182,9 @@ Bounded net_of(const Costs& costs, double error, Bounded price) {
 
 StateIndex most_visited(const Chain& chain, const Vector& times,
                         std::span<const StateIndex> states) {
-  return std::ranges::max(states, {},
-                          [&](StateIndex i) { return times[i] * exit_weight(chain, i); });
+  const Vector visits =
+      mapped<double>(states, [&](StateIndex i) { return times[i] * chain.exit_weight(i); });
+  return states[std::ranges::max_element(visits) - visits.begin()];
 }
 
 void weigh_moves(const Chain& chain, StateIndex from, Bounded time,

@@ -148,7 +148,7 @@ Aggregation aggregate_states(const Jumps& fine, Vector visits) {
   coarse.chain = builder.take();
   for (std::size_t i = 0; i < coarse.chain.size(); ++i) {
     for (std::size_t move = coarse.chain.row_start[i]; move < coarse.chain.row_start[i + 1]; ++move)
-      coarse.chain.weight[move] /= coarse.visits[i];
+      coarse.chain.weight.set(move, coarse.chain.weight[move] / coarse.visits[i]);
   }
   return coarse;
 }

@@ -8,13 +8,13 @@
 
 namespace relc::markov {
 
-// The jumps of a chain, with the chances weight * hold. An empty `hold` stands for ones.
+// The jumps of a chain, with the chances weight * hold. A null `hold` stands for ones.
 struct Jumps {
   const Chain& chain;
-  std::span<const double> hold;
+  const CodedVector* hold;
   std::span<const double> leak;  // the chance of each state's jump out of the chain, or empty
 
-  double hold_of(std::size_t state) const { return hold.empty() ? 1 : hold[state]; }
+  double hold_of(std::size_t state) const { return hold == nullptr ? 1 : (*hold)[state]; }
 };
 
 struct Aggregation {
@@ -25,7 +25,7 @@ struct Aggregation {
   Vector leak;  // with the jumps to the states that are left out
   Vector visits;
 
-  Jumps jumps() const { return {chain, {}, leak}; }
+  Jumps jumps() const { return {chain, nullptr, leak}; }
 };
 
 // A state is left out if `visits` has 0 for it, or ends before it.

@@ -4,17 +4,28 @@
 #include <xmmintrin.h>
 #endif
 
+#include <cmath>
+
+#include "runtime/solvers/markov/pairwise_sum.h"
+#include "runtime/support/parallel/cores.h"
+
 namespace relc::markov {
 namespace {
 
-template <class Number, class Term>
-Number pairwise_sum(std::size_t begin, std::size_t end, const Term& term) {
-  if (end - begin > 32) {
-    const std::size_t middle = begin + (end - begin) / 2;
-    return pairwise_sum<Number>(begin, middle, term) + pairwise_sum<Number>(middle, end, term);
+RELC_VECTORIZED TwoSums sums_side_by_side(std::span<const double> x) {
+  constexpr std::size_t kLanes = 8;
+  std::array<double, kLanes> sums{};
+  std::array<double, kLanes> sizes{};
+  for (std::size_t first = 0; first + kLanes <= x.size(); first += kLanes) {
+    for (std::size_t i = 0; i < kLanes; ++i) {
+      sums[i] += x[first + i];
+      sizes[i] += std::abs(x[first + i]);
+    }
   }
-  Number total = 0;
-  for (std::size_t i = begin; i < end; ++i) total += term(i);
+  TwoSums total{};
+  for (std::size_t i = 0; i < kLanes; ++i) total = {total[0] + sums[i], total[1] + sizes[i]};
+  for (const double rest : x.last(x.size() % kLanes))
+    total = {total[0] + rest, total[1] + std::abs(rest)};
   return total;
 }
 
@@ -22,11 +33,12 @@ Number pairwise_sum(std::size_t begin, std::size_t end, const Term& term) {
 
 Vector exit_weights(const Chain& chain) {
   Vector exits(chain.size());
-  for (std::size_t i = 0; i < chain.size(); ++i) {
-    exits[i] = pairwise_sum<double>(chain.row_start[i], chain.row_start[i + 1],
-                                    [&](std::size_t move) { return chain.weight[move]; });
-  }
+  for (std::size_t i = 0; i < chain.size(); ++i) exits[i] = chain.exit_weight(i);
   return exits;
+}
+
+TwoSums sum_and_size(std::span<const double> x) {
+  return sums_side_by_side(x);
 }
 
 double dot(std::span<const double> a, std::span<const double> b) {

@@ -2,6 +2,7 @@
 
 // What the solvers share about floating point and about the cost of work.
 
+#include <array>
 #include <string>
 
 #include "runtime/solvers/markov/solve.h"
@@ -31,6 +32,10 @@ Vector exit_weights(const Chain& chain);
 double dot(std::span<const double> a, std::span<const double> b);
 double sum(std::span<const double> x);
 Wide sum(const WideVector& x);
+
+using TwoSums = std::array<double, 2>;
+// The sum of the entries, and of their sizes.
+TwoSums sum_and_size(std::span<const double> x);
 
 // Each entry divided by `unit`.
 Vector narrowed(const WideVector& x, Wide unit = 1);

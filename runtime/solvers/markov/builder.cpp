@@ -5,17 +5,12 @@ namespace relc::markov {
 ChainBuilder::ChainBuilder(std::size_t size, bool discrete)
     : chain_{.discrete = discrete}, after_move_to_(size) {}
 
-void ChainBuilder::reserve(std::size_t moves) {
-  chain_.target.reserve(moves);
-  chain_.weight.reserve(moves);
-}
-
 void ChainBuilder::add(StateIndex target, double weight) {
   if (weight == 0) return;
   if (target == chain_.size()) {
     stay_ += weight;
   } else if (after_move_to_[target] > chain_.row_start.back()) {
-    chain_.weight[after_move_to_[target] - 1] += weight;
+    chain_.weight.add(after_move_to_[target] - 1, weight);
   } else {
     chain_.target.push_back(target);
     chain_.weight.push_back(weight);
@@ -26,7 +21,7 @@ void ChainBuilder::add(StateIndex target, double weight) {
 void ChainBuilder::end_row() {
   const bool absorbing = chain_.row_start.back() == chain_.target.size();
   if (chain_.discrete) chain_.stay.push_back(absorbing ? 1 : stay_);
-  chain_.row_start.push_back(chain_.target.size());
+  chain_.end_row();
   stay_ = 0;
 }
 

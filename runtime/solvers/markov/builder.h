@@ -11,7 +11,7 @@ class ChainBuilder {
  public:
   ChainBuilder(std::size_t size, bool discrete);
 
-  void reserve(std::size_t moves);
+  void reserve(std::size_t moves) { chain_.reserve(moves); }
   // A move to the row's own state adds to its chance of staying.
   void add(StateIndex target, double weight);
   void end_row();
@@ -20,7 +20,7 @@ class ChainBuilder {
  private:
   Chain chain_;
   double stay_ = 0;
-  std::vector<std::size_t> after_move_to_;  // one past the last move to each state
+  std::vector<MoveIndex> after_move_to_;  // one past the last move to each state
 };
 
 // Calls visit(target, weight) for each move of a state, staying included in discrete time.

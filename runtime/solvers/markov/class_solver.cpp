@@ -40,17 +40,16 @@ Chain with_restarts(const Block& block, const Vector& start) {
     chain.target.push_back(static_cast<StateIndex>(target));
     chain.weight.push_back(weight);
   };
-  chain.target.reserve(inner.target.size() + 2 * inner.size());
-  chain.weight.reserve(chain.target.capacity());
+  chain.reserve(inner.target.size() + 2 * inner.size());
   for (std::size_t i = 0; i < inner.size(); ++i) {
     for (std::size_t move = inner.row_start[i]; move < inner.row_start[i + 1]; ++move) {
       add_move(inner.target[move], inner.weight[move]);
     }
     add_move(inner.size(), block.leak()[i]);
-    chain.row_start.push_back(chain.target.size());
+    chain.end_row();
   }
   for (std::size_t i = 0; i < inner.size(); ++i) add_move(i, start[i]);
-  chain.row_start.push_back(chain.target.size());
+  chain.end_row();
   return chain;
 }
 
@@ -98,7 +97,8 @@ void ClassSolver::eliminate() {
   work_direct_ +=
       plan_->work + (tried_minimum_degree_ ? kSweepsPerOrdering / 4 * move_count(chain) : 0);
   elimination_method_ = {"state elimination", chain.size(), plan_->rounding_error()};
-  const std::span<const double> weight = chain.weight;
+  const Vector weights = chain.weight.plain();
+  const std::span<const double> weight = weights;
   {
     const FlushSubnormals flush;
     std::feclearexcept(FE_UNDERFLOW | FE_OVERFLOW);
@@ -120,7 +120,7 @@ void ClassSolver::refuse() const {
 std::optional<Solved<WideVector>> ClassSolver::iterate(const Chain& chain, const Watched& watched) {
   Request request = request_;
   request.watched = watched;
-  const std::size_t bytes = 16 * sizeof(double) * chain.size();
+  const std::size_t bytes = 10 * sizeof(double) * chain.size();
   if (bytes > kFewBytes) request.limits.check_memory(bytes, "the iteration");
   RegenerativeCycles cycles(chain, request, proof_);
   const bool may_eliminate = request.algorithm == Algorithm::Auto;

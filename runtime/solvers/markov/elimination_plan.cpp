@@ -82,7 +82,7 @@ std::vector<StateIndex> remembered_order(const Chain& chain, const Limits& limit
     return minimum_degree_order(chain);
   std::string graph = "order of elimination " + std::to_string(chain.size()) + ":";
   graph.append(reinterpret_cast<const char*>(chain.row_start.data()),
-               chain.row_start.size() * sizeof(std::size_t));
+               chain.row_start.size() * sizeof(MoveIndex));
   graph.append(reinterpret_cast<const char*>(chain.target.data()),
                chain.target.size() * sizeof(StateIndex));
   using Order = std::vector<StateIndex>;

@@ -80,47 +80,73 @@ class ClassSearch {
   StateIndex count_ = 0;
 };
 
-// Most large chains are one class, but for states without moves. A few passes in order show that
-// far sooner than a search in depth: all states are reached from the first, and lead back to it.
-std::optional<std::vector<StateIndex>> plain_classes(const Chain& chain, StateIndex& count) {
-  constexpr int kMostPasses = 6;
+// In one pass, which turns back only for a state that it had passed by.
+bool is_all_reached(const Chain& chain) {
+  std::vector<char> is_reached(chain.size());
+  std::vector<StateIndex> passed;
+  is_reached[0] = 1;
+  for (StateIndex i = 0; i < chain.size(); ++i) {
+    if (is_reached[i] == 0) continue;
+    for (passed.push_back(i); !passed.empty();) {
+      const StateIndex from = passed.back();
+      passed.pop_back();
+      for (const StateIndex j : chain.targets_of(from)) {
+        if (is_reached[j] == 0 && j < i) passed.push_back(j);
+        is_reached[j] = 1;
+      }
+    }
+  }
+  return std::ranges::count(is_reached, 0) == 0;
+}
+
+// Whether every state with moves leads to the first, as far as a few passes each way can tell.
+bool do_all_lead_back(const Chain& chain) {
+  constexpr std::size_t kMostPasses = 16;
   constexpr std::size_t kMostLookedAhead = 32;
+  constexpr int kTrials = 1000;
   std::vector<char> is_marked(chain.size());
   is_marked[0] = 1;
-  for (std::size_t i = 0; i < chain.size(); ++i) {
-    if (is_marked[i] == 0) return std::nullopt;
-    for (std::size_t move = chain.row_start[i]; move < chain.row_start[i + 1]; ++move)
-      is_marked[chain.target[move]] = 1;
-  }
-  std::fill(is_marked.begin() + 1, is_marked.end(), 0);
-  std::vector<StateIndex> of_state(chain.size());
-  std::vector<StateIndex> open;
-  count = 1;
-  const auto targets_of = [&](StateIndex i, std::size_t most = ~std::size_t{0}) {
-    return std::span(chain.target)
-        .subspan(chain.row_start[i], std::min(chain.row_start[i + 1] - chain.row_start[i], most));
-  };
   const auto is_back = [&](StateIndex j) { return is_marked[j] != 0; };
-  // The way back often starts with a move to a later state, such as the start of a repair.
+  // The way back often starts with a move to a later state, such as the start of a repair. This
+  // looks for that while it pays.
+  int credit = kTrials;
+  const auto first_targets = [&](StateIndex i) {
+    const auto targets = chain.targets_of(i);
+    return targets.first(std::min(targets.size(), kMostLookedAhead));
+  };
   const auto is_next_to_back = [&](StateIndex j) {
-    return std::ranges::any_of(targets_of(j, kMostLookedAhead), is_back);
+    return std::ranges::any_of(first_targets(j), is_back);
   };
   const auto leads_back = [&](StateIndex i) {
-    const bool leads = std::ranges::any_of(targets_of(i), is_back) ||
-                       std::ranges::any_of(targets_of(i), is_next_to_back);
+    bool leads = std::ranges::any_of(chain.targets_of(i), is_back);
+    if (!leads && credit > 0) {
+      leads = std::ranges::any_of(first_targets(i), is_next_to_back);
+      credit = std::min(credit + (leads ? 4 : -1), kTrials);
+    }
     is_marked[i] = leads ? 1 : 0;
     return leads;
   };
+  std::vector<StateIndex> open;
+  open.reserve(chain.size());
   for (StateIndex i = 1; i < chain.size(); ++i) {
-    if (chain.row_start[i] == chain.row_start[i + 1]) {
-      of_state[i] = count++;
-    } else if (!leads_back(i)) {
-      open.push_back(i);
-    }
+    if (!chain.targets_of(i).empty() && !leads_back(i)) open.push_back(i);
   }
   for (std::size_t work = 0; !open.empty(); work += open.size()) {
-    if (std::erase_if(open, leads_back) == 0 || work > kMostPasses * chain.size())
-      return std::nullopt;
+    std::ranges::reverse(open);
+    credit = kTrials;
+    if (std::erase_if(open, leads_back) == 0 || work > kMostPasses * chain.size()) return false;
+  }
+  return true;
+}
+
+// Most large chains are one class, but for states without moves. Passes in order show that far
+// sooner than a search in depth.
+std::optional<std::vector<StateIndex>> plain_classes(const Chain& chain, StateIndex& count) {
+  if (!do_all_lead_back(chain) || !is_all_reached(chain)) return std::nullopt;
+  std::vector<StateIndex> of_state(chain.size());
+  count = 1;
+  for (StateIndex i = 1; i < chain.size(); ++i) {
+    if (chain.targets_of(i).empty()) of_state[i] = count++;
   }
   return of_state;
 }
@@ -180,9 +206,8 @@ Classes find_classes(const Chain& chain, std::span<const double> initial) {
   classes.closed.assign(count, true);
   for (std::size_t c = 0; c + 1 < classes.count(); ++c) {
     classes.closed[c] = std::ranges::all_of(classes.members(c), [&](StateIndex i) {
-      return std::all_of(chain.target.begin() + chain.row_start[i],
-                         chain.target.begin() + chain.row_start[i + 1],
-                         [&](StateIndex j) { return classes.of_state[j] == c; });
+      return std::ranges::all_of(chain.targets_of(i),
+                                 [&](StateIndex j) { return classes.of_state[j] == c; });
     });
   }
   return classes;
@@ -194,6 +219,9 @@ Block::Block(const Chain& whole, const Classes& classes, std::size_t c, double k
   if (!classes.closed[c]) leak_.assign(members.size(), killing);
   if (members.size() == whole.size()) return;
   Chain& own = own_.emplace();
+  std::size_t moves = 0;
+  for (const StateIndex i : members) moves += whole.targets_of(i).size();
+  own.reserve(moves);
   for (const StateIndex i : members) {
     for (std::size_t move = whole.row_start[i]; move < whole.row_start[i + 1]; ++move) {
       const StateIndex j = whole.target[move];
@@ -204,21 +232,20 @@ Block::Block(const Chain& whole, const Classes& classes, std::size_t c, double k
         leak_[classes.place[i]] += whole.weight[move];
       }
     }
-    own.row_start.push_back(own.target.size());
+    own.end_row();
   }
 }
 
-std::vector<StateIndex> reach_ends(const Chain& chain) {
-  std::vector<StateIndex> ends(chain.size());
+Reach::Reach(const Chain& chain) {
+  ends_.reserve(chain.size() / kRun + 1);
   StateIndex greatest = 0;
-  for (StateIndex i = 0; i < chain.size(); ++i) {
-    greatest = std::max(greatest, i);
-    for (std::size_t move = chain.row_start[i]; move < chain.row_start[i + 1]; ++move) {
+  for (std::size_t first = 0; first < chain.size(); first += kRun) {
+    const std::size_t end = std::min(first + kRun, chain.size());
+    greatest = std::max(greatest, static_cast<StateIndex>(end - 1));
+    for (std::size_t move = chain.row_start[first]; move < chain.row_start[end]; ++move)
       greatest = std::max(greatest, chain.target[move]);
-    }
-    ends[i] = greatest + 1;
+    ends_.push_back(greatest + 1);
   }
-  return ends;
 }
 
 bool is_periodic(const Chain& chain) {

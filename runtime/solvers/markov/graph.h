@@ -11,6 +11,9 @@ namespace relc::markov {
 
 inline constexpr StateIndex kNoState = std::numeric_limits<StateIndex>::max();
 
+// Its multiples, modulo the number of states, are a sample that no regular numbering lines up with.
+inline constexpr std::size_t kSpreadingPrime = 2'654'435'761;
+
 // The communicating classes that can be reached, numbered so that moves lead only to later ones.
 struct Classes {
   std::vector<StateIndex> of_state;  // kNoState where the state cannot be reached
@@ -49,8 +52,19 @@ class Block {
   std::vector<double> leak_;
 };
 
-// Entry i is one more than the greatest state that the states 0 to i are, or can move to. Chains
-// are numbered outward from the start, so sweeps can leave out the far states while they are empty.
-std::vector<StateIndex> reach_ends(const Chain& chain);
+// Chains are numbered outward from the start, so sweeps can leave out the far states while they are
+// empty.
+class Reach {
+ public:
+  explicit Reach(const Chain& chain);
+
+  // No state up to this one lies, or can move to one that lies, at the result or beyond.
+  std::size_t end_from(std::size_t state) const { return ends_[state / kRun]; }
+
+ private:
+  static constexpr std::size_t kRun = 16;
+
+  std::vector<StateIndex> ends_;
+};
 
 }  // namespace relc::markov

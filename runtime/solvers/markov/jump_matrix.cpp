@@ -1,113 +1,265 @@
 #include "runtime/solvers/markov/jump_matrix.h"
 
 #include <algorithm>
+#include <bit>
 #include <numeric>
+#include <utility>
+
+#include "runtime/support/base/sequences.h"
 
 namespace relc::markov {
+namespace {
 
-JumpMatrix::JumpMatrix(const Evolution& problem)
-    : size_(problem.chain.size()), cores_(problem.request.limits.thread_count()) {
-  std::vector<StateIndex> length(size_, 1);
-  for (const StateIndex target : problem.chain.target) ++length[target];
-  lay_out(length);
-  fill(problem);
+constexpr std::size_t kSlicesPerWindow = 32;
+constexpr std::size_t kWindow = kSlicesPerWindow * kSlice;
+
+// Gives the sum of the sizes of the products.
+RELC_VECTORIZED double multiply_slices(std::span<const std::uint32_t> starts,
+                                       const JumpMatrix::Entry* entries,
+                                       const JumpMatrix::Pattern* patterns, const double* x,
+                                       double* product) {
+  using Lanes =
+      double __attribute__((vector_size(kSlice / 2 * sizeof(double)), aligned(8), may_alias));
+  const auto lanes = [](const double* first) { return reinterpret_cast<const Lanes*>(first); };
+  Lanes sizes{};
+  const JumpMatrix::Entry* entry = entries + starts[0];
+  for (const std::uint32_t end : starts.subspan(1)) {
+    Lanes low{};
+    Lanes high{};
+    for (; entry != entries + end; ++entry) {
+      const Lanes* chances = lanes(patterns[entry->pattern].chances.data());
+      const Lanes* sources = lanes(x + entry->source);
+      low += chances[0] * sources[0];
+      high += chances[1] * sources[1];
+    }
+    reinterpret_cast<Lanes*>(product)[0] = low;
+    reinterpret_cast<Lanes*>(product)[1] = high;
+    product += kSlice;
+    sizes += (low < 0 ? -low : low) + (high < 0 ? -high : high);
+  }
+  return sizes[0] + sizes[1] + sizes[2] + sizes[3];
 }
 
-void JumpMatrix::lay_out(const std::vector<StateIndex>& length) {
-  constexpr StateIndex kLongRow = 128;
-  std::vector<StateIndex> window;
-  for (std::size_t first = 0; first < size_; first += kWindow) {
-    window.resize(std::min(kWindow, size_ - first));
-    std::iota(window.begin(), window.end(), first);
-    std::ranges::stable_sort(window, std::greater{}, [&](StateIndex i) { return length[i]; });
-    std::size_t entries = first_entry_.back();
-    for (std::size_t row = 0; row < window.size();) {
-      Slice slice{{}, length[window[row]], length[window[row]] >= kLongRow};
-      const std::size_t rows = slice.is_one_row ? 1 : std::min(kSlice, window.size() - row);
-      if (slice.is_one_row) slice.length = (slice.length + kSlice - 1) / kSlice;
-      for (std::size_t lane = 0; lane < kSlice; ++lane)
-        slice.state[lane] = window[row + std::min(lane, rows - 1)];
-      slices_.push_back(slice);
-      entries += kSlice * slice.length;
-      row += rows;
-    }
-    first_slice_.push_back(slices_.size());
-    first_entry_.push_back(entries);
-  }
+RELC_VECTORIZED void add_multiple(double factor, std::span<const double> x,
+                                  double* __restrict total) {
+  for (std::size_t i = 0; i < x.size(); ++i) total[i] += factor * x[i];
 }
 
-void JumpMatrix::fill(const Evolution& problem) {
-  std::vector<std::size_t> next(size_);  // where each state's next entry goes
-  std::vector<std::uint8_t> stride(size_);
-  std::size_t start = 0;
-  for (const Slice& slice : slices_) {
-    for (std::size_t lane = kSlice; lane-- > 0;) {
-      next[slice.state[lane]] = start + lane;
-      stride[slice.state[lane]] = slice.is_one_row ? 1 : kSlice;
-    }
-    start += kSlice * slice.length;
+}  // namespace
+
+// A slice lies in one line of the cache.
+PaddedVector::PaddedVector(std::size_t size)
+    : all_(parallel::large_vector<double>(size + 3 * kSlice)),
+      first_(kSlice + -reinterpret_cast<std::uintptr_t>(all_.data()) / sizeof(double) % kSlice),
+      size_(size) {}
+
+PaddedVector::PaddedVector(std::span<const double> values) : PaddedVector(values.size()) {
+  std::ranges::copy(values, data());
+}
+
+// The moves come state by state, so each diagonal has one entry that is still being filled. Two
+// diagonals or patterns that share a slot cost only some more entries or patterns.
+class JumpMatrix::Builder {
+ public:
+  Builder(JumpMatrix& matrix, std::size_t moves)
+      : matrix_(matrix),
+        open_(std::min<std::size_t>(std::bit_ceil(2 * matrix.size_), 4096)),
+        known_(std::min<std::size_t>(std::bit_ceil(moves + matrix.size_), 1 << 18)) {
+    // Room that is never filled costs nothing.
+    matrix_.patterns_.reserve(known_.size());
+    matrix_.patterns_.emplace_back();
+    closed_.reserve(moves / 2 + matrix.size_ / kSlice + 1);
   }
-  source_ = parallel::large_vector<StateIndex>(start);
-  chance_ = parallel::large_vector<double>(start);
-  const auto add = [&](StateIndex from, StateIndex to, double chance) {
-    source_[next[to]] = from;
-    chance_[next[to]] = chance;
-    next[to] += stride[to];
+
+  std::size_t bytes() const {
+    return closed_.size() * (sizeof(Closed) + sizeof(Entry)) +
+           matrix_.patterns_.size() * sizeof(Pattern);
+  }
+
+  void add(std::size_t source, std::size_t result, double chance) {
+    const std::size_t lane = result % kSlice;
+    const auto slice = static_cast<std::uint32_t>(result / kSlice);
+    const auto first = static_cast<std::uint32_t>(source + kSlice - lane);
+    Open& open = open_[scrambled(source - result) & (open_.size() - 1)];
+    if (open.slice != slice || open.source != first) {
+      close(open);
+      open = {{}, slice, first};
+    }
+    open.pattern.chances[lane] = chance;
+  }
+
+  void close_all() {
+    for (Open& open : open_) close(open);
+  }
+
+  // Slice by slice, each in the order in which its entries were closed.
+  void finish() {
+    close_all();
+    std::vector<std::uint32_t>& start = matrix_.entry_start_;
+    start.assign((matrix_.size_ + kSlice - 1) / kSlice + 2, 0);
+    for (const Closed& closed : closed_) ++start[closed.slice + 2];
+    std::partial_sum(start.begin(), start.end(), start.begin());
+    matrix_.entries_ = parallel::large_vector<Entry>(closed_.size());
+    for (const Closed& closed : closed_) matrix_.entries_[start[closed.slice + 1]++] = closed.entry;
+    start.pop_back();
+  }
+
+ private:
+  struct Open {
+    Pattern pattern{};
+    std::uint32_t slice = 0;
+    std::uint32_t source = 0;  // 0 if it is not in use
   };
-  const Chain& chain = problem.chain;
-  for (StateIndex i = 0; i < size_; ++i) {
-    for (std::size_t move = chain.row_start[i]; move < chain.row_start[i + 1]; ++move)
-      add(i, chain.target[move], chain.weight[move] / problem.uniformization_rate);
+  struct Closed {
+    std::uint32_t slice;
+    Entry entry;
+  };
+
+  static std::uint64_t scrambled(std::uint64_t bits) { return bits * 0x9E3779B97F4A7C15ULL >> 40; }
+
+  void close(Open& open) {
+    if (open.source == 0) return;
+    std::uint64_t hash = 0;
+    for (const double chance : open.pattern.chances)
+      hash = std::rotl(hash, 23) * 5 + std::bit_cast<std::uint64_t>(chance);
+    std::uint32_t& known = known_[scrambled(hash ^ hash >> 32) & (known_.size() - 1)];
+    if (matrix_.patterns_[known].chances != open.pattern.chances) {
+      known = static_cast<std::uint32_t>(matrix_.patterns_.size());
+      matrix_.patterns_.push_back(open.pattern);
+    }
+    closed_.push_back({open.slice, {std::exchange(open.source, 0), known}});
+  }
+
+  JumpMatrix& matrix_;
+  std::vector<Open> open_;
+  std::vector<std::uint32_t> known_;  // patterns, by their hash
+  std::vector<Closed> closed_;
+};
+
+JumpMatrix::JumpMatrix(std::size_t size, const Limits& limits)
+    : size_(size), window_size_(window_count()), cores_(limits.thread_count()) {}
+
+std::unique_ptr<JumpMatrix> JumpMatrix::of(const Chain& chain, double rate, const Vector& stay,
+                                           Direction direction, const Limits& limits) {
+  constexpr std::size_t kStatesPerLook = 1 << 14;
+  const double most_bytes =
+      std::min(kMostBytesForSpeed, 3e7 + 32 * static_cast<double>(chain.target.size()));
+  auto matrix = std::make_unique<JumpMatrix>(chain.size(), limits);
+  Builder builder(*matrix, chain.target.size());
+  for (std::size_t i = 0; i < chain.size(); ++i) {
+    for (std::size_t move = chain.row_start[i]; move < chain.row_start[i + 1]; ++move) {
+      const std::size_t j = chain.target[move];
+      const double chance = chain.weight[move] / rate;
+      direction == Direction::Forward ? builder.add(i, j, chance) : builder.add(j, i, chance);
+    }
+    if ((i + 1) % kStatesPerLook != 0) continue;
+    if (static_cast<double>(builder.bytes()) > most_bytes) return nullptr;
+    limits.check_memory(builder.bytes(), "uniformization");
   }
   // The mass that stays is the greatest term, and comes last so that it does not round the rest
   // away.
-  for (StateIndex i = 0; i < size_; ++i) add(i, i, problem.stay(i));
+  builder.close_all();
+  for (std::size_t i = 0; i < chain.size(); ++i) builder.add(i, i, stay[i]);
+  builder.finish();
+  matrix->link_windows();
+  matrix->hold(first_numbers<std::uint32_t>(matrix->window_count()));
+  return matrix;
 }
 
-std::size_t JumpMatrix::work_up_to(std::size_t end) const {
-  return first_entry_[(end + kWindow - 1) / kWindow];
+std::size_t JumpMatrix::window_count() const {
+  return (size_ + kWindow - 1) / kWindow;
 }
 
-void JumpMatrix::multiply_windows(std::size_t first, std::size_t end, const double* __restrict x,
-                                  double* __restrict product) const {
-  constexpr std::size_t kAhead = 256;
-  const StateIndex* source = source_.data() + first_entry_[first];
-  const double* chance = chance_.data() + first_entry_[first];
-  for (const Slice& slice :
-       std::span(slices_).subspan(first_slice_[first], first_slice_[end] - first_slice_[first])) {
-    double a = 0;
-    double b = 0;
-    double c = 0;
-    double d = 0;
-    for (const double* last = chance + kSlice * slice.length; chance != last;
-         chance += kSlice, source += kSlice) {
-      __builtin_prefetch(chance + kAhead);
-      a += chance[0] * x[source[0]];
-      b += chance[1] * x[source[1]];
-      c += chance[2] * x[source[2]];
-      d += chance[3] * x[source[3]];
+// Of the window's slices, and then of the next.
+std::span<const std::uint32_t> JumpMatrix::entry_starts(std::size_t window) const {
+  const auto rest = std::span(entry_start_).subspan(window * kSlicesPerWindow);
+  return rest.first(std::min(rest.size(), kSlicesPerWindow + 1));
+}
+
+void JumpMatrix::link_windows() {
+  readers_.resize(window_count());
+  for (std::uint32_t window = 0; window < readers_.size(); ++window) {
+    const auto starts = entry_starts(window);
+    for (std::size_t at = starts.front(); at < starts.back(); ++at) {
+      const std::size_t after = entries_[at].source;
+      for (const std::size_t source :
+           {std::max(after, kSlice) - kSlice, std::min(after, size_) - 1}) {
+        Windows& readers = readers_[source / kWindow];
+        if (readers.empty() || readers.back() != window) readers.push_back(window);
+      }
     }
-    // Backwards, so that a lane that only fills the slice is overwritten.
-    product[slice.state[3]] = d;
-    product[slice.state[2]] = c;
-    product[slice.state[1]] = b;
-    product[slice.state[0]] = slice.is_one_row ? a + b + c + d : a;
   }
 }
 
-std::size_t JumpMatrix::multiply(const Vector& x, std::size_t end, Vector& product) {
-  constexpr std::size_t kWorthAThread = 30'000;
-  const std::size_t windows = (end + kWindow - 1) / kWindow;
-  const std::size_t work = first_entry_[windows];
-  const std::size_t pieces = std::clamp<std::size_t>(work / kWorthAThread, 1, cores_.size());
+void JumpMatrix::hold(Windows windows) {
+  stale_ = std::exchange(holding_, std::move(windows));
+  if (holding_ == stale_ && !work_before_.empty()) return;
+  is_active_.assign(window_count(), 0);
+  for (const std::uint32_t window : holding_) {
+    for (const std::uint32_t reader : readers_[window]) is_active_[reader] = 1;
+  }
+  active_.clear();
+  work_before_.assign(1, 0);
+  for (std::uint32_t window = 0; window < is_active_.size(); ++window) {
+    if (is_active_[window] == 0) continue;
+    active_.push_back(window);
+    work_before_.push_back(work() + entry_starts(window).back() - entry_starts(window).front());
+  }
+}
+
+void JumpMatrix::look_at(const PaddedVector& x) {
+  Windows holding;
+  for (std::size_t first = 0; first < size_; first += kWindow) {
+    if (std::ranges::any_of(x.values().subspan(first, std::min(kWindow, size_ - first)),
+                            [](double mass) { return mass != 0; }))
+      holding.push_back(first / kWindow);
+  }
+  hold(std::move(holding));
+  stale_.clear();
+}
+
+std::size_t JumpMatrix::end() const {
+  return holding_.empty() ? 0 : std::min(size_, (holding_.back() + 1) * kWindow);
+}
+
+void JumpMatrix::multiply_window(std::size_t window, const double* x, double* product,
+                                 double negligible, std::span<const RunningSum> sums) {
+  const std::size_t first = window * kWindow;
+  const std::span own(product + first, std::min(kWindow, size_ - first));
+  window_size_[window] = multiply_slices(entry_starts(window), entries_.data(), patterns_.data(),
+                                         x - kSlice, own.data());
+  if (window_size_[window] < negligible) return void(std::ranges::fill(own, 0));
+  for (const RunningSum& sum : sums) add_multiple(sum.factor, own, sum.total + first);
+}
+
+double JumpMatrix::multiply(const PaddedVector& x, PaddedVector& product, double negligible,
+                            std::span<const RunningSum> sums) {
+  constexpr std::size_t kWorthAThread = 8000;
+  const std::size_t pieces = std::clamp<std::size_t>(work() / kWorthAThread, 1, cores_.size());
   const auto boundary = [&](std::size_t piece) -> std::size_t {
-    return std::ranges::lower_bound(first_entry_, work * piece / pieces) - first_entry_.begin();
+    return std::ranges::lower_bound(work_before_, work() * piece / pieces) - work_before_.begin();
   };
   cores_.for_each(pieces, [&](unsigned, std::size_t piece) {
     const FlushSubnormals flush;
-    multiply_windows(boundary(piece), boundary(piece + 1), x.data(), product.data());
+    for (std::size_t k = boundary(piece), end = boundary(piece + 1); k < end; ++k)
+      multiply_window(active_[k], x.data(), product.data(), negligible, sums);
   });
-  return std::min(windows * kWindow, size_);
+  for (const std::size_t window : stale_) {
+    if (is_active_[window] == 0)
+      std::fill_n(&product[window * kWindow], std::min(kWindow, size_ - window * kWindow), 0);
+  }
+  double dropped = 0;
+  Windows holding = std::move(stale_);
+  holding.clear();
+  for (const std::uint32_t window : active_) {
+    if (window_size_[window] < negligible) {
+      dropped += window_size_[window];
+    } else {
+      holding.push_back(window);
+    }
+  }
+  hold(std::move(holding));
+  return dropped;
 }
 
 }  // namespace relc::markov

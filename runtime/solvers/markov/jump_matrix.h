@@ -1,45 +1,101 @@
 // The matrix J of uniformization, laid out for many products with one vector after another.
 //
-// Each entry of x J is gathered by one thread in one order, so threads change no digit. States with
-// about equally many moves into them go four to a slice, so that four sums run side by side and
-// the loop has few ends to foresee (sliced ELLPACK, sorted within windows). A state with very many,
-// such as a sink, has a slice to itself.
+// An event tends to take neighbouring states to neighbouring states, so the moves lie along
+// diagonals. Eight states make a slice, and its moves on one diagonal make one entry: a pattern of
+// eight chances, some perhaps 0, that multiplies eight neighbours in the vector at once. Patterns
+// repeat, and are kept once. Each sum is made by one thread in one order, so threads change no
+// digit. A window of slices is passed over while nothing can reach it.
 #pragma once
 
-#include "runtime/solvers/markov/evolution.h"
+#include <array>
+#include <memory>
+
+#include "runtime/solvers/markov/arithmetic.h"
 #include "runtime/support/parallel/cores.h"
 
 namespace relc::markov {
 
-class JumpMatrix {
- public:
-  explicit JumpMatrix(const Evolution& problem);
+inline constexpr std::size_t kSlice = 8;
 
-  // Sets the entries of `product` before `end`, and a few more. Gives the end of those.
-  std::size_t multiply(const Vector& x, std::size_t end, Vector& product);
-  // The multiplications that it takes.
-  std::size_t work_up_to(std::size_t end) const;
+// With a slice of zeros before and after it, into which a pattern may reach.
+class PaddedVector {
+ public:
+  explicit PaddedVector(std::size_t size);
+  explicit PaddedVector(std::span<const double> values);
+
+  double* data() { return all_.data() + first_; }
+  const double* data() const { return all_.data() + first_; }
+  double& operator[](std::size_t i) { return all_[first_ + i]; }
+  double operator[](std::size_t i) const { return all_[first_ + i]; }
+  std::span<const double> values() const { return {data(), size_}; }
 
  private:
-  static constexpr std::size_t kSlice = 4;
-  static constexpr std::size_t kWindow = 512;
+  Vector all_;
+  std::size_t first_;
+  std::size_t size_;
+};
 
-  struct Slice {
-    std::array<StateIndex, kSlice> state;  // the last may come again, to fill the slice
-    std::uint32_t length;                  // of each lane
-    bool is_one_row;
+// A multiple of each product is added to `total`, while the product is still in the cache.
+struct RunningSum {
+  double factor;
+  double* total;
+};
+
+class JumpMatrix {
+ public:
+  // Forward is x J, for a distribution. Backward is J x, for a reward.
+  enum class Direction { Forward, Backward };
+
+  // J has weight / rate off the diagonal, and `stay` on it. Null if it has so little order that it
+  // would take far more memory than the chain.
+  static std::unique_ptr<JumpMatrix> of(const Chain& chain, double rate, const Vector& stay,
+                                        Direction direction, const Limits& limits);
+
+  // Notes where x is 0. The next product is of x, into a vector of zeros. From then on the two
+  // vectors take turns, and nothing else may change them. Without this, no window is passed over.
+  void look_at(const PaddedVector& x);
+  // A window whose sizes add up to less than `negligible` is set to 0. Gives the sum of those.
+  double multiply(const PaddedVector& x, PaddedVector& product, double negligible = 0,
+                  std::span<const RunningSum> sums = {});
+
+  // The last product is 0 from here on.
+  std::size_t end() const;
+  // The entries that the next product reads.
+  std::size_t work() const { return work_before_.back(); }
+
+  struct alignas(64) Pattern {
+    std::array<double, kSlice> chances;
+  };
+  struct Entry {
+    std::uint32_t source;  // of the first lane, plus kSlice
+    std::uint32_t pattern;
   };
 
-  void lay_out(const std::vector<StateIndex>& length);
-  void fill(const Evolution& problem);
-  void multiply_windows(std::size_t first, std::size_t end, const double* x, double* product) const;
+  JumpMatrix(std::size_t size, const Limits& limits);
+
+ private:
+  class Builder;
+  using Windows = std::vector<std::uint32_t>;
+
+  std::size_t window_count() const;
+  std::span<const std::uint32_t> entry_starts(std::size_t window) const;
+  void link_windows();
+  void hold(Windows windows);
+  void multiply_window(std::size_t window, const double* x, double* product, double negligible,
+                       std::span<const RunningSum> sums);
 
   std::size_t size_;
-  std::vector<Slice> slices_;
-  std::vector<std::size_t> first_slice_{0};  // of each window
-  std::vector<std::size_t> first_entry_{0};  // of each window; the lanes of a slice take turns
-  std::vector<StateIndex> source_;
-  Vector chance_;
+  std::vector<Pattern> patterns_;
+  std::vector<Entry> entries_;
+  std::vector<std::uint32_t> entry_start_;  // of each slice
+  std::vector<Windows> readers_;            // the windows that read each window
+
+  Windows holding_;  // where x is not 0
+  Windows stale_;    // where the vector for the product is not 0
+  Windows active_;   // what `holding_` feeds
+  std::vector<char> is_active_;
+  std::vector<std::size_t> work_before_;  // each of `active_`, and then in all
+  Vector window_size_;
   parallel::Cores cores_;
 };
 

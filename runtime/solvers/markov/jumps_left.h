@@ -13,13 +13,16 @@ class JumpsLeft {
   // The sweeper and the meter outlive this.
   JumpsLeft(Sweeper& sweeper, StateIndex reference, WorkMeter& meter);
 
-  // One more step of the search. `cycle` is about the jumps between visits to the reference.
+  // One more step of the search. `excursion` is about the jumps between visits to the reference.
   void improve(double excursion);
   bool is_proved() const { return is_proved_; }
   const Vector& bound() const { return g_; }
 
  private:
   void guess();
+  void follow_moves(double excursion);
+  // Gives the greatest rise.
+  double sweep(bool is_backward, bool extrapolates, double excursion);
   void improve_by_multigrid();
   void start_multigrid();
   // False if the last sweep changed too much to prove anything.
@@ -32,6 +35,7 @@ class JumpsLeft {
   WorkMeter& meter_;
   Vector g_;
   bool is_proved_ = false;
+  bool follows_moves_;
   std::size_t steps_ = 0;
 
   Vector changes_;  // in the last sweep, for the extrapolation

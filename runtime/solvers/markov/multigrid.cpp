@@ -24,15 +24,19 @@ void spread(const Jumps& jumps, std::size_t state, double amount, double* residu
   const Chain& chain = jumps.chain;
   const double time = amount * jumps.hold_of(state);
   const std::size_t end = chain.row_start[state + 1];
-  for (std::size_t move = chain.row_start[state]; move < end; ++move)
-    residual[chain.target[move]] += time * chain.weight[move];
+  chain.weight.visit([&](const auto weight) {
+    for (std::size_t move = chain.row_start[state]; move < end; ++move)
+      residual[chain.target[move]] += time * weight[move];
+  });
 }
 
 double mean_after_jump(const Jumps& jumps, std::size_t state, const Vector& values) {
   const Chain& chain = jumps.chain;
   double total = 0;
-  for (std::size_t move = chain.row_start[state]; move < chain.row_start[state + 1]; ++move)
-    total += chain.weight[move] * values[chain.target[move]];
+  chain.weight.visit([&](const auto weight) {
+    for (std::size_t move = chain.row_start[state]; move < chain.row_start[state + 1]; ++move)
+      total += weight[move] * values[chain.target[move]];
+  });
   return total * jumps.hold_of(state);
 }
 
@@ -67,7 +71,7 @@ Multigrid::Multigrid(const Jumps& fine, Vector visits, bool is_closed, const Lim
   if (is_closed) leak[std::ranges::max_element(visits) - visits.begin()] += 1;
   plan_ = plan_elimination(last.chain, Ordering::FarthestFirst, kInfinity, limits);
   list_neighbours(last.chain, plan_.value());
-  last_.emplace(last.chain, std::span<const double>(last.chain.weight),
+  last_.emplace(last.chain, std::span<const double>(last.chain.weight.plain()),
                 std::span<const double>(leak), plan_.value(), limits);
 }
 

@@ -1,7 +1,6 @@
 #include "runtime/solvers/markov/regenerative_cycles.h"
 
 #include <algorithm>
-#include <tuple>
 #include <utility>
 
 #include "runtime/support/base/numbers.h"
@@ -26,13 +25,19 @@ RegenerativeCycles::RegenerativeCycles(const Chain& chain, const Request& reques
       hold_(sweeper_.hold()) {
   for (const auto weights : request.watched) {
     double greatest = 0;
-    for (std::size_t i = 0; i < hold_.size(); ++i) {
+    for (std::size_t i = 0; i < chain.size(); ++i) {
       greatest = std::max(greatest, weights[i] * hold_[i]);
     }
     greatest_per_visit_.push_back(greatest);
   }
-  greatest_per_visit_.push_back(std::ranges::max(hold_));
+  double longest_hold = 0;
+  for (std::size_t i = 0; i < chain.size(); ++i) longest_hold = std::max(longest_hold, hold_[i]);
+  greatest_per_visit_.push_back(longest_hold);
   start_from(0);
+}
+
+double RegenerativeCycles::aim() const {
+  return request_.tolerance / (chain_.target.size() > kManyMoves ? 2 : 8);
 }
 
 void RegenerativeCycles::start_from(StateIndex reference) {
@@ -92,7 +97,7 @@ double RegenerativeCycles::mend_residual(double harmless) {
 // Whether the error is still small with the residual mended, and the drift that is left counted
 // in. If not, the whole residual is renewed. The updates after that are too small to drift; they
 // only round the last digits of the visits, and that does not spread.
-bool RegenerativeCycles::confirm(double aim) {
+bool RegenerativeCycles::confirm() {
   constexpr double kFarOut = 1e-3;
   const bool is_renewed = renewals_left_ == 0;
   const double worst = mend_residual(is_renewed ? kPlainDrift : request_.tolerance / 16 / longest_);
@@ -104,7 +109,7 @@ bool RegenerativeCycles::confirm(double aim) {
   } else {
     error_ = error_of_sums();
   }
-  if (error_ <= aim) return true;
+  if (error_ <= aim()) return true;
   if (!is_renewed) {
     mend_residual(0);
     renewals_left_ = worst <= kPlainDrift ? 0 : renewals_left_ - 1;
@@ -164,19 +169,19 @@ void RegenerativeCycles::sweep(Flow& flow, StateIndex skipped, const Negligible&
 void RegenerativeCycles::step(Flow& flow, const Negligible& negligible) {
   const auto others = [&] {
     flow.residual[reference_] = 0;
-    return sweeper_.sums_over(flow.end, [&](std::size_t first, std::size_t end) {
-      return sum_and_size(std::span(flow.residual).subspan(first, end - first));
-    });
+    return sweeper_.halves().sum_and_size(flow.residual, flow.end);
   };
   if (multigrid_) {
-    flow.residual[reference_] = -others().first;
+    flow.residual[reference_] = -others()[0];
     multigrid_->correct_flow(flow.amount, flow.residual);
     flow.end = std::max(flow.end, sweeper_.reach_of(multigrid_->size()));
     for (int count = 1; count < sweeps_per_cycle_; ++count) sweep(flow, kNoState, negligible);
   }
   sweep(flow, reference_, negligible);
   flow.residual[reference_] = 0;
-  flow.extrapolation.observe(flow.amount, flow.residual, flow.end);
+  // In a long chain, the search for h needs the memory.
+  if (certified_ || !jumps_left_ || flow.end <= Extrapolation::kLongVector)
+    flow.extrapolation.observe(flow.amount, flow.residual, flow.end, sweeper_.halves());
   const auto [total, size] = others();
   sweeper_.push(flow, reference_, -kDamping * total);
   flow.residual_size = size + std::abs(total);
@@ -187,15 +192,17 @@ void RegenerativeCycles::step(Flow& flow, const Negligible& negligible) {
 double RegenerativeCycles::error_per_visit() {
   Vector totals(greatest_per_visit_.size());
   for (std::size_t w = 0; w < request_.watched.size(); ++w) {
-    std::tie(totals[w], totals.back()) =
-        sweeper_.sums_over(visits_.end, [&](std::size_t first, std::size_t end) {
-          std::pair<double, double> sums;
+    const TwoSums watched_and_all =
+        sweeper_.halves().sums_over(visits_.end, [&](std::size_t first, std::size_t end) {
+          TwoSums sums{};
           for (std::size_t i = first; i < end; ++i) {
             const double time = visits_.amount[i] * hold_[i];
-            sums = {sums.first + time * request_.watched[w][i], sums.second + time};
+            sums = {sums[0] + time * request_.watched[w][i], sums[1] + time};
           }
           return sums;
         });
+    totals[w] = watched_and_all[0];
+    totals.back() = watched_and_all[1];
   }
   double worst = 0;
   for (std::size_t w = 0; w < totals.size(); ++w) {
@@ -229,6 +236,7 @@ void RegenerativeCycles::improve_jumps_left() {
   certified_ = jumps_left_->is_proved();
   if (!certified_) return;
   longest_ = std::ranges::max(jumps_left_->bound());
+  error_per_residual_ = 0;
   if (had_multigrid_) build_multigrid();
 }
 
@@ -240,12 +248,14 @@ double RegenerativeCycles::improve_sums() {
   const bool seeking = !certified_ && jumps_left_;
   if (seeking) improve_jumps_left();
   // Meanwhile the visits improve only slowly, in case a slow part of the chain has misled them.
-  if (seeking && !certified_ && steps_ % 4 != 0) return error_;
+  if (seeking && !certified_ && steps_ % (visits_.moves > kManyMoves ? 16 : 4) != 0) return error_;
   step(visits_, {negligible});
-  // Measuring costs as much as a sweep that skips most states.
-  if (!multigrid_ && steps_ % (error_ > 1e3 * request_.tolerance && steps_ > 32 ? 16 : 4) != 0)
-    return error_;
+  // Measuring costs as much as a sweep that skips most states, so it waits for the residual.
+  const bool is_due = error_per_residual_ * visits_.residual_size <=
+                      (certified_ || proof_ == Proof::Skipped ? aim() : request_.tolerance);
+  if (!multigrid_ && !is_due && steps_ % (steps_ > 16 ? 16 : 4) != 0) return error_;
   const double error = error_of_sums();
+  error_per_residual_ = error / visits_.residual_size;
   if (certified_ || proof_ == Proof::Skipped) return error;
   if (!seeking && error < request_.tolerance && !move_reference()) improve_jumps_left();
   return std::max(error, request_.tolerance);
@@ -306,7 +316,6 @@ bool RegenerativeCycles::run_until(double work) {
   double earlier_work = 0;
   double earlier_size = 0;
   had_setback_ = false;
-  const double aim = request_.tolerance / (chain_.target.size() > kManyMoves ? 2 : 8);
   while (meter_.done() < work) {
     if (++steps_ == next_review_) review();
     error_ = request_.watched.empty() ? improve_entries() : improve_sums();
@@ -315,7 +324,7 @@ bool RegenerativeCycles::run_until(double work) {
       start_from(reference_);
       error_ = 1;
     }
-    if (error_ <= aim && (proof_ == Proof::Skipped || confirm(aim))) return true;
+    if (error_ <= aim() && (proof_ == Proof::Skipped || confirm())) return true;
     // What drifts is as small as the residual was some digits ago, and would outlast it.
     mended_at_ = std::max(mended_at_, visits_.residual_size);
     if (visits_.residual_size < 1e-14 * mended_at_) mend_residual(kPlainDrift);
@@ -326,7 +335,7 @@ bool RegenerativeCycles::run_until(double work) {
   }
   const double progress = std::log(earlier_size / visits_.residual_size);
   predicted_work_left_ = progress > 0 ? (meter_.done() - earlier_work) *
-                                            std::log(std::min(error_, 1.0) / aim) / progress
+                                            std::log(std::min(error_, 1.0) / aim()) / progress
                                       : kInfinity;
   if (had_setback_) predicted_work_left_ = std::min(predicted_work_left_, meter_.done());
   return false;

@@ -9,8 +9,7 @@
 // in one of two ways:
 //
 // - For sums, by |r| h, where h bounds the jumps left in a regenerative cycle. States whose
-// residual is
-//   negligible are never touched.
+//   residual is negligible are never touched.
 // - For every entry, by z max(|r| / y), where z is any vector with z - z P >= y.
 //
 // h and z need only be right within a factor, and are checked, so no slow part of the chain can
@@ -45,7 +44,7 @@ class RegenerativeCycles {
   void start_from(StateIndex reference);
   bool move_reference();
   double mend_residual(double harmless);
-  bool confirm(double aim);
+  bool confirm();
   void review();
   void build_multigrid();
   void sweep(Flow& flow, StateIndex skipped, const Negligible& negligible);
@@ -58,6 +57,7 @@ class RegenerativeCycles {
   void improve_error_flow();
   double error_per_visit();
   double error_of_sums();
+  double aim() const;
   double worst_relative_residual(const Flow& flow) const;
 
   const Chain& chain_;
@@ -65,7 +65,7 @@ class RegenerativeCycles {
   Proof proof_;
   WorkMeter meter_;
   Sweeper sweeper_;
-  const Vector& hold_;
+  const CodedVector& hold_;
 
   Vector greatest_per_visit_;  // of each watched weight, then of time itself
 
@@ -76,7 +76,8 @@ class RegenerativeCycles {
   bool certified_ = false;
   double longest_ = 0;  // the greatest h, or z / y
   double error_ = 1;
-  double drift_ = 0;  // of the residual, as a share of the visits
+  double error_per_residual_ = 0;  // when it was last measured
+  double drift_ = 0;               // of the residual, as a share of the visits
   int renewals_left_ = 0;
   double mended_at_ = 0;  // the size of the residual then
   double predicted_work_left_ = 0;

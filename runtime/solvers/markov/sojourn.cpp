@@ -42,7 +42,7 @@ double SojournSolver::solve_class(std::size_t c, WideVector& flow, const Watched
   if (members.size() == 1) {
     const StateIndex i = members[0];
     const std::size_t moves = chain_.row_start[i + 1] - chain_.row_start[i];
-    flow[i] /= killing_ + sum(std::span(chain_.weight).subspan(chain_.row_start[i], moves));
+    flow[i] /= killing_ + chain_.exit_weight(i);
     if (method.name.empty()) method.name = "state elimination";
     return kRoundoff * (moves > 1 ? 4 : 2);
   }

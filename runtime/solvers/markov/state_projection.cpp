@@ -146,7 +146,7 @@ std::optional<Evolved> try_projections(const Evolution& problem) {
 }  // namespace
 
 bool is_long_transient(const Chain& chain, double time) {
-  constexpr double kManySteps = 4000;
+  constexpr double kManySteps = 12'000;
   return !chain.discrete && std::ranges::max(exit_weights(chain)) * time > kManySteps;
 }
 

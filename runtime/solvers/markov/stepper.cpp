@@ -4,12 +4,8 @@
 #include <cmath>
 #include <utility>
 
-#include "runtime/solvers/markov/graph.h"
-
 namespace relc::markov {
 namespace {
-
-constexpr int kStepsBeforeMatrix = 8;
 
 // Poisson chances from `first` on, in proportion, with kScale at the mode.
 struct PoissonWindow {
@@ -47,7 +43,7 @@ Stepper::Stepper(const Evolution& problem, double allowed_loss, WorkMeter& meter
     : problem_(problem),
       meter_(meter),
       stay_(problem.chain.size()),
-      reach_end_(reach_ends(problem.chain)),
+      reach_(problem.chain),
       position_(problem.chain.size()),
       next_(problem.chain.size()),
       spent_(problem.accumulate ? problem.chain.size() : 0) {
@@ -63,69 +59,84 @@ Stepper::Stepper(const Evolution& problem, double allowed_loss, WorkMeter& meter
   tail_ = allowed_loss / (8 * (static_cast<double>(problem.times.size()) + 100));
 }
 
-void Stepper::jump() {
-  const Chain& chain = problem_.chain;
-  const std::size_t bytes = 16 * chain.target.size();
-  if (!matrix_ && full_steps_ == kStepsBeforeMatrix &&
-      static_cast<double>(bytes) < kMostBytesForSpeed) {
-    if (bytes > (1 << 22)) problem_.request.limits.check_memory(bytes, "uniformization");
-    matrix_.emplace(problem_);
-  }
-  // Now and then the other way is tried, which sees how many states are all but empty.
-  const bool gathers = matrix_ && full_steps_ > 0 && std::fmod(steps_, 256) != 0;
-  gathers ? gather() : scatter();
-  ++steps_;
+void Stepper::jump(std::span<const RunningSum> sums) {
+  const bool chooses = ++steps_ >= next_choice_;
+  if (gathers_ && !chooses) return gather(sums);
+  const std::size_t work = scatter();
+  add_position(sums);
+  if (chooses) choose_way(work);
 }
 
-void Stepper::gather() {
-  const std::size_t written = matrix_.value().multiply(position_, reach_end_[end_ - 1], next_);
-  if (written < next_end_) std::fill(&next_[written], next_.data() + next_end_, 0);
-  meter_.add(static_cast<double>(matrix_.value().work_up_to(written)) / 3);
-  position_.swap(next_);
-  next_end_ = std::exchange(end_, written);
-  for (; end_ > 1 && position_[end_ - 1] <= negligible_; --end_)
-    lost_ += std::exchange(position_[end_ - 1], 0);
-}
-
-void Stepper::scatter() {
+// The matrix passes over windows of states that are all but empty, and scattering over each such
+// state. So either may be the quicker, and now and then they are compared.
+void Stepper::choose_way(std::size_t scatter_work) {
   constexpr std::size_t kWorthGathering = 2000;
-  std::fill_n(next_.begin(), std::exchange(next_end_, 0), 0);
-  const std::size_t* row_start = problem_.chain.row_start.data();
+  constexpr double kStepsPerMatrix = 4;
+  const Chain& chain = problem_.chain;
+  const auto full_step = static_cast<double>(chain.target.size() + chain.size());
+  if (scatter_work > kWorthGathering && work_scattered_ > kStepsPerMatrix * full_step &&
+      !std::exchange(has_tried_matrix_, true)) {
+    matrix_ = JumpMatrix::of(chain, problem_.uniformization_rate, stay_,
+                             JumpMatrix::Direction::Forward, problem_.request.limits);
+  }
+  if (!matrix_) return;
+  show_position_to_matrix();
+  gathers_ = 2 * matrix_->work() < 3 * scatter_work;
+  next_choice_ = steps_ + (gathers_ ? 1024 : 64);
+}
+
+void Stepper::show_position_to_matrix() {
+  if (!matrix_) return;
+  std::fill_n(next_.data(), std::exchange(next_end_, 0), 0);
+  matrix_->look_at(position_);
+}
+
+void Stepper::gather(std::span<const RunningSum> sums) {
+  meter_.add(static_cast<double>(matrix_->work()) / 2 + 8);
+  lost_ += matrix_->multiply(position_, next_, negligible_, sums);
+  std::swap(position_, next_);
+  next_end_ = std::exchange(end_, matrix_->end());
+}
+
+std::size_t Stepper::scatter() {
+  std::fill_n(next_.data(), std::exchange(next_end_, 0), 0);
+  const MoveIndex* row_start = problem_.chain.row_start.data();
   const StateIndex* target = problem_.chain.target.data();
-  const double* weight = problem_.chain.weight.data();
+  double* position = position_.data();
   double* next = next_.data();
   const double per_jump = 1 / problem_.uniformization_rate;
   const double negligible = negligible_;
-  double dropped = 0;
   std::size_t last = 0;
-  std::size_t moves = 0;
-  for (std::size_t i = 0; i < end_; ++i) {
-    const double mass = position_[i];
-    position_[i] = 0;
-    if (mass <= negligible) {
-      dropped += mass;
-      continue;
+  std::size_t work = end_ + 8;
+  lost_ += problem_.chain.weight.visit([&](const auto weight) {
+    double dropped = 0;
+    for (std::size_t i = 0; i < end_; ++i) {
+      const double mass = std::exchange(position[i], 0);
+      if (mass <= negligible) {
+        dropped += mass;
+        continue;
+      }
+      next[i] += mass * stay_[i];
+      const double time = mass * per_jump;
+      for (std::size_t move = row_start[i]; move < row_start[i + 1]; ++move)
+        next[target[move]] += time * weight[move];
+      work += row_start[i + 1] - row_start[i];
+      last = i;
     }
-    next[i] += mass * stay_[i];
-    const double time = mass * per_jump;
-    for (std::size_t move = row_start[i]; move < row_start[i + 1]; ++move) {
-      next[target[move]] += time * weight[move];
-    }
-    moves += row_start[i + 1] - row_start[i];
-    last = i;
-  }
-  meter_.add(static_cast<double>(moves + end_ + 8));
-  position_.swap(next_);
-  end_ = reach_end_[last];
-  lost_ += dropped;
-  const bool is_full = moves > kWorthGathering && 3 * moves > row_start[end_] &&
-                       16 * moves > problem_.chain.target.size() / (1 + steps_ / 64);
-  full_steps_ = is_full ? std::min(full_steps_ + 1, kStepsBeforeMatrix) : 0;
+    return dropped;
+  });
+  meter_.add(static_cast<double>(work));
+  work_scattered_ += static_cast<double>(work);
+  std::swap(position_, next_);
+  end_ = reach_.end_from(last);
+  return work;
 }
 
-void Stepper::add_position(double factor, Vector& total) {
-  for (std::size_t i = 0; i < end_; ++i) total[i] += factor * position_[i];
-  meter_.add(static_cast<double>(end_) / 2);
+void Stepper::add_position(std::span<const RunningSum> sums) {
+  for (const auto [factor, total] : sums) {
+    for (std::size_t i = 0; i < end_; ++i) total[i] += factor * position_[i];
+    meter_.add(static_cast<double>(end_) / 2);
+  }
 }
 
 void Stepper::advance_by_poisson(double mean) {
@@ -135,16 +146,18 @@ void Stepper::advance_by_poisson(double mean) {
   Vector beyond(count);  // the weight of more jumps than each
   for (std::size_t k = count - 1; k-- > 0;) beyond[k] = beyond[k + 1] + window.weights[k + 1];
 
-  Vector result(position_.size());
+  Vector result(stay_.size());
   Vector stays(spent_.size());
+  std::vector<RunningSum> sums;
   std::size_t end = end_;
   for (std::size_t k = 0; k < window.first + count; ++k) {
-    if (k > 0) jump();
-    end = std::max(end, end_);
     const bool inside = k >= window.first;
-    if (inside) add_position(window.weights[k - window.first], result);
+    sums.clear();
+    if (inside) sums.push_back({window.weights[k - window.first], result.data()});
     if (problem_.accumulate)
-      add_position((inside ? beyond[k - window.first] : total) / mean, stays);
+      sums.push_back({(inside ? beyond[k - window.first] : total) / mean, stays.data()});
+    k == 0 ? add_position(sums) : jump(sums);
+    end = std::max(end, end_);
   }
   for (std::size_t i = 0; i < end; ++i) position_[i] = result[i] / total;
   const double share = mean / problem_.uniformization_rate / problem_.times.back();
@@ -155,9 +168,9 @@ void Stepper::advance_by_poisson(double mean) {
   lost_ += 2 * window.left_out * (kScale / total);
 }
 
-void Stepper::land(ErlangStep erlang_step, double time) {
-  position_ = std::move(erlang_step.position);
-  end_ = position_.size();
+void Stepper::land(const ErlangStep& erlang_step, double time) {
+  std::ranges::copy(erlang_step.position, position_.data());
+  end_ = stay_.size();
   for (std::size_t i = 0; i < spent_.size(); ++i) {
     spent_[i] += erlang_step.average[i] * (time / problem_.times.back());
   }
@@ -165,14 +178,16 @@ void Stepper::land(ErlangStep erlang_step, double time) {
 }
 
 void Stepper::advance(double time) {
+  show_position_to_matrix();
   if (!problem_.chain.discrete) {
     if (problem_.uniformization_rate * time > 0)
       advance_by_poisson(problem_.uniformization_rate * time);
     return;
   }
   for (auto periods = static_cast<std::size_t>(time); periods > 0; --periods) {
-    if (problem_.accumulate) add_position(1 / problem_.times.back(), spent_);
-    jump();
+    const RunningSum stays{1 / problem_.times.back(), spent_.data()};
+    if (problem_.accumulate) add_position({&stays, 1});
+    jump({});
   }
 }
 

@@ -1,12 +1,13 @@
 // Gauss-Seidel sweeps on the jump chain P.
 //
 // A large sweep goes in two halves, and what one half sends to the other, or reads of it, is a
-// sweep late. So the halves can run at once, and they give the same digits where they do not.
+// sweep late. So the halves can run at once, and they give the same digits where they do not. A
+// chain that nearly always moves on to later states is swept whole: one sweep takes it a long way,
+// and a late half would cost more than the second core gains.
 #pragma once
 
 #include "runtime/solvers/markov/aggregation.h"
 #include "runtime/solvers/markov/extrapolation.h"
-#include "runtime/support/parallel/cores.h"
 
 namespace relc::markov {
 
@@ -29,10 +30,6 @@ struct Negligible {
   const double* scale = nullptr;
 };
 
-using TwoSums = std::pair<double, double>;
-// The sum of the entries, and of their sizes.
-TwoSums sum_and_size(std::span<const double> x);
-
 class Sweeper {
  public:
   // The chain outlives it.
@@ -40,9 +37,13 @@ class Sweeper {
 
   const Chain& chain() const { return chain_; }
   const Limits& limits() const { return limits_; }
-  Jumps jumps() const { return {chain_, hold_}; }
+  Jumps jumps() const { return {chain_, &hold_}; }
   // The mean stay in each state.
-  const Vector& hold() const { return hold_; }
+  const CodedVector& hold() const { return hold_; }
+  // The mean chance that a jump leads to a later state.
+  double onward_chance() const { return onward_chance_; }
+  bool hardly_turns_back() const { return onward_chance_ > 0.9; }
+  Halves& halves() { return halves_; }
 
   Flow flow_from(StateIndex state, double amount) const;
   // With no source. `amount` is 0 from `end` on.
@@ -50,7 +51,7 @@ class Sweeper {
   // Of such a flow, as far as it can be other than 0.
   Vector residual_of(const Vector& amount, std::size_t end) const;
   // One more than the greatest state that those before `end` are, or can move to.
-  std::size_t reach_of(std::size_t end) const { return reach_end_[end - 1]; }
+  std::size_t reach_of(std::size_t end) const { return reach_.end_from(end - 1); }
   void push(Flow& flow, StateIndex state, double amount) const;
   // Pushes on every residual that matters, but that of `kept`.
   void push_residuals(Flow& flow, StateIndex kept, const Negligible& negligible);
@@ -61,28 +62,26 @@ class Sweeper {
   // and the greatest size.
   TwoSums pull(Vector& g, Vector& changes, StateIndex kept, bool is_backward);
 
-  // The sums of what `part` gives for ranges that make up [0, end).
-  TwoSums sums_over(std::size_t end, const std::function<TwoSums(std::size_t, std::size_t)>& part);
   void release() { spill_ = Vector(); }
 
  private:
   struct Swept {
     std::size_t moves = 0;
     StateIndex last = 0;
-    StateIndex least_target = ~StateIndex{0};
   };
 
   template <bool spills>
   Swept push_range(Flow& flow, std::size_t first, std::size_t end, StateIndex kept,
                    const Negligible& negligible);
   Swept push_in_halves(Flow& flow, StateIndex kept, const Negligible& negligible);
-  void in_halves(const std::function<void(std::size_t half)>& work);
+  bool is_halved(std::size_t work) const;
 
   const Chain& chain_;
   const Limits& limits_;
-  Vector hold_;
-  std::vector<StateIndex> reach_end_;
-  parallel::Cores cores_;
+  CodedVector hold_;
+  Reach reach_;
+  double onward_chance_ = 0;
+  Halves halves_;
   Vector spill_;  // what crosses between the halves; all 0 between sweeps
   double lower_share_ = 0.5;
 };

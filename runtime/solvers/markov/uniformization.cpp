@@ -97,7 +97,7 @@ class Pass {
       if (auto erlang_step =
               erlangization_.erlang_step(stepper_.position(), taken, allowed_loss_ / 200, saved)) {
         erlangization_error_ += erlang_step->error;
-        stepper_.land(std::move(*erlang_step), taken);
+        stepper_.land(*erlang_step, taken);
         now_ = stop;
         last_erlang_step_ = length;
         return true;

@@ -105,12 +105,8 @@ bool RegenerationPeriod::stays_within(Jumps& jumps, const Firing& firing, const 
 
 double RegenerationPeriod::fastest_rate() const {
   double fastest = 0;
-  for (std::size_t inner = 0; inner < states_.size(); ++inner) {
-    const auto row = std::span(inner_.weight)
-                         .subspan(inner_.row_start[inner],
-                                  inner_.row_start[inner + 1] - inner_.row_start[inner]);
-    fastest = std::max(fastest, markov::sum(row));
-  }
+  for (std::size_t inner = 0; inner < states_.size(); ++inner)
+    fastest = std::max(fastest, inner_.exit_weight(inner));
   for (const distributions::Delay& clock : clocks_) {
     for (const densities::Bump& bump : clock.shape().bumps)
       fastest = std::max(fastest, 1 / (bump.at + bump.width));

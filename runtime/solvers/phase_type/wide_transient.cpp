@@ -17,10 +17,7 @@ std::optional<Solved<std::vector<Wide>>> wide_transient(const markov::Chain& cha
   double rate = 1;
   if (!chain.discrete) {
     stay.resize(chain.size());
-    for (std::size_t i = 0; i < chain.size(); ++i) {
-      stay[i] = std::accumulate(chain.weight.data() + chain.row_start[i],
-                                chain.weight.data() + chain.row_start[i + 1], 0.0);
-    }
+    for (std::size_t i = 0; i < chain.size(); ++i) stay[i] = chain.exit_weight(i);
     // The margin keeps the chance of staying from being a small difference.
     rate = 1.125 * std::ranges::max(stay);
     for (double& own : stay) own = rate - own;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cmath>
 #include <set>
 #include <tuple>
@@ -21,6 +22,13 @@ RELC_VECTORIZED void unpack_field(const Batch& states, unsigned shift, Word mask
                                   double* __restrict positions) {
   for (std::size_t i = 0; i < kBatch; ++i)
     positions[i] = static_cast<std::int32_t>(states[i] >> shift & mask);
+}
+
+// A fault is not 0 either.
+RELC_VECTORIZED bool are_all_zero(const double* rates) {
+  Word bits = 0;
+  for (std::size_t i = 0; i < kBatch; ++i) bits |= std::bit_cast<Word>(rates[i]);
+  return bits == 0;
 }
 
 // Gives whether a rate faults.
@@ -123,7 +131,7 @@ std::optional<BatchStepper> BatchStepper::of(const model::FlatModel& model, cons
     const std::vector<Alternative> alternatives = alternatives_of(model, event);
     if (alternatives.empty()) return std::nullopt;
     for (const Alternative& alternative : alternatives) {
-      Jump& jump = jumps.emplace_back(Jump{roots.size()});
+      Jump& jump = jumps.emplace_back(Jump{index, roots.size()});
       roots.push_back(alternative.rate);
       for (const auto& [variable, position] : alternative.positions) {
         const Layout::Field& field = layout.field(
@@ -143,34 +151,44 @@ std::optional<BatchStepper> BatchStepper::of(const model::FlatModel& model, cons
   return stepper;
 }
 
+bool BatchStepper::find_live_jumps(std::span<const Word> states) {
+  const Batch batch = evaluated(states, *layout_, evaluator_);
+  live_.clear();
+  for (const Jump& jump : jumps_) {
+    const double* rates = evaluator_.output(jump.rate_root);
+    if (are_all_zero(rates)) continue;
+    Word* targets = &targets_[live_.size() * kBatch];
+    live_.push_back({rates, jump.event});
+    if (set_fields(batch, jump.kept, jump.set, rates, targets)) return false;
+    for (const auto& [root, shift] : jump.computed) {
+      if (add_field(evaluator_.output(root), rates, shift, targets)) return false;
+    }
+  }
+  return true;
+}
+
 bool BatchStepper::step(std::span<const Word> states, JumpRows& rows) {
   rows.ends.resize(states.size());
-  std::vector<const double*> rates;
-  rates.reserve(jumps_.size());
-  for (const Jump& jump : jumps_) rates.push_back(evaluator_.output(jump.rate_root));
   std::uint32_t count = 0;
   for (std::size_t first = 0; first < states.size(); first += kBatch) {
-    const Batch batch = evaluated(states.subspan(first), *layout_, evaluator_);
-    for (std::size_t j = 0; j < jumps_.size(); ++j) {
-      Word* targets = &targets_[j * kBatch];
-      if (set_fields(batch, jumps_[j].kept, jumps_[j].set, rates[j], targets)) return false;
-      for (const auto& [root, shift] : jumps_[j].computed) {
-        if (add_field(evaluator_.output(root), rates[j], shift, targets)) return false;
-      }
-    }
-    if (const std::size_t room = count + targets_.size() + 1; rows.rates.size() < room) {
+    if (!find_live_jumps(states.subspan(first))) return false;
+    if (const std::size_t room = count + live_.size() * kBatch + 1; rows.rates.size() < room) {
       rows.rates.resize(room);
       rows.targets.resize(room);
+      if (rows.names_events) rows.events.resize(room);
     }
     // Every jump is written, and those with a rate are kept: a branch here could not be foreseen.
     Word* __restrict kept_targets = rows.targets.data();
     double* __restrict kept_rates = rows.rates.data();
+    int* __restrict kept_events = rows.names_events ? rows.events.data() : nullptr;
+    const std::span<const LiveJump> live = live_;
     for (std::size_t lane = 0; lane < std::min(kBatch, states.size() - first); ++lane) {
       const Word* target = &targets_[lane];
-      for (const double* column : rates) {
-        const double rate = column[lane];
+      for (const LiveJump& jump : live) {
+        const double rate = jump.rates[lane];
         kept_targets[count] = *target;
         kept_rates[count] = rate;
+        if (kept_events != nullptr) kept_events[count] = jump.event;
         count += rate > 0 ? 1 : 0;
         target += kBatch;
       }

@@ -10,8 +10,10 @@ namespace relc::statespace {
 // itself.
 struct JumpRows {
   std::vector<std::uint32_t> ends;
-  std::vector<Word> targets;  // these two may be longer than the rows need
+  std::vector<Word> targets;  // these may be longer than the rows need
   std::vector<double> rates;
+  std::vector<int> events;  // only if they are asked for
+  bool names_events = false;
 };
 
 // Stepper, many states at a time, for a group that has only rates and fits one word.
@@ -28,6 +30,7 @@ class BatchStepper {
 
  private:
   struct Jump {
+    int event;
     std::size_t rate_root;
     Word kept = ~Word{0};  // the bits that stay
     Word set = 0;
@@ -41,10 +44,19 @@ class BatchStepper {
         evaluator_(std::move(evaluator)),
         targets_(jumps_.size() * BatchEvaluator::kWidth) {}
 
+  // Fills `live_` and its columns. False if a term faults.
+  bool find_live_jumps(std::span<const Word> states);
+
+  struct LiveJump {
+    const double* rates;
+    int event;
+  };
+
   const Layout* layout_;
   std::vector<Jump> jumps_;
   BatchEvaluator evaluator_;
-  std::vector<Word> targets_;  // a column for each jump
+  std::vector<LiveJump> live_;  // those with a rate somewhere in the batch
+  std::vector<Word> targets_;   // a column for each of them
   bool may_repeat_targets_ = true;
 };
 

@@ -3,10 +3,12 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
-#include <cstdlib>
 #include <numeric>
+#include <utility>
 
+#include "runtime/solvers/statespace/numbering.h"
 #include "runtime/support/parallel/zero_pages.h"
 
 namespace relc::statespace {
@@ -49,8 +51,7 @@ StateSpace::Search::Search(StateSpace& space, const Limits& limits)
       limits_(limits),
       stepper_(space.model_, plan_.group, space.layout_, limits, {}, plan_.stop),
       stop_(*space.model_.terms, {&plan_.stop, 1}, plan_.group.variables),
-      successors_(space.layout_.words()),
-      by_bits_(nullptr, std::free) {
+      successors_(space.layout_.words()) {
   for (std::size_t entry = 0; entry < plan_.group.variables.size(); ++entry) {
     if (!space.model_.variables[plan_.group.variables[entry]].order->is_finite())
       unbounded_.push_back(entry);
@@ -59,6 +60,9 @@ StateSpace::Search::Search(StateSpace& space, const Limits& limits)
 
 void StateSpace::Search::run() {
   constexpr std::size_t kFewStates = 2000;
+  constexpr std::size_t kStatesWorthSorting = 10'000;
+  // A narrower chain is eliminated in the order of the search.
+  constexpr std::size_t kLeastWidth = 40;
   WeightedStates first =
       starting_states(space_.model_, plan_.group, plan_.start, space_.layout_, limits_);
   stepper_.settle(first);
@@ -68,9 +72,15 @@ void StateSpace::Search::run() {
     space_.initial_[state] += first.weight(i);
   }
   if (plan_.least_reach > 0) reach_ = space_.initial_;
-  for (std::size_t state = 0; state < space_.size();) {
+  std::size_t depth = 0;
+  for (std::size_t state = 0, level_end = 0; state < space_.size();) {
+    if (state >= level_end) {
+      ++depth;
+      level_end = space_.size();
+    }
     if (!is_prepared_ && state > kFewStates) prepare_for_many();
-    if (!batch_steppers_.empty() && space_.size() - state >= BatchEvaluator::kWidth / 4) {
+    index_by_bits_if_dense();
+    if (!workers_.empty() && space_.size() - state >= BatchEvaluator::kWidth / 4) {
       state += step_many(state);
     } else {
       step_one(state++);
@@ -79,10 +89,41 @@ void StateSpace::Search::run() {
   space_.initial_.resize(space_.size());
   parallel::release_zeros(space_.initial_);
   if (space_.size() > kFewStates) space_.states_.forget_index();
+  by_bits_ = std::vector<StateIndex>();
+  if (cores_ && space_.size() > std::max(kStatesWorthSorting, kLeastWidth * depth)) sort_states();
+}
+
+void StateSpace::Search::sort_states() {
+  limits_.check_memory(sizeof(StateIndex) * (chain_.target.size() + 6 * space_.size()),
+                       "the state space");
+  const std::vector<StateIndex> order =
+      dictionary_order({space_.states_[0], space_.size()}, space_.layout_, chain_, cores_.value());
+  if (order.empty()) return;
+  space_.states_.reorder(order);
+  std::vector<StateIndex> number(order.size());
+  for (StateIndex i = 0; i < order.size(); ++i) number[order[i]] = i;
+  // Nearly all entries of these are 0.
+  std::vector<std::pair<StateIndex, double>> starts;
+  std::vector<bool> stopped(order.size());
+  for (std::size_t i = 0; i < order.size(); ++i) {
+    if (space_.initial_[i] != 0)
+      starts.emplace_back(number[i], std::exchange(space_.initial_[i], 0));
+    if (space_.stopped_[i]) stopped[number[i]] = true;
+  }
+  for (const auto& [state, chance] : starts) space_.initial_[state] = chance;
+  parallel::release_zeros(space_.initial_);
+  space_.stopped_ = std::move(stopped);
+  for (StateIndex& state : space_.frontier_) state = number[state];
+  renumber(chain_, order, number, cores_.value());
 }
 
 inline StateIndex StateSpace::Search::find(const Word* state) const {
-  return by_bits_ ? by_bits_.get()[*state] - 1 : space_.states_.find(state).value_or(kUnknown);
+  return by_bits_.empty() ? space_.states_.find(state).value_or(kUnknown) : by_bits_[*state];
+}
+
+void StateSpace::Search::find_all(std::span<const Word> states, StateIndex* indices) const {
+  if (by_bits_.empty()) return space_.states_.find_all(states, indices);
+  for (std::size_t i = 0; i < states.size(); ++i) indices[i] = by_bits_[states[i]];
 }
 
 bool StateSpace::Search::stops(const Word* state) {
@@ -93,19 +134,22 @@ bool StateSpace::Search::stops(const Word* state) {
   return stop_[0] != 0;
 }
 
-StateIndex StateSpace::Search::index_of(const Word* state) {
-  if (const StateIndex known = find(state); known != kUnknown) return known;
-  const bool stopped = stops(state);
+inline StateIndex StateSpace::Search::add_state(const Word* state, bool stopped) {
   StateIndex index = sink_.value_or(0);
   if (!stopped || !sink_) {
-    index = static_cast<StateIndex>(space_.stopped_.size());
+    index = static_cast<StateIndex>(space_.size());
     if (index >= limits_.max_states) limits_.check_states(index + 1);
     space_.stopped_.push_back(stopped);
-    by_bits_ ? space_.states_.append(state) : void(space_.states_.add(state));
+    by_bits_.empty() ? void(space_.states_.add(state)) : space_.states_.append(state);
     if (stopped && plan_.merge_stopped) sink_ = index;
   }
-  if (by_bits_) by_bits_.get()[*state] = index + 1;
+  if (!by_bits_.empty()) by_bits_[*state] = index;
   return index;
+}
+
+StateIndex StateSpace::Search::index_of(const Word* state) {
+  const StateIndex known = find(state);
+  return known != kUnknown ? known : add_state(state, stops(state));
 }
 
 bool StateSpace::Search::is_above_ceiling(const Word* state) const {
@@ -125,7 +169,7 @@ void StateSpace::Search::step_one(std::size_t state) {
   const bool stands = is_left_unexplored(state);
   successors_.truncate(0);
   if (!stands) stepper_.step(space_.states_[state], successors_);
-  for (std::size_t i = 0; !by_bits_ && i < successors_.size(); ++i)
+  for (std::size_t i = 0; by_bits_.empty() && i < successors_.size(); ++i)
     space_.states_.prefetch(successors_[i]);
   double stay = stands ? 1 : 0;
   row_.clear();
@@ -142,59 +186,64 @@ void StateSpace::Search::step_one(std::size_t state) {
     }
   }
   std::ranges::sort(row_, {}, &std::pair<StateIndex, double>::first);
-  for (std::size_t i = 0; i < row_.size(); ++i) {
-    if (i > 0 && row_[i].first == row_[i - 1].first) {
-      chain_.weight.back() += row_[i].second;
+  row_targets_.clear();
+  row_weights_.clear();
+  for (const auto& [target, weight] : row_) {
+    if (!row_targets_.empty() && target == row_targets_.back()) {
+      row_weights_.back() += weight;
     } else {
-      chain_.target.push_back(row_[i].first);
-      chain_.weight.push_back(row_[i].second);
+      row_targets_.push_back(target);
+      row_weights_.push_back(weight);
     }
   }
   if (chain_.discrete) chain_.stay.push_back(stay);
-  end_row(state);
+  spread_reach(state, row_targets_, row_weights_);
+  add_moves(row_targets_, row_weights_);
+  chain_.end_row();
   check_limits((1 + successors_.size()) * space_.layout_.words());
 }
 
-void StateSpace::Search::end_row(std::size_t state) {
-  const std::size_t begin = chain_.row_start.back();
-  chain_.row_start.push_back(chain_.target.size());
+void StateSpace::Search::spread_reach(std::size_t state, std::span<const StateIndex> targets,
+                                      std::span<const double> weights) {
   if (plan_.least_reach == 0) return;
   reach_.resize(space_.size());
-  const double total = std::accumulate(chain_.weight.begin() + static_cast<std::ptrdiff_t>(begin),
-                                       chain_.weight.end(), 0.0);
-  for (std::size_t move = begin; move < chain_.target.size(); ++move)
-    reach_[chain_.target[move]] += reach_[state] * (chain_.weight[move] / total);
+  const double total = std::accumulate(weights.begin(), weights.end(), 0.0);
+  for (std::size_t move = 0; move < targets.size(); ++move)
+    reach_[targets[move]] += reach_[state] * (weights[move] / total);
 }
 
 // Room that is never filled is never paid for, and spares the copying as the arrays grow.
-void StateSpace::Search::prepare_for_many() {
-  constexpr unsigned kMostBits = 27;
-  constexpr double kMostMovesReserved = 3.5e8;
-  is_prepared_ = true;
-  const Layout& layout = space_.layout_;
-  if (layout.words() > 1 || !unbounded_.empty()) return;
-  if (auto stepper = BatchStepper::of(space_.model_, plan_.group, layout))
-    batch_steppers_.assign(cores_.emplace(limits_.thread_count()).size(), *stepper);
+void StateSpace::Search::add_moves(std::span<const StateIndex> targets,
+                                   std::span<const double> weights) {
+  constexpr std::size_t kManyMoves = 10'000'000;
+  const std::size_t needed = chain_.target.size() + targets.size();
+  if (is_prepared_ && needed > chain_.target.capacity())
+    chain_.reserve(needed * (needed < kManyMoves ? 12 : 3));
+  chain_.target.insert(chain_.target.end(), targets.begin(), targets.end());
+  chain_.weight.append(weights);
+}
 
-  double states = 1;
-  for (const int variable : plan_.group.variables)
-    states *= space_.model_.variables[variable].order->size();
-  const double moves =
-      states * 1.5 * static_cast<double>(chain_.target.size()) / static_cast<double>(chain_.size());
-  const Layout::Field& last = layout.field(layout.entries() - 1);
+void StateSpace::Search::prepare_for_many() {
+  is_prepared_ = true;
+  if (space_.layout_.words() > 1 || !unbounded_.empty()) return;
+  cores_.emplace(limits_.thread_count());
+  if (auto stepper = BatchStepper::of(space_.model_, plan_.group, space_.layout_)) {
+    const BatchEvaluator stop(*space_.model_.terms, {&plan_.stop, 1}, plan_.group.variables);
+    workers_.assign(cores_->size(), {*stepper, stop});
+  }
+}
+
+void StateSpace::Search::index_by_bits_if_dense() {
+  constexpr unsigned kMostBits = 28;
+  constexpr std::size_t kMostSlotsPerState = 32;
+  if (!cores_ || !by_bits_.empty()) return;
+  const Layout::Field& last = space_.layout_.field(space_.layout_.entries() - 1);
   const unsigned bits = last.shift + std::bit_width(last.mask);
-  const bool may_be_dense = plan_.stop == model::TermPool::kZero || bits + 4 <= kMostBits;
-  if (bits > kMostBits || !may_be_dense || moves > kMostMovesReserved) return;
-  by_bits_.reset(static_cast<StateIndex*>(std::calloc(std::size_t{1} << bits, sizeof(StateIndex))));
-  if (!by_bits_) return;
+  if (bits > kMostBits || std::size_t{1} << bits > kMostSlotsPerState * space_.size()) return;
+  space_.states_.forget_index();
+  by_bits_ = parallel::large_vector<StateIndex>(std::size_t{1} << bits, kUnknown);
   for (StateIndex state = 0; state < space_.size(); ++state)
-    by_bits_.get()[*space_.states_[state]] = state + 1;
-  if (plan_.least_reach > 0 || plan_.stop != model::TermPool::kZero ||
-      states > static_cast<double>(limits_.max_states))
-    return;
-  parallel::reserve_large(chain_.target, static_cast<std::size_t>(moves));
-  parallel::reserve_large(chain_.weight, static_cast<std::size_t>(moves));
-  parallel::reserve_large(chain_.row_start, static_cast<std::size_t>(states) + 1);
+    by_bits_[*space_.states_[state]] = state;
 }
 
 std::size_t StateSpace::Search::step_many(std::size_t first) {
@@ -204,7 +253,7 @@ std::size_t StateSpace::Search::step_many(std::size_t first) {
   pieces_.resize(std::max(pieces_.size(), pieces));
   cores_.value().for_each(pieces, [&](unsigned thread, std::size_t number) {
     const std::size_t skipped = number * kStatesPerPiece;
-    step_piece(first + skipped, std::min(count - skipped, kStatesPerPiece), batch_steppers_[thread],
+    step_piece(first + skipped, std::min(count - skipped, kStatesPerPiece), workers_[thread],
                pieces_[number]);
   });
   for (std::size_t number = 0; number < pieces; ++number)
@@ -212,59 +261,91 @@ std::size_t StateSpace::Search::step_many(std::size_t first) {
   return count;
 }
 
-void StateSpace::Search::step_piece(std::size_t first, std::size_t count, BatchStepper& stepper,
+void StateSpace::Search::step_piece(std::size_t first, std::size_t count, Worker& worker,
                                     Piece& piece) const {
   const std::span<const Word> states(space_.states_[first], count);
-  piece.is_sound = stepper.step(states, piece.rows);
+  piece.is_sound = worker.stepper.step(states, piece.rows);
   if (!piece.is_sound) return;
-  if (stepper.may_repeat_targets()) merge_moves(states, piece.rows);
-  const Word* targets = piece.rows.targets.data();
-  piece.targets.resize(piece.rows.ends.back());
-  for (std::size_t move = 0; !by_bits_ && move < piece.targets.size(); ++move)
-    space_.states_.prefetch(targets + move);
-  for (std::size_t move = 0; move < piece.targets.size(); ++move)
-    piece.targets[move] = find(targets + move);
+  if (worker.stepper.may_repeat_targets()) merge_moves(states, piece.rows);
+  const std::span<const Word> targets(piece.rows.targets.data(), piece.rows.ends.back());
+  piece.targets.resize(targets.size());
+  find_all(targets, piece.targets.data());
+  piece.unknown.resize(targets.size() + 1);
+  std::size_t unknown = 0;
+  for (std::uint32_t move = 0; move < targets.size(); ++move) {
+    piece.unknown[unknown] = move;
+    unknown += piece.targets[move] == kUnknown ? 1 : 0;
+  }
+  piece.unknown.resize(unknown);
+  piece.unknown_targets.resize(unknown);
+  for (std::size_t k = 0; k < unknown; ++k) piece.unknown_targets[k] = targets[piece.unknown[k]];
+  piece.stops.assign(unknown, 0);
+  if (plan_.stop != model::TermPool::kZero)
+    evaluate_in(piece.unknown_targets, space_.layout_, worker.stop, piece.stops.data());
+}
+
+void StateSpace::Search::number_unknown(Piece& piece, std::size_t first, std::size_t end) {
+  for (std::size_t k = first; k < end; ++k) {
+    const Word* state = &piece.unknown_targets[k];
+    StateIndex index = found_since_[k] != kUnknown ? found_since_[k] : find(state);
+    if (index == kUnknown)
+      index = add_state(state, std::isnan(piece.stops[k]) ? stops(state) : piece.stops[k] != 0);
+    piece.targets[piece.unknown[k]] = index;
+  }
+}
+
+// Empties the rows of the states that are left unexplored, and joins a row's moves to the sink.
+void StateSpace::Search::prune_rows(std::size_t first, Piece& piece) {
+  double* rates = piece.rows.rates.data();
+  std::size_t kept = 0;
+  std::size_t move = 0;
+  std::size_t unknown = 0;
+  for (std::size_t row = 0; row < piece.rows.ends.size(); ++row) {
+    const std::size_t start = kept;
+    const std::size_t end = piece.rows.ends[row];
+    const std::size_t first_unknown = unknown;
+    while (unknown < piece.unknown.size() && piece.unknown[unknown] < end) ++unknown;
+    if (is_left_unexplored(first + row)) {
+      move = end;
+    } else {
+      number_unknown(piece, first_unknown, unknown);
+    }
+    const StateIndex sink = sink_.value_or(kUnknown);
+    double into_sink = 0;
+    for (; move < end; ++move) {
+      if (piece.targets[move] == sink) {
+        into_sink += rates[move];
+      } else {
+        piece.targets[kept] = piece.targets[move];
+        rates[kept++] = rates[move];
+      }
+    }
+    if (into_sink > 0) {
+      piece.targets[kept] = sink;
+      rates[kept++] = into_sink;
+    }
+    piece.rows.ends[row] = kept;
+    spread_reach(first + row, {piece.targets.data() + start, kept - start},
+                 {rates + start, kept - start});
+  }
+  piece.targets.resize(kept);
 }
 
 void StateSpace::Search::add_rows(std::size_t first, Piece& piece) {
-  const std::vector<std::uint32_t>& ends = piece.rows.ends;
   if (!piece.is_sound) {
-    for (std::size_t row = 0; row < ends.size(); ++row) step_one(first + row);
+    for (std::size_t row = 0; row < piece.rows.ends.size(); ++row) step_one(first + row);
     return;
   }
-  const auto target_of = [&](std::size_t move) {
-    return piece.targets[move] != kUnknown ? piece.targets[move]
-                                           : index_of(&piece.rows.targets[move]);
-  };
+  // Earlier pieces have added some. To look for all at once also brings the others' slots near.
+  found_since_.resize(piece.unknown.size());
+  find_all(piece.unknown_targets, found_since_.data());
   if (plan_.least_reach == 0 && plan_.stop == model::TermPool::kZero) {
-    for (std::size_t move = 0; move < piece.targets.size(); ++move)
-      piece.targets[move] = target_of(move);
-    for (const std::uint32_t end : ends) chain_.row_start.push_back(chain_.target.size() + end);
-    chain_.target.insert(chain_.target.end(), piece.targets.begin(), piece.targets.end());
-    chain_.weight.insert(chain_.weight.end(), piece.rows.rates.data(),
-                         piece.rows.rates.data() + ends.back());
-    return check_limits(piece.targets.size());
+    number_unknown(piece, 0, piece.unknown.size());
+  } else {
+    prune_rows(first, piece);
   }
-  for (std::size_t row = 0; row < ends.size(); ++row) {
-    double into_sink = 0;
-    for (std::size_t move = is_left_unexplored(first + row) ? ends[row]
-                            : row == 0                      ? 0
-                                                            : ends[row - 1];
-         move < ends[row]; ++move) {
-      const StateIndex target = target_of(move);
-      if (target == sink_) {
-        into_sink += piece.rows.rates[move];
-        continue;
-      }
-      chain_.target.push_back(target);
-      chain_.weight.push_back(piece.rows.rates[move]);
-    }
-    if (into_sink > 0) {
-      chain_.target.push_back(sink_.value_or(0));
-      chain_.weight.push_back(into_sink);
-    }
-    end_row(first + row);
-  }
+  for (const std::uint32_t end : piece.rows.ends) chain_.end_row(chain_.target.size() + end);
+  add_moves(piece.targets, {piece.rows.rates.data(), piece.targets.size()});
   check_limits(piece.targets.size());
 }
 
@@ -274,10 +355,10 @@ void StateSpace::Search::check_limits(std::size_t work) {
   work_ = 0;
   limits_.announce(fmt::format("exploring: {} states", space_.size()));
   limits_.check_time();
-  // A full vector moves to one of twice the size.
-  const bool is_nearly_full = chain_.weight.size() + 2'000'000 > chain_.weight.capacity();
-  limits_.check_memory(is_nearly_full ? chain_.weight.size() * sizeof(double) : 0,
-                       "the state space");
+  // A full vector moves to a larger one.
+  const bool is_nearly_full = chain_.target.size() + 2'000'000 > chain_.target.capacity();
+  const std::size_t bytes = std::max(sizeof(StateIndex), chain_.weight.bytes_per_entry());
+  limits_.check_memory(is_nearly_full ? chain_.target.size() * bytes : 0, "the state space");
 }
 
 }  // namespace relc::statespace

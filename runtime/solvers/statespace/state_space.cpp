@@ -4,10 +4,34 @@
 
 #include <algorithm>
 
+#include "runtime/model/flat/slice.h"
 #include "runtime/solvers/statespace/search.h"
 #include "runtime/support/base/unsolvable.h"
 
 namespace relc::statespace {
+namespace {
+
+// What the events bring per unit of time, if only those with a rate bring anything.
+std::optional<model::TermId> amount_per_time(const model::FlatModel& model,
+                                             const Exploration& exploration,
+                                             std::span<const model::TermId> amounts) {
+  constexpr model::TermId kZero = model::TermPool::kZero;
+  model::TermPool& pool = *model.terms;
+  std::vector<model::TermId> flows{kZero};
+  for (const int index : exploration.group.events) {
+    const model::Event& event = model.events[index];
+    if (amounts.empty() || amounts[index] == kZero) continue;
+    if (event.timing.kind != model::Timing::Kind::Rate || pool[amounts[index]].range.low < 0)
+      return std::nullopt;
+    const model::TermId rate =
+        pool.if_else(model::full_guard(model, event), event.timing.intensity, kZero);
+    flows.push_back(pool.if_else(pool.make(model::Op::Less, {kZero, rate}),
+                                 pool.make(model::Op::Product, {rate, amounts[index]}), kZero));
+  }
+  return pool.if_else(exploration.stop, kZero, pool.make(model::Op::Sum, std::move(flows)));
+}
+
+}  // namespace
 
 void throw_continuous(const model::Variable& variable) {
   throw Unsolvable(
@@ -88,6 +112,10 @@ std::vector<double> StateSpace::values_of(model::TermId term) const {
 }
 
 Tally StateSpace::tally(std::span<const model::TermId> amounts, const Limits& limits) const {
+  constexpr std::size_t kFewStates = 2000;
+  if (size() > kFewStates) {
+    if (const auto term = amount_per_time(model_, exploration_, amounts)) return {values_of(*term)};
+  }
   Stepper stepper(model_, exploration_.group, layout_, limits, amounts, exploration_.stop);
   WeightedStates states =
       starting_states(model_, exploration_.group, exploration_.start, layout_, limits);

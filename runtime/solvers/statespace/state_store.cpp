@@ -46,9 +46,38 @@ std::size_t StateStore::slot_of(const Word* state) const {
   return slot;
 }
 
+// A slot and then its state are fetched some turns before they are needed.
+void StateStore::find_all(std::span<const Word> states, StateIndex* indices) const {
+  constexpr std::size_t kAhead = 24;
+  const std::size_t mask = table_.size() - 1;
+  for (std::size_t i = 0; i < states.size(); ++i)
+    indices[i] = static_cast<StateIndex>(home_of(&states[i]));
+  for (std::size_t i = 0; i < states.size(); ++i) {
+    if (i + 2 * kAhead < states.size()) {
+      __builtin_prefetch(&table_[indices[i + 2 * kAhead]]);
+      const std::size_t home = indices[i + kAhead];
+      for (const StateIndex known : {table_[home], table_[(home + 1) & mask]})
+        __builtin_prefetch(&states_[known == kEmpty ? 0 : known]);
+    }
+    std::size_t slot = indices[i];
+    while (table_[slot] != kEmpty && states_[table_[slot]] != states[i]) slot = (slot + 1) & mask;
+    indices[i] = table_[slot];
+  }
+}
+
+void StateStore::reorder(std::span<const StateIndex> order) {
+  forget_index();
+  std::vector<Word> moved(states_.size());
+  for (std::size_t i = 0; i < order.size(); ++i) {
+    for (std::size_t k = 0; k < words_; ++k) moved[i * words_ + k] = (*this)[order[i]][k];
+  }
+  states_ = std::move(moved);
+}
+
 void StateStore::make_index(std::size_t room) const {
   table_.assign(std::bit_ceil(2 * room + 2), kEmpty);
   for (StateIndex known = 0; known < size(); ++known) {
+    if (known + 16 < size()) prefetch((*this)[known + 16]);
     std::size_t slot = home_of((*this)[known]);
     while (table_[slot] != kEmpty) slot = (slot + 1) & (table_.size() - 1);
     table_[slot] = known;
@@ -59,7 +88,7 @@ StateIndex StateStore::add(const Word* state) {
   const auto index = static_cast<StateIndex>(size());
   if (2 * (size() + 1) > table_.size()) make_index(size() + 1);
   table_[slot_of(state)] = index;
-  states_.insert(states_.end(), state, state + words_);
+  for (std::size_t i = 0; i < words_; ++i) states_.push_back(state[i]);
   return index;
 }
 

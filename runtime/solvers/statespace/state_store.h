@@ -60,6 +60,9 @@ class StateStore {
     const StateIndex index = table_[slot_of(state)];
     return index == kEmpty ? std::nullopt : std::optional(index);
   }
+  // For states of one word, far sooner than one by one. An index that is not found is all ones.
+  // Several threads may ask at once, after a first find().
+  void find_all(std::span<const Word> states, StateIndex* indices) const;
   // `state` is not there yet, and does not point into the store.
   StateIndex add(const Word* state);
   // For a caller that keeps its own index. The next find() makes one anew.
@@ -68,6 +71,8 @@ class StateStore {
     for (std::size_t i = 0; i < words_; ++i) states_.push_back(state[i]);
   }
   void forget_index() { std::vector<StateIndex>().swap(table_); }
+  // State i becomes the one that was order[i].
+  void reorder(std::span<const StateIndex> order);
   // A hint that find(state) will follow.
   void prefetch(const Word* state) const { __builtin_prefetch(&table_[home_of(state)]); }
 

@@ -70,12 +70,12 @@ void Cores::for_each(std::size_t pieces, const Work& work) {
   if (waited > 1e-3 + 3 * (done - began)) alone_until_ = done + 20 * waited;
 }
 
-void advise_huge_pages(const void* data, std::size_t bytes) {
+void advise_huge_pages(void* data, std::size_t bytes) {
   constexpr std::size_t kHugePage = std::size_t{2} << 20;
   const std::size_t skipped = -reinterpret_cast<std::uintptr_t>(data) % kHugePage;
   if (bytes < skipped + kHugePage) return;
-  madvise(const_cast<char*>(static_cast<const char*>(data)) + skipped,
-          (bytes - skipped) / kHugePage * kHugePage, MADV_HUGEPAGE);
+  madvise(static_cast<char*>(data) + skipped, (bytes - skipped) / kHugePage * kHugePage,
+          MADV_HUGEPAGE);
 }
 
 }  // namespace relc::parallel

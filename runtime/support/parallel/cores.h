@@ -54,7 +54,7 @@ class Cores {
 };
 
 // Asks for huge pages: fewer faults while an array is filled, and quicker reads at random.
-void advise_huge_pages(const void* data, std::size_t bytes);
+void advise_huge_pages(void* data, std::size_t bytes);
 
 template <class T>
 void reserve_large(std::vector<T>& values, std::size_t count) {

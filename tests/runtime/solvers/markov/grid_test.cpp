@@ -137,7 +137,7 @@ TEST_CASE("the start keeps its digits when the mass moves far away from it") {
 TEST_CASE("a long course on the likely states is the product of two short chains' courses") {
   constexpr std::size_t kSide = 101;
   const auto rate = [](std::size_t, int axis, bool is_up) {
-    return (is_up ? 0.3 : 1) * (axis == 0 ? 1 : 40);
+    return (is_up ? 0.3 : 1) * (axis == 0 ? 1 : 80);
   };
   const Chain chain = grid_of(kSide, rate);
   const bool accumulates = GENERATE(false, true);
@@ -162,7 +162,7 @@ TEST_CASE("a sum that the guess overrates is still right") {
   // Little is left in the empty queue by the end, but it holds the mass for a part of the time.
   constexpr std::size_t kSide = 101;
   const Chain chain = grid_of(kSide, [](std::size_t, int axis, bool is_up) {
-    return axis == 0 ? (is_up ? 0.2 : 1e-300) : (is_up ? 10 : 40);
+    return axis == 0 ? (is_up ? 0.2 : 1e-300) : (is_up ? 20 : 80);
   });
   Vector is_empty = from_length(kSide, 1);
   for (double& weight : is_empty) weight = 1 - weight;

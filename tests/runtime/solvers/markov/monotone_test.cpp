@@ -175,7 +175,8 @@ TEST_CASE("tiny chances are compared beside large ones") {
 TEST_CASE("an irreversible chain gives a cycle that is heavier one way round") {
   Chain cube = cube_of({0.1, 0.2, 0.3, 1e-9}, {1, 7, 3, 5});
   CHECK_FALSE(stochastic_order::find_irreversible(cube, stochastic_order::kTie));
-  cube.weight[GENERATE(0, 17, 42, 63)] *= 1.001;
+  const std::size_t move = GENERATE(0, 17, 42, 63);
+  cube.weight.set(move, 1.001 * cube.weight[move]);
   const auto found = stochastic_order::find_irreversible(cube, stochastic_order::kTie);
   REQUIRE(found);
   double ratio = 1;
