@@ -1,5 +1,7 @@
 find_package(CLI11 REQUIRED)
 relc_layer(command USES documents format lower lsp results statements LIBRARIES CLI11::CLI11)
+include("${PROJECT_SOURCE_DIR}/cmake/embed_text.cmake")
+relc_embed_text(relc_command glossary "${PROJECT_SOURCE_DIR}/docs/glossary.md")
 set_source_files_properties(command_line.cpp PROPERTIES
   COMPILE_DEFINITIONS RELC_VERSION="${PROJECT_VERSION}")
 

@@ -6,6 +6,7 @@
 #include "compiler/lower/imports.h"
 #include "compiler/syntax/decode.h"
 #include "compiler/syntax/literals.h"
+#include "compiler/tools/command/glossary.h"
 #include "runtime/output/results/grid.h"
 #include "runtime/support/base/wording.h"
 
@@ -15,6 +16,8 @@ namespace {
 using results::Painter;
 using results::Style;
 using syntax::Node;
+
+constexpr std::size_t kHelpWidth = 78;
 
 std::string indented(std::string_view text, std::string_view indent) {
   std::string lines;
@@ -35,10 +38,9 @@ std::string describe(const Node& declaration, const Painter& paint) {
 
 std::string topic(std::string_view title, const std::vector<std::string>& names,
                   const Painter& paint) {
-  constexpr std::size_t kWidth = 78;
   if (names.empty()) return {};
   return fmt::format("{}\n{}\n", paint(Style::Strong, results::printable(title)),
-                     indented(join(results::wrap(join(names, ", "), kWidth), "\n"), "  "));
+                     indented(join(results::wrap(join(names, ", "), kHelpWidth), "\n"), "  "));
 }
 
 std::string library_topics(const Library& library, const Painter& paint) {
@@ -48,7 +50,9 @@ std::string library_topics(const Library& library, const Painter& paint) {
   std::string text;
   for (std::size_t file = 0; file < names.size(); ++file)
     text += topic(library.files()[file].topic, names[file], paint);
-  return text + "`relc help NAME` describes one, and `relc --help` lists the options.\n";
+  return text +
+         "`relc help NAME` describes one, or explains a term of the trade such as MTTR.\n`relc "
+         "--help` lists the options.\n";
 }
 
 }  // namespace
@@ -81,6 +85,13 @@ std::string help_text(const std::string& name, const std::optional<SourceText>& 
     return describe(
         syntax::parse_statements(library.span(*declaration), ignored).root.children.at(0), paint);
   }
+  std::string explained;
+  for (const GlossaryEntry& entry : look_up_term(name)) {
+    explained += fmt::format(
+        "{}\n\n{}\n  The manual has more in docs/{}\n", paint(Style::Strong, entry.terms),
+        indented(join(results::wrap(entry.meaning, kHelpWidth), "\n"), "  "), entry.page);
+  }
+  if (!explained.empty()) return explained;
   const std::string hint = did_you_mean(wanted, known);
   throw Error(fmt::format("there is no function or model `{}`", name),
               hint.empty() ? "`relc help` lists them" : hint);

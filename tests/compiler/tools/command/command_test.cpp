@@ -114,6 +114,9 @@ TEST_CASE("a cycle of imports is listed") {
 TEST_CASE("help describes the library's names and the user's") {
   CHECK_THAT(Run({"help"}).out, Contains("mttf"));
   CHECK_THAT(Run({"help", "mttf"}).out, Catch::StartsWith("mttf("));
+  CHECK_THAT(Run({"help", "MTTR"}).out,
+             Contains("mean_down_time") && Contains("recipes.md#ram-study"));
+  CHECK_THAT(Run({"help", "Common-Cause"}).out, Contains("BetaFactor"));
   CHECK_THAT(Run({"help", "mtff"}).err, Contains("did you mean"));
   CHECK(Run({"help", "Pump", "-"}, "## A feed pump.\ncomponent Pump(λ = 1) { }").out ==
         "component Pump(λ = 1)\n\n  A feed pump.\n");
