@@ -33,6 +33,9 @@ find_package(Boost 1.74 REQUIRED)
 find_package(Threads REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(utf8proc REQUIRED IMPORTED_TARGET libutf8proc)
+# These are built into the program, so their licences go wherever it does.
+set(RELC_BUILT_IN_PACKAGES libantlr4-runtime-dev libcmark-gfm-dev libpugixml-dev libjs-katex
+  libcli11-dev libeigen3-dev librandom123-dev nlohmann-json3-dev)
 
 find_program(RELC_MOLD mold)
 if(PROJECT_IS_TOP_LEVEL AND RELC_MOLD AND NOT RELC_SANITIZE AND CMAKE_CXX_COMPILER_VERSION VERSION_GREATER_EQUAL 12.1)

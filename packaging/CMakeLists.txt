@@ -30,9 +30,7 @@ install(CODE "
     set(folder vendor-completions)
   endif()
   file(INSTALL \"${here}/_relc\" DESTINATION \"\${CMAKE_INSTALL_PREFIX}/share/zsh/\${folder}\")")
-# These are built into the program.
-foreach(package libantlr4-runtime-dev libcmark-gfm-dev libpugixml-dev libjs-katex libcli11-dev
-                libeigen3-dev librandom123-dev nlohmann-json3-dev)
+foreach(package IN LISTS RELC_BUILT_IN_PACKAGES)
   install(FILES /usr/share/doc/${package}/copyright DESTINATION share/doc/relc/licences
     RENAME ${package} OPTIONAL)
 endforeach()
