@@ -3,6 +3,8 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <optional>
+#include <span>
 
 #include "runtime/interpreter/eval/param_uses.h"
 
@@ -28,15 +30,22 @@ class CrewPool {
   void apply() {
     if (discipline_ == ir::Discipline::Unstated) check_discipline_is_needless();
     if (pool_[count_].range.low >= static_cast<double>(members_.size())) return;
-    const std::vector<TermId> shares = discipline_ == ir::Discipline::Priority  ? by_priority()
-                                       : discipline_ == ir::Discipline::Arrival ? by_arrival()
-                                                                                : by_sharing();
-    const bool takes_turns =
-        (discipline_ == ir::Discipline::Priority || discipline_ == ir::Discipline::Arrival) &&
-        repairs_.only_waiting_state(members_.front()) && has_one_store();
-    const TermId even_share = takes_turns ? by_sharing().front() : TermPool::kOne;
-    for (std::size_t i = 0; i < members_.size(); ++i) {
-      for (const Repair& repair : members_[i].repairs) {
+    if (discipline_ == ir::Discipline::Priority) return serve_by_priority();
+    const bool by_turns = discipline_ == ir::Discipline::Arrival;
+    const std::vector<TermId> shares = by_turns ? by_arrival() : by_sharing();
+    hold_up(0, shares,
+            by_turns && may_share() ? std::optional(by_sharing().front()) : std::nullopt);
+  }
+
+ private:
+  bool may_share() { return repairs_.only_waiting_state(members_.front()) && has_one_store(); }
+
+  // Scales the repairs of the members from `first` on. `even_share` is what each would get if they
+  // shared their crews; see Event::turn.
+  void hold_up(std::size_t first, const std::vector<TermId>& shares,
+               std::optional<TermId> even_share) {
+    for (std::size_t i = 0; i < shares.size(); ++i) {
+      for (const Repair& repair : members_[first + i].repairs) {
         Event& event = model_.events[repair.event];
         TermId& pace =
             event.timing.kind == Timing::Kind::After ? event.timing.speed : event.timing.intensity;
@@ -45,15 +54,14 @@ class CrewPool {
                             {full, pool_.if_else(repair.improves, share, TermPool::kOne)});
         };
         pace = held_up(shares[i]);
-        if (takes_turns) {
-          event.turn = {pace, held_up(even_share), members_.front().variable->index(),
-                        static_cast<int>(members_.size())};
+        if (even_share) {
+          event.turn = {pace, held_up(*even_share), members_[first].variable->index(),
+                        static_cast<int>(shares.size())};
         }
       }
     }
   }
 
- private:
   TermId count_term(const Value& value) {
     eval::note_shape(assembly_.interpreter, value);
     const TermId count = eval::to_term(assembly_.interpreter, pool_, value);
@@ -114,21 +122,51 @@ class CrewPool {
         wanting.push_back(store->supplied_count());
       }
     }
-    const TermId demand =
-        pool_.make(Op::Max, {TermPool::kOne, pool_.make(Op::Sum, std::move(wanting))});
-    const TermId share =
-        pool_.make(Op::Min, {TermPool::kOne, pool_.make(Op::Divide, {count_, demand})});
-    return std::vector<TermId>(members_.size(), share);
+    return std::vector<TermId>(members_.size(), share_of(count_, std::move(wanting)));
   }
 
-  std::vector<TermId> by_priority() {
+  TermId share_of(TermId crews, std::vector<TermId> wanting) {
+    const TermId demand =
+        pool_.make(Op::Max, {TermPool::kOne, pool_.make(Op::Sum, std::move(wanting))});
+    return pool_.make(Op::Min, {TermPool::kOne, pool_.make(Op::Divide, {crews, demand})});
+  }
+
+  // The shares of these members, where `ahead` others want a crew before them.
+  std::vector<TermId> by_priority(std::span<const TermId> wishes, TermId ahead) {
     std::vector<TermId> shares;
-    TermId ahead = TermPool::kZero;
-    for (const TermId wish : wishes_) {
+    for (const TermId wish : wishes) {
       shares.push_back(pool_.make(Op::Less, {ahead, count_}));
       ahead = pool_.make(Op::Sum, {ahead, wish});
     }
     return shares;
+  }
+
+  // Each run of copies has the crews that those before it leave, so it can be lumped by itself.
+  void serve_by_priority() {
+    std::vector<std::size_t> starts{0};
+    for (std::size_t i = 1; i < members_.size(); ++i) {
+      if (stores_[i] != nullptr || stores_[i - 1] != nullptr ||
+          !repairs_.is_copy(members_[i - 1], members_[i]))
+        starts.push_back(i);
+    }
+    if (starts.size() == 1 || starts.size() == members_.size()) {
+      return hold_up(0, by_priority(wishes_, TermPool::kZero),
+                     may_share() ? std::optional(by_sharing().front()) : std::nullopt);
+    }
+    starts.push_back(members_.size());
+    TermId ahead = TermPool::kZero;
+    for (std::size_t run = 0; run + 1 < starts.size(); ++run) {
+      const std::vector<TermId> own(wishes_.begin() + starts[run],
+                                    wishes_.begin() + starts[run + 1]);
+      const TermId left = pool_.make(
+          Op::Max,
+          {TermPool::kZero,
+           pool_.make(Op::Sum, {count_, pool_.make(Op::Product, {pool_.constant(-1), ahead})})});
+      const bool are_alike = own.size() > 1 && repairs_.only_waiting_state(members_[starts[run]]);
+      hold_up(starts[run], by_priority(own, ahead),
+              are_alike ? std::optional(share_of(left, own)) : std::nullopt);
+      ahead = pool_.make(Op::Sum, {ahead, pool_.make(Op::Sum, own)});
+    }
   }
 
   // Those who are done leave first. Parts that arrive together join in the order listed.

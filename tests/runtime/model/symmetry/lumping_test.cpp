@@ -139,6 +139,28 @@ TEST_CASE("subtrees that are tied together are kept sorted, and that changes no 
   }
 }
 
+TEST_CASE("copies that stand together in a queue by priority are lumped among other parts") {
+  for (const char* crews : {"1", "2", "(if works(hub) then 3 else 1)"}) {
+    for (const char* order :
+         {"hub, a, b", "a, hub, b", "b, a, hub", "a[1], a[2], b, hub, a[3], a[4]"}) {
+      for (const char* question : {"unavailability(S)", "mttf(S)", "failure_frequency(S, 2)"}) {
+        const auto source = [&](const char* apart) {
+          return fmt::format(
+              "system S {{ hub : Repairable(0.05, 0.7); a[i in 1..4] : Repairable(0.2 + i * {0}, "
+              "1)\n"
+              "b[i in 1..4] : Repairable(0.3 + i * {0}, 2); crews {1} for {2} by priority\n"
+              "structure k_of_n(2, hub, k_of_n(3, a), k_of_n(2, b)) }}\nshow {3}\n",
+              apart, crews, order, question);
+        };
+        INFO(source("0"));
+        const Answer counted = answer_to(source("0"));
+        CHECK(uses(counted, "lumping"));
+        CHECK(relative_gap(counted.value, answer_to(source("1e-14")).value) <= 2e-9);
+      }
+    }
+  }
+}
+
 TEST_CASE("lumping changes no answer, however nearly symmetric the model") {
   int lumped = 0;
   for (unsigned seed = 1; seed <= 150; ++seed) {
