@@ -66,7 +66,7 @@ std::string quote(const Value& value) {
 
 std::string subscripted(const std::string& name, const Value& key) {
   const std::string spelt = spell(key, SIZE_MAX);
-  return key.kind() == Kind::List ? name + spelt : fmt::format("{}[{}]", name, spelt);
+  return key.kind() == Kind::List ? name + spelt : name + '[' + spelt + ']';
 }
 
 std::string describe(const Value& value) {

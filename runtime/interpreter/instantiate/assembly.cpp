@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <typeinfo>
 
 #include "runtime/interpreter/eval/convert.h"
 #include "runtime/interpreter/eval/describe.h"
@@ -150,25 +151,35 @@ Value loop_key(const ir::Loop& loop, const FramePtr& turn) {
   return keys.size() == 1 ? keys.front() : Value(std::move(keys));
 }
 
-std::vector<const VariablePart*> variables_in(const Value& parts) {
-  std::vector<const VariablePart*> variables;
-  const auto append = [&](const List& inner) {
-    for (const Value& part : inner) {
-      const auto more = variables_in(part);
-      variables.insert(variables.end(), more.begin(), more.end());
-    }
-  };
-  const auto* part = parts.as<eval::Part>();
-  if (parts.is_collection()) {
-    append(eval::items_of(parts));
-  } else if (const auto* variable = dynamic_cast<const VariablePart*>(part)) {
-    variables.push_back(variable);
-  } else if (const auto* instance = dynamic_cast<const Instance*>(part)) {
+Instance* instance_in(const Value& part) {
+  const auto* any = part.as<eval::Part>();
+  return any != nullptr && typeid(*any) == typeid(Instance)
+             ? const_cast<Instance*>(static_cast<const Instance*>(any))
+             : nullptr;
+}
+
+namespace {
+
+void add_variables_in(const Value& parts, std::vector<const VariablePart*>& variables) {
+  if (const Instance* instance = instance_in(parts)) {
     if (instance->state) variables.push_back(instance->state.get());
-    for (const List& declared : instance->declared_parts) append(declared);
+    for (const List& declared : instance->declared_parts) {
+      for (const Value& part : declared) add_variables_in(part, variables);
+    }
+  } else if (parts.is_collection()) {
+    for (const Value& part : eval::items_of(parts)) add_variables_in(part, variables);
+  } else if (const auto* variable = dynamic_cast<const VariablePart*>(parts.as<eval::Part>())) {
+    variables.push_back(variable);
   } else {
     eval::throw_expected("a part", parts);
   }
+}
+
+}  // namespace
+
+std::vector<const VariablePart*> variables_in(const Value& parts) {
+  std::vector<const VariablePart*> variables;
+  add_variables_in(parts, variables);
   return variables;
 }
 

@@ -74,6 +74,9 @@ class Instance : public eval::Part {
   FramePtr frame;
   int depth = 0;
   int unit = 0;
+  // The first of an array of parts that are all alike, for the others. Its checks and its start are
+  // theirs too.
+  const Instance* original = nullptr;
 
   std::shared_ptr<const VariablePart> state;  // of a component
   // The parts that each of its part statements made, in declaration order.
@@ -93,6 +96,9 @@ class Instance : public eval::Part {
   mutable std::optional<Value> level_;
   mutable bool finding_level_ = false;
 };
+
+// Null if it is no part, or a plain variable. The assembly made it, and may still change it.
+Instance* instance_in(const Value& part);
 
 class Assembly {
  public:

@@ -143,6 +143,8 @@ class Declarer {
       const std::string element = eval::subscripted(name, key);
       if (type.is_none() || !all_alike) type = part_type(parts, turn);
       made.push_back(make_part(parts, turn, type, element));
+      if (Instance* copy = all_alike && made.size() > 1 ? instance_in(made.back()) : nullptr)
+        copy->original = instance_in(made.front());
       if (!array.add(key, made.back())) {
         throw Error(fmt::format("the part `{}` is declared more than once", element));
       }

@@ -103,7 +103,7 @@ bool Instance::has_level() const {
 }
 
 std::string Instance::qualified(const std::string& inner) const {
-  return path.empty() ? inner : fmt::format("{}.{}", path, inner);
+  return path.empty() ? inner : path + '.' + inner;
 }
 
 TermId Instance::structure_term() const {

@@ -20,11 +20,6 @@ namespace {
 
 using ModelClause = ir::Clause::Kind;
 
-Instance* instance_in(const Value& part) {
-  // The assembly made it, and is not done with it.
-  return const_cast<Instance*>(dynamic_cast<const Instance*>(part.as<eval::Part>()));
-}
-
 // The second pass, over instances that have all been declared.
 class Definer {
  public:
@@ -99,7 +94,7 @@ class Definer {
   // A part's events take the place of its declaration in the order of events.
   void define(const Instance& instance) {
     interpreter_.at(instance.origin, [&] {
-      Rules rules(instance, check_requirements(instance));
+      Rules rules(instance, requirements_of(instance));
       std::optional<Placed> initial;
       std::optional<Placed> utility;
       std::size_t part_statements = 0;
@@ -131,6 +126,14 @@ class Definer {
     });
   }
 
+  TermId requirements_of(const Instance& instance) {
+    is_always_valid_.resize(instances_.size());
+    const bool is_known = instance.original != nullptr && is_always_valid_[instance.original->unit];
+    const TermId valid = is_known ? TermPool::kOne : check_requirements(instance);
+    is_always_valid_[instance.unit] = valid == TermPool::kOne;
+    return valid;
+  }
+
   void add_to_unit(const Instance& instance, const Placed& placed, const ir::Clause& clause) {
     model::Unit& unit = model_.units[instance.unit];
     if (clause.kind == ModelClause::Cost) {
@@ -144,11 +147,15 @@ class Definer {
         return utility_term(instance, value);
       });
     } else if (clause.kind == ModelClause::Initial) {
-      const model::Variable& variable = model_.variables[instance.state->index()];
+      model::Variable& variable = model_.variables[instance.state->index()];
       // An `=` after the part's declaration comes first.
-      if (variable.initial.empty() && !variable.initial_law) {
-        set_initial(assembly_, *instance.state, *clause.value, placed.frame);
-      }
+      if (!variable.initial.empty() || variable.initial_law) return;
+      if (instance.original == nullptr)
+        return set_initial(assembly_, *instance.state, *clause.value, placed.frame);
+      const model::Variable& first = model_.variables[instance.original->state->index()];
+      variable.initial = first.initial;
+      variable.initial_terms = first.initial_terms;
+      variable.initial_law = first.initial_law;
     }
   }
 
@@ -219,6 +226,7 @@ class Definer {
   model::FlatModel& model_;
   TermPool& pool_;
   std::vector<const Instance*> instances_;
+  std::vector<bool> is_always_valid_;  // by unit: its `require`s hold in every state
   std::vector<Placed> crews_;
   std::vector<std::pair<const Instance*, Placed>> spares_;
 };

@@ -209,7 +209,7 @@ TEST_CASE("the likely states give the answer of the whole chain") {
   int truncated = 0;
   for (unsigned seed = 1; seed <= 2; ++seed) {
     std::mt19937 random(seed);
-    const double failure = 1e-6 * static_cast<double>(1 + random() % 20);
+    const double failure = 5e-8 * static_cast<double>(1 + random() % 20);
     const std::string model = fmt::format(
         "system S {{ p[i in 1..18] : Repairable({} * i, 1 + i / 9); crews 1 for p by priority; "
         "structure k_of_n(17, p) }}\nshow ",
