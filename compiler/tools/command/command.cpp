@@ -70,7 +70,7 @@ class Command {
 
   results::TextOptions text_options() const {
     return {line_.digits, painter(console_.out_shows_color && line_.output_path.empty()),
-            line_.expressions.size() != 1};
+            line_.expressions.size() != 1, !line_.is_brief};
   }
 
   void act() {

@@ -29,6 +29,7 @@ struct CommandLine {
   Color color = Color::Auto;
   int digits = results::kDefaultDigits;
   bool has_solutions = false;
+  bool is_brief = false;
   bool only_checks = false;  // `relc fmt --check`
   bool is_safe = false;
   int variants = 0;  // if set, `output_path` is a folder, unless it takes a Moodle file

@@ -25,7 +25,7 @@ std::vector<std::string> between_commas(const char* list) {
 constexpr auto kForms = std::to_array<Form>({
     {"", "MODEL.rel [OPTIONS]", "run a model; - is standard input"},
     {"", "-e EXPRESSION [MODEL.rel]", "show one expression"},
-    {"", "SHEET.md|SHEET.tex", "write a document with the results of its snippets"},
+    {"", "SHEET.md|.tex|.ipynb", "write a document with the results of its snippets"},
     {"", "TREE.xml [MORE.xml]...", "solve the trees of an Open-PSA model"},
     {"", "TREE.dft", "solve a dynamic fault tree in the Galileo format"},
     {"", "MODEL.prism [FILE.props]", "check the properties of a PRISM model"},
@@ -78,6 +78,8 @@ constexpr auto kFlags = std::to_array<Flag>({
      [](const FlagValue& value, CommandLine& line) {
        line.digits = static_cast<int>(value.whole(1, 17));
      }},
+    {"--brief", "", "Leave the notes on methods out of text",
+     [](const FlagValue& /*value*/, CommandLine& line) { line.is_brief = true; }},
     {"--tolerance", "T", "The relative error to reach (default 1e-9)",
      [](const FlagValue& value, CommandLine& line) { line.run.tolerance = value.positive(1); }},
     {"--exact", "", "Give fractions wherever the result is rational",

@@ -5,6 +5,7 @@
 
 #include "runtime/interpreter/builtins/design_space.h"
 #include "runtime/interpreter/builtins/misses.h"
+#include "runtime/interpreter/builtins/user_function.h"
 #include "runtime/support/base/numbers.h"
 #include "runtime/support/base/sequences.h"
 #include "runtime/support/numerics/lattice_search.h"
@@ -208,7 +209,7 @@ Value best_design(const NativeCall& call, double sign) {
   const double error =
       value.value == 0 || value.error == 0 ? 0 : value.error / std::abs(value.value);
   call.interpreter().used({call.name(), {best.method, 0, std::min(error, 1.0)}});
-  const Value at = space.argument(best.at, best.radius);
+  const Value at = in_unit_of_ends(call, space.argument(best.at, best.radius));
   if (!is_whole && !at.is_collection()) return eval::record({{"at", at}, {"value", value}});
   // Where the values are rough, another design may be the better.
   const bool is_rough =

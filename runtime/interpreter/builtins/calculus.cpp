@@ -69,7 +69,7 @@ Value root(const NativeCall& call) {
   }
   call.interpreter().used(
       {call.name(), {"bracketing", 0, radius / (x == 0 ? 1 : std::abs(x)), ErrorKind::Bound}});
-  return Number{x, 0, radius};
+  return in_unit_of_ends(call, Number{x, 0, radius});
 }
 
 // Even steps, and steps that shrink towards the lower end, where a wide range hides its detail.
@@ -161,7 +161,8 @@ Value optimum(const NativeCall& call) {
        {"scan and Brent's method", points.size(),
         least.value == 0 || std::isinf(least.value) ? 0 : least.error / std::abs(least.value)}});
   return eval::record(
-      {{"at", Number{x, 0, x == low || x == high ? 0 : radius}}, {"value", oriented(least)}});
+      {{"at", in_unit_of_ends(call, Number{x, 0, x == low || x == high ? 0 : radius})},
+       {"value", oriented(least)}});
 }
 
 }  // namespace

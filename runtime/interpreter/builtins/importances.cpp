@@ -8,6 +8,7 @@
 #include "runtime/analysis/importance/cuts.h"
 #include "runtime/interpreter/builtins/continuous_structures.h"
 #include "runtime/interpreter/builtins/dependent_importances.h"
+#include "runtime/interpreter/builtins/legends.h"
 #include "runtime/interpreter/eval/describe.h"
 #include "runtime/support/base/attempt.h"
 #include "runtime/support/base/numbers.h"
@@ -251,13 +252,14 @@ List cut_records(const StudyCall& measure, Threshold level, const std::vector<mo
   const auto causes = importance::barlow_proschan_of_cuts(study, level, cuts, ends_of(horizon),
                                                           measure.question().tolerance);
   if (causes) measure.used(causes->method);
+  const List shown = minimal_vector_values(measure.model(), cuts, true);
   List tables;
   for (std::size_t time = 0; time < shares.size(); ++time) {
     const Method method = measure.used_with(moments.method, shares[time].method);
     List records;
     for (std::size_t i = 0; i < cuts.size(); ++i) {
       records.push_back(eval::record(
-          {{"cut", system_state_value(measure.model(), cuts[i])},
+          {{"cut", shown[i]},
            {"fussell_vesely", measure.number_of(shares[time].value[i], method)},
            {"barlow_proschan",
             causes ? measure.number_of(causes->value[time][i], causes->method) : Value()}}));

@@ -21,8 +21,8 @@ using Curve = distributions::Law::Curve;
 
 // The dimension of time to this power, where the law is known to be that of a continuous time.
 eval::Dimension time_to_the(const distributions::Law& law, double power) {
-  if (!law.is_time() || law.on_whole_periods() || std::abs(power) != 1) return {};
-  return power > 0 ? eval::kMeasuredDuration : eval::kMeasuredRate;
+  if (!law.is_time() || law.on_whole_periods()) return {};
+  return eval::power_dimension(eval::kMeasuredDuration, power);
 }
 
 // `answer` for a number, or for each of a list or map of them.
@@ -57,7 +57,8 @@ Value law_mean(const NativeCall& call) {
 }
 
 Value law_variance(const NativeCall& call) {
-  return call.result(law_argument(call, "law")->variance());
+  const distributions::LawPtr law = law_argument(call, "law");
+  return call.result(law->variance(), time_to_the(*law, 2));
 }
 
 Value law_cv(const NativeCall& call) {

@@ -7,6 +7,7 @@
 #include "runtime/analysis/measures/state_list.h"
 #include "runtime/interpreter/builtins/discounting.h"
 #include "runtime/interpreter/builtins/impulses.h"
+#include "runtime/interpreter/builtins/legends.h"
 #include "runtime/interpreter/builtins/simulated_call.h"
 #include "runtime/interpreter/builtins/state_map.h"
 #include "runtime/support/base/numbers.h"
@@ -119,9 +120,12 @@ Value state_probabilities(const NativeCall& call) {
   const SimulatedCall measure(call);
   return measure.by_time(kAt, [&](const Horizon& horizon) {
     const auto numeric = [&] {
+      const eval::LegendPtr parts = state_legend(measure.model());
       return probability_maps(
           measure, measures::state_distribution(measure.analysis(), horizon, measure.question()),
-          [&](const model::State& state) { return system_state_value(measure.model(), state); },
+          [&](const model::State& state) {
+            return eval::with_legend(system_state_value(measure.model(), state), parts);
+          },
           visible_orders(measure.model()));
     };
     return solve_or_simulate(measure.plan(Measure::ByState, {}, horizon), numeric, [&] {

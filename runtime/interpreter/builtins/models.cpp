@@ -2,6 +2,8 @@
 
 #include "runtime/analysis/measures/state_list.h"
 #include "runtime/interpreter/builtins/control.h"
+#include "runtime/interpreter/eval/annotations.h"
+#include "runtime/interpreter/eval/describe.h"
 #include "runtime/model/flat/evaluator.h"
 #include "runtime/support/base/numbers.h"
 #include "runtime/support/base/sequences.h"
@@ -52,7 +54,12 @@ Value generator(const NativeCall& call) {
       entries.emplace_back(Number{entry, 0, is_whole(entry) ? 0 : doubt * std::abs(entry)});
     rows.emplace_back(std::move(entries));
   }
-  return rows;
+  auto legend = std::make_shared<eval::Legend>(eval::Legend{"matrix"});
+  for (const model::State& state : measures::state_list(subject->analysis)) {
+    legend->labels.push_back(
+        eval::spell(system_state_value(subject->analysis.model(), state), state.size()));
+  }
+  return eval::with_legend(rows, legend);
 }
 
 // Like to_system_state, but a continuous part takes any level in its range.

@@ -13,6 +13,11 @@
 namespace relc::builtins {
 namespace {
 
+// A count of periods has no unit.
+eval::Dimension age_dimension(const distributions::Law& life) {
+  return life.on_whole_periods() ? eval::Dimension{} : eval::kMeasuredDuration;
+}
+
 Value age_replacement(const NativeCall& call) {
   const distributions::LawPtr law = law_argument(call, "law");
   const Number planned = call.number("planned_cost");
@@ -34,7 +39,7 @@ Value age_replacement(const NativeCall& call) {
   if (rate > 0 && law->on_whole_periods()) best.cost_rate *= -std::expm1(-rate) / rate;
   const Number cost_rate = eval::measured(best.cost_rate, method);
   method.error = std::max(method.error, best.age_error + cost_error);
-  const Number age = call.result({best.age, method});
+  const Number age = call.result({best.age, method}, age_dimension(*law));
   if (!call.has("discount_rate") && !call.has("discount"))
     return eval::record({{"age", age}, {"cost_rate", cost_rate}});
   return eval::record({{"age", age}, {"cost_rate", cost_rate}, {"total_cost", present_cost}});
@@ -45,8 +50,9 @@ Value mean_life_until(const NativeCall& call) {
   const Number age = call.number("age");
   if (age.value < 0 || std::isinf(age.value))
     call.fail("age", "an age is finite, and not negative");
-  Number mean = call.result(
-      decision_processes::mean_until(*law, age.value, call.interpreter().limits()), age.dimension);
+  Number mean =
+      call.result(decision_processes::mean_until(*law, age.value, call.interpreter().limits()),
+                  age.dimension.power != 0 ? age.dimension : age_dimension(*law));
   mean.error += age.error * law->survival(age.value).value;
   return mean;
 }

@@ -8,6 +8,7 @@
 #include "runtime/analysis/importance/equivalence.h"
 #include "runtime/analysis/importance/plain_variables.h"
 #include "runtime/interpreter/builtins/continuous_structures.h"
+#include "runtime/interpreter/builtins/legends.h"
 #include "runtime/support/base/numbers.h"
 
 namespace relc::builtins {
@@ -39,11 +40,9 @@ template <VectorKind kind>
 Value list_vectors(const NativeCall& call) {
   const StructureCall structure(call);
   return structure.by_level([&](Threshold level) {
-    List states;
-    for (const model::State& state : importance::minimal_vectors(structure.study(), level, kind)) {
-      states.push_back(system_state_value(structure.model(), state));
-    }
-    return Value(std::move(states));
+    return Value(minimal_vector_values(structure.model(),
+                                       importance::minimal_vectors(structure.study(), level, kind),
+                                       kind == VectorKind::Cuts));
   });
 }
 
@@ -66,9 +65,12 @@ std::optional<std::size_t> count_argument(const NativeCall& call, std::string_vi
 Value cut_set_record(const StudyCall& measure, const importance::CutSet& cut,
                      const Method& method) {
   eval::Map parts;
+  parts.role = "set";
   for (const decision_diagrams::Entry& entry : cut.entries) {
     const model::Variable& variable = measure.model().variables[entry.part];
     parts.add(variable.name, eval::state_value(variable.order, entry.state));
+    if (variable.order->size() != 2 || variable.role != model::Variable::Role::Component)
+      parts.role.clear();
   }
   return eval::record({{"parts", std::move(parts)},
                        {"order", Value::exact(static_cast<double>(cut.entries.size()))},

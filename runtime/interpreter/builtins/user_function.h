@@ -33,4 +33,20 @@ class UserFunction {
   const Value& function_;
 };
 
+// A point between `a` and `b`, with the units that they were written in.
+inline Value in_unit_of_ends(const NativeCall& call, const Value& point) {
+  List numbers = point.is_collection() ? eval::items_of(point) : List{point};
+  for (const char* name : {"a", "b"}) {
+    const List ends = call[name].is_collection() ? eval::items_of(call[name]) : List{call[name]};
+    for (std::size_t i = 0; i < numbers.size() && ends.size() == numbers.size(); ++i) {
+      const eval::Dimension own = eval::dimension_of(ends[i]);
+      if (own.power == 0 || own.basis == eval::Dimension::Basis::Assumed) continue;
+      Number x = numbers[i].number();
+      x.dimension = {own.power, eval::Dimension::Basis::Measured};
+      numbers[i] = x;
+    }
+  }
+  return point.is_collection() ? eval::with_items(point, std::move(numbers)) : numbers[0];
+}
+
 }  // namespace relc::builtins

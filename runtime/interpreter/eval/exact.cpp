@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <vector>
 
+#include "runtime/interpreter/eval/annotations.h"
 #include "runtime/interpreter/eval/convert.h"
 #include "runtime/interpreter/eval/describe.h"
 #include "runtime/interpreter/eval/symbolic.h"
@@ -132,7 +133,7 @@ Value with_each_number(const Value& value, const std::string& name, const Number
     const Value key = map != nullptr ? map->keys()[items.size()] : Value::exact(items.size());
     items.push_back(with_each_number(item, name.empty() ? name : subscripted(name, key), change));
   }
-  if (map == nullptr) return items;
+  if (map == nullptr) return with_legend(items, legend_of(value));
   Map changed = map->with_values(std::move(items));
   changed.role = map->role;
   return changed;
@@ -155,7 +156,8 @@ Value as_param(const Value& value, const std::string& name) {
                       .has_params = true,
                       .keeps_form = true};
     if (definition->has_params) param.operands = {definition};
-    return with_exact(number, std::make_shared<ExactNumber>(std::move(param)));
+    const Number traced = with_exact(number, std::make_shared<ExactNumber>(std::move(param)));
+    return is_written_in_decimals(number) ? as_written_in_decimals(traced) : traced;
   });
 }
 

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "runtime/interpreter/eval/annotations.h"
 #include "runtime/interpreter/eval/convert.h"
 #include "runtime/interpreter/eval/exact.h"
 #include "runtime/interpreter/eval/operators.h"
@@ -44,12 +45,13 @@ class Interpreter::NodeVisitor {
   Value operator()(const ir::NumberLiteral& node) const {
     auto known = self_.literals_.find(&node);
     if (known == self_.literals_.end()) {
-      const Number number = parse_number(node.digits);
+      Number number = parse_number(node.digits);
       const auto fraction = self_.keeps_exact() ? parse_fraction(node.digits) : std::nullopt;
-      const bool keeps_form = self_.options().keeps_params;
-      known = self_.literals_
-                  .emplace(&node, fraction ? with_fraction(number, *fraction, keeps_form) : number)
-                  .first;
+      if (fraction) {
+        number =
+            as_written_in_decimals(with_fraction(number, *fraction, self_.options().keeps_params));
+      }
+      known = self_.literals_.emplace(&node, std::move(number)).first;
     }
     return known->second;
   }
@@ -69,18 +71,25 @@ class Interpreter::NodeVisitor {
 
   Value operator()(const ir::Unary& node) const {
     const Value operand = value(node.operand);
-    return node.op == ir::UnaryOp::Not ? logical_not(self_, operand) : negate(self_, operand);
+    if (node.op == ir::UnaryOp::Not) return logical_not(self_, operand);
+    return written_like(operand, negate(self_, operand));
   }
 
   Value operator()(const ir::Binary& node) const {
     const Value left = value(node.left);
-    Value result = arithmetic(self_, node.op, left, value(node.right));
+    const Value right = value(node.right);
+    Value result = arithmetic(self_, node.op, left, right);
     // The 3 of `3 h` is known to be a pure number.
     if (std::holds_alternative<ir::Unit>(node.right->node) && result.kind() == Kind::Number &&
         dimension_of(left).power == 0) {
       Number quantity = result.number();
       quantity.dimension.basis = Dimension::Basis::Written;
-      return quantity;
+      return written_like(left, quantity);
+    }
+    // A percentage is written as its share was.
+    if (self_.keeps_exact() && node.op == ir::BinaryOp::Multiply) {
+      if (left.number().value == 100) return written_like(right, result);
+      if (right.number().value == 100) return written_like(left, result);
     }
     return result;
   }
@@ -123,6 +132,12 @@ class Interpreter::NodeVisitor {
 
  private:
   Value value(const ir::ExprPtr& expression) const { return self_.evaluate(*expression, frame_); }
+
+  // A sign or a unit leaves a number in the user's decimals.
+  static Value written_like(const Value& operand, const Value& result) {
+    if (result.kind() != Kind::Number || !is_written_in_decimals(operand.number())) return result;
+    return as_written_in_decimals(result.number());
+  }
 
   Value truth(const ir::Expr& expression) const {
     Value result = self_.evaluate(expression, frame_);

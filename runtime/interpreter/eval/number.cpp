@@ -190,7 +190,10 @@ Number operator*(const Number& a, const Number& b) {
 Number operator/(const Number& a, const Number& b) {
   Dimension dimension = product_dimension(a.dimension, power_dimension(b.dimension, -1));
   // The 1 of `1 / 1000 h` is known to be a pure number.
-  if (a.value == 1 && a.dimension.power == 0) dimension.basis = b.dimension.basis;
+  if (a.value == 1 && a.dimension.power == 0) {
+    dimension.basis = b.dimension.basis;
+    if (b.dimension.power == -1) dimension.power = 1;
+  }
   const double plain = checked(Op::Divide, std::array{a.value, b.value});
   if (std::isinf(a.value) || std::isinf(b.value)) return tagged({plain}, dimension, a, b);
   const double left_over = std::fma(-plain, b.value, a.value);

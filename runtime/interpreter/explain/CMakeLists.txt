@@ -1,1 +1,1 @@
-relc_layer(explain USES builtins exact)
+relc_layer(explain USES builtins exact results)

@@ -5,6 +5,7 @@
 
 #include "runtime/analysis/exact/linearised.h"
 #include "runtime/analysis/measures/state_list.h"
+#include "runtime/interpreter/eval/annotations.h"
 #include "runtime/interpreter/eval/param_uses.h"
 #include "runtime/interpreter/eval/symbolic.h"
 #include "runtime/support/base/attempt.h"
@@ -251,7 +252,7 @@ Value with_known_numbers(const Value& result, const Value& known, bool& is_whole
     if (own != nullptr || known.is_none())
       items[i] = with_known_numbers(items[i], own != nullptr ? *own : Value(), is_whole);
   }
-  if (map == nullptr) return items;
+  if (map == nullptr) return eval::with_legend(items, eval::legend_of(result));
   eval::Map changed = map->with_values(std::move(items));
   changed.role = map->role;
   return changed;

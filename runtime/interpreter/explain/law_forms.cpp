@@ -261,8 +261,14 @@ Value with_its_source(const NativeCall& call, const Value& law) {
                   source);
       return Value();
     });
-  } else if (ClosedForms::are_wanted()) {
+  } else if (ClosedForms::are_wanted() || call.interpreter().options().explain) {
     add_family(call, source);
+    // The working must not make a result exact that would not be without it.
+    if (source.moment) {
+      source.moment = [own = source.moment](int k) {
+        return ClosedForms::are_wanted() ? own(k) : throw Inexact();
+      };
+    }
   }
   return eval::with_source(std::move(source));
 }

@@ -39,7 +39,7 @@ Value run_in_modes(const NativeCall& call) {
   if (options.keeps_exact_numbers() && !is_simulated && result.kind() == eval::Kind::Law &&
       eval::source_of(result) == nullptr)
     return with_its_source(call, result);
-  if (options.explain && !is_simulated && !result.number().simulated) add_working(call);
+  if (options.explain && !is_simulated && !result.number().simulated) add_working(call, result);
   return result;
 }
 

@@ -29,7 +29,7 @@ std::vector<Step> option_working(const decision_processes::ControlledModel& cont
   small.max_states = kMostStatesWritten;
   const bool discrete = controlled.model.time == model::Time::Discrete;
   Step step{
-      "actions",
+      "The actions",
       {"state", "action", "c", discrete ? "chances of the next state" : "rates to other states"},
       {}};
   const auto refusal = refusal_of<LimitError>(small, [&] {
@@ -53,9 +53,9 @@ std::vector<Step> option_working(const decision_processes::ControlledModel& cont
         }
         if (staying > 1e-12)
           moves.push_back(fmt::format("{}: {}", name_of(state), format_number(staying)));
-        step.rows.emplace_back(
-            List{words(name_of(state)), words(controlled.choices[process.choice[option]].name),
-                 words(format_number(process.cost[option])), words(join(moves, ", "))});
+        step.rows.emplace_back(List{
+            plain_cell(name_of(state)), plain_cell(controlled.choices[process.choice[option]].name),
+            plain_cell(format_number(process.cost[option])), plain_cell(join(moves, ", "))});
       }
     }
   });
@@ -63,34 +63,56 @@ std::vector<Step> option_working(const decision_processes::ControlledModel& cont
   return {step};
 }
 
+Step solution_step(const eval::Map& record, bool is_average) {
+  Step step{"The solution", {"state"}};
+  const eval::Map& policy = *record.find(std::string("policy"))->as<eval::Map>();
+  if (policy.size() > kMostStatesWritten) return step;
+  std::vector<List> rows;
+  for (const eval::Value& state : policy.keys()) rows.push_back({state});
+  for (const auto& [field, heading] : {std::pair("policy", "action"),
+                                       {"cost", is_average ? "g" : "V"},
+                                       {"next_best", "next best"},
+                                       {"next_best_cost", "its V"},
+                                       {"regret", "its extra cost, once"}}) {
+    const eval::Value* column = record.find(std::string(field));
+    if (column == nullptr || column->kind() != eval::Kind::Map) continue;
+    step.columns.emplace_back(heading);
+    for (std::size_t i = 0; i < rows.size(); ++i)
+      rows[i].push_back(column->as<eval::Map>()->values().at(i));
+  }
+  step.rows.assign(rows.begin(), rows.end());
+  return step;
+}
+
 }  // namespace
 
-PolicyWorking policy_working(const NativeCall& call) {
+void write_policy(Board& board, const NativeCall& call, const eval::Value& result) {
   const builtins::ControlPtr control = builtins::control_argument(call, "S");
   const bool average = !call.has("discount") && !call.has("discount_rate") && !call.has("horizon");
-  const char* result = average ? "g, the average cost; q is a rate, or a chance in one period"
-                               : "V, the expected cost from each state";
   const std::string pick = call.name() == "optimal_policy" ? "min over the actions of " : "";
-  const auto equations = [](const std::vector<std::string>& lines) {
-    return lines_step("equations", "for each state i", lines);
-  };
+  const auto write = [&](std::string text) { board.add(Line(std::move(text))); };
+  board.begin("The equation for each state i");
   if (call.has("discount_rate") && has_general_laws(control->controlled.model)) {
-    return {
-        {equations(
-            {fmt::format("V(i) = {}C(i) + Σ a(i, j) V(j)", pick),
-             "C is the expected cost until the next decision, discounted at the rate r",
-             "a(i, j) is the mean of exp(-r T) where that decision comes in j, after a time T"})},
-        result};
+    write(fmt::format("V(i) = {}C(i) + Σ a(i, j) V(j)", pick));
+    write(
+        "V is the expected cost from a state, discounted at the rate r, and C that until the next "
+        "decision.");
+    return write(
+        "a(i, j) is the mean of exp(-r T) where that decision comes in j, after a time T.");
   }
-  std::string equation = fmt::format("V(i) = {}c(i) + α Σ p(i, j) V(j)", pick);
-  if (call.has("horizon"))
-    equation = fmt::format("V(i, n) = {}c(i) + α Σ p(i, j) V(j, n - 1), with V(i, 0) = 0", pick);
-  if (call.has("discount_rate"))
-    equation = fmt::format("r V(i) = {}c(i) + Σ q(i, j) (V(j) - V(i))", pick);
-  if (average) equation = fmt::format("g = {}c(i) + Σ q(i, j) (h(j) - h(i))", pick);
-  std::vector<Step> steps = option_working(control->controlled, call.interpreter().limits());
-  steps.insert(steps.begin(), equations({equation}));
-  return {std::move(steps), result};
+  write(average                     ? fmt::format("g = {}c(i) + Σ q(i, j) (h(j) - h(i))", pick)
+        : call.has("discount_rate") ? fmt::format("r V(i) = {}c(i) + Σ q(i, j) (V(j) - V(i))", pick)
+        : call.has("horizon")
+            ? fmt::format("V(i, n) = {}c(i) + α Σ p(i, j) V(j, n - 1), with V(i, 0) = 0", pick)
+            : fmt::format("V(i) = {}c(i) + α Σ p(i, j) V(j)", pick));
+  write(average ? "g is the average cost, h the extra cost of starting in a state, and q a rate or "
+                  "a chance in one period."
+        : call.has("discount_rate")
+            ? "V is the expected cost from a state, discounted at the rate r."
+            : "V is the expected cost from a state, and α the discount for one period.");
+  for (Step& step : option_working(control->controlled, call.interpreter().limits()))
+    board.add(std::move(step));
+  board.add(solution_step(*result.as<eval::Map>(), average));
 }
 
 }  // namespace relc::explain

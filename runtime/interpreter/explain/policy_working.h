@@ -1,16 +1,11 @@
 #pragma once
 
-#include "runtime/interpreter/eval/native.h"
-#include "runtime/interpreter/explain/step.h"
+#include "runtime/interpreter/explain/board.h"
 
 namespace relc::explain {
 
-struct PolicyWorking {
-  std::vector<Step> steps;  // the equations, and the cost and the moves of each action
-  const char* result;
-};
-
-// For a call of `optimal_policy` or `evaluate_policy`.
-PolicyWorking policy_working(const eval::NativeCall& call);
+// For a call of `optimal_policy` or `evaluate_policy`: the equation, the cost and the moves of each
+// action, and the solution.
+void write_policy(Board& board, const eval::NativeCall& call, const eval::Value& result);
 
 }  // namespace relc::explain

@@ -1,168 +1,124 @@
 #include "runtime/interpreter/explain/working.h"
 
-#include <fmt/core.h>
-
 #include <algorithm>
-#include <cmath>
+#include <functional>
 
-#include "runtime/interpreter/explain/chain_working.h"
+#include "runtime/interpreter/explain/measure_working.h"
 #include "runtime/interpreter/explain/policy_working.h"
-#include "runtime/support/base/wording.h"
+#include "runtime/interpreter/explain/replacement_working.h"
+#include "runtime/support/base/attempt.h"
+#include "runtime/support/base/sequences.h"
 
 namespace relc::explain {
 namespace {
 
-using eval::List;
 using eval::Value;
+using Way = std::function<void(Board&)>;
 
-// What a measure asks, and how it is read off the solution: p is a chance and m a mean time.
-struct Reading {
-  Question question;
-  const char* formula;
-  const char* over_all_time = nullptr;  // for a total; s is a time spent
-};
+// It scales the limits of a formula, to about a second.
+constexpr std::size_t kListLengthOfWorking = 500'000;
 
-const std::map<std::string_view, Reading>& readings() {
-  static const std::map<std::string_view, Reading> table{
-      {"reliability", {Question::Survival, "the sum of p over the states that work"}},
-      {"unreliability", {Question::Survival, "the sum of p over the failed states"}},
-      {"availability", {Question::Chances, "the sum of p over the states that work"}},
-      {"unavailability", {Question::Chances, "the sum of p over the failed states"}},
-      {"mean_availability",
-       {Question::Chances, "the average up to t of the sum of p over the states that work"}},
-      {"mean_unavailability",
-       {Question::Chances, "the average up to t of the sum of p over the failed states"}},
-      {"state_probabilities", {Question::Chances, "p itself"}},
-      {"level_probabilities", {Question::Chances, "the sum of p over the states of each level"}},
-      {"probability", {Question::Chances, "the sum of p over the states that meet the condition"}},
-      {"expected", {Question::Chances, "the sum over the states of p times the quantity"}},
-      {"expected_utility", {Question::Chances, "the sum over the states of p times the utility"}},
-      {"total_utility",
-       {Question::Chances, "the total up to t of the sum over the states of p times the utility",
-        "the sum over the states of s times the utility"}},
-      {"expected_cost",
-       {Question::Chances, "the sum of p times the cost, with each lump cost times its rate"}},
-      {"total_cost",
-       {Question::Chances, "the total up to t of the sum of p times the cost, lump costs included",
-        "the sum of s times the cost, with each lump cost times its rate"}},
-      {"expected_failures",
-       {Question::Chances,
-        "the total up to t of the sum over the working states of p times the rate into failed ones",
-        "the sum over the working states of s times the rate into failed ones"}},
-      {"frequency", {Question::Chances, "the sum of p times the rate at which it fires"}},
-      {"failure_frequency",
-       {Question::Chances, "the sum over the working states of p times the rate into failed ones"}},
-      {"mean_up_time", {Question::Chances, "the availability over the failure frequency"}},
-      {"mean_down_time", {Question::Chances, "the unavailability over the failure frequency"}},
-      {"mtbf", {Question::Chances, "1 over the failure frequency"}},
-      {"mttf", {Question::MeanTime, "the sum over the states of the chance at the start times m"}}};
-  return table;
+Line opening_of(Board& board, const NativeCall& call, const std::string& subject) {
+  static const std::map<std::string_view, const char*> curves{
+      {"survival", "R"}, {"cdf", "F"}, {"density", "f"}, {"hazard", "h"}};
+  if (curves.contains(call.name())) {
+    return Line(written::applied(written::name(curves.at(call.name())),
+                                 board.expression(rational_of(*eval::exact_of(call.number("t"))))));
+  }
+  const Reading* reading = reading_of(call.name());
+  if (reading != nullptr) return Line(written::name(reading->symbol));
+  if (!is_one_of(call.name(), {"mean", "variance"})) return Line(subject);
+  return Line(
+      written::applied(written::name(call.name() == "mean" ? "E" : "Var"), written::name("T")));
 }
 
-class Working {
- public:
-  explicit Working(const NativeCall& call) : call_(call), steps_(call.interpreter().working) {
-    const Span& place = call.interpreter().place();
-    subject_ = place.text().starts_with(call.name()) ? std::string(place.text()) : call.name();
+// Nothing but the formula, as of a law's mean or of a part with general laws.
+void write_formula(Board& board, const NativeCall& call, const Value& result,
+                   const std::string& subject) {
+  constexpr std::size_t kMostVariables = 8;
+  const auto exact = exact_results().find(call.name());
+  if (exact == exact_results().end() || !result.is_numeric()) throw Inexact();
+  board.read_params(eval::exact_numbers_in(call.arguments()));
+  if (call.has("S")) {
+    const model::FlatModel& model = MeasureCall(call).model();
+    if (model.variables.size() > kMostVariables) throw Inexact();
+    board.read_params(model);
   }
+  const Value known = exact->second(call, result);
+  if (!known.is_numeric()) throw Inexact();
+  const Quantity found =
+      board.quantity(algebra::in_real_form(rational_of(*eval::exact_of(known.number()))));
+  if (!board.formula(found)) throw Inexact();
+  board.begin("The formula");
+  conclude(board, {opening_of(board, call, subject), found}, result);
+}
 
-  // In a table, the first row stands for the rest.
-  bool is_written() const {
-    return std::any_of(steps_.begin(), steps_.end(), [&](const Value& step) {
-      return eval::to_text(eval::items_of(step).front()).starts_with(subject_ + ": ");
-    });
+std::vector<Way> ways_for(const NativeCall& call, const Value& result, const std::string& subject) {
+  const auto measure = [&](void (MeasureWorking::*way)()) -> Way {
+    return [&call, &result, way](Board& board) { (MeasureWorking(board, call, result).*way)(); };
+  };
+  const Way formula = [&](Board& board) { write_formula(board, call, result, subject); };
+  const Way none = [](Board& board) {
+    board.begin("No working");
+    board.add(Line("This is too large for the board, or has only a numerical solution."));
+  };
+  const std::string& name = call.name();
+  if (name == "optimal_policy" || name == "evaluate_policy")
+    return {[&](Board& board) { write_policy(board, call, result); }};
+  if (name == "age_replacement")
+    return {[&](Board& board) { write_age_replacement(board, call, result); }, none};
+  if (is_one_of(name, {"birnbaum", "structural_importance", "criticality", "fussell_vesely",
+                       "risk_achievement", "risk_reduction"}))
+    return {measure(&MeasureWorking::by_importance), none};
+  if (reading_of(name) != nullptr) {
+    return {measure(&MeasureWorking::by_test_interval),
+            measure(&MeasureWorking::by_small_chain),
+            measure(&MeasureWorking::by_structure),
+            measure(&MeasureWorking::by_levels),
+            measure(&MeasureWorking::by_chain),
+            formula,
+            none};
   }
-
-  void add(const Step& step) {
-    List columns(step.columns.begin(), step.columns.end());
-    steps_.push_back(eval::record(
-        {{"title", subject_ + ": " + step.title}, {"columns", columns}, {"rows", step.rows}}));
-  }
-
-  void add_measure(const Reading& reading) {
-    const MeasureCall measure(call_);
-    measures::Analysis& analysis = measure.analysis();
-    const statespace::Group whole_model = analysis.groups().joined(analysis.groups().all());
-    ChainQuestion question{.question = reading.question,
-                           .exploration = {whole_model, measure.question().from},
-                           .start = start_of(measure)};
-    if (measure.model().level)
-      question.works = measure.model().works(first_of("level", [&](const Value& level) {
-        return builtins::to_level(call_.interpreter(), measure.model(), level);
-      }));
-    question.t = first_of(
-        "t", [&](const Value& t) { return eval::to_number(call_.interpreter(), t).value; });
-    const bool is_endless = reading.over_all_time != nullptr && std::isinf(question.t.value_or(0));
-    if (is_endless) question.question = Question::TimeSpent;
-    const std::vector<Step> whole = chain_working(analysis, question);
-    for (const Step& step : whole) add(step);
-    if (!whole.empty()) return add_method(is_endless ? reading.over_all_time : reading.formula);
-    if (analysis.groups().size() > 1 && reading.question != Question::MeanTime && !is_endless &&
-        (reading.question == Question::Chances || measure.model().time == model::Time::Static)) {
-      add_groups(analysis, question);
-    }
-    add_method("the model is too large to write out, or is not a Markov chain");
-  }
-
-  void add_policy() {
-    const PolicyWorking working = policy_working(call_);
-    for (const Step& step : working.steps) add(step);
-    add_method(working.result);
-  }
-
- private:
-  template <class Convert>
-  std::optional<double> first_of(std::string_view parameter, Convert convert) const {
-    if (!call_.has(parameter)) return std::nullopt;
-    const Value& given = call_[parameter];
-    if (given.is_collection() && eval::items_of(given).empty()) return std::nullopt;
-    return convert(given.is_collection() ? eval::items_of(given).front() : given);
-  }
-
-  // Independent parts are written out one by one.
-  void add_groups(measures::Analysis& analysis, ChainQuestion question) {
-    constexpr std::size_t kMostGroups = 8;
-    question.question = Question::Chances;
-    question.works.reset();
-    for (std::size_t group = 0; group < std::min(kMostGroups, analysis.groups().size()); ++group) {
-      question.exploration.group = analysis.groups()[group];
-      std::vector<std::string> names;
-      for (const int variable : question.exploration.group.variables)
-        names.push_back(analysis.model().variables[variable].name);
-      for (Step& step : chain_working(analysis, question)) {
-        step.title += " of " + join(names, ", ");
-        add(step);
-      }
-    }
-  }
-
-  void add_method(const std::string& formula) {
-    std::vector<std::string> lines{"result: " + formula};
-    for (const MethodUse& use : call_.interpreter().methods) {
-      if (use.function != call_.name()) continue;
-      lines.push_back("solved by: " + use.method.name);
-      lines.push_back(use.method.error == 0
-                          ? "error: none"
-                          : fmt::format("relative error: {:.0e}", use.method.error));
-    }
-    add(lines_step("method", "how the result follows", lines));
-  }
-
-  const NativeCall& call_;
-  List& steps_;
-  std::string subject_;
-};
+  if (call.has("law") && call.span("law").is_users()) return {formula};
+  return {};
+}
 
 }  // namespace
 
-void add_working(const NativeCall& call) {
-  const auto reading = readings().find(call.name());
-  const bool is_policy = call.name() == "optimal_policy" || call.name() == "evaluate_policy";
-  if (reading == readings().end() && !is_policy) return;
-  Working working(call);
-  if (working.is_written()) return;
-  if (is_policy) return working.add_policy();
-  working.add_measure(reading->second);
+void add_working(const NativeCall& call, const Value& result) {
+  eval::Interpreter& interpreter = call.interpreter();
+  const std::string_view place = interpreter.place().text();
+  const std::string subject(place.starts_with(call.name()) ? place : call.name());
+  // In a table, the first row stands for the rest.
+  const auto is_its_own = [&](const Value& step) {
+    const Value* own = step.as<eval::Map>()->find(std::string("subject"));
+    return own != nullptr && eval::to_text(*own) == subject;
+  };
+  const std::vector<Way> ways = ways_for(call, result, subject);
+  if (ways.empty() || interpreter.is_in_integrand ||
+      std::ranges::any_of(interpreter.working, is_its_own))
+    return;
+  Limits brief = interpreter.limits();
+  brief.max_list_length = kListLengthOfWorking;
+  // Without steps, it still marks the subject as tried.
+  interpreter.working.push_back(eval::record({{"subject", subject}}));
+  for (const Way& way : ways) {
+    const ClosedForms wanted(brief);
+    Rational::renew_budget();
+    Board board(interpreter);
+    if (refusal_of<Error>(interpreter.limits(), [&] { way(board); })) continue;
+    for (const Step& step : board.steps()) {
+      const eval::List columns = step.columns.empty()
+                                     ? eval::List{std::string("line")}
+                                     : eval::List(step.columns.begin(), step.columns.end());
+      interpreter.working.push_back(eval::record({{"subject", subject},
+                                                  {"title", step.title},
+                                                  {"columns", columns},
+                                                  {"rows", step.rows},
+                                                  {"picture", step.picture}}));
+    }
+    return;
+  }
 }
 
 }  // namespace relc::explain

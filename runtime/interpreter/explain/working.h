@@ -4,8 +4,8 @@
 
 namespace relc::explain {
 
-// Adds to Context::working the steps that a student would write out for this call, if it is a
-// measure or a policy: the states, the generator, the equations and their solution.
-void add_working(const eval::NativeCall& call);
+// Adds to Context::working the steps that a teacher would write out for this call. Each way of
+// working it is tried in turn, and the first that arrives at `result` is kept.
+void add_working(const eval::NativeCall& call, const eval::Value& result);
 
 }  // namespace relc::explain

@@ -121,10 +121,33 @@ Value given(eval::Interpreter& interpreter, const ir::Function& function, const 
   return result;
 }
 
+// A formula is derived elsewhere, so its working comes from evaluating the expression here too. A
+// function's arguments are symbols without a value that would matter.
+void add_working_of(const Quoted& expression) {
+  eval::Interpreter& interpreter = expression.interpreter;
+  const std::vector<MethodUse> methods = interpreter.methods;
+  const std::size_t messages = interpreter.diagnostics.size();
+  interpreter.catching([&] {
+    const Value value = expression.evaluate(interpreter, expression.frame);
+    if (value.kind() != eval::Kind::Function) return;
+    List arguments;
+    for (const ir::Parameter& parameter : value.as<eval::Closure>()->function->parameters) {
+      if (parameter.default_value || parameter.by_name_only) continue;
+      const Fraction sample = Fraction(5 + arguments.size()) / (8 + arguments.size());
+      arguments.push_back(eval::as_param(eval::with_fraction({}, sample, true), parameter.name));
+    }
+    interpreter.call(value, arguments);
+  });
+  interpreter.methods = methods;
+  interpreter.diagnostics.resize(messages);
+}
+
 Value formula(eval::Interpreter& interpreter, const ir::Function& function, const ir::Call& written,
               const FramePtr& frame) {
   QuotedCall call(interpreter, function, written, frame);
-  return formula_of(call.expression(), call.params());
+  Value found = formula_of(call.expression(), call.params());
+  if (interpreter.options().explain) add_working_of(call.expression());
+  return found;
 }
 
 Value derivative(eval::Interpreter& interpreter, const ir::Function& function,

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <set>
 #include <utility>
 
 #include "runtime/interpreter/builtins/summary.h"
@@ -10,10 +11,12 @@
 #include "runtime/interpreter/eval/operators.h"
 #include "runtime/interpreter/parameters/natives.h"
 #include "runtime/interpreter/statements/expect.h"
+#include "runtime/interpreter/statements/formula_points.h"
 #include "runtime/interpreter/statements/table_rows.h"
 #include "runtime/interpreter/statements/to_datum.h"
 #include "runtime/support/base/memo.h"
 #include "runtime/support/base/progress.h"
+#include "runtime/support/base/sequences.h"
 #include "runtime/support/base/stack.h"
 #include "runtime/support/base/wording.h"
 
@@ -34,7 +37,10 @@ class StatementRunner {
     result_.name = show.label;
     result_.value = interpreter_.at(show.value->span, [&] {
       return shown([&](eval::Interpreter& runner, const eval::FramePtr& frame) {
-        return runner.evaluate(*show.value, frame);
+        eval::Value value = runner.evaluate(*show.value, frame);
+        if (show.is_answer && value.kind() == eval::Kind::ClosedForm)
+          result_.formula_points = points_of(*value.as<eval::ClosedForm>());
+        return value;
       });
     });
     if (!show.tolerance) return;
@@ -129,19 +135,32 @@ class StatementRunner {
   Result& result_;
 };
 
-Result working_table(eval::Context& context, const eval::Value& step, const Span& span) {
-  Result table;
-  table.kind = Result::Kind::Table;
-  table.is_working = true;
-  table.span = span;
-  table.name = eval::to_text(eval::member(context, step, "title"));
-  const eval::Value columns = eval::member(context, step, "columns");
-  for (const eval::Value& column : eval::items_of(columns))
-    table.columns.push_back(eval::to_text(column));
-  const Datum rows = to_datum(context, eval::member(context, step, "rows"));
-  for (const Datum& row : std::get<datum::List>(rows.content).items)
-    table.rows.push_back(std::get<datum::List>(row.content).items);
-  return table;
+// Where a statement asks several things, each step names its own.
+void add_steps(eval::Context& context, const Span& span, std::vector<Result>& results) {
+  std::set<std::string> subjects;
+  std::vector<std::pair<std::string, const eval::Map*>> steps;
+  for (const eval::Value& step : context.working) {
+    const eval::Map& record = *step.as<eval::Map>();
+    if (record.find(std::string("rows")) == nullptr) continue;
+    const eval::Value* subject = record.find(std::string("subject"));
+    steps.emplace_back(subject != nullptr ? *subjects.insert(eval::to_text(*subject)).first : "",
+                       &record);
+  }
+  for (const auto& step : steps) {
+    const auto field = [&](const char* name) {
+      const eval::Value* value = step.second->find(std::string(name));
+      return value != nullptr ? *value : eval::Value();
+    };
+    Result& table =
+        results.emplace_back(Result{.kind = Result::Kind::Table, .span = span, .is_working = true});
+    table.name = (subjects.size() > 1 && !step.first.empty() ? step.first + ": " : "") +
+                 eval::to_text(field("title"));
+    table.value = to_datum(context, field("picture"));
+    table.columns = mapped<std::string>(eval::items_of(field("columns")), eval::to_text);
+    const Datum rows = to_datum(context, field("rows"));
+    for (const Datum& row : std::get<datum::List>(rows.content).items)
+      table.rows.push_back(std::get<datum::List>(row.content).items);
+  }
 }
 
 Outcome run_statement(eval::Interpreter& interpreter, const ir::Output& output) {
@@ -165,12 +184,13 @@ Outcome run_statement(eval::Interpreter& interpreter, const ir::Output& output) 
   // A table that had to stop keeps the rows that it has.
   if (is_whole || (!result.rows.empty() && interpreter.limits().must_stop())) {
     result.methods = interpreter.methods;
+    result.misses_tolerance =
+        std::ranges::count(outcome.diagnostics, Severity::Limit, &Diagnostic::severity) > 0;
     outcome.results.push_back(std::move(result));
   } else if (!interpreter.options().shows_plans) {
     return outcome;
   }
-  for (const eval::Value& step : interpreter.working)
-    outcome.results.push_back(working_table(interpreter, step, output.span));
+  add_steps(interpreter, output.span, outcome.results);
   return outcome;
 }
 
@@ -181,9 +201,11 @@ void run(const ir::Program& program, std::span<const ir::Output> outputs, const 
   Memo memo;
   RunOptions with_memo = options;
   if (options.limits.memo == nullptr) with_memo.limits.memo = &memo;
+  // The working is written in the params.
+  with_memo.keeps_params |= options.explain;
   Progress* progress = options.limits.progress;
   run_on_deep_stack([&] {
-    const eval::NativeTable natives = parameters::natives_for(options);
+    const eval::NativeTable natives = parameters::natives_for(with_memo);
     eval::Interpreter interpreter(program, with_memo, natives);
     for (const auto& [name, value] : params) {
       for (const ir::Param& param : program.params) {

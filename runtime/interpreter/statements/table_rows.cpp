@@ -48,7 +48,7 @@ namespace datum {
 
 void fields(auto& archive, Number& number) {
   archive(number.value, number.error, number.time_power, number.simulated, number.fraction,
-          number.approximate);
+          number.approximate, number.is_decimal);
 }
 void fields(auto& archive, Text& text) {
   archive(text.text);
@@ -60,7 +60,7 @@ void fields(auto& archive, Formula& formula) {
   archive(formula.text, formula.source, formula.latex, formula.mathml);
 }
 void fields(auto& archive, List& list) {
-  archive(list.items);
+  archive(list.items, list.role, list.labels);
 }
 void fields(auto& archive, Map& map) {
   archive(map.keys, map.values, map.role);

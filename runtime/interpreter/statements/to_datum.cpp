@@ -4,6 +4,7 @@
 
 #include <cmath>
 
+#include "runtime/interpreter/eval/annotations.h"
 #include "runtime/interpreter/eval/closed_form.h"
 #include "runtime/interpreter/eval/convert.h"
 #include "runtime/interpreter/eval/describe.h"
@@ -22,6 +23,9 @@ datum::Number to_number_datum(const eval::Number& number, bool exact) {
   const auto fraction = exact ? eval::fraction_of(number) : std::nullopt;
   if (fraction) shown.fraction = fraction->get_str();
   shown.approximate = exact && !fraction;
+  shown.is_decimal = fraction && eval::is_written_in_decimals(number) &&
+                     eval::parse_fraction(fmt::format("{:.15g}", std::abs(number.value))) ==
+                         Fraction(abs(*fraction));
   return shown;
 }
 
@@ -45,10 +49,20 @@ Datum to_datum(eval::Context& context, const eval::Value& value) {
       return {to_number_datum(value.number(), context.options().exact)};
     case Kind::Text:
       return {datum::Text{eval::to_text(value)}};
-    case Kind::List:
-      return {datum::List{to_data(context, eval::items_of(value))}};
+    case Kind::List: {
+      datum::List list{to_data(context, eval::items_of(value))};
+      if (const eval::LegendPtr legend = eval::legend_of(value)) {
+        list.role = legend->role;
+        list.labels = legend->labels;
+      }
+      return {std::move(list)};
+    }
     case Kind::Map: {
       const eval::Map& map = *value.as<eval::Map>();
+      if (map.role == "typeset") {
+        const auto script = [&](std::size_t i) { return eval::to_text(map.values()[i]); };
+        return {datum::Formula{script(0), script(0), script(1), script(2)}};
+      }
       // A spreadsheet's row is shown like any other record.
       return {datum::Map{to_data(context, map.keys()), to_data(context, map.values()),
                          map.role == "row" ? "" : map.role}};

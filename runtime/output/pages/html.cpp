@@ -104,6 +104,12 @@ class Html : public Markup {
                        xml_text(formula.text), formula.mathml);
   }
 
+  std::string plain(std::string_view text) const override { return xml_text(text); }
+
+  std::string sentence(const std::string& markup) const override {
+    return "<p class=\"sentence\">" + markup + "</p>\n";
+  }
+
   std::string note(std::string_view text) const override {
     return fmt::format("<p class=\"note\">{}</p>\n", html_sentence(text));
   }

@@ -85,6 +85,12 @@ class Latex : public Markup {
     return in_math_mode(formula);
   }
 
+  std::string plain(std::string_view text) const override { return latex_text(text); }
+
+  std::string sentence(const std::string& markup) const override {
+    return "\\relsentence{" + markup + "}\n";
+  }
+
   std::string note(std::string_view text) const override {
     return fmt::format("\\relnote{{{}}}\n", latex_sentence(text));
   }

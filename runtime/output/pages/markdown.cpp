@@ -70,6 +70,10 @@ class Markdown : public Markup {
     return '$' + formula.latex + '$';
   }
 
+  std::string plain(std::string_view text) const override { return markdown_text(text); }
+
+  std::string sentence(const std::string& markup) const override { return markup + "\n\n"; }
+
   std::string note(std::string_view text) const override {
     return fmt::format("*{}*\n\n", markdown_sentence(text));
   }

@@ -33,8 +33,11 @@ class Markup {
   // `label = value`, or only the label.
   virtual std::string labelled(std::string_view label, std::string_view value) const = 0;
   virtual std::string labelled(std::string_view label, const datum::Formula& formula) const = 0;
-  // Within a line, and so no whole block.
+  // These two stand within a line, and so are no whole blocks.
   virtual std::string typeset(const datum::Formula& formula) const = 0;
+  virtual std::string plain(std::string_view text) const = 0;
+  // A paragraph of such pieces.
+  virtual std::string sentence(const std::string& markup) const = 0;
   virtual std::string note(std::string_view text) const = 0;
   virtual std::string table(const results::Grid& grid, int depth) const = 0;
   virtual std::string code(const Code& code) const = 0;

@@ -7,6 +7,7 @@
 
 #include "runtime/output/graphics/panels.h"
 #include "runtime/output/pages/illustration.h"
+#include "runtime/output/pages/sentence.h"
 #include "runtime/output/results/chart.h"
 #include "runtime/output/results/data.h"
 #include "runtime/output/results/pictures.h"
@@ -45,9 +46,9 @@ bool holds_only_pictures(const Datum& value) {
 
 // Whether the reader of the result should know how it was found.
 bool needs_its_notes(const Result& result) {
-  return std::ranges::any_of(result.methods, [](const MethodUse& use) {
-    return use.method.kind == ErrorKind::Ci95 || use.method.error > 1e-6;
-  });
+  return result.misses_tolerance || std::ranges::any_of(result.methods, [](const MethodUse& use) {
+           return use.method.kind == ErrorKind::Ci95;
+         });
 }
 
 }  // namespace
@@ -80,6 +81,7 @@ std::string ResultWriter::operator()(const Result& result) const {
                          : message_block(markup_, results::failed_expect_as_text(result, time_unit_,
                                                                                  {digits_}));
   }
+  if (result.is_working) return step(result);
   results::Presentation shown = results::present(result, layout_);
   if (holds_only_pictures(result.value) && shown.label.starts_with("diagram(") &&
       !shown.body.beside.empty()) {
@@ -95,6 +97,15 @@ std::string ResultWriter::operator()(const Result& result) const {
   if (!needs_its_notes(result)) shown.notes.clear();
   for (const std::string& note : shown.notes) text += markup_.note(note);
   return markup_.group("result", text);
+}
+
+std::string ResultWriter::step(const Result& result) const {
+  std::string text = markup_.labelled(result.name, "");
+  if (!results::is_written_in_lines(result))
+    return markup_.group("step", text + body(result, layout_.table(result.columns, result.rows)));
+  for (const std::vector<Datum>& row : result.rows)
+    text += markup_.sentence(sentence_of(row[0], markup_, layout_));
+  return markup_.group("step", text);
 }
 
 std::string ResultWriter::body(const Result& result, const results::Blocks& below) const {

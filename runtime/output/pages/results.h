@@ -25,6 +25,7 @@ class ResultWriter {
 
  private:
   std::string body(const Result& result, const results::Blocks& below) const;
+  std::string step(const Result& result) const;
   std::string pictures(const Datum& value) const;
   std::string panels(const graphics::Picture& picture, double most_height) const;
 

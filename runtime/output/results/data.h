@@ -29,4 +29,16 @@ const Content* field_as(const datum::Map& record, std::string_view name) {
   return value != nullptr ? as<Content>(*value) : nullptr;
 }
 
+// Of a list or a map; empty for anything else.
+inline std::string_view role_of(const Datum& value) {
+  if (const auto* list = as<datum::List>(value)) return list->role;
+  return as<datum::Map>(value) != nullptr ? std::string_view(as<datum::Map>(value)->role) : "";
+}
+
+// A piece of a line that no space comes before.
+inline bool is_punctuation(const Datum& piece) {
+  const auto* text = as<datum::Text>(piece);
+  return text != nullptr && (text->text == "," || text->text == ".");
+}
+
 }  // namespace relc::results

@@ -108,6 +108,8 @@ std::string decimal_digits(const datum::Number& number, int digits) {
 }  // namespace
 
 std::string format_digits(const datum::Number& number, int digits) {
+  constexpr int kWrittenDigits = 15;
+  if (number.is_decimal) return decimal_digits({number.value}, kWrittenDigits);
   if (!number.fraction.empty()) return number.fraction;
   return (number.approximate ? "≈" : "") + decimal_digits(number, digits);
 }

@@ -26,11 +26,23 @@ const std::vector<Datum>& elements_of(const Datum& collection) {
 }
 
 bool is_verdict(const Datum& value) {
-  return as<datum::Map>(value) != nullptr && as<datum::Map>(value)->role == "verdict";
+  return role_of(value) == "verdict";
 }
 
 bool is_fit(const Datum& value) {
-  return as<datum::Map>(value) != nullptr && as<datum::Map>(value)->role == "fit";
+  return role_of(value) == "fit";
+}
+
+bool is_set(const Datum& value) {
+  return role_of(value) == "set";
+}
+
+// Whether they are system states of the same parts.
+bool are_states(const std::vector<Datum>& values) {
+  return std::ranges::all_of(values, [&](const Datum& value) {
+    return role_of(value) == "state" &&
+           as<datum::List>(value)->labels == as<datum::List>(values[0])->labels;
+  });
 }
 
 bool is_true(const Datum* value) {
@@ -67,6 +79,18 @@ std::string Layout::one_line(const Datum& value) const {
   const auto* entries = as<datum::Map>(value);
   if (is_verdict(value)) return verdict_word(*entries);
   if (const auto picture = picture_in(value)) return printable(picture->title);
+  const auto text_of = [this](const Datum& item) { return cell(item).text; };
+  if (role_of(value) == "line") {
+    std::string sentence;
+    for (const Datum& piece : elements_of(value))
+      sentence += (sentence.empty() || is_punctuation(piece) ? "" : " ") + text_of(piece);
+    return sentence;
+  }
+  if (is_set(value)) {
+    const Lines members = entries != nullptr ? mapped<std::string>(entries->keys, text_of)
+                                             : as<datum::List>(value)->labels;
+    return "{" + printable(join(members, ", ")) + "}";
+  }
   std::vector<std::string> items;
   for (const Datum& element : elements_of(value)) {
     const std::string key = entries != nullptr ? cell(entries->keys[items.size()]).text + ": " : "";
@@ -132,7 +156,10 @@ Blocks Layout::rows_of_one_shape(const std::vector<Datum>* keys,
     return headings;
   };
   if (picture_in(rows.front())) return {};
-  if (std::ranges::any_of(rows, is_scalar) || std::ranges::any_of(rows, is_verdict)) return {};
+  const auto is_one_cell = [](const Datum& row) {
+    return is_scalar(row) || is_verdict(row) || is_set(row);
+  };
+  if (std::ranges::any_of(rows, is_one_cell)) return {};
   std::vector<std::string> headings = headings_of(rows.front());
   std::vector<Values> columns(elements_of(rows.front()).size());
   for (const Datum& row : rows) {
@@ -154,6 +181,7 @@ Passage Layout::passage(const Datum& value) const {
     Cell own = cell(value);
     return {std::move(own.text), {}, own.formula};
   }
+  if (is_set(value)) return {one_line(value)};
   if (elements_of(value).empty()) return {"[]"};
   if (is_verdict(value)) return verdict(*as<datum::Map>(value));
   return as<datum::List>(value) != nullptr ? list(value) : map(*as<datum::Map>(value));
@@ -162,31 +190,68 @@ Passage Layout::passage(const Datum& value) const {
 Passage Layout::list(const Datum& value) const {
   const std::vector<Datum>& items = elements_of(value);
   if (std::ranges::any_of(items, as<datum::Formula>)) return {{}, grid({}, {addresses(items)})};
-  if (std::ranges::all_of(items, is_scalar)) {
-    const std::string line = one_line(value);
-    if (display_width(line) <= width_) return {line};
-    Lines lines{"["};
-    for (const Datum& item : items) {
-      const std::string text = one_line(item) + (&item == &items.back() ? "]" : ",");
-      if (&item == &items.front())
-        lines.back() += text;
-      else if (display_width(lines.back() + text) < width_)
-        lines.back() += " " + text;
-      else
-        lines.push_back(" " + text);
-    }
-    return {{}, lines};
-  }
+  const auto texts = [&] {
+    return mapped<std::string>(items, [this](const Datum& item) { return one_line(item); });
+  };
+  if (std::ranges::all_of(items, is_scalar)) return filled(texts(), "[", "]");
+  if (std::ranges::all_of(items, is_set)) return filled(texts(), "", "");
+  if (are_states(items)) return {{}, under_part_names(items, nullptr)};
+  if (role_of(value) == "matrix") return {{}, matrix(*as<datum::List>(value))};
   if (std::ranges::all_of(items, is_fit)) return ranking(items);
   if (Blocks lines = rows_of_one_shape(nullptr, items); !lines.empty()) return {{}, lines};
-  Lines lines;
-  for (const Datum& item : items) lines.push_back(one_line(item));
-  return {{}, lines};
+  return {{}, texts()};
+}
+
+// On one line, or on as few as will hold them.
+Passage Layout::filled(const Lines& items, const char* opening, const char* closing) const {
+  Lines lines{opening};
+  std::size_t used = lines[0].size();
+  for (const std::string& item : items) {
+    const std::string text = item + (&item == &items.back() ? closing : ",");
+    const std::size_t needed = display_width(text);
+    if (&item != &items.front() && used + needed >= width_) {
+      used = lines.emplace_back(std::string_view(opening).size(), ' ').size();
+    } else if (&item != &items.front()) {
+      lines.back() += ' ';
+      ++used;
+    }
+    lines.back() += text;
+    used += needed;
+  }
+  return lines.size() == 1 ? Passage{lines[0]} : Passage{{}, lines};
+}
+
+Blocks Layout::under_part_names(const std::vector<Datum>& states,
+                                const std::vector<Datum>* values) const {
+  Lines headings = mapped<std::string>(as<datum::List>(states[0])->labels, printable);
+  std::vector<Values> columns(headings.size());
+  for (const Datum& state : states) {
+    for (std::size_t i = 0; i < columns.size(); ++i)
+      columns[i].push_back(&elements_of(state).at(i));
+  }
+  if (values != nullptr) {
+    headings.emplace_back("probability");
+    columns.push_back(addresses(*values));
+  }
+  return grid(std::move(headings), columns);
+}
+
+Blocks Layout::matrix(const datum::List& rows) const {
+  Lines headings{"from"};
+  std::vector<std::vector<Datum>> cells;
+  for (const std::string& state : rows.labels) {
+    headings.push_back("to " + state);
+    std::vector<Datum>& row = cells.emplace_back(elements_of(rows.items.at(cells.size())));
+    row.insert(row.begin(), {datum::Name{state}});
+  }
+  return table(std::move(headings), cells);
 }
 
 Passage Layout::map(const datum::Map& entries) const {
   if (entries.role == "fit") return fit(entries);
   if (auto table = entries.role == "policy" ? policy(entries) : std::nullopt) return *table;
+  if (are_states(entries.keys) && std::ranges::all_of(entries.values, is_scalar))
+    return {{}, under_part_names(entries.keys, &entries.values)};
   if (entries.role.empty()) {
     if (Blocks lines = rows_of_one_shape(&entries.keys, entries.values); !lines.empty())
       return {{}, lines};

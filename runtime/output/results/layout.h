@@ -39,6 +39,9 @@ class Layout {
   Blocks grid(std::vector<std::string> headings, const std::vector<Values>& columns) const;
   Blocks rows_of_one_shape(const std::vector<Datum>* keys, const std::vector<Datum>& rows) const;
   Passage list(const Datum& value) const;
+  Passage filled(const Lines& items, const char* opening, const char* closing) const;
+  Blocks under_part_names(const std::vector<Datum>& states, const std::vector<Datum>* values) const;
+  Blocks matrix(const datum::List& rows) const;
   Passage map(const datum::Map& entries) const;
   Passage verdict(const datum::Map& fields) const;
   std::optional<Passage> policy(const datum::Map& record) const;

@@ -17,13 +17,13 @@ std::string result_as_text(const Result& result, const Layout& layout, const Tex
   if (const auto chart = chart_of(result, layout)) shown.body.below = chart_as_text(*chart);
   const Lines below = lines_of(shown.body.below);
   std::string text = shown.body.beside;
-  if (options.names_values) {
+  if (options.names_values || result.is_working) {
     text = options.paint(Style::Strong, shown.label) + (text.empty() ? "" : " = " + text);
   }
   const std::string_view indent = text.empty() ? "" : "  ";
   if (!text.empty() || below.empty()) text += '\n';
   for (const std::string& line : below) text.append(indent).append(line) += '\n';
-  for (const std::string& note : shown.notes)
+  if (const std::string note = short_note(result); options.has_notes && !note.empty())
     text += fmt::format("  {}\n", options.paint(Style::Quiet, "(" + note + ")"));
   return text;
 }

@@ -12,6 +12,7 @@ struct TextOptions {
   int digits = kDefaultDigits;
   Painter paint;
   bool names_values = true;  // false prints a value without `name =`
+  bool has_notes = true;     // on the methods
 };
 
 // Every result but the passed expectations, which are only counted.

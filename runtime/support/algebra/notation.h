@@ -7,7 +7,21 @@
 namespace relc::algebra {
 
 struct Notation {
-  enum class Kind { Whole, Name, Sum, Negative, Product, Quotient, Power, Call };
+  enum class Kind {
+    Whole,  // or, in a working, any number in decimals
+    Name,
+    Sum,
+    Negative,
+    Product,
+    Quotient,
+    Power,
+    Call,
+    // No closed form has the rest.
+    Words,
+    Subscript,  // `text` is the index of the one part
+    Apply,      // a function and its argument
+    Integral,   // from 0; the parts are the end, the integrand and the variable
+  };
 
   Kind kind = Kind::Whole;
   std::string text;  // the digits, the name, or the function's name in .rel

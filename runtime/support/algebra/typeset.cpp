@@ -21,6 +21,15 @@ bool is_one_letter(std::string_view name) {
   return std::ranges::count_if(name, starts_character) == 1;
 }
 
+bool are_digits(std::string_view text) {
+  return text.find_first_not_of("0123456789") == std::string_view::npos;
+}
+
+// 5e-5 is itself a product.
+bool is_scientific(const Notation& x) {
+  return x.kind == Form::Whole && x.text.find('e') != std::string::npos;
+}
+
 // λ_d, p1 and p[1] have a subscript.
 std::pair<std::string_view, std::string_view> split_name(std::string_view name) {
   const std::size_t mark = name.find_first_of("_[0123456789");
@@ -60,7 +69,7 @@ class Typesetter {
   std::string operator()(const Notation& x) const {
     switch (x.kind) {
       case Form::Whole:
-        return is(Script::MathMl) ? "<mn>" + x.text + "</mn>" : x.text;
+        return number(x.text);
       case Form::Name:
         return name(x.text);
       case Form::Sum:
@@ -73,6 +82,14 @@ class Typesetter {
         return quotient(x.parts[0], x.parts[1]);
       case Form::Power:
         return power(x.parts[0], x.parts[1]);
+      case Form::Words:
+        return words(x.text);
+      case Form::Subscript:
+        return subscript(x.parts[0], x.text);
+      case Form::Apply:
+        return applied(x.parts[0], x.parts[1]);
+      case Form::Integral:
+        return integral(x.parts[0], x.parts[1], x.parts[2]);
       default:
         return call(x.text, x.parts[0]);
     }
@@ -92,7 +109,12 @@ class Typesetter {
   }
 
   std::string bracketed(const Notation& x) const {
-    if (is(Script::MathMl)) return row("<mo>(</mo>" + (*this)(x) + "<mo>)</mo>");
+    if (is(Script::MathMl)) {
+      const std::string inside = (*this)(x);
+      const bool is_tall = inside.find("<mfrac") != std::string::npos;
+      return row(fmt::format("<mo{0}>(</mo>{1}<mo{0}>)</mo>", is_tall ? "" : " stretchy=\"false\"",
+                             inside));
+    }
     return is(Script::Latex) ? "\\left(" + (*this)(x) + "\\right)" : '(' + (*this)(x) + ')';
   }
 
@@ -101,8 +123,58 @@ class Typesetter {
     return x.kind >= Form::Sum && x.kind <= form ? bracketed(x) : (*this)(x);
   }
 
+  std::string number(const std::string& digits) const {
+    const std::size_t e = digits.find('e');
+    if (is_linear() || e == std::string::npos)
+      return is(Script::MathMl) ? "<mn>" + digits + "</mn>" : digits;
+    const Notation size{Form::Whole, digits.substr(digits.find_first_not_of("e-", e))};
+    const std::string decade = power(
+        {Form::Whole, "10"}, digits[e + 1] == '-' ? Notation{Form::Negative, "", {size}} : size);
+    if (digits.starts_with("1e")) return decade;
+    return row(number(digits.substr(0, e)) + (is(Script::Latex) ? " \\times " : "<mo>×</mo>") +
+               decade);
+  }
+
+  std::string words(std::string_view text) const {
+    if (is_linear()) return std::string(text);
+    std::string letters;
+    for (std::size_t at = 0, end = 0; at < text.size(); at = end + 1) {
+      end = std::min(text.size(), text.find_first_of(" {}=", at));
+      letters += letters_of(text.substr(at, end - at), is(Script::Latex));
+      if (end < text.size())
+        letters += (is(Script::Latex) && text[end] != '=' ? "\\" : "") + std::string{text[end]};
+    }
+    return is(Script::Latex) ? "\\mathrm{" + letters + '}' : "<mtext>" + letters + "</mtext>";
+  }
+
+  std::string subscript(const Notation& stem, const std::string& index) const {
+    constexpr std::array kLowered{"₀", "₁", "₂", "₃", "₄", "₅", "₆", "₇", "₈", "₉"};
+    std::string text = (*this)(stem);
+    if (is(Script::MathMl)) return "<msub>" + text + words(index) + "</msub>";
+    if (is(Script::Latex)) return '{' + text + "}_{" + words(index) + '}';
+    if (!are_digits(index)) return text + '_' + index;
+    for (const char digit : index) text += kLowered.at(digit - '0');
+    return text;
+  }
+
+  std::string applied(const Notation& function, const Notation& x) const {
+    if (!is(Script::MathMl)) return (*this)(function) + '(' + (*this)(x) + ')';
+    return row((*this)(function) + bracketed(x));
+  }
+
+  std::string integral(const Notation& end, const Notation& integrand,
+                       const Notation& variable) const {
+    const std::string inside = tighter_than(Form::Negative, integrand);
+    if (is_linear()) return fmt::format("∫[0, {}] {} d{}", (*this)(end), inside, (*this)(variable));
+    if (is(Script::Latex))
+      return fmt::format("\\int_0^{{{}}} {} \\, d{}", (*this)(end), inside, (*this)(variable));
+    return row(fmt::format(
+        R"(<msubsup><mo>∫</mo><mn>0</mn>{}</msubsup>{}<mspace width="0.17em"></mspace><mi>d</mi>{})",
+        (*this)(end), inside, (*this)(variable)));
+  }
+
   std::string word(std::string_view text) const {
-    const bool is_number = std::ranges::all_of(text, [](char c) { return c >= '0' && c <= '9'; });
+    const bool is_number = are_digits(text);
     const std::string letters = letters_of(text, is(Script::Latex));
     if (is(Script::MathMl)) return fmt::format("<{0}>{1}</{0}>", is_number ? "mn" : "mi", letters);
     return is_number || is_one_letter(text) ? letters : "\\mathrm{" + letters + '}';
@@ -110,6 +182,10 @@ class Typesetter {
 
   std::string name(const std::string& text) const {
     if (is_linear()) return text;
+    if (text.ends_with("′")) {
+      const std::string stem = name(text.substr(0, text.rfind("′")));
+      return is(Script::Latex) ? stem + '\'' : "<msup>" + stem + "<mo>′</mo></msup>";
+    }
     const auto [stem, subscript] = split_name(text);
     if (subscript.empty()) return word(stem);
     if (is(Script::MathMl)) return "<msub>" + word(stem) + word(subscript) + "</msub>";
@@ -135,12 +211,14 @@ class Typesetter {
     };
     if (is(Script::Source)) return " * ";
     const bool ends_in_exponent =
-        is(Script::Text) && left.kind == Form::Power && left.parts[1].kind != Form::Whole;
+        is(Script::Text) && left.kind == Form::Power &&
+        (left.parts[1].kind != Form::Whole || !are_digits(left.parts[1].text));
     const bool has_word = is_word(left) || is_word(right);
-    if (base(right)->kind == Form::Whole || ends_in_exponent ||
+    if (base(right)->kind == Form::Whole || ends_in_exponent || is_scientific(left) ||
         (has_word && left.kind != Form::Whole))
       return is(Script::MathMl) ? "<mo>⋅</mo>" : is(Script::Latex) ? " \\cdot " : "·";
-    const bool has_gap = has_word || base(right)->kind == Form::Call;
+    const bool has_gap =
+        has_word || base(right)->kind >= Form::Call || base(left)->kind > Form::Call;
     if (is(Script::MathMl)) return has_gap ? "<mspace width=\"0.17em\"></mspace>" : "";
     return is(Script::Latex) ? (has_word ? "\\," : " ") : has_gap ? " " : "";
   }
@@ -149,7 +227,8 @@ class Typesetter {
     std::string text;
     for (std::size_t i = 0; i < factors.size(); ++i) {
       if (i > 0) text += between(factors[i - 1], factors[i]);
-      text += tighter_than(Form::Quotient, factors[i]);
+      const bool is_stacked = factors[i].kind == Form::Quotient && !is_linear();
+      text += is_stacked ? (*this)(factors[i]) : tighter_than(Form::Quotient, factors[i]);
     }
     return row(text);
   }
@@ -164,10 +243,12 @@ class Typesetter {
 
   std::string power(const Notation& base, const Notation& exponent) const {
     constexpr std::array kRaised{"⁰", "¹", "²", "³", "⁴", "⁵", "⁶", "⁷", "⁸", "⁹"};
-    std::string text = tighter_than(is_linear() ? Form::Power : Form::Call, base);
+    std::string text = is_scientific(base)
+                           ? bracketed(base)
+                           : tighter_than(is_linear() ? Form::Power : Form::Call, base);
     if (is(Script::MathMl)) return "<msup>" + text + (*this)(exponent) + "</msup>";
     if (is(Script::Latex)) return text + "^{" + (*this)(exponent) + '}';
-    if (is(Script::Source) || exponent.kind != Form::Whole)
+    if (is(Script::Source) || exponent.kind != Form::Whole || !are_digits(exponent.text))
       return text + '^' + tighter_than(Form::Power, exponent);
     for (const char digit : exponent.text) text += kRaised.at(digit - '0');
     return text;

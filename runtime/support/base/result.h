@@ -25,6 +25,7 @@ struct Number {
   // Under --exact, one of these two is set, except for an infinite value.
   std::string fraction;  // "5/12", "3"
   bool approximate = false;
+  bool is_decimal = false;  // the user wrote this fraction in decimals, and reads it so
 };
 struct Text {
   std::string text;
@@ -42,6 +43,11 @@ struct Formula {
 };
 struct List {
   std::vector<Datum> items;
+  // For a list with a layout of its own. The labels of a "set" are its members, those of a "state"
+  // are the parts, and those of a "matrix" head its rows and columns. A "line" of the working is
+  // a sentence of texts, formulas and numbers.
+  std::string role;
+  std::vector<std::string> labels;
 };
 // A record is a map whose keys are texts. A verdict is one with holds, proved, reason, witness.
 struct Map {
@@ -59,6 +65,16 @@ struct Datum {
       content;
 };
 
+// A formula's values at some points, by which another can be checked against it.
+struct FormulaPoints {
+  struct Point {
+    std::vector<double> at;  // by symbol
+    double value = 0;
+  };
+  std::vector<std::string> symbols;
+  std::vector<Point> points;
+};
+
 struct Result {
   enum class Kind { Value, Answer, Expect, Table, Plot };
 
@@ -67,8 +83,10 @@ struct Result {
   Span span;         // of the statement
   std::vector<MethodUse> methods;
   bool is_working = false;  // from --explain: a step towards the result before it
+  bool misses_tolerance = false;
 
-  Datum value;  // Value and Answer
+  Datum value;                   // Value and Answer; of a step of the working, its picture
+  FormulaPoints formula_points;  // of an Answer that is a formula
 
   // Expect. The two sides are given where the check is a comparison; `reason` is a verdict's, or
   // says which element differs.

@@ -19,23 +19,12 @@ TEST_CASE("--explain gives no answer of a sheet away") {
                    "```rel\nshow mttf(Exponential(0.5))\n```\n\n::: exercise\n"
                    "```rel\nanswer life = mttf(Exponential(0.0016))\n```\n:::\n");
   const Run student({sheet, "--explain"});
-  CHECK_THAT(student.out, Catch::Contains("0.5 m0 = 1") && !Catch::Contains("625"));
+  CHECK_THAT(student.out, Catch::Contains("mean time m to failure") && !Catch::Contains("625"));
 }
 
-TEST_CASE("the working of --explain gives the result") {
-  using Catch::Contains;
-  const auto working = [](const std::string& question) {
-    return Run({"--explain", "-e", question}).out;
-  };
-  CHECK_THAT(working("total_utility(Exponential(0.5), inf)"),
-             Contains("0.5 s0 = 1") && Contains("s times the utility"));
-  CHECK_THAT(working("availability(Ctmc([[0, 0, 0], [1, 0, 3], [0, 0, 0]]), from = 1)"),
-             Contains("= 0.75, the chance of ending"));
-  CHECK_THAT(working("optimal_policy(Kao([[1, 0], [1, 0]], [fixed(2)], [0, 1], fixed(1), 5), "
-                     "discount_rate = 0.1)"),
-             Contains("until the next decision") && !Contains("q(i, j)"));
+TEST_CASE("--exact tells a fraction from its decimals") {
   CHECK_THAT(Run({"--exact", "-"}, "expect 1 / 3 == 0.3333333333333333").out,
-             Contains("differ by 3.3e-17"));
+             Catch::Contains("differ by 3.3e-17"));
 }
 
 TEST_CASE("a policy is one table") {

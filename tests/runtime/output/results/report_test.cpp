@@ -104,7 +104,7 @@ TEST_CASE("a result notes its method once for each function") {
   result.methods = {{"mttf", {"state elimination", 3, 1e-16}},
                     {"mttf", {"state elimination", 8, 3.2e-16}}};
   CHECK(results_as_text({{result}}, {}) ==
-        "x = 1\n  (state elimination; 8 states; relative error about 4e-16)\n");
+        "x = 1\n  (state elimination; 8 states; relative error ≈ 4e-16)\n");
 }
 
 TEST_CASE("a failed expectation shows sides that differ") {
