@@ -46,7 +46,7 @@ mkdir -p "$work/seeds" "$work/corpus" "$work/failures"
       language_words
       ;;
     document)
-      seed "$root"/examples/exercises/* "$root"/tests/runtime/output/pages/sheet.* "$root"/tests/fuzz/seeds/*.{md,tex}
+      seed "$root"/examples/exercises/* "$root"/tests/runtime/output/pages/sheet.* "$root"/tests/fuzz/seeds/*.{md,tex,ipynb}
       quoted_words "$root"/compiler/readers/documents/{read_*,*_prose,outline}.cpp
       ;;
     openpsa)

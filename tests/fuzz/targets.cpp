@@ -44,10 +44,13 @@ Arguments model(const Folder& folder, const std::string& input) {
 Arguments document(const Folder& folder, const std::string& input) {
   const bool is_latex = input.starts_with('\\') || input.starts_with('%');
   // HTML is rare among them, since it starts a JavaScript engine for the formulas.
-  return with_file(folder.write(is_latex ? "sheet.tex" : "sheet.md", input),
+  return with_file(folder.write(is_latex                 ? "sheet.tex"
+                                : input.starts_with('{') ? "sheet.ipynb"
+                                                         : "sheet.md",
+                                input),
                    one_of(input, {{"--format=latex", "--solutions"},
                                   {"--format=markdown"},
-                                  {"--format=markdown", "--solutions"},
+                                  {"--format=markdown", "--solutions", "--explain"},
                                   {"--format=latex"},
                                   {"--format=moodle"},
                                   {"--format=moodle", "--variants=2"},

@@ -3,8 +3,9 @@ find_library(RELC_CMARK NAMES libcmark-gfm.a cmark-gfm REQUIRED)
 find_library(RELC_CMARK_EXTENSIONS NAMES libcmark-gfm-extensions.a cmark-gfm-extensions REQUIRED)
 find_library(RELC_DUKTAPE duktape REQUIRED)
 find_file(RELC_KATEX NAMES katex.min.js katex.js PATH_SUFFIXES share/javascript/katex REQUIRED)
+find_package(nlohmann_json REQUIRED)
 relc_layer(documents USES syntax pages
-  LIBRARIES ${RELC_CMARK_EXTENSIONS} ${RELC_CMARK} ${CMAKE_DL_LIBS})
+  LIBRARIES ${RELC_CMARK_EXTENSIONS} ${RELC_CMARK} ${CMAKE_DL_LIBS} nlohmann_json::nlohmann_json)
 
 relc_soname("${RELC_DUKTAPE}" duktape)
 set_target_properties(relc_documents PROPERTIES RELC_DUKTAPE_SONAME ${duktape})

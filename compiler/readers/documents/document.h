@@ -4,6 +4,7 @@
 
 #include <optional>
 
+#include "compiler/readers/documents/notebook.h"
 #include "compiler/readers/documents/visibility.h"
 #include "compiler/syntax/diagnostics.h"
 #include "runtime/support/base/limits.h"
@@ -36,6 +37,8 @@ struct Piece {
     OtherDivision,  // the start or the end of any other block
     FormulaStart,   // these two are marked in Markdown only
     FormulaEnd,
+    Label,     // `{#fig-station}`, or other attributes of an image or a heading
+    Citation,  // `@fig-station`
     FrontMatter,
     BodyStart,  // \begin{document}
   };
@@ -52,7 +55,13 @@ struct Piece {
   Verbatim verbatim = Verbatim::No;
 
   std::string margin;  // what starts each line of a block inside a Markdown list or quotation
-  std::string title;   // of an exercise, or of a solution that stands far from it
+  // Of an exercise, a block or a section, or of a solution that stands far from its exercise. Of a
+  // snippet, the caption of its results.
+  std::string title;
+  std::string label;    // its own, or the one that it cites
+  std::string callout;  // of a block: "note", "tip" and so on, if it is one
+  bool is_collapsed = false;
+  bool ends_block = false;
   int heading_level = 2;
 
   SnippetOptions options;
@@ -65,6 +74,7 @@ struct Document {
   Syntax syntax = Syntax::Markdown;
   std::string first_heading;
   std::vector<Piece> pieces;
+  std::optional<Notebook> notebook;  // that the Markdown was made from
 };
 
 // The document must not be run if `diagnostics` has errors.

@@ -1,16 +1,21 @@
-// Moodle XML. Each answer of the document is a category that holds a numerical question for each
+// Moodle XML. Each answer of the document is a category that holds a question for each
 // variant, so a quiz can draw one at random.
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 #include <map>
 
 #include "compiler/readers/documents/answers.h"
 #include "compiler/readers/documents/leaks.h"
+#include "compiler/readers/documents/phrases.h"
 #include "compiler/readers/documents/sheet.h"
+#include "compiler/syntax/literals.h"
 #include "runtime/output/pages/escape.h"
 #include "runtime/output/results/digits.h"
+#include "runtime/support/base/numbers.h"
+#include "runtime/support/base/wording.h"
 
 namespace relc::documents {
 namespace {
@@ -58,28 +63,131 @@ std::string question_text(const Sheet& sheet, const Answer& answer, Diagnostics&
   };
   const std::string unit = results::unit_text(answer.number.time_power, sheet.outcome.time_unit);
   return write_excerpt(student, is_wanted, diagnostics) +
-         fmt::format("<p><b>{}</b>{}<br><small>{}</small></p>", pages::xml_text(answer.label),
-                     unit.empty() ? "" : " [" + unit + "]", digits_needed(answer));
+         fmt::format(
+             "<p><b>{}</b>{}<br><small>{}</small></p>",
+             PhraseWriter(pages::Language::Html, nullptr, diagnostics)
+                 .phrase(answer.label, answer.result->span),
+             unit.empty() ? "" : " [" + unit + "]",
+             answer.kind == Answer::Kind::Formula ? "" : pages::xml_text(advice_on(answer)));
+}
+
+// How Moodle is to mark an answer.
+struct Marking {
+  std::string type;
+  std::string elements;
+  std::string fields;  // HTML, after the question's text
+};
+
+std::string right_answer(std::string_view text, std::string_view more = "", int fraction = 100) {
+  return fmt::format("    <answer fraction=\"{}\"><text>{}</text>{}</answer>\n", fraction,
+                     pages::xml_text(text), more);
+}
+
+// A unit may be typed, and need not. The first is that of the key.
+std::string units_of_duration(const std::string& time_unit) {
+  const double own = syntax::seconds_in(time_unit).value_or(1);
+  const auto unit = [&](std::string_view name, std::string_view symbol) {
+    return fmt::format("<unit><multiplier>{:.12g}</multiplier><unit_name>{}</unit_name></unit>",
+                       own / syntax::seconds_in(symbol).value_or(1), name);
+  };
+  std::string units = unit(time_unit, time_unit);
+  for (const auto& [symbol, word] : {std::pair("s", "second"),
+                                     {"min", "minute"},
+                                     {"h", "hour"},
+                                     {"d", "day"},
+                                     {"wk", "week"},
+                                     {"yr", "year"}})
+    units += (symbol == time_unit ? "" : unit(symbol, symbol)) + unit(word, symbol) +
+             unit(std::string(word) + 's', symbol);
+  return fmt::format(
+      "    <units>{}</units>\n    <unitgradingtype>0</unitgradingtype><showunits>0</showunits>\n",
+      units);
+}
+
+// Moodle's own types read no formula, so its values are asked for, as embedded answers.
+Marking by_values(const Answer& answer) {
+  constexpr std::size_t kPointsAsked = 3;
+  constexpr double kShare = 1e-3;
+  const auto& [symbols, points] = answer.result->formula_points;
+  std::string fields =
+      "<p>Find the formula, and give its value to 4 significant digits or more.</p>";
+  for (std::size_t i = 0; i < std::min(symbols.empty() ? 1 : kPointsAsked, points.size()); ++i) {
+    std::vector<std::string> values;
+    for (std::size_t k = 0; k < symbols.size(); ++k)
+      values.push_back(symbols[k] + " = " + format_number(points[i].at[k]));
+    const double value = points[i].value;
+    fields += fmt::format("<p>{}{{1:NUMERICAL:={:.12g}:{:.6g}}}</p>",
+                          values.empty() ? "" : pages::xml_text("At " + join(values, ", ") + ": "),
+                          value, std::max(kShare * std::abs(value), tolerance_at(answer, value)));
+  }
+  return {"cloze", "", fields};
+}
+
+// In a short answer, * matches anything.
+Marking by_name(const std::vector<std::string>& names) {
+  Marking marking{"shortanswer", "    <usecase>0</usecase>\n"};
+  for (const std::string& name : names) {
+    std::string plain;
+    for (const char byte : name) plain += byte == '*' ? "\\*" : std::string{byte};
+    marking.elements += right_answer(plain);
+  }
+  return marking;
+}
+
+Marking marking_of(const Answer& answer, const std::string& time_unit, Diagnostics& diagnostics) {
+  switch (answer.kind) {
+    case Answer::Kind::Number:
+      if (const std::string sign = answer.key < 0 ? "-" : ""; std::isinf(answer.key))
+        return by_name({sign + "inf", sign + "infinity", sign + "∞"});
+      return {"numerical",
+              right_answer(fmt::format("{}", answer.key),
+                           fmt::format("<tolerance>{:.12g}</tolerance>", answer.tolerance)) +
+                  (answer.number.time_power == 1 ? units_of_duration(time_unit) : "")};
+    case Answer::Kind::Formula:
+      return by_values(answer);
+    case Answer::Kind::Name: {
+      std::string spaced = answer.text;
+      std::ranges::replace(spaced, '_', ' ');
+      return by_name(spaced == answer.text ? std::vector{spaced}
+                                           : std::vector{answer.text, spaced});
+    }
+    case Answer::Kind::Verdict:
+      return {"truefalse", right_answer("true", "", answer.text == "yes" ? 100 : 0) +
+                               right_answer("false", "", answer.text == "yes" ? 0 : 100)};
+    default:
+      diagnostics.add(
+          {Severity::Warning, answer.result->span,
+           "Moodle cannot mark sets or system states, so this becomes an essay to mark by hand",
+           "its key is in the information for graders; `count_min_cuts` is a number that Moodle "
+           "can mark"});
+      return {
+          "essay",
+          "    <responseformat>plain</responseformat><responsefieldlines>5</responsefieldlines>\n" +
+              text_element("graderinfo", "<p>" + pages::xml_text(answer.text) + "</p>", true)};
+  }
 }
 
 std::string question(const Sheet& sheet, const Answer& answer, const std::string& name,
                      Diagnostics& diagnostics) {
-  if (std::isinf(answer.number.value))
-    throw Error(answer.result->span, "Moodle cannot mark an infinite answer");
+  // The snippet that asks has the answer, and its working.
   const auto is_solution = [&](const Piece& piece) {
-    return piece.exercise == answer.exercise && piece.is_in_solution;
+    const bool asks = piece.kind == Piece::Kind::Snippet &&
+                      piece.span.begin <= answer.result->span.begin &&
+                      answer.result->span.end <= piece.span.end;
+    return asks || (piece.exercise == answer.exercise && piece.is_in_solution);
   };
+  const Marking marking = marking_of(answer, sheet.outcome.time_unit, diagnostics);
   return fmt::format(
-      "  <question type=\"numerical\">\n{}{}{}    <defaultgrade>1</defaultgrade>\n"
-      "    <answer fraction=\"100\"><text>{}</text><tolerance>{:.12g}</tolerance></answer>\n  "
-      "</question>\n",
+      "  <question type=\"{}\">\n{}{}{}    <defaultgrade>1</defaultgrade>\n{}  </question>\n",
+      marking.type,
       text_element("name",
                    sheet.variant > 0 ? fmt::format("{} (variant {})", name, sheet.variant) : name),
-      text_element("questiontext", question_text(sheet, answer, diagnostics), true),
+      text_element("questiontext", question_text(sheet, answer, diagnostics) + marking.fields,
+                   true),
       sheet.has_solutions
           ? text_element("generalfeedback", write_excerpt(sheet, is_solution, diagnostics), true)
           : "",
-      answer.key, answer.tolerance);
+      marking.elements);
 }
 
 }  // namespace

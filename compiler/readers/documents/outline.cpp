@@ -22,6 +22,16 @@ bool is_option_line(std::string_view line) {
   return set_option(ignored, name_and_value(line.substr(3)).first, "true");
 }
 
+// Of a YAML value on one line. Between double quotes, a backslash is written twice.
+std::string unquoted(std::string value) {
+  if (value.size() < 2 || (value[0] != '"' && value[0] != '\'') || value.back() != value[0])
+    return value;
+  for (std::size_t at = 1; value[0] == '"' && at + 2 < value.size(); ++at) {
+    if (value[at] == '\\' && (value[at + 1] == '\\' || value[at + 1] == '"')) value.erase(at, 1);
+  }
+  return value.substr(1, value.size() - 2);
+}
+
 }  // namespace
 
 std::string_view trimmed(std::string_view text, std::string_view blanks) {
@@ -51,7 +61,7 @@ std::string_view display_environment(std::string_view tex) {
 
 std::optional<Syntax> syntax_of(std::string_view path) {
   const std::string name = lower_case(path);
-  for (const std::string_view extension : {".md", ".qmd", ".rmd", ".markdown"}) {
+  for (const std::string_view extension : {".md", ".qmd", ".rmd", ".markdown", ".ipynb"}) {
     if (name.ends_with(extension)) return Syntax::Markdown;
   }
   return name.ends_with(".tex") ? std::optional(Syntax::Latex) : std::nullopt;
@@ -118,7 +128,7 @@ Piece& Outline::add_snippet(const Span& whole, Span code, SnippetOptions options
   return snippet;
 }
 
-// Quarto's other options, such as `label`, mean nothing here and are passed over.
+// Quarto's other options, such as `fig-width`, mean nothing here and are passed over.
 void Outline::read_option(const Span& line, Piece& snippet) {
   SnippetOptions& options = snippet.options;
   const std::string text = with_plain_spaces(line.text().substr(line.text().find('|') + 1));
@@ -127,6 +137,8 @@ void Outline::read_option(const Span& line, Piece& snippet) {
       std::ranges::any_of(Attributes("{" + std::string(trimmed(value, "[] ")) + "}").classes,
                           announces_a_solution))
     snippet.shown = snippet.shown & Visibility::for_teachers();
+  if (name == "label") snippet.label = option_word(value);
+  if (name == "fig-cap" || name == "tbl-cap") snippet.title = unquoted(value);
   if (name == "tags") return apply_tags(options, value);
   if (set_option(options, name, option_word(value))) return;
   const std::vector<std::string> known{"echo", "output", "eval", "include"};
@@ -192,6 +204,7 @@ Piece& Outline::close(std::optional<Division> division, const Span& marker) {
                      : ended == Division::Solution ? Piece::Kind::SolutionEnd
                                                    : Piece::Kind::OtherDivision,
                      marker);
+  piece.ends_block = true;
   open_.pop_back();
   return piece;
 }

@@ -6,8 +6,10 @@
 #include <algorithm>
 
 #include "compiler/readers/documents/attributes.h"
+#include "compiler/readers/documents/cross_references.h"
 #include "compiler/readers/documents/markdown_blocks.h"
 #include "compiler/readers/documents/read_paragraph.h"
+#include "runtime/support/base/sequences.h"
 #include "runtime/support/base/wording.h"
 
 namespace relc::documents {
@@ -21,6 +23,17 @@ std::string margin_after(std::string_view prefix) {
   std::ranges::replace_if(
       margin, [](char byte) { return kMarginBytes.find(byte) == kNowhere; }, ' ');
   return margin;
+}
+
+// Quarto's `.callout-tip`, or MyST's `{tip}`. A theorem and its like are set as one too.
+std::string callout_of(const Attributes& tag) {
+  for (const std::string kind : {"note", "tip", "hint", "warning", "caution", "important"}) {
+    if (tag.has("callout-" + kind) || tag.directive == kind) return kind;
+  }
+  const std::string_view noun = noun_of_label(tag.id);
+  if (!noun.empty() && !is_one_of(noun, {"Figure", "Table", "Section", "Equation"}))
+    return "statement";
+  return tag.has("callout") || tag.has("admonition") || tag.has("dropdown") ? "note" : "";
 }
 
 class MarkdownReader {
@@ -62,7 +75,7 @@ class MarkdownReader {
     }
     read_prose(paragraph, at);
     Document document = outline_.finish();
-    document.first_heading = found.first_heading;
+    document.first_heading = trimmed(found.first_heading.substr(0, found.first_heading.find("{#")));
     return document;
   }
 
@@ -209,7 +222,12 @@ class MarkdownReader {
     Piece& piece = is_end ? outline_.close(std::nullopt, marker) : open_division(tag, marker);
     piece.margin = margin_after(text_.substr(at, start - at));
     piece.heading_level = heading_level_ + 1;
-    return end;
+    if (title_end_ <= end) return end;
+    outline_.add_prose(outline_.span(end, title_end_),
+                       Visibility::where([](pages::Language language, bool) {
+                         return language == pages::Language::Markdown;
+                       }));
+    return title_end_;
   }
 
   Piece& open_division(const Attributes& tag, const Span& marker) {
@@ -230,6 +248,7 @@ class MarkdownReader {
     if (is_exercise) {
       Piece& exercise = outline_.open(Division::Exercise, marker, shown, tag.id);
       exercise.title = title;
+      exercise.label = tag.id;
       return exercise;
     }
     if (is_solution) {
@@ -244,6 +263,7 @@ class MarkdownReader {
       if (!near.empty())
         diagnostics_.error(marker, fmt::format("there is no block `{}`", name), near);
     }
+    const std::string own_title = title;
     // A callout's title may be its first line, as a heading or in bold.
     const std::string_view first = line_at(after_blank_lines(marker.end));
     if (title.empty() && first.find_first_of("#*") == 0) title = first;
@@ -257,7 +277,18 @@ class MarkdownReader {
            "give it the class `answer` if it is one, and else another title"});
     }
     if (is_titled_solution) shown = shown & Visibility::for_teachers();
-    return outline_.open(Division::Other, marker, shown, {}, asked);
+    Piece& block = outline_.open(Division::Other, marker, shown, {}, asked);
+    block.label = tag.id;
+    block.callout = callout_of(tag);
+    block.is_collapsed = tag.value("collapse") == "true" || tag.has("dropdown");
+    block.title = own_title;
+    // A plain heading at its top is its title, which only Markdown keeps as a heading.
+    if (own_title.empty() && first.starts_with('#') && !block.callout.empty() &&
+        first.find_first_of("`[<*") == kNowhere) {
+      block.title = trimmed(first, "# ");
+      title_end_ = next_line(offset_of(first));
+    }
+    return block;
   }
 
   const SourceFile& file_;
@@ -268,6 +299,7 @@ class MarkdownReader {
   Outline outline_;
   Dialect dialect_;
   int heading_level_ = 1;
+  std::size_t title_end_ = 0;  // of the last heading that was a block's title
   const SourceFile* unquoted_ = nullptr;
 };
 

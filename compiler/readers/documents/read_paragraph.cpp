@@ -7,27 +7,10 @@
 #include <utility>
 
 #include "compiler/readers/documents/attributes.h"
+#include "compiler/readers/documents/cross_references.h"
 
 namespace relc::documents {
 namespace {
-
-// One dollar opens a formula only before a non-space, and the next closes it only after a
-// non-space and before no digit. So "$5 and $10" is prose.
-std::size_t formula_end(std::string_view text, std::size_t at, std::size_t width) {
-  const auto is_space = [&](std::size_t place) {
-    return place >= text.size() || std::isspace(static_cast<unsigned char>(text[place])) != 0;
-  };
-  if (width == 1 && is_space(at + 1)) return kNowhere;
-  for (at += width; at < text.size();
-       at = text[at] == '`' ? after_code_span(text, at) : at + (text[at] == '\\' ? 2 : 1)) {
-    if (text[at] != '$') continue;
-    if (width == 2 && text.substr(at).starts_with("$$")) return at;
-    const bool precedes_digit =
-        at + 1 < text.size() && std::isdigit(static_cast<unsigned char>(text[at + 1])) != 0;
-    if (width == 1) return is_space(at - 1) || precedes_digit ? kNowhere : at;
-  }
-  return kNowhere;
-}
 
 // For each `[text]{attributes}`, the place of its `]` by that of its `[`.
 std::map<std::size_t, std::size_t> bracketed_spans(std::string_view text, std::size_t at) {
@@ -76,6 +59,10 @@ class ParagraphReader {
       } else if (!is_in_formula && text[at] == '%' && dialect_.is_myst && starts_its_line(at)) {
         const std::size_t start = std::exchange(at, std::min(end, line_end(text, at) + 1));
         outline_.add_prose(outline_.span(start, at), Visibility::never());
+      } else if (!is_in_formula && text[at] == '{') {
+        at = read_label(text, at);
+      } else if (!is_in_formula && (text[at] == '@' || text[at] == '[')) {
+        at = read_citation(text, at);
       } else {
         at += text[at] == '\\' ? 2 : width;
       }
@@ -110,6 +97,48 @@ class ParagraphReader {
     --depth_;
     drop(outline_.close(std::nullopt, outline_.span(bracket, brace + 1)));
     return brace + 1;
+  }
+
+  std::size_t read_label(std::string_view text, std::size_t at) {
+    constexpr std::size_t kLongest = 400;
+    const std::size_t length = text.substr(at, kLongest).find_first_of("}\n");
+    if (length == kNowhere || text[at + length] != '}') return at + 1;
+    const std::size_t end = at + length + 1;
+    const Attributes attributes(text.substr(at, end - at));
+    const std::size_t start = text.rfind('\n', at) + 1;
+    const std::string_view line = trimmed(text.substr(start, at - start), kMarginBytes);
+    const bool ends_heading =
+        line.starts_with('#') && trimmed(text.substr(end, line_end(text, end) - end)).empty();
+    const bool follows_image =
+        line.ends_with(')') && text[at - 1] == ')' && line.find("![") != kNowhere;
+    const bool is_plain = attributes.directive.empty() && !attributes.has("content-visible") &&
+                          visibility_of(attributes, dialect_.header) == Visibility();
+    if (!is_plain || !(ends_heading || follows_image || !noun_of_label(attributes.id).empty()) ||
+        (at > 0 && text[at - 1] == ']'))
+      return at + 1;
+    Piece& label = outline_.add(Piece::Kind::Label, outline_.span(at, end));
+    label.label = attributes.id;
+    if (ends_heading && line.find_first_of("`[") == kNowhere) label.title = trimmed(line, "# ");
+    return end;
+  }
+
+  // @fig-a, [@fig-a] or [-@fig-a].
+  std::size_t read_citation(std::string_view text, std::size_t at) {
+    const auto is_in_word = [](unsigned char byte) {
+      return std::isalnum(byte) != 0 || byte == '-' || byte == '_';
+    };
+    const std::size_t sign = at + (text[at] == '@' ? 0 : text.substr(at).starts_with("[-") ? 2 : 1);
+    if (!text.substr(std::min(sign, text.size())).starts_with('@') ||
+        (at > 0 && sign == at && is_in_word(text[at - 1])))
+      return at + 1;
+    std::size_t end = sign + 1;
+    while (end < text.size() && is_in_word(text[end])) ++end;
+    const std::string label = lower_case(text.substr(sign + 1, end - sign - 1));
+    if (noun_of_label(label).empty() || (sign > at && !text.substr(end).starts_with(']')))
+      return at + 1;
+    if (sign > at) ++end;
+    outline_.add(Piece::Kind::Citation, outline_.span(at, end)).label = label;
+    return end;
   }
 
   // Its two markers are each `width` long.
@@ -159,6 +188,22 @@ std::size_t after_code_span(std::string_view text, std::size_t at) {
     if (after_ticks(next) - next == length) return next + length;
   }
   return at + length;
+}
+
+std::size_t formula_end(std::string_view text, std::size_t at, std::size_t width) {
+  const auto is_space = [&](std::size_t place) {
+    return place >= text.size() || std::isspace(static_cast<unsigned char>(text[place])) != 0;
+  };
+  if (width == 1 && is_space(at + 1)) return kNowhere;
+  for (at += width; at < text.size();
+       at = text[at] == '`' ? after_code_span(text, at) : at + (text[at] == '\\' ? 2 : 1)) {
+    if (text[at] != '$') continue;
+    if (width == 2 && text.substr(at).starts_with("$$")) return at;
+    const bool precedes_digit =
+        at + 1 < text.size() && std::isdigit(static_cast<unsigned char>(text[at + 1])) != 0;
+    if (width == 1) return is_space(at - 1) || precedes_digit ? kNowhere : at;
+  }
+  return kNowhere;
 }
 
 void read_paragraph(const Span& paragraph, const Dialect& dialect, Outline& outline,

@@ -8,8 +8,10 @@
 
 #include <utility>
 
+#include "compiler/readers/documents/answer_box.h"
 #include "compiler/readers/documents/answers.h"
 #include "compiler/readers/documents/commonmark.h"
+#include "compiler/readers/documents/cross_references.h"
 #include "compiler/readers/documents/front_matter.h"
 #include "compiler/readers/documents/latex_prose.h"
 #include "compiler/readers/documents/leaks.h"
@@ -35,15 +37,17 @@ class Assembly {
   Assembly(const Sheet& sheet, Language language, FormulaSetter* formulas, Diagnostics& diagnostics)
       : sheet_(sheet),
         language_(language),
-        formulas_(formulas),
-        diagnostics_(diagnostics),
-        writer_(sheet, language, language == Language::Html && formulas != nullptr),
+        phrases_(language, formulas, diagnostics),
+        references_(sheet.document.pieces, diagnostics),
+        writer_(sheet, language, phrases_, language == Language::Html && formulas != nullptr),
         title_(sheet.document.first_heading),
         slot_word_(slot_word_for(sheet.document.file->text())) {}
 
   void add(const Piece& piece) {
     sheet_.limits.check_time();
-    if (piece.kind == PieceKind::Snippet) return add_block(writer_.snippet(piece), piece.margin);
+    if (piece.kind == PieceKind::Snippet)
+      return add_block(writer_.listing(piece) + captioned(writer_.results(piece), piece),
+                       piece.margin);
     if (!piece.shown.includes(language_, sheet_.has_solutions)) {
       if (piece.kind == PieceKind::SolutionStart || piece.kind == PieceKind::OtherDivision)
         add_block("", piece.margin);
@@ -58,10 +62,20 @@ class Assembly {
         formula_ += writer_.value(piece, true, formula_);
         return;
       case PieceKind::ExerciseStart:
-        return add_block(markup.heading(piece.heading_level,
-                                        fmt::format("Exercise {}{}{}", piece.exercise,
-                                                    piece.title.empty() ? "" : ": ", piece.title)),
-                         piece.margin);
+        return add_block(
+            anchor(piece.label) + phrases_.through(
+                                      [&](const std::string& text) {
+                                        return markup.heading(piece.heading_level, text);
+                                      },
+                                      fmt::format("Exercise {}{}{}", piece.exercise,
+                                                  piece.title.empty() ? "" : ": ", piece.title),
+                                      piece.span),
+            piece.margin);
+      case PieceKind::Label:
+        return language_ == Language::Markdown ? add_prose(piece.span.text())
+                                               : add_label(piece.label);
+      case PieceKind::Citation:
+        return add_citation(piece);
       case PieceKind::SolutionStart:
         return add_block((is_html ? "<div class=\"aside\">\n" : "") +
                              markup.labelled("Solution" + piece.title, ""),
@@ -78,7 +92,8 @@ class Assembly {
                                                : add_title(piece.span.text());
       case PieceKind::OtherDivision:
         return language_ == Language::Markdown ? add_prose(piece.span.text())
-                                               : add_block("", piece.margin);
+               : piece.ends_block              ? close_block(piece.margin)
+                                               : open_block(piece);
       case PieceKind::Prose:
         return add_prose(piece.span.text());
       default:
@@ -88,6 +103,7 @@ class Assembly {
 
   // Of these pieces only the footnotes and the definitions of links, which the rest may cite.
   void add_references(const std::vector<const Piece*>& pieces) {
+    while (!open_blocks_.empty()) close_block("");
     add_block("", "");
     const std::string own = std::exchange(markdown_, {});
     for (const Piece* piece : pieces)
@@ -117,6 +133,10 @@ class Assembly {
   struct Slot {
     std::string markup;
     bool is_block = false;
+  };
+  struct OpenBlock {
+    const Piece* marker;
+    std::size_t start;  // in the Markdown
   };
 
   std::string slot_for(std::string markup, bool is_block) {
@@ -207,36 +227,140 @@ class Assembly {
     const std::string_view marker = start.span.text();
     const bool is_display = marker != "$" && marker != "\\(";
     if (language_ == Language::Markdown && marker.empty()) return add_inline(tex);
-    if (language_ == Language::Markdown)
-      return add_inline(
-          fmt::format("{0}{1}{0}", is_display ? "$$" : "$", is_display ? tex : trimmed(tex)));
-    for (std::size_t at = 0;
-         !start.margin.empty() && (at = tex.find('\n' + start.margin, at)) != std::string::npos;)
+    for (std::size_t at = 0; language_ != Language::Markdown && !start.margin.empty() &&
+                             (at = tex.find('\n' + start.margin, at)) != std::string::npos;)
       tex.erase(++at, start.margin.size());
-    if (language_ == Language::Latex) return add_inline(formula_in_latex(tex, is_display));
-    const std::string as_tex = fmt::format("\\{}{}\\{}", is_display ? '[' : '(',
-                                           pages::xml_text(tex), is_display ? ']' : ')');
-    try {
-      add_inline(formulas_ != nullptr ? formulas_->mathml(tex, is_display) : as_tex);
-    } catch (const Error& error) {
-      diagnostics_.add(
-          {Severity::Warning, start.span, error.diagnostic().message, error.diagnostic().hint});
-      add_inline(fmt::format("<code>{}</code>", as_tex));
+    add_inline(phrases_.formula(tex, is_display, start.span));
+  }
+
+  std::string anchor(const std::string& label) const {
+    if (language_ != Language::Html || label.empty()) return {};
+    return fmt::format("<a id=\"{}\"></a>", pages::xml_text(label));
+  }
+
+  // Quarto resolves the others itself, but an exercise has lost its label by then.
+  void add_citation(const Piece& piece) {
+    const std::string name = piece.span.text().starts_with("[-") ? references_.number(piece.label)
+                                                                 : references_.name(piece.label);
+    if (name.empty() || (language_ == Language::Markdown && !piece.label.starts_with("exr-")))
+      return add_prose(piece.span.text());
+    const std::string words = phrases_.phrase(name, piece.span);
+    add_inline(language_ == Language::Html
+                   ? fmt::format("<a href=\"#{}\">{}</a>", pages::xml_text(piece.label), words)
+                   : words);
+  }
+
+  // What stands before a caption's words, and after them.
+  std::pair<std::string, std::string> caption_ends(const std::string& label, bool has_words) const {
+    std::string name = references_.name(label);
+    if (!name.empty() && has_words) name += ": ";
+    if (language_ == Language::Latex)
+      return {"\\par\\nopagebreak\\noindent{\\small " + pages::latex_text(name), "}"};
+    return {fmt::format("<span class=\"caption\">{}{}", anchor(label), pages::xml_text(name)),
+            "</span>"};
+  }
+
+  // `words` are Markdown.
+  std::string caption(const std::string& label, std::string_view words) {
+    const auto [before, after] = caption_ends(label, !words.empty());
+    const std::string opening = slot_for(before, false);
+    return opening + std::string(words) + slot_for(after, false);
+  }
+
+  std::string captioned(const std::string& results, const Piece& snippet) const {
+    const bool is_numbered = !references_.name(snippet.label).empty();
+    if (results.empty() || (snippet.title.empty() && !is_numbered) ||
+        !snippet.shown.includes(language_, sheet_.has_solutions))
+      return results;
+    const std::string words = phrases_.phrase(snippet.title, snippet.span);
+    if (language_ == Language::Markdown)
+      return is_numbered
+                 ? fmt::format("::: {{#{}}}\n\n{}{}\n\n:::\n", snippet.label, results, words)
+                 : results + words;
+    const auto [before, after] = caption_ends(snippet.label, !words.empty());
+    return results + before + words + after + '\n';
+  }
+
+  // It follows what it labels: a formula, an image, a table's caption or a heading.
+  void add_label(const std::string& label) {
+    const std::size_t paragraph = markdown_.rfind("\n\n") + 1;
+    const std::string_view before = trimmed(std::string_view(markdown_).substr(paragraph));
+    const std::size_t image = before.ends_with(')') ? before.rfind("![") : std::string::npos;
+    const std::size_t colon =
+        std::min(markdown_.find("\n: ", paragraph), markdown_.find("\nTable: ", paragraph));
+    if (label.starts_with("eq-") && !slots_.empty() &&
+        before.ends_with(fmt::format("{}{}Z", slot_word_, slots_.size() - 1))) {
+      std::string& formula = slots_.back().markup;
+      if (language_ == Language::Html)
+        formula = fmt::format("<span class=\"equation\">{}{}<span>({})</span></span>",
+                              anchor(label), formula, references_.number(label));
+      else if (formula.ends_with("\\]"))
+        formula.insert(formula.size() - 2, "\\tag{" + references_.number(label) + "}");
+    } else if (label.starts_with("tbl-") && colon != std::string::npos) {
+      const std::string words(
+          trimmed(std::string_view(markdown_).substr(markdown_.find(' ', colon))));
+      markdown_.resize(colon);
+      markdown_ += "\n\n" + caption(label, words);
+    } else if (image != std::string::npos && label.starts_with("fig-")) {
+      const std::string words(
+          before.substr(image + 2, std::max(image + 2, before.rfind("](")) - image - 2));
+      markdown_ += caption(label, words);
+    } else {
+      add_inline(anchor(label));
     }
   }
 
-  static std::string formula_in_latex(const std::string& tex, bool is_display) {
-    std::string latex = pages::latex_formula(trimmed(tex));
-    if (latex.find('%') != std::string::npos && latex.find("\\%") == std::string::npos)
-      latex += '\n';
-    if (!display_environment(latex).empty()) return latex;
-    return is_display ? "\\[" + latex + "\\]" : "$" + latex + "$";
+  void open_block(const Piece& piece) {
+    std::string markup =
+        piece.callout.empty() && noun_of_label(piece.label).empty() ? anchor(piece.label) : "";
+    if (!piece.callout.empty()) {
+      std::string title = references_.name(piece.label);
+      title += (title.empty() || piece.title.empty() ? "" : ": ") + piece.title;
+      if (title.empty())
+        title = static_cast<char>(piece.callout[0] - 'a' + 'A') + piece.callout.substr(1);
+      const std::string words = phrases_.phrase(title, piece.span);
+      markup =
+          language_ == Language::Latex
+              ? fmt::format(
+                    "\\par\\medskip{{\\leftskip=2em\\noindent\\textbf{{{}}}\\par\\nopagebreak\n",
+                    words)
+              : fmt::format("<{0} class=\"callout {1}\"><{2} class=\"title\">{3}{4}</{2}>\n",
+                            piece.is_collapsed ? "details" : "div", "is-" + piece.callout,
+                            piece.is_collapsed ? "summary" : "p", anchor(piece.label), words);
+    }
+    add_block(markup, piece.margin);
+    open_blocks_.push_back({&piece, markdown_.size()});
+  }
+
+  // The last paragraph of a figure or a table is its caption.
+  void close_block(const std::string& margin) {
+    if (open_blocks_.empty()) return add_block("", margin);
+    const OpenBlock block = open_blocks_.back();
+    open_blocks_.pop_back();
+    const Piece& marker = *block.marker;
+    if (!marker.callout.empty()) {
+      return add_block(language_ == Language::Latex ? "\\par}\\medskip\n"
+                       : marker.is_collapsed        ? "</details>\n"
+                                                    : "</div>\n",
+                       margin);
+    }
+    if (marker.label.starts_with("fig-") || marker.label.starts_with("tbl-")) {
+      markdown_.erase(markdown_.find_last_not_of(" \n") + 1);
+      const std::size_t last = markdown_.rfind("\n\n");
+      const std::string words(last != std::string::npos && last >= block.start
+                                  ? trimmed(std::string_view(markdown_).substr(last))
+                                  : "");
+      const bool is_caption = !words.empty() && words.find_first_of("!|`") != 0;
+      if (is_caption) markdown_.resize(last);
+      markdown_ += "\n\n" + margin + caption(marker.label, is_caption ? words : "");
+    }
+    add_block("", margin);
   }
 
   const Sheet& sheet_;
   Language language_;
-  FormulaSetter* formulas_;
-  Diagnostics& diagnostics_;
+  PhraseWriter phrases_;
+  CrossReferences references_;
   SnippetWriter writer_;
   std::string title_;
   std::string markdown_;
@@ -244,6 +368,7 @@ class Assembly {
   bool follows_block_ = false;
   std::string slot_word_;
   std::vector<Slot> slots_;
+  std::vector<OpenBlock> open_blocks_;
   const Piece* formula_start_ = nullptr;  // set inside a formula
   std::string formula_;
 };
@@ -259,7 +384,7 @@ std::string write_sheet(const Sheet& sheet, Language language, FormulaSetter& fo
                         Diagnostics& diagnostics) {
   if (!sheet.has_solutions) refuse_leaks(sheet, language);
   if (sheet.document.syntax == Syntax::Latex && language == Language::Latex)
-    return filled_latex(sheet);
+    return filled_latex(sheet, diagnostics);
   Assembly assembly(sheet, language, &formulas, diagnostics);
   const MarkdownPieces markdown(sheet.document, diagnostics);
   for (const Piece& piece : markdown.pieces()) assembly.add(piece);

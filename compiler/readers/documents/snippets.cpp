@@ -2,8 +2,10 @@
 
 #include <fmt/core.h>
 
+#include <set>
 #include <utility>
 
+#include "compiler/readers/documents/answer_box.h"
 #include "compiler/readers/documents/answers.h"
 #include "compiler/readers/documents/listing.h"
 #include "compiler/readers/documents/tex_number.h"
@@ -35,36 +37,60 @@ Datum without_units(Datum value) {
 
 }  // namespace
 
-SnippetWriter::SnippetWriter(const Sheet& sheet, pages::Language language, bool has_answer_boxes)
+SnippetWriter::SnippetWriter(const Sheet& sheet, pages::Language language,
+                             const PhraseWriter& phrases, bool has_answer_boxes)
     : sheet_(sheet),
+      phrases_(phrases),
       language_(language),
       has_answer_boxes_(has_answer_boxes),
       markup_(pages::markup_for(language)),
       write_(*markup_, sheet.digits, sheet.outcome.time_unit) {}
 
-std::string SnippetWriter::snippet(const Piece& piece) const {
+std::string SnippetWriter::listing(const Piece& piece) const {
+  if (!piece.options.include || !piece.options.echo ||
+      !piece.shown.includes(language_, sheet_.has_solutions))
+    return {};
+  std::string code = unindented(sheet_.has_solutions ? std::string(piece.span.text())
+                                                     : without_answers(piece.span, sheet_.limits));
+  return code.empty() ? "" : markup_->code(highlighted(std::move(code)));
+}
+
+std::string SnippetWriter::results(const Piece& piece) const {
+  if (!piece.options.include || !piece.options.output) return {};
   const bool is_shown = piece.shown.includes(language_, sheet_.has_solutions);
-  const bool is_asked = piece.asked.includes(language_, sheet_.has_solutions);
+  const bool has_boxes = has_answer_boxes_ &&
+                         piece.asked.includes(language_, sheet_.has_solutions) &&
+                         !(is_shown && sheet_.has_solutions);
   std::string text;
-  if (!piece.options.include) return text;
-  if (piece.options.echo && is_shown) {
-    std::string code =
-        unindented(sheet_.has_solutions ? std::string(piece.span.text())
-                                        : without_answers(piece.span, sheet_.limits));
-    if (!code.empty()) text = markup_->code(highlighted(std::move(code)));
-  }
-  if (!piece.options.output) return text;
   Span last_answer;
+  std::set<std::string> steps;
   for (const Result& result : results_of(piece, sheet_.outcome)) {
-    const auto answer = as_answer(result, piece.exercise);
-    if (answer) last_answer = result.span;
-    if (answer && has_answer_boxes_ && is_asked)
-      text += answer_box(*answer, write_.layout().unit(answer->number.time_power));
+    if (result.kind == Result::Kind::Answer) last_answer = result.span;
+    if (const auto answer = has_boxes ? as_answer(result, piece.exercise) : std::nullopt)
+      text += answer_box(*answer, phrases_.phrase(answer->label, result.span),
+                         sheet_.outcome.time_unit);
     // The working of an answer shares its span. A failed `expect` may hold an answer too.
     const bool is_secret = result.span == last_answer || result.kind == Result::Kind::Expect;
-    if (is_shown && (sheet_.has_solutions || !is_secret)) text += write_(result);
+    if (!is_shown || (is_secret && !sheet_.has_solutions)) continue;
+    // An `expect` is the author's own check. Two questions about one model share their first steps.
+    if (result.is_working && result.span.text().starts_with("expect")) continue;
+    const std::string own = written(result);
+    if (!result.is_working || steps.insert(own).second) text += own;
   }
   return text;
+}
+
+std::string SnippetWriter::written(Result result) const {
+  if (const bool* truth = std::get_if<bool>(&result.value.content);
+      truth != nullptr && result.kind == Result::Kind::Answer)
+    result.value = {datum::Name{*truth ? "yes" : "no"}};
+  const std::string label = result.name;
+  return phrases_.through(
+      [&](const std::string& own) {
+        result.name = own;
+        return write_(result);
+      },
+      label, result.span);
 }
 
 std::string SnippetWriter::value(const Piece& piece, bool is_in_formula,
@@ -85,8 +111,9 @@ std::string SnippetWriter::value(const Piece& piece, bool is_in_formula,
   return number_in_tex(cell.text, {before, text_after(piece), is_latex && !is_in_formula});
 }
 
-std::string filled_latex(const Sheet& sheet) {
-  const SnippetWriter writer(sheet, pages::Language::Latex, false);
+std::string filled_latex(const Sheet& sheet, Diagnostics& diagnostics) {
+  const PhraseWriter phrases(pages::Language::Latex, nullptr, diagnostics);
+  const SnippetWriter writer(sheet, pages::Language::Latex, phrases, false);
   // The author's own environments are used where there are some.
   std::string definitions =
       "\\ifcsname exercise\\endcsname\\else\\newcounter{relexercise}\n"
@@ -108,7 +135,7 @@ std::string filled_latex(const Sheet& sheet) {
     if (piece.kind == Piece::Kind::BodyStart && !std::exchange(has_preamble, true))
       latex += std::string(embedded::latex_macros()) + definitions +
                (variant.empty() ? "" : "\\AtEndDocument{" + variant + "}\n");
-    latex += piece.kind == Piece::Kind::Snippet ? writer.snippet(piece)
+    latex += piece.kind == Piece::Kind::Snippet ? writer.listing(piece) + writer.results(piece)
              : piece.kind == Piece::Kind::Value ? writer.value(piece, false, latex)
                                                 : std::string(piece.span.text());
   }

@@ -2,6 +2,7 @@
 
 // What takes the place of a snippet or of an inline value.
 
+#include "compiler/readers/documents/phrases.h"
 #include "compiler/readers/documents/sheet.h"
 #include "runtime/output/pages/results.h"
 
@@ -9,17 +10,22 @@ namespace relc::documents {
 
 class SnippetWriter {
  public:
-  SnippetWriter(const Sheet& sheet, pages::Language language, bool has_answer_boxes);
+  SnippetWriter(const Sheet& sheet, pages::Language language, const PhraseWriter& phrases,
+                bool has_answer_boxes);
 
   const pages::Markup& markup() const { return *markup_; }
 
-  // The code and the results. Of a hidden solution, only the boxes of its answers.
-  std::string snippet(const Piece& piece) const;
+  std::string listing(const Piece& piece) const;
+  // Of a hidden solution, only the boxes of its answers.
+  std::string results(const Piece& piece) const;
   // In a formula, the value is TeX in every language. `before` is the text that it follows.
   std::string value(const Piece& piece, bool is_in_formula, std::string_view before) const;
 
  private:
+  std::string written(Result result) const;
+
   const Sheet& sheet_;
+  const PhraseWriter& phrases_;
   pages::Language language_;
   bool has_answer_boxes_;
   std::unique_ptr<pages::Markup> markup_;
@@ -27,6 +33,6 @@ class SnippetWriter {
 };
 
 // For a document in LaTeX that is to stay in LaTeX.
-std::string filled_latex(const Sheet& sheet);
+std::string filled_latex(const Sheet& sheet, Diagnostics& diagnostics);
 
 }  // namespace relc::documents

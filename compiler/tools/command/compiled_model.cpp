@@ -78,17 +78,6 @@ void make_symbolic(Compilation& compilation, const std::vector<std::string>& sym
   std::ranges::for_each(compilation.exercises, mark);
 }
 
-// It would give the answer away.
-void drop_working_of_answers(std::vector<Result>& results) {
-  std::vector<Span> answers;
-  for (const Result& result : results) {
-    if (result.kind == Result::Kind::Answer) answers.push_back(result.span);
-  }
-  std::erase_if(results, [&](const Result& result) {
-    return result.is_working && std::ranges::count(answers, result.span) > 0;
-  });
-}
-
 // What cannot be shown is left out: the user did not ask for it.
 std::vector<Result> overview_results(const ir::Program& program,
                                      std::span<const ir::Output> outputs, const RunOptions& options,
@@ -175,9 +164,13 @@ void CompiledModel::compile_job(Job& job, Library& library, SourceSet& sources) 
   request.with_overview = job.with_overview;
   if (const auto syntax =
           request.file != nullptr ? documents::syntax_of(request.file->path()) : std::nullopt) {
+    std::optional<documents::Notebook> notebook;
+    if (documents::is_notebook(request.file->path()))
+      request.file = &notebook.emplace(*request.file, sources).markdown();
     document_ = *syntax == documents::Syntax::Markdown
                     ? documents::read_markdown(*request.file, sources, diagnostics_, request.limits)
                     : documents::read_latex(*request.file, diagnostics_);
+    document_->notebook = std::move(notebook);
     request.excerpts = excerpts_of(*document_);
   }
 
@@ -219,6 +212,9 @@ Findings CompiledModel::ask(const RunOptions& options, const ParamValues& params
   delivery.running = {};
   std::vector<Diagnostic>& all = findings.outcome.diagnostics;
   all.insert(all.begin(), messages.begin(), messages.end());
+  for (Diagnostic& diagnostic : all) {
+    if (document_ && document_->notebook) document_->notebook->locate(diagnostic);
+  }
   return findings;
 }
 
@@ -244,7 +240,6 @@ void CompiledModel::run_all(const RunOptions& options, const ParamValues& params
     const std::lock_guard lock(delivery.mutex);
     std::ranges::stable_sort(delivery.outcome.results, {},
                              [](const Result& result) { return result.span.begin; });
-    drop_working_of_answers(delivery.outcome.results);
     documents::check_answers(delivery.outcome);
   }
   findings.parameters = overview_results(program, compilation_.parameters, options, params);

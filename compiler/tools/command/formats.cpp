@@ -46,7 +46,8 @@ bool CommandLine::writes_sheets() const {
 
 Format default_format(const CommandLine& line) {
   if (const auto format = format_of_path(line.output_path)) return *format;
-  for (const std::string_view other : {".pdf", ".docx", ".odt", ".xlsx", ".svg", ".png"}) {
+  for (const std::string_view other :
+       {".pdf", ".docx", ".odt", ".xlsx", ".svg", ".png", ".ipynb"}) {
     if (!files::lower_case(line.output_path).ends_with(other)) continue;
     throw Error(fmt::format("relc cannot write a {} file", other),
                 "write .html and print it, .tex and compile it, or .csv for a spreadsheet");

@@ -74,7 +74,10 @@ class Publisher {
             {file_name(sheet.variant),
              documents::write_sheet(sheet, language_of(line_.format), formulas, warnings)});
     }
-    for (Diagnostic& warning : warnings.sorted()) add_once(outcome_, std::move(warning));
+    for (Diagnostic& warning : warnings.sorted()) {
+      if (const auto& notebook = sheets[0].document.notebook) notebook->locate(warning);
+      add_once(outcome_, std::move(warning));
+    }
     if (line_.variants > 0) files.push_back({"answers.csv", answer_key(sheets)});
     return files;
   }
@@ -146,12 +149,14 @@ class Publisher {
     std::string csv = "variant,file,seed,exercise,name,value,tolerance,unit\n";
     for (const documents::Sheet& sheet : sheets) {
       for (const documents::Answer& answer : documents::answers_of(sheet.document, sheet.outcome)) {
-        csv +=
-            fmt::format("{},{},{},{},{},{},{:.6g},{}\n", sheet.variant,
-                        pages::csv_text(file_name(sheet.variant)), variant(sheet.variant - 1).seed,
-                        answer.exercise, pages::csv_text(answer.result->name),
-                        pages::csv_number(answer.number, pages::kCsvDigits), answer.tolerance,
-                        results::unit_text(answer.number.time_power, sheet.outcome.time_unit));
+        const bool is_number = answer.kind == documents::Answer::Kind::Number;
+        csv += fmt::format(
+            "{},{},{},{},{},{},{},{}\n", sheet.variant, pages::csv_text(file_name(sheet.variant)),
+            variant(sheet.variant - 1).seed, answer.exercise, pages::csv_text(answer.result->name),
+            is_number ? pages::csv_number(answer.number, pages::kCsvDigits)
+                      : pages::csv_text(answer.text),
+            is_number ? fmt::format("{:.6g}", answer.tolerance) : "",
+            results::unit_text(answer.number.time_power, sheet.outcome.time_unit));
       }
     }
     return csv;

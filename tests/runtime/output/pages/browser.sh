@@ -11,9 +11,9 @@ flags=(--headless --disable-gpu --disable-quic --no-first-run --disable-backgrou
   --user-data-dir="$work/profile" --window-size=500,900 --enable-logging=stderr)
 ((EUID != 0)) || flags+=(--no-sandbox)
 
-# visit PAGE EXPECTED
+# visit PAGE EXPECTED [SCRIPT]
 visit() {
-  { echo '<script>'; cat "$here/student.js"; echo '</script>'; } >"$work/student.html"
+  { echo '<script>'; cat "$here/${3:-student.js}"; echo '</script>'; } >"$work/student.html"
   sed "/<link rel=\"icon\"/r $work/student.html" "$1" >"$work/page.html"
   timeout 120 "${CHROMIUM:-chromium}" "${flags[@]}" --dump-dom "file://$work/page.html" >"$work/dom" 2>"$work/log"
   if grep CONSOLE "$work/log"; then exit 1; fi
@@ -23,6 +23,13 @@ visit() {
 "$relc" "$here/sheet.md" --set λ=0.01 -o "$work/sheet.html"
 visit "$work/sheet.html" "Correct Correct Correct Wrong Type Correct Correct Correct Wrong Type Type \
 Correct Correct Wrong math=2 svg=0 scripts=2 requests=0 overflows=false"
+
+settings=()
+for setting in p_valve=0.99 p_pump=0.9 p=0.9 q_grid=0.01 q_diesel=0.1 q_pump=0.001 p_sensor=0.9 p_relay=0.95 p_switch=0.6 \
+  β=2 "η=1000 h" "t=200 h" "λ=5e-5 per h" "μ=0.1 per h" q=0.1 "T_up=850 h" "T_down=31.7 h" "τ=438 h" c_f=500 \
+  wear=0.2 breaking=0.3 price=6; do settings+=(--set "$setting"); done
+"$relc" "$here/../../../../examples/exercises/first-course.md" "${settings[@]}" -o "$work/course.html"
+visit "$work/course.html" "boxes=22 links=5 labels=4 overflows=false" first_course.js
 
 "$relc" "$here/labels.rel" -o "$work/report.html"
 visit "$work/report.html" "math=0 svg=6 scripts=1 requests=0 overflows=false"

@@ -19,5 +19,6 @@ compile() {
 
 compile "$here/labels.rel"
 compile "$here/sheet.md" --solutions
+compile "$here/../../../../examples/exercises/first-course.md" --solutions --explain
 compile "$here/sheet.tex"
 compile "$here/sheet.tex" --solutions
