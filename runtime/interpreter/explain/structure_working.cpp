@@ -50,7 +50,7 @@ Notation at_least(std::size_t needed, const Notations& chances, bool are_equal) 
   const bool uses_powers = are_equal && count > 2;
   const Notation& x = chances[0];
   if (needed == chances.size())
-    return uses_powers ? written::power(x, count) : written::product(chances);
+    return uses_powers ? written::power(x, count) : Notation{Notation::Kind::Product, "", chances};
   if (needed == 1) {
     return complement(uses_powers ? written::power(complement(x), count)
                                   : written::product(mapped<Notation>(chances, complement)));
@@ -161,6 +161,7 @@ Element StructureWorking::group_element(std::vector<int> variables) const {
       std::ranges::count_if(part_names_, is_in_array) == std::ssize(variables) &&
       std::ranges::all_of(variables, [&](int one) { return is_in_array(part_names_[one]); }))
     name = first.substr(0, first.find('['));
+  if (part_names_.size() == 1 && first == "state") name = model.name;
   if (name.empty())
     name = join(mapped<std::string>(variables, [&](int one) { return part_names_[one]; }), ",");
   return {name, std::move(variables),
