@@ -38,7 +38,8 @@ def with_outputs(relc: str, page: Path, text: str) -> str:
 
 def anchors(page: Path) -> set[str]:
     headings = re.findall(r"^#+ (.*)", FENCE.sub("", page.read_text("utf-8")), re.M)
-    return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
+    names = [re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings]
+    return {*names, *(f"{name}-{count}" for name in names for count in range(1, names.count(name)))}
 
 
 def broken_links(page: Path, text: str) -> list[str]:
