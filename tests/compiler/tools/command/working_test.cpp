@@ -65,6 +65,17 @@ TEST_CASE("a chain is worked lumped, in the model's own symbols") {
              Contains("(27λ + 2μ) m₃ = 1 + 2μ m₂"));
 }
 
+TEST_CASE("a model without params is worked in its numbers") {
+  CHECK_THAT(
+      working("system S { a, b : Repairable(0.1, 1); structure parallel(a, b) }\nshow mttf(S)"),
+      Catch::StartsWith("mttf(S) = 65 h") && Contains("a down or b down") &&
+          Contains("0.2 m₀ = 1 + 0.2 m₁\n  1.1 m₁ = 1 + m₀\n  m₂ = 0\n"));
+  CHECK_THAT(working("show availability(Repairable(0.1, 1))"),
+             Contains("0.1 P_up = P_down") && Contains("P_up + P_down = 1"));
+  CHECK_THAT(working("show reliability(Exponential(2), 1)"),
+             Contains("P′_up(t) = -2 P_up(t)\n  P′_down(t) = 2 P_up(t)\n"));
+}
+
 TEST_CASE("rates that are equal only by chance are not lumped") {
   CHECK_THAT(working("param ν = 0.001\nsystem S { a : Repairable(λ, μ); b : Repairable(ν, μ); "
                      "structure parallel(a, b) }\nshow mttf(S)"),

@@ -221,28 +221,4 @@ TEST_CASE("an instant action may lead to a state that is never left") {
       show evaluate_policy(M, [1: mend, 2: mend]).cost)");
 }
 
-TEST_CASE("the working follows its result") {
-  Session session;
-  Job job{SourceText{"explain.rel", R"(
-      system S { a, b : Repairable(0.1, 1); structure parallel(a, b) }
-      show mttf(S)
-      show availability(Repairable(0.1, 1))
-      show reliability(Exponential(2), 1))"}};
-  job.options.explain = true;
-  const Outcome outcome = session.run(std::move(job));
-  std::string written;
-  for (const Result& result : outcome.results) {
-    written += (result.is_working ? "  " : "") + result.name + "\n";
-    for (std::size_t i = 0; result.name.ends_with("equations") && i < result.rows.size(); ++i) {
-      written += std::get<datum::Name>(result.rows[i][0].content).name + "\n";
-    }
-  }
-  CHECK_THAT(written, Catch::StartsWith("mttf(S)\n  mttf(S): states\n  mttf(S): generator"));
-  CHECK_THAT(
-      written,
-      Catch::Contains("0.2 m0 = 1 + 0.1 m1 + 0.1 m2\n1.1 m1 = 1 + m0\n1.1 m2 = 1 + m0\nm3 = 0\n"));
-  CHECK_THAT(written, Catch::Contains("0.1 p0 = p1\np1 = 0.1 p0\nthe p add up to 1\n"));
-  CHECK_THAT(written, Catch::Contains("p0'(t) = -2 p0(t)\np1'(t) = 2 p0(t)\n"));
-}
-
 }  // namespace relc::testing

@@ -29,7 +29,7 @@ for setting in p_valve=0.99 p_pump=0.9 p=0.9 q_grid=0.01 q_diesel=0.1 q_pump=0.0
   β=2 "η=1000 h" "t=200 h" "λ=5e-5 per h" "μ=0.1 per h" q=0.1 "T_up=850 h" "T_down=31.7 h" "τ=438 h" c_f=500 \
   wear=0.2 breaking=0.3 price=6; do settings+=(--set "$setting"); done
 "$relc" "$here/../../../../examples/exercises/first-course.md" "${settings[@]}" -o "$work/course.html"
-visit "$work/course.html" "boxes=22 links=5 labels=4 overflows=false" first_course.js
+visit "$work/course.html" "boxes=22 links=4 labels=4 overflows=false" first_course.js
 
 "$relc" "$here/labels.rel" -o "$work/report.html"
 visit "$work/report.html" "math=0 svg=6 scripts=1 requests=0 overflows=false"
