@@ -11,6 +11,7 @@
 #include "runtime/interpreter/builtins/imported_tree.h"
 #include "runtime/interpreter/eval/describe.h"
 #include "runtime/interpreter/instantiate/assembly.h"
+#include "runtime/interpreter/ir/program.h"
 #include "runtime/output/model_views/as_written.h"
 #include "runtime/support/base/numbers.h"
 #include "runtime/support/base/scoped_value.h"
