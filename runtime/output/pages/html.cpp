@@ -8,6 +8,7 @@
 #include "runtime/output/pages/escape.h"
 #include "runtime/output/pages/markup.h"
 #include "runtime/output/pages/vector_art.h"
+#include "runtime/output/results/terminal.h"
 
 namespace relc::pages {
 namespace {
@@ -62,9 +63,15 @@ std::string html_cell(const results::Cell& cell) {
   return cell.is_number ? xml_text(cell.text) : html_sentence(cell.text);
 }
 
-// Paper cannot scroll, so a table that is too wide for it is printed smaller.
-std::string print_scale(const results::Grid& grid) {
+// Paper cannot scroll, so what has too many characters for a line of it is printed smaller.
+std::string print_scale(double width) {
   constexpr double kCharactersOnPaper = 92;
+  return width > kCharactersOnPaper
+             ? fmt::format(R"( style="--fit:{:.2f}")", kCharactersOnPaper / width)
+             : "";
+}
+
+std::string print_scale(const results::Grid& grid) {
   constexpr std::size_t kLongestWord = 24;
   double width = 0;
   for (std::size_t i = 0; i < grid.columns.size(); ++i) {
@@ -72,9 +79,7 @@ std::string print_scale(const results::Grid& grid) {
     for (const results::Cell& cell : grid.columns[i]) widest = std::max(widest, cell.text.size());
     width += static_cast<double>(std::min(widest, kLongestWord)) + 3;
   }
-  return width > kCharactersOnPaper
-             ? fmt::format(R"( style="--fit:{:.2f}")", kCharactersOnPaper / width)
-             : "";
+  return print_scale(width);
 }
 
 class Html : public Markup {
@@ -95,8 +100,9 @@ class Html : public Markup {
   }
 
   std::string labelled(std::string_view label, const datum::Formula& formula) const override {
-    return fmt::format("<p class=\"line scroll\"><b>{}</b> = {}</p>\n", xml_text(label),
-                       typeset(formula));
+    return fmt::format("<p class=\"line scroll\"{}><b>{}</b> = {}</p>\n",
+                       print_scale(static_cast<double>(results::display_width(formula.text))),
+                       xml_text(label), typeset(formula));
   }
 
   std::string typeset(const datum::Formula& formula) const override {
