@@ -80,6 +80,7 @@ class CellWriter {
             trimmed(std::string_view(source_).substr(0, source_.find('\n')));
         first == "%%rel" || first.starts_with("%%rel ")) {
       language_ = "rel";
+      takes_python_params_ = first != "%%rel" && options_.eval;
       source_.erase(0, source_.find('\n'));
     }
     const bool is_hidden = !options_.echo || !options_.include;
@@ -95,6 +96,9 @@ class CellWriter {
     markdown += source_ + '\n' + fence + "\n\n";
     return start;
   }
+
+  // Once its code has been added.
+  bool takes_python_params() const { return takes_python_params_; }
 
  private:
   void embed(const std::string& name, const Json& by_type) {
@@ -113,6 +117,7 @@ class CellWriter {
   std::string language_;
   SnippetOptions options_;
   bool is_solution_ = false;
+  bool takes_python_params_ = false;
 };
 
 Json parsed_notebook(const SourceFile& file) {
@@ -160,6 +165,12 @@ Notebook::Notebook(const SourceFile& json, SourceSet& sources) {
     cell_starts_.push_back(static_cast<std::uint32_t>(type == "code" ? writer.add_code(markdown)
                                                       : is_prose     ? writer.add_prose(markdown)
                                                                      : markdown.size()));
+    if (writer.takes_python_params()) {
+      throw Error(Span{&json},
+                  fmt::format("cell {} takes params from Python, which only Jupyter can run",
+                              cell_starts_.size()),
+                  "leave `%%rel` alone on its line, and write `given(mttf(S), λ = 0.002)`");
+    }
   }
   markdown_ = &sources.add({json.path(), std::move(markdown)});
 }
