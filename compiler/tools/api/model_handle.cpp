@@ -84,11 +84,6 @@ ModelHandle::Reply ModelHandle::ask(const std::optional<std::string>& expression
   return reply;
 }
 
-std::mutex& ModelHandle::parser_mutex() {
-  static std::mutex mutex;
-  return mutex;
-}
-
 std::shared_ptr<const ModelHandle::Compiled> ModelHandle::compiled_for(
     const std::optional<std::string>& expression, const RunOptions& options) {
   constexpr std::size_t kMostExpressions = 64;
@@ -98,7 +93,6 @@ std::shared_ptr<const ModelHandle::Compiled> ModelHandle::compiled_for(
   Job job = job_;
   job.options = options;
   if (expression) job.expressions = {*expression};
-  const std::lock_guard parsing(parser_mutex());
   return compiled_[expression] = std::make_shared<const Compiled>(std::move(job));
 }
 

@@ -47,9 +47,6 @@ class ModelHandle {
   Reply ask(const std::optional<std::string>& expression, const ParamValues& params,
             Progress* progress = nullptr);
 
-  // Held while any handle compiles, and by whoever else uses the parser beside them.
-  static std::mutex& parser_mutex();
-
  private:
   struct Compiled;
 

@@ -119,6 +119,11 @@ bool run_statements(const ir::Program& program, const RunOptions& options,
 
 }  // namespace
 
+std::mutex& parser_mutex() {
+  static std::mutex mutex;
+  return mutex;
+}
+
 void add_once(Outcome& outcome, Diagnostic diagnostic) {
   const auto is_same = [&](const Diagnostic& said) { return is_same_message(said, diagnostic); };
   if (std::ranges::none_of(outcome.diagnostics, is_same))
@@ -131,9 +136,7 @@ CompiledModel::CompiledModel(Job job, Library& library, SourceSet& sources) {
 }
 
 void CompiledModel::compile_job(Job& job, Library& library, SourceSet& sources) {
-  // The parsers of ANTLR and cmark keep tables for the whole process.
-  static std::mutex parsing;
-  const std::lock_guard lock(parsing);
+  const std::lock_guard lock(parser_mutex());
   const auto decode = [&](const std::string& path, std::string& bytes) {
     return &syntax::decode_source(path, std::move(bytes), sources, diagnostics_);
   };

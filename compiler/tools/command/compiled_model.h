@@ -76,6 +76,9 @@ class CompiledModel {
   Diagnostics diagnostics_;
 };
 
+// The parsers of ANTLR and cmark keep tables for the whole process. Whoever parses holds this.
+std::mutex& parser_mutex();
+
 // Unless the outcome has it already: a fault in a model shows in every statement that uses it.
 void add_once(Outcome& outcome, Diagnostic diagnostic);
 

@@ -145,7 +145,7 @@ auto statements_in(const std::string& source) {
       std::make_shared<std::vector<std::tuple<std::string, std::size_t, std::size_t>>>();
   run_on_worker([source, found] {
     fault_in([&] {
-      const std::lock_guard lock(ModelHandle::parser_mutex());
+      const std::lock_guard lock(parser_mutex());
       const SourceFile file("<cell>", source);
       Diagnostics ignored;
       const Span whole{&file, 0, static_cast<std::uint32_t>(source.size())};
