@@ -50,7 +50,8 @@ relc::markov::Chain large_chain() {
   return chain;
 }
 
-// What a product has to move: 12 bytes for each entry, the diagonal included, and each vector once.
+// What plain compressed rows would have to move: 12 bytes for each entry, the diagonal included,
+// and each vector once.
 double product_bytes_per_second(const relc::markov::Chain& chain, unsigned threads) {
   constexpr double kProducts = 40;
   relc::Limits limits;

@@ -1,4 +1,4 @@
-"""The sensitivities of a measure beside its value alone."""
+"""The sensitivities of a measure beside its value alone, on one thread."""
 
 import re
 
@@ -13,6 +13,6 @@ def run(settings: Settings) -> None:
     print_header("measure", "its value", "its `sensitivities`", "times as long")
     for measure in MEASURES:
         if re.search(settings.only, measure):
-            value, slopes = (settings.relc(HERE / "models" / "shared_crews.rel", "-e", expression)
+            value, slopes = (settings.relc(HERE / "models" / "shared_crews.rel", "--threads", 1, "-e", expression)
                              for expression in (measure, f"sensitivities({measure})"))
             print_row(f"`{measure}`", value, slopes, ratio_text(slopes, value))

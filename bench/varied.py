@@ -45,7 +45,7 @@ IMPORTS = [
     ("cluster", "N", 4, 256, 'P=? [ F<=2000 !"minimum" ]', ""),
     ("embedded", "MAX_COUNT", 2, 8, 'R{"up"}=? [ C<=43200 ]', ""),
     ("kanban", "t", 2, 5, 'R{"throughput"}=? [ S ]', "-bgs"),
-    ("majority", "T", 1, 2100, "P=? [ F<=T EE > 40 & CC < 20 ]", ""),
+    ("majority", "T", 10, 2100, "P=? [ F<=T EE > 40 & CC < 20 ]", ""),
     ("polling", "N", 8, 17, 'S=? [ "waits" ]', "-gs"),
     ("polling", "N", 8, 17, 'R{"waiting"}=? [ C<=16 ]', ""),
     ("tandem", "c", 15, 1023, 'R{"customers"}=? [ S ]', "-bgs"),

@@ -64,12 +64,15 @@ Bracketed guessed(const statespace::StateSpace& space, const Ends& ends, double 
   return found;
 }
 
-// How many states could be explored in the time that it takes to follow this projection, up to
-// as many as would make the projection a poor saving.
-double states_worth_exploring(const markov::Chain& chain, double time) {
+// How many states could be explored in the time that it takes to follow this projection, up to as
+// many as would make it a poor saving. With a small frontier, it may be most of the chain already.
+double states_worth_exploring(const statespace::StateSpace& space, double time) {
   constexpr double kStepsPerExploration = 400;
+  const markov::Chain& chain = space.chain();
   const double steps = time * (chain.discrete ? 1 : std::ranges::max(markov::exit_weights(chain)));
-  return static_cast<double>(chain.size()) * std::min(steps / kStepsPerExploration, kLeastSaving);
+  const double least = 8 * space.frontier().size() < space.size() ? 2 : 0;
+  return static_cast<double>(space.size()) *
+         std::clamp(steps / kStepsPerExploration, least, kLeastSaving);
 }
 
 }  // namespace
@@ -111,8 +114,8 @@ std::optional<Solved<std::vector<Mean>>> mean_by_state_projection(
     if (space->frontier().empty() || size > potential / (can_explore_whole ? kLeastSaving : 2))
       return std::nullopt;
     // The whole chain may have far fewer states than its variables have combinations.
-    if (const double worth = states_worth_exploring(space->chain(), horizon.times.back());
-        !can_explore_whole && worth > 2 * known_to_exceed) {
+    if (const double worth = states_worth_exploring(*space, horizon.times.back());
+        !can_explore_whole && worth > 1.5 * known_to_exceed) {
       if (analysis.small_process(whole, static_cast<std::size_t>(worth))) return std::nullopt;
       known_to_exceed = worth;
     }

@@ -6,6 +6,7 @@
 namespace relc::markov {
 namespace {
 
+constexpr std::size_t kShortStride = 2;
 constexpr std::size_t kLongestStride = 256;
 
 // Normal equations, row by row, each with its right side. Only the upper triangle is filled in.
@@ -82,7 +83,9 @@ void Extrapolation::combine(Vector& value, Vector& residual, std::size_t end, Ha
     return sizes;
   });
   const double size = with_and_without[0];
-  if (!(size < first_size_ / (count == 2 ? 1.25 : 3)) && stride_ < kLongestStride) stride_ *= 2;
+  const double gain = first_size_ / size;
+  if (!(gain > (count == 2 ? 1.25 : 3)) && stride_ < kLongestStride) stride_ *= 2;
+  if (gain > (count == 2 ? 4 : 30) && stride_ == 2 * kShortStride) stride_ = kShortStride;
   const double weight = sum_and_size(weights)[1];
   if (!(size < 0.9 * with_and_without[1] && weight < 1e5)) return;
   halves.over(end, [&](std::size_t first, std::size_t last) {

@@ -22,7 +22,8 @@ RegenerativeCycles::RegenerativeCycles(const Chain& chain, const Request& reques
       proof_(proof),
       meter_(request.limits),
       sweeper_(chain, request.limits),
-      hold_(sweeper_.hold()) {
+      hold_(sweeper_.hold()),
+      seek_below_(request.tolerance) {
   for (const auto weights : request.watched) {
     double greatest = 0;
     for (std::size_t i = 0; i < chain.size(); ++i) {
@@ -38,6 +39,11 @@ RegenerativeCycles::RegenerativeCycles(const Chain& chain, const Request& reques
 
 double RegenerativeCycles::aim() const {
   return request_.tolerance / (chain_.target.size() > kManyMoves ? 2 : 8);
+}
+
+// The jumps from one visit to the reference to the next.
+double RegenerativeCycles::excursion() const {
+  return sum({visits_.amount.data(), visits_.end}) / visits_.amount[reference_];
 }
 
 void RegenerativeCycles::start_from(StateIndex reference) {
@@ -72,6 +78,7 @@ bool RegenerativeCycles::move_reference() {
 // where a count was once far too large. This corrects it where the drift is more than `harmless`,
 // as a share of the visits, and gives the greatest such drift.
 double RegenerativeCycles::mend_residual(double harmless) {
+  if (is_long()) visits_.extrapolation.restart(visits_.extrapolation.stride());
   const Vector actual = sweeper_.residual_of(visits_.amount, visits_.end);
   meter_.add(static_cast<double>(chain_.row_start[visits_.end]));
   double worst = 0;
@@ -179,8 +186,8 @@ void RegenerativeCycles::step(Flow& flow, const Negligible& negligible) {
   }
   sweep(flow, reference_, negligible);
   flow.residual[reference_] = 0;
-  // In a long chain, the search for h needs the memory.
-  if (certified_ || !jumps_left_ || flow.end <= Extrapolation::kLongVector)
+  // In a long chain, the search for h needs the memory, and a few steps after it are often enough.
+  if (!is_long() || !jumps_left_ || (certified_ && steps_ > sought_until_ + 3))
     flow.extrapolation.observe(flow.amount, flow.residual, flow.end, sweeper_.halves());
   const auto [total, size] = others();
   sweeper_.push(flow, reference_, -kDamping * total);
@@ -232,7 +239,8 @@ void RegenerativeCycles::improve_jumps_left() {
     multigrid_.reset();
     jumps_left_.emplace(sweeper_, reference_, meter_);
   }
-  jumps_left_->improve(sum({visits_.amount.data(), visits_.end}) / visits_.amount[reference_]);
+  jumps_left_->improve(excursion());
+  sought_until_ = steps_;
   certified_ = jumps_left_->is_proved();
   if (!certified_) return;
   longest_ = std::ranges::max(jumps_left_->bound());
@@ -252,12 +260,17 @@ double RegenerativeCycles::improve_sums() {
   step(visits_, {negligible});
   // Measuring costs as much as a sweep that skips most states, so it waits for the residual.
   const bool is_due = error_per_residual_ * visits_.residual_size <=
-                      (certified_ || proof_ == Proof::Skipped ? aim() : request_.tolerance);
+                      (certified_ || proof_ == Proof::Skipped ? aim() : seek_below_);
   if (!multigrid_ && !is_due && steps_ % (steps_ > 16 ? 16 : 4) != 0) return error_;
   const double error = error_of_sums();
   error_per_residual_ = error / visits_.residual_size;
   if (certified_ || proof_ == Proof::Skipped) return error;
-  if (!seeking && error < request_.tolerance && !move_reference()) improve_jumps_left();
+  // The bound will be some excursions times this error. A long chain goes that far first, so that
+  // it need not extrapolate again beside h.
+  if (!seeking && error < request_.tolerance && !move_reference()) {
+    seek_below_ = request_.tolerance / (is_long() ? std::clamp(6 * excursion(), 1.0, 1e4) : 1);
+    if (error < seek_below_) improve_jumps_left();
+  }
   return std::max(error, request_.tolerance);
 }
 

@@ -58,6 +58,8 @@ class RegenerativeCycles {
   double error_per_visit();
   double error_of_sums();
   double aim() const;
+  double excursion() const;
+  bool is_long() const { return visits_.end > Extrapolation::kLongVector; }
   double worst_relative_residual(const Flow& flow) const;
 
   const Chain& chain_;
@@ -66,6 +68,7 @@ class RegenerativeCycles {
   WorkMeter meter_;
   Sweeper sweeper_;
   const CodedVector& hold_;
+  double seek_below_;  // the error at which the search for h begins
 
   Vector greatest_per_visit_;  // of each watched weight, then of time itself
 
@@ -83,6 +86,7 @@ class RegenerativeCycles {
   double predicted_work_left_ = 0;
   bool had_setback_ = false;  // so the residual of this run says little about its progress
   std::size_t steps_ = 0;
+  std::size_t sought_until_ = 0;  // the last step of the search for h
 
   std::optional<Multigrid> multigrid_;
   bool had_multigrid_ = false;  // before the search for h
