@@ -6,7 +6,7 @@ from settings import HERE, Settings
 from timing import print_header, print_row, ratio_text
 
 MEASURES = ["unavailability(Shared)", "mttf(Shared)", "mean_up_time(Shared)", "unreliability(Shared, 10)",
-            "unreliability(Shared, 100)"]
+            "unreliability(Shared, 100)", "unreliability(Shared, 1000)"]
 
 
 def run(settings: Settings) -> None:
