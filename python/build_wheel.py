@@ -71,7 +71,8 @@ def stage(build: Path, folder: Path) -> None:
         look_in(search_path, target)
     on_demand = {name: Path(path) for name, path in contents["on_demand"]}
     libraries = libraries_of([source for source, _, _ in binaries] + list(on_demand.values())) | on_demand
-    for name, path in libraries.items():
+    substitutes = {name: Path(path) for name, path in contents["substitute"] if libraries.pop(name, None)}
+    for name, path in (libraries | substitutes).items():
         look_in("$ORIGIN", shutil.copy(path, package / "lib" / name))
 
     built_in = [Path("/usr/share/doc", name, "copyright") for name in contents["built_in"][0]]

@@ -1,4 +1,5 @@
 """What the wheel installs."""
+import ctypes
 import importlib.metadata
 import importlib.util
 import re
@@ -23,6 +24,12 @@ class PackageTest(unittest.TestCase):
         command = Path(sys.prefix, "bin/relc")
         self.assertEqual(subprocess.check_output([command, "--version"], text=True), f"relc {relc.__version__}\n")
         self.assertEqual(subprocess.run([command, "-"], input=b"expect false", capture_output=True).returncode, 1)
+
+    def test_it_holds_its_own_product_of_binary_polynomials(self) -> None:
+        self.assertFalse(list(PACKAGE.parent.glob("relc-*/licenses/libgf2x*")))
+        words, one = (ctypes.c_ulong * 2)(2**63 + 3, 0), ctypes.c_ulong(1)
+        ctypes.CDLL(str(PACKAGE / "lib/libgf2x.so.3")).gf2x_mul(words, words, one, words, one)
+        self.assertEqual(list(words), [5, 2**62])  # (x^63 + x + 1)^2 = x^126 + x^2 + 1
 
     def test_it_holds_its_libraries(self) -> None:
         """Also those that are loaded on demand, for formulas and for a sheet's mathematics."""

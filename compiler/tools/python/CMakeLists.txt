@@ -29,6 +29,11 @@ target_link_libraries(relc_python PRIVATE -Wl,--push-state,--no-as-needed "${REL
 target_link_options(relc_python PRIVATE -Wl,--exclude-libs,ALL)
 relc_set_warnings(relc_python)
 
+add_library(relc_gf2x SHARED binary_polynomials.cpp)
+set_target_properties(relc_gf2x PROPERTIES OUTPUT_NAME gf2x SOVERSION 3)
+relc_set_warnings(relc_gf2x)
+add_dependencies(relc_python relc_gf2x)
+
 # What python/build_wheel.py puts into the wheel.
 list(JOIN RELC_BUILT_IN_PACKAGES "|" built_in)
 file(GENERATE OUTPUT "${PROJECT_BINARY_DIR}/wheel_contents.txt" CONTENT
@@ -36,5 +41,6 @@ file(GENERATE OUTPUT "${PROJECT_BINARY_DIR}/wheel_contents.txt" CONTENT
 command|$<TARGET_FILE:relc>
 on_demand|$<TARGET_PROPERTY:relc_documents,RELC_DUKTAPE_SONAME>|${RELC_DUKTAPE}
 on_demand|$<TARGET_PROPERTY:relc_algebra,RELC_ARB_SONAME>|${RELC_ARB}
+substitute|$<TARGET_SONAME_FILE_NAME:relc_gf2x>|$<TARGET_FILE:relc_gf2x>
 built_in|${built_in}|pybind11-dev
 ")
