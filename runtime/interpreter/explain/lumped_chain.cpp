@@ -23,6 +23,16 @@ struct WholeChain {
   std::vector<model::State> positions;
 };
 
+// In discrete time all parts move at once, and a limit on states is heeded only between steps.
+bool has_wide_steps(const model::FlatModel& model, const statespace::Group& group) {
+  constexpr double kMostSuccessors = 1e5;
+  if (model.time != model::Time::Discrete || group.variables.size() < 2) return false;
+  double successors = 1;
+  for (const int variable : group.variables)
+    successors *= std::max(model.variables[variable].order->size(), 1);
+  return successors > kMostSuccessors;
+}
+
 // In closed forms or, where a rate has none, in the doubles' own fractions.
 WholeChain whole_chain(const ChainQuestion& question) {
   const measures::Analysis& analysis = question.analysis;
@@ -31,7 +41,8 @@ WholeChain whole_chain(const ChainQuestion& question) {
   const statespace::Group group = analysis.groups().joined(
       needs_all ? analysis.groups().all() : analysis.groups_of(question.term));
   if (group.variables.empty() || non_markov::has_event(model, group, model::Timing::Kind::After) ||
-      non_markov::has_event(model, group, model::Timing::Kind::Calendar))
+      non_markov::has_event(model, group, model::Timing::Kind::Calendar) ||
+      has_wide_steps(model, group))
     throw Inexact();
   const model::TermId stop = question.stops ? analysis.terms().make(model::Op::Not, {question.term})
                                             : model::TermPool::kZero;

@@ -326,6 +326,11 @@ void MeasureWorking::by_levels() {
   if ((reading_.of != Of::Levels && reading_.of != Of::Utility) || reading_.over != Over::Moment ||
       measure_.analysis().groups_of(model().required_level()).size() < 2)
     throw Inexact();
+  // Merely to list the levels of a large sum may take long.
+  constexpr std::size_t kMostVariablesOfLevel = 16;
+  const model::TermId level = model().required_level();
+  if (model::variables_of(*model().terms, {&level, 1}).size() > kMostVariablesOfLevel)
+    throw Inexact();
   require_no_common_cycle();
   importance::Study& study = builtins::study_of(*measure_.subject());
   const std::vector<double> levels = study.levels();

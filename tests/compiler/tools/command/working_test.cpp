@@ -185,6 +185,16 @@ TEST_CASE("cuts are sets, and vectors and generators have headings") {
              Contains("from  to down  to up") && Contains("down       -5      5"));
 }
 
+TEST_CASE("a model that is too large for the board still gives its result") {
+  const std::string source = GENERATE(
+      "system S { c[1..40] : Dtmc([[1, 0], [0.1, 0.9]]); structure parallel(c) }\nshow mttf(S)",
+      "system S { u[1..200] : Repairable(1, 3); structure sum([sqrt(i) * works(u[i]) for i in "
+      "1..200]) }\nshow expected_utility(S, 0.25)");
+  const Run run({"--explain", "--brief", "-"}, source);
+  CHECK_THAT(run.out,
+             Catch::StartsWith(Run({"--brief", "-"}, source).out) && Contains("No working"));
+}
+
 TEST_CASE("a note is one short line, which --brief drops") {
   const std::string question =
       "mttf(Life(weibull(2, 1))) + availability(Repairable(1, 2), 3) + reliability(Binary(0.5))";
