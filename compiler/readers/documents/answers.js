@@ -25,10 +25,12 @@ function tidy(typed) {
       .replace(/[¼-¾⅐-⅞]/g, " $&").normalize("NFKC").replace(/[−–]/g, "-").replace(/[÷⁄]/g, "/").replace(/\*\*/g, "^").trim();
 }
 
-// λ_d may be typed as lambda_d or λd, and p[1] as p_1 or p1.
+// λ_d may be typed as lambda_d or λd, and p[1] and p₁ as p_1 or p1.
 function spellings(symbol) {
-  const latin = symbol.replace(/[α-ω]/g, (letter) => GREEK[letter.charCodeAt(0) - 945]);
-  return [symbol, latin].flatMap((name) => [name, name.replace(/\[/g, "_").replace(/]/g, ""), name.replace(/[[\]_]/g, "")]);
+  const greek = tidy(symbol.replace(/[₀-ₜ]+/g, "_$&"));
+  const latin = greek.replace(/[α-ω]/g, (letter) => GREEK[letter.charCodeAt(0) - 945])
+      .replace(/[Α-Ω]/g, (letter) => GREEK[letter.charCodeAt(0) - 913].replace(/./, (first) => first.toUpperCase()));
+  return [greek, latin].flatMap((name) => [name, name.replace(/\[/g, "_").replace(/]/g, ""), name.replace(/[[\]_]/g, "")]);
 }
 
 // Numbers, {value}, {apply} and signs. `values` maps the spellings of symbols to numbers.
@@ -129,7 +131,7 @@ function readNumber(text, form) {
   return value * (seconds / form.dataset.seconds) ** power;
 }
 
-const plainName = (name) => name.toLowerCase().replace(/(?<=[\p{L}\d])\[([^\]]*)\]/gu, (all, index) => index.replace(/\W/g, "")).replace(/[_"]/g, "");
+const plainName = (name) => tidy(name).toLowerCase().replace(/(?<=[\p{L}\d])\[([^\]]*)\]/gu, (all, index) => index.replace(/\W/g, "")).replace(/[_"]/g, "");
 
 // Of {1, 2}, {3} or (2, 0), (1, 1) or 1 2; 3
 function readLists(text) {
@@ -140,9 +142,13 @@ function readLists(text) {
 }
 
 function haveSameLists(text, key, isOrdered) {
-  const wanted = key.map((list) => list.map(plainName));
+  // A name of several words is one member, and main_pump may be typed as main pump.
+  const oneWord = (name) => name.replace(/[\s,;{}()[\]]/g, "");
+  const phrases = key.flat().map((name) => plainName(name.replace(/_/g, " "))).sort((a, b) => b.length - a.length);
+  const joined = phrases.reduce((rest, phrase) => rest.split(phrase).join(oneWord(phrase)), plainName(text));
+  const wanted = key.map((list) => list.map((name) => oneWord(plainName(name))));
   const areNumbered = wanted.flat().every((member) => /^\d+$/.test(member));
-  const typed = text.toLowerCase() === "none" ? [] : readLists(plainName(text))
+  const typed = text.toLowerCase() === "none" ? [] : readLists(joined)
       .map((list) => list.map((member) => (areNumbered ? member.replace(/^\p{L}+(?=\d)/u, "") : member)));
   const asSet = (items) => [...new Set(items)].sort();
   const canonical = (lists) => asSet(lists.map((list) => (isOrdered ? list : asSet(list)).join())).join(";");
@@ -158,7 +164,7 @@ const CHECKS = {
   formula: [(text, key) => key.points.every((point) => {
     const values = key.symbols.flatMap((symbol, i) => spellings(symbol).map((name) => [name, point[i]]));
     // A symbol's own name comes before another's spelling.
-    const own = key.symbols.map((symbol, i) => [symbol, point[i]]);
+    const own = key.symbols.map((symbol, i) => [tidy(symbol), point[i]]);
     return Math.abs(evaluate(text, new Map([...values, ...own])) - point.at(-2)) <= point.at(-1);
   }), "Type a formula in these symbols, such as (1 + a)/(2b) or exp(-a t)."],
   sets: [(text, key) => haveSameLists(text, key, false), "Type sets such as {a, b}, {c}."],

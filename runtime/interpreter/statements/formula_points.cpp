@@ -89,11 +89,14 @@ class PointChooser {
     return found ? found->value : std::nan("");
   }
 
-  // The decade nearest to 1 over which the value changes, but not by many orders.
+  // The decade nearest to 1 over which the value changes, but not by many orders. Where it is all
+  // but a power of the symbol, an approximation would pass, and where it is tiny, a right formula
+  // would lose its digits. Then a decade in which it bends is better, if there is one.
   void find_scale(std::size_t symbol) {
     constexpr int kDecades = 12;
     if (is_whole_[symbol] || !algebra::depends_on(form_, symbols_[symbol])) return;
     std::vector<double> point = random_point();
+    bool is_first = true;
     for (int step = 0; step <= 2 * kDecades; ++step) {
       const bool goes_up = (step % 2 == 1) == (std::abs(samples_[symbol]) > 0.1);
       const int decade = (step + 1) / 2;
@@ -101,10 +104,17 @@ class PointChooser {
       point[symbol] = std::copysign(0.3 * scale, samples_[symbol]);
       const double low = value_at(point);
       point[symbol] *= 2;
-      const double change = std::abs(std::log(std::abs(value_at(point) / low)));
+      const double middle = value_at(point);
+      const double rise = std::log(std::abs(middle / low));
+      const double change = std::abs(rise);
       if (!is_telling(low) || !(change > 0.01 && change < 10)) continue;
-      scales_[symbol] = scale;
-      return;
+      point[symbol] *= 2;
+      const double bend =
+          std::abs(std::log(std::abs(value_at(point) / middle)) - rise) / std::max(1.0, change);
+      const bool is_poor = bend < (is_first && std::abs(low) > 1e-5 ? 0.003 : 0.05);
+      if (is_first || !is_poor) scales_[symbol] = scale;
+      if (!is_poor) return;
+      is_first = false;
     }
   }
 

@@ -31,5 +31,8 @@ for setting in p_valve=0.99 p_pump=0.9 p=0.9 q_grid=0.01 q_diesel=0.1 q_pump=0.0
 "$relc" "$here/../../../../examples/exercises/first-course.md" "${settings[@]}" -o "$work/course.html"
 visit "$work/course.html" "boxes=22 links=4 labels=4 overflows=false" first_course.js
 
+"$relc" "$here/awkward_keys.md" -o "$work/keys.html"
+visit "$work/keys.html" "boxes=6" awkward_keys.js
+
 "$relc" "$here/labels.rel" -o "$work/report.html"
 visit "$work/report.html" "math=0 svg=6 scripts=1 requests=0 overflows=false"
