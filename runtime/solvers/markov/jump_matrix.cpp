@@ -5,6 +5,7 @@
 #include <numeric>
 #include <utility>
 
+#include "runtime/solvers/markov/lanes.h"
 #include "runtime/support/base/sequences.h"
 
 namespace relc::markov {
@@ -18,22 +19,20 @@ RELC_VECTORIZED double multiply_slices(std::span<const std::uint32_t> starts,
                                        const JumpMatrix::Entry* entries,
                                        const JumpMatrix::Pattern* patterns, const double* x,
                                        double* product) {
-  using Lanes =
-      double __attribute__((vector_size(kSlice / 2 * sizeof(double)), aligned(8), may_alias));
-  const auto lanes = [](const double* first) { return reinterpret_cast<const Lanes*>(first); };
+  static_assert(kSlice == 2 * kLanes);
   Lanes sizes{};
   const JumpMatrix::Entry* entry = entries + starts[0];
   for (const std::uint32_t end : starts.subspan(1)) {
     Lanes low{};
     Lanes high{};
     for (; entry != entries + end; ++entry) {
-      const Lanes* chances = lanes(patterns[entry->pattern].chances.data());
-      const Lanes* sources = lanes(x + entry->source);
-      low += chances[0] * sources[0];
-      high += chances[1] * sources[1];
+      const StoredLanes* chances = lanes_at(patterns[entry->pattern].chances.data());
+      const StoredLanes* sources = lanes_at(x + entry->source);
+      low += chances[0].lanes * sources[0].lanes;
+      high += chances[1].lanes * sources[1].lanes;
     }
-    reinterpret_cast<Lanes*>(product)[0] = low;
-    reinterpret_cast<Lanes*>(product)[1] = high;
+    lanes_at(product)[0].lanes = low;
+    lanes_at(product)[1].lanes = high;
     product += kSlice;
     sizes += (low < 0 ? -low : low) + (high < 0 ? -high : high);
   }

@@ -8,6 +8,7 @@
 #include "runtime/solvers/markov/adjoint.h"
 #include "runtime/solvers/markov/halves.h"
 #include "runtime/solvers/markov/jump_matrix.h"
+#include "runtime/solvers/markov/lanes.h"
 #include "runtime/support/algebra/rational.h"
 #include "runtime/support/base/numbers.h"
 
@@ -32,20 +33,16 @@ using Steps = std::array<double, kStepsAtOnce>;
 
 RELC_VECTORIZED void weigh_over_steps(std::span<const StateIndex> targets, const Steps& chances,
                                       const Steps& here, const Steps* later, Bounded* by_weight) {
-  constexpr std::size_t kLanes = 4;
-  using Lanes = double __attribute__((vector_size(kLanes * sizeof(double)), aligned(8), may_alias));
-  const auto lanes = [](const Steps& steps) {
-    return reinterpret_cast<const Lanes*>(steps.data());
-  };
   double own_size = 0;
   for (std::size_t k = 0; k < kStepsAtOnce; ++k) own_size += chances[k] * std::abs(here[k]);
   for (const StateIndex target : targets) {
     Lanes value{};
     Lanes size{};
     for (std::size_t k = 0; k < kStepsAtOnce / kLanes; ++k) {
-      const Lanes there = lanes(later[target])[k];
-      value += lanes(chances)[k] * (there - lanes(here)[k]);
-      size += lanes(chances)[k] * (there < 0 ? -there : there);
+      const Lanes there = lanes_at(later[target].data())[k].lanes;
+      const Lanes chance = lanes_at(chances.data())[k].lanes;
+      value += chance * (there - lanes_at(here.data())[k].lanes);
+      size += chance * (there < 0 ? -there : there);
     }
     by_weight->value += (value[0] + value[2]) + (value[1] + value[3]);
     by_weight->error += (size[0] + size[2]) + (size[1] + size[3]) + own_size;

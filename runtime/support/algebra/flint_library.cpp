@@ -14,4 +14,12 @@ void* flint_function(const char* name) {
                    "install the libraries FLINT and Arb");
 }
 
+void free_caches_when_thread_ends() {
+  struct Cleaner {
+    void (*clean_up)() = reinterpret_cast<void (*)()>(flint_function("flint_cleanup"));
+    ~Cleaner() { clean_up(); }
+  };
+  thread_local const Cleaner cleaner;
+}
+
 }  // namespace relc::algebra

@@ -11,10 +11,14 @@ namespace relc::algebra {
 // Throws if the libraries cannot be loaded.
 void* flint_function(const char* name);
 
+// FLINT keeps spare integers and constants for each thread, which would outlast it.
+void free_caches_when_thread_ends();
+
 // RELC_FLINT(f)(x) calls the function f of either library.
 #define RELC_FLINT(f)                                                                 \
   [] {                                                                                \
     static auto* const function = reinterpret_cast<decltype(f)*>(flint_function(#f)); \
+    free_caches_when_thread_ends();                                                   \
     return function;                                                                  \
   }()
 

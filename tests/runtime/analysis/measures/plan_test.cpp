@@ -69,7 +69,7 @@ TEST_CASE("a lack of memory is an error, and no reason for another route") {
 }
 
 TEST_CASE("a calendar's short intervals are stepped through, not squared") {
-  const Run run({"-"}, R"(
+  const Run run({"-", "--format", "json"}, R"(
     system M {
       v : 0..60 = 0
       x : 0..30 = 0
