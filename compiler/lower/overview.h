@@ -20,9 +20,7 @@ class Overview {
   // False if the expression means nothing at the top level.
   bool add_picture(const syntax::Node& model, const TopLevel& top);
   // The first time at which the model's reliability or availability is asked for, or null.
-  ir::ExprPtr first_time(const syntax::Node& within, const syntax::Node& model,
-                         const TopLevel& top);
-  bool add_first_use(const syntax::Node& within, const std::string& model, const TopLevel& top);
+  ir::ExprPtr first_time(const syntax::Node& model, const TopLevel& top);
 
   LibraryLinker& linker_;
   const syntax::Node* file_ = nullptr;

@@ -196,7 +196,10 @@ class GateChances {
   std::string of(const model_views::Condition& condition) {
     std::string text;
     const auto solve = [&] {
-      const auto solved = measures::expectation(analysis_, truth_of(condition), horizon_, {});
+      const model::TermId truth = truth_of(condition);
+      const auto solved = measures::expectation(analysis_, truth, horizon_, {});
+      work_left_ -=
+          2.0 * static_cast<double>(reachable_terms(analysis_.terms(), {&truth, 1}).size());
       work_left_ -= static_cast<double>(solved.method.states) +
                     (analysis_.model().time == model::Time::Static ? 0 : kWorkOfChain);
       const double chance = solved.value.front().value();
@@ -215,7 +218,7 @@ class GateChances {
   bool is_any_missing = false;
 
  private:
-  static constexpr double kWork = 2e6;  // in nodes and states
+  static constexpr double kWork = 2e6;  // in terms, nodes and states
   static constexpr double kWorkOfChain = kWork / 400;
 
   static Limits tightened(Limits limits) {
@@ -251,8 +254,10 @@ std::optional<graphics::Picture> fault_tree_of(const NativeCall& call,
   eval::Interpreter& interpreter = call.interpreter();
   const model::FlatModel& model = written.built.model;
   std::optional<double> time;
-  if (model.time != model::Time::Static && call["t"].is_numeric()) {
-    const double given = call["t"].number().value;
+  const bool has_several = call["t"].is_collection() && !eval::items_of(call["t"]).empty();
+  const Value& first = has_several ? eval::items_of(call["t"]).front() : call["t"];
+  if (model.time != model::Time::Static && first.is_numeric()) {
+    const double given = first.number().value;
     if (given >= 0 &&
         (model.time == model::Time::Discrete ? is_whole(given) : std::isfinite(given)))
       time = given;

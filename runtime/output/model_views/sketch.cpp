@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <limits>
 
+#include "runtime/model/flat/evaluator.h"
 #include "runtime/support/base/numbers.h"
 #include "runtime/support/base/sequences.h"
 #include "runtime/support/base/wording.h"
@@ -148,9 +149,34 @@ Sketch* Sketcher::of_part(const Part& part, const Condition& condition, bool is_
 }
 
 Sketch* Sketcher::of_one_variable(TermId id, Reach reach) {
-  if (!reach) return event(parts_read_by(id).front());
+  if (!reach) return event(parts_read_by(id).front() + odd_levels(id));
   const FormulaPtr formula = formulas_.of(id, *reach);
   return formula->label.empty() ? nullptr : event(local(formula->label));
+}
+
+// A block that has only a name rises with its part, and is 0 where that is at its worst.
+std::string Sketcher::odd_levels(TermId id) {
+  constexpr int kMostListed = 3;
+  constexpr int kMostTried = 200;
+  const int variable = sole_variables_.of(id);
+  const model::Order& order = *model_.variables[variable].order;
+  if (!order.is_finite() || order.size() > kMostTried)
+    return id == model_.variables[variable].term ? "" : " (a function of it)";
+  model::Evaluator evaluator(pool_, {&id, 1}, {&variable, 1});
+  std::vector<double> levels;
+  std::vector<std::string> listed;
+  bool is_plain = true;
+  for (model::StatePosition state = 0; state < order.size(); ++state) {
+    evaluator.run(std::span(&state, 1));
+    const double level = levels.emplace_back(evaluator[0]);
+    listed.push_back(fmt::format("{}: {}", order.state_name(state), format_number(level)));
+    is_plain &= order.height(state) > 0 || level == 0;
+    for (model::StatePosition other = 0; other < state; ++other)
+      is_plain &= !(level < levels[other] ? order.below(other, state)
+                                          : level > levels[other] && order.below(state, other));
+  }
+  if (is_plain) return "";
+  return order.size() > kMostListed ? " (a function of it)" : " (" + join(listed, ", ") + ")";
 }
 
 Sketch* Sketcher::of_truth(TermId id, Threshold reach) {
@@ -190,8 +216,7 @@ Sketch* Sketcher::of_level(TermId id, Reach reach) {
   if (term.op == Op::Product && ignores_scale &&
       std::ranges::count_if(varying, is_truth) + 1 >= std::ssize(varying))
     return gate_of(varying, varying.size(), reach);
-  if (term.op == Op::Sum && !reach && ignores_scale) {
-    if (varying.size() == 1) return of(varying[0], reach);
+  if (term.op == Op::Sum && !reach && ignores_scale && varying.size() == count) {
     return &sketches_.emplace_back(
         Sketch{.kind = "sum", .label = "sum", .inputs = inputs_of(varying, reach)});
   }
@@ -219,7 +244,11 @@ Sketch* Sketcher::of_level(TermId id, Reach reach) {
 
 Sketch* Sketcher::in_words(TermId id, Reach reach) {
   const model::Term& term = pool_[id];
-  std::string label = term.op == Op::Sum         ? "sum"
+  const auto is_plain = [&](TermId operand) {
+    return parts_.contains(operand) || pool_[operand].range.is_truth();
+  };
+  const bool is_weighted = !std::ranges::all_of(term.operands, is_plain);
+  std::string label = term.op == Op::Sum         ? (is_weighted ? "weighted sum" : "sum")
                       : term.op == Op::Connected ? "network"
                       : term.range.is_truth()    ? "condition"
                                                  : "function";
@@ -241,8 +270,11 @@ void Sketcher::name(Sketch& sketch, TermId id, Reach reach) const {
   };
   if (const auto own = names_.find(id); own != names_.end()) {
     const auto& [text, is_truth] = own->second;
-    sketch.name =
-        is_truth ? (is_negated ? "not " : "") + local(text) : of_working(text, is_negated);
+    // A sum may count failures, so it cannot be said to work.
+    const bool is_sum = reach && pool_[id].op == Op::Sum;
+    sketch.name = is_truth ? (is_negated ? "not " : "") + local(text)
+                  : is_sum ? local(text) + " " + relation_text(*reach)
+                           : of_working(text, is_negated);
   } else if (const auto part = parts_.find(id); part != parts_.end()) {
     sketch.name =
         of_working(model_.units[part->second.unit].name, is_negated != part->second.is_inverted);

@@ -68,6 +68,7 @@ class Sketcher {
   Sketch* of_truth(model::TermId id, model::Threshold reach);
   Sketch* of_level(model::TermId id, Reach reach);
   Sketch* of_one_variable(model::TermId id, Reach reach);
+  std::string odd_levels(model::TermId id);
   Sketch* in_words(model::TermId id, Reach reach);
   void name(Sketch& sketch, model::TermId id, Reach reach) const;
 

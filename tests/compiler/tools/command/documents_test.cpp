@@ -376,6 +376,17 @@ TEST_CASE("a report has its parts, and a model's texts stay texts") {
         "x,y\n-1,-0.25\n2,0.5\n");
 }
 
+TEST_CASE("a report does not draw a model at a param that a loop's variable hides") {
+  const std::string model =
+      "param q = 0.5\nsystem T(p) { a, b : BasicEvent(p); fails when fails(a) and fails(b) }\n";
+  CHECK_THAT(Run({"-", "--format", "html"}, model + "show unreliability(T(q))").out,
+             Contains("T fails"));
+  CHECK_THAT(
+      Run({"-", "--format", "html"}, model + "table t for q in [0.1] { u = unreliability(T(q)) }")
+          .out,
+      Contains("0.01") && !Contains("T fails"));
+}
+
 TEST_CASE("a report is not written over its data, nor for a model that is wrong") {
   const Folder folder;
   const std::string data = folder.write("data.csv", "x\n1\n");
