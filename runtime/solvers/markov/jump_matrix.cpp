@@ -19,7 +19,7 @@ RELC_VECTORIZED double multiply_slices(std::span<const std::uint32_t> starts,
                                        const JumpMatrix::Entry* entries,
                                        const JumpMatrix::Pattern* patterns, const double* x,
                                        double* product) {
-  static_assert(kSlice == 2 * kLanes);
+  static_assert(kSlice == 2 * kLaneCount);
   Lanes sizes{};
   const JumpMatrix::Entry* entry = entries + starts[0];
   for (const std::uint32_t end : starts.subspan(1)) {

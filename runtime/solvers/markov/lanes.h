@@ -5,8 +5,8 @@
 namespace relc::markov {
 
 // Doubles that are worked on together, by vector instructions.
-inline constexpr std::size_t kLanes = 4;
-using Lanes = double __attribute__((vector_size(kLanes * sizeof(double))));
+inline constexpr std::size_t kLaneCount = 4;
+using Lanes = double __attribute__((vector_size(kLaneCount * sizeof(double))));
 
 // The same at any address. An attribute on an alias would be lost where `auto` deduces the type.
 struct __attribute__((packed, may_alias)) StoredLanes {

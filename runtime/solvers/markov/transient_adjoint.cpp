@@ -38,7 +38,7 @@ RELC_VECTORIZED void weigh_over_steps(std::span<const StateIndex> targets, const
   for (const StateIndex target : targets) {
     Lanes value{};
     Lanes size{};
-    for (std::size_t k = 0; k < kStepsAtOnce / kLanes; ++k) {
+    for (std::size_t k = 0; k < kStepsAtOnce / kLaneCount; ++k) {
       const Lanes there = lanes_at(later[target].data())[k].lanes;
       const Lanes chance = lanes_at(chances.data())[k].lanes;
       value += chance * (there - lanes_at(here.data())[k].lanes);
