@@ -19,9 +19,14 @@ class ModelWriter {
 
   // It declares S and the params a, b, c and z. Often a equals b, c is 1 or z is 0.
   std::string text(int part_count, int top) {
-    std::string source = fmt::format(
-        "param a = 0.0{}\nparam b = 0.0{}\nparam c = {}\nparam z = {}\n", 3 + random_() % 2,
-        3 + random_() % 2, one_of({"0.9", "0.5", "1"}), one_of({"0", "0.01"}));
+    // One draw to a statement, since compilers differ in the order in which they work out
+    // arguments.
+    const char* z = one_of({"0", "0.01"});
+    const char* c = one_of({"0.9", "0.5", "1"});
+    const char* b = one_of({"0.03", "0.04"});
+    const char* a = one_of({"0.03", "0.04"});
+    std::string source =
+        fmt::format("param a = {}\nparam b = {}\nparam c = {}\nparam z = {}\n", a, b, c, z);
     std::vector<std::string> names;
     std::string parts;
     for (int i = 0; i < part_count; ++i) {
