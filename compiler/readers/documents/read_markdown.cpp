@@ -27,7 +27,7 @@ std::string margin_after(std::string_view prefix) {
 
 // Quarto's `.callout-tip`, or MyST's `{tip}`. A theorem and its like are set as one too.
 std::string callout_of(const Attributes& tag) {
-  for (const std::string kind : {"note", "tip", "hint", "warning", "caution", "important"}) {
+  for (std::string kind : {"note", "tip", "hint", "warning", "caution", "important"}) {
     if (tag.has("callout-" + kind) || tag.directive == kind) return kind;
   }
   const std::string_view noun = noun_of_label(tag.id);

@@ -239,8 +239,12 @@ void Board::read_params(const model::FlatModel& model) {
 
 Rational Board::time_symbol(std::string name, const eval::Number& time, bool is_given) {
   const Fraction value = eval::evident_fraction(time).value_or(Fraction(time.value));
-  while (point_.contains(name) && (point_[name] != value || !is_given) && !times_.contains(name))
-    name = name == "t" ? "u" : name + "1";
+  while (point_.contains(name) && (point_[name] != value || !is_given) && !times_.contains(name)) {
+    if (name == "t")
+      name = "u";
+    else
+      name += '1';
+  }
   point_[name] = value;
   times_.insert(name);
   if (is_given) given_times_[name] = time;

@@ -161,7 +161,7 @@ class StateNames {
     std::set<std::string> best;
     for (std::size_t i = 0; i < positions.size(); ++i) {
       const model::Variable& variable = model_.variables[whole_.variables[i]];
-      const std::string state = variable.order->state_name(positions[i]);
+      std::string state = variable.order->state_name(positions[i]);
       const bool is_part = variable.role == model::Variable::Role::Component;
       if (variable.role == model::Variable::Role::Hidden) continue;
       if (has_one_variable() && variable.name == "state") return state;

@@ -128,8 +128,8 @@ class Typesetter {
     if (is_linear() || e == std::string::npos)
       return is(Script::MathMl) ? "<mn>" + digits + "</mn>" : digits;
     const Notation size{Form::Whole, digits.substr(digits.find_first_not_of("e-", e))};
-    const std::string decade = power(
-        {Form::Whole, "10"}, digits[e + 1] == '-' ? Notation{Form::Negative, "", {size}} : size);
+    std::string decade = power({Form::Whole, "10"},
+                               digits[e + 1] == '-' ? Notation{Form::Negative, "", {size}} : size);
     if (digits.starts_with("1e")) return decade;
     return row(number(digits.substr(0, e)) + (is(Script::Latex) ? " \\times " : "<mo>×</mo>") +
                decade);

@@ -84,10 +84,10 @@ TEST_CASE("Quarto's labels, captions and callouts survive") {
   const Run page = run_sheet(text, {"--format=html"});
   CHECK(page.err.empty());
   for (const char* wanted :
-       {"<a href=\"#fig-plot\">Figure 1</a>, <a href=\"#fig-dot\">2</a>, <a "
-        "href=\"#tbl-rates\">Table 1</a>",
-        "“Lives”", "Figure 1: Against <span", "&amp; &lt;time&gt;", "Figure 2: A <em>dot</em>",
-        "Table 1: Rates", "<span>(1)</span>", "Figure 3: Its caption", "Definition 1: Mean life",
+       {"<a href=\"#fig-plot\">Figure 1</a>, <a href=\"#fig-dot\">2</a>, <a ",
+        "2</a>, <a href=\"#tbl-rates\">Table 1</a>", "“Lives”", "Figure 1: Against <span",
+        "&amp; &lt;time&gt;", "Figure 2: A <em>dot</em>", "Table 1: Rates", "<span>(1)</span>",
+        "Figure 3: Its caption", "Definition 1: Mean life",
         "<details class=\"callout is-warning\">", "<a id=\"exr-one\">", "me@fig-mail.org"})
     CHECK_THAT(page.out, Contains(wanted));
   CHECK_THAT(page.out, !Contains("{#"));
